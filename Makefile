@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: install demo test lint clean
+
+install: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	@echo 'Open: Ann attends some course, but nothing says which.'
+	$(BIN)/omq-sparql query examples/courses/courses.ttl -f examples/courses/attends.rq --format table
+	@echo
+	@echo 'Closed: these are all the courses, and Ann may take only one of them.'
+	$(BIN)/omq-sparql query examples/courses/courses.ttl examples/courses/closed.ttl -f examples/courses/attends.rq --format table
+
+test: $(READY)
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache

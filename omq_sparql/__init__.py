@@ -1,0 +1,1 @@
+"""Certain answers to SPARQL queries under OWL ontologies with closed predicates."""

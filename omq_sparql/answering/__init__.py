@@ -1,0 +1,1 @@
+"""A SPARQL query to the plain query that returns its certain answers."""

@@ -1,0 +1,14 @@
+"""Bounds on the work that one input may cause."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Exceeding any of these raises `LimitError`, unless its comment says otherwise."""
+
+    query_depth: int = 64  # nesting of brackets in a query
+    ontology_depth: int = 100  # nesting of class expressions
+    entity_bytes: int = 64 * 2**20  # what XML entities may add to one file
+    decompressed_bytes: int = 4 * 2**30  # one file after gunzip
+    splittings: int = 5000  # cases of one pattern; beyond it the status is `incomplete`

@@ -1,0 +1,37 @@
+"""The namespaces that have a built-in meaning."""
+
+from pyoxigraph import BlankNode, Literal, NamedNode
+
+Node = NamedNode | BlankNode
+Term = NamedNode | BlankNode | Literal
+
+
+class Namespace:
+    """`RDF.type` is the term, and `term in RDF` tests for the namespace."""
+
+    def __init__(self, iri: str) -> None:
+        self.iri = iri
+
+    def __getattr__(self, name: str) -> NamedNode:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        term = self.__dict__[name] = NamedNode(self.iri + name)
+        return term
+
+    def __contains__(self, term: object) -> bool:
+        return isinstance(term, NamedNode) and term.value.startswith(self.iri)
+
+
+RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
+OWL = Namespace("http://www.w3.org/2002/07/owl#")
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
+SWRL = Namespace("http://www.w3.org/2003/11/swrl#")
+OMQ = Namespace("urn:omq:")
+
+PREFIXES = {"rdf": RDF.iri, "rdfs": RDFS.iri, "owl": OWL.iri, "xsd": XSD.iri, "omq": OMQ.iri}
+_BUILT_IN = (*PREFIXES.values(), SWRL.iri)
+
+
+def is_built_in(term: object) -> bool:
+    return isinstance(term, NamedNode) and term.value.startswith(_BUILT_IN)

@@ -1,0 +1,1 @@
+"""Axioms and conjunctive queries to Datalog."""

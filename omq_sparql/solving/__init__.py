@@ -1,0 +1,1 @@
+"""Datalog and facts to certain facts."""

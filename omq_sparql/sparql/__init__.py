@@ -1,0 +1,1 @@
+"""Query text to basic graph patterns, and back."""

@@ -1,0 +1,64 @@
+"""The parts of a query that reasoning reads or replaces, with their places in the text."""
+
+from dataclasses import dataclass
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Variable
+
+PatternTerm = NamedNode | Literal | Variable | BlankNode
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class TriplePattern:
+    subject: PatternTerm
+    predicate: NamedNode | Variable
+    object: PatternTerm
+
+
+@dataclass(frozen=True)
+class PathPattern:
+    """A property path other than `iri` or `^iri`. It runs over certain triples."""
+
+    subject: PatternTerm
+    path: str  # SPARQL text with absolute IRIs
+    object: PatternTerm
+    properties: frozenset[NamedNode] | None  # None: a negated set, so any property
+    may_be_empty: bool  # it has a match of length zero
+
+
+@dataclass(frozen=True)
+class BasicPattern:
+    """Adjacent triple patterns. A FILTER between them does not end the pattern."""
+
+    triples: tuple[TriplePattern, ...]
+    paths: tuple[PathPattern, ...]
+    spans: tuple[Span, ...]  # the stretches of text, each with its closing dot
+    exposed: frozenset[Variable | BlankNode]  # those of `triples` that are not existential
+    opaque: bool  # it uses RDF 1.2 syntax, which `triples` shows only in part
+
+
+@dataclass(frozen=True)
+class UnionPattern:
+    """Branches of one UNION that are bare basic patterns and expose the same variables."""
+
+    branches: tuple[BasicPattern, ...]
+    end: int  # where the text of the whole UNION ends
+
+
+@dataclass(frozen=True)
+class GraphPattern:
+    span: Span  # from the keyword GRAPH to its closing brace
+    name: NamedNode | Variable
+
+
+@dataclass(frozen=True)
+class Query:
+    text: str  # what the spans point into; CONSTRUCT WHERE is written out in full
+    form: str  # SELECT, ASK, CONSTRUCT or DESCRIBE
+    patterns: tuple[BasicPattern, ...]  # all that are outside GRAPH and SERVICE
+    unions: tuple[UnionPattern, ...]
+    graphs: tuple[GraphPattern, ...]
+    services: tuple[NamedNode | Variable, ...]
+    default_graphs: tuple[NamedNode, ...]  # FROM
+    named_graphs: tuple[NamedNode, ...]  # FROM NAMED
+    prefixes: tuple[tuple[str, str], ...]
