@@ -1,0 +1,149 @@
+"""Tokens, brackets and error positions.
+
+What a character means depends on the grammar (`<` in `?a<?b&&?c>?d`, `a` in `?x a:b`), so the
+parser asks for the token it expects. Each expression matches what pyoxigraph matches, also where
+that departs from the standard: text that the two read differently could hide a SERVICE.
+"""
+
+import re
+from functools import cache
+
+from omq_sparql.errors import LimitError, QueryError
+
+SPACE = r"(?:[ \t\r\n]++|#[^\r\n]*+)*+"
+_LETTER = (
+    r"A-Za-z\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u02FF\u0370-\u037D\u037F-\u1FFF\u200C\u200D"
+    r"\u2070-\u218F\u2C00-\u2FEF\u3001-\uD7FF\uF900-\uFDCF\uFDF0-\uFFFD"
+)
+_FIRST = _LETTER + "_0-9"
+_NEXT = _FIRST + r"\u00B7\u0300-\u036F\u203F\u2040"
+_DOTTED = rf"(?:\.*+[{_NEXT}\-])*+"
+_LOCAL_ESCAPE = r"%[0-9A-Fa-f]{2}|\\[_~.\-!$&'()*+,;=/?#@%]"
+_LOCAL_PART = rf"(?:[{_NEXT}:\-]++|{_LOCAL_ESCAPE})"
+# pyoxigraph ends a local name before its second run of dots.
+_LOCAL = rf"(?:[{_FIRST}:]|{_LOCAL_ESCAPE}){_LOCAL_PART}*+(?:\.++{_LOCAL_PART}++)?"
+_BMP = r"(?![Dd][89A-Fa-f])[0-9A-Fa-f]{4}"  # no surrogates
+_ESCAPE = rf"""\\(?:[tbnrf"'\\]|u{_BMP}|U0000{_BMP}|U00(?:0[1-9A-Fa-f]|10)[0-9A-Fa-f]{{4}})"""
+_STRING = "|".join(
+    [rf"{q * 3}(?:{q}{{0,2}}+(?:[^{q}\\]++|{_ESCAPE}))*+{q * 3}" for q in "'\""]
+    + [rf"{q}(?:[^{q}\\\r\n]++|{_ESCAPE})*+{q}" for q in "'\""]
+)
+_IRI = r'<[^<>"{}|^`\x00-\x20]*+>'
+_DIGITS = r"(?:[0-9]+\.[0-9]*|\.?[0-9]+)([eE][+-]?[0-9]+)|[0-9]*(\.)[0-9]+|[0-9]+"
+
+IRI = re.compile(_IRI)
+STRING = re.compile(_STRING)
+PREFIXED_NAME = re.compile(rf"((?:[{_LETTER}]{_DOTTED})?):((?:{_LOCAL})?)")
+VARIABLE = re.compile(rf"[?$]([{_FIRST}][{_NEXT}]*+)")
+BLANK_NODE = re.compile(rf"_:([{_FIRST}]{_DOTTED})")
+NUMBER = re.compile(rf"(?:[+-]{SPACE})?(?:{_DIGITS})")
+INTEGER = re.compile("[0-9]+")
+BOOLEAN = re.compile("true|false")
+LANGUAGE = re.compile("@([a-zA-Z]+(?:-[a-zA-Z0-9]+)*)(?:--([a-zA-Z]+))?")
+ANONYMOUS = re.compile(r"\[[ \t\r\n]*+\]")
+NIL = re.compile(r"\([ \t\r\n]*+\)")
+# In `truetruetrue...`, each token is first read to the end as a prefix, which takes quadratic time.
+LONG_WORD = re.compile(rf"[{_LETTER}][{_NEXT}.\-]{{1000}}")
+# The inside of a VALUES block, up to its end, the bracket of a triple term or a long word.
+DATA = re.compile(
+    rf"""(?:[^{{}}<>"'#\\:{_LETTER}]++|{_IRI}|{_STRING}|:(?:{_LOCAL})?|#[^\r\n]*+"""
+    rf"|(?!{LONG_WORD.pattern})[{_LETTER}][{_NEXT}.\-]*+)*+"
+)
+
+_SPACE = re.compile(SPACE)
+_ANY_TOKEN = re.compile(rf"{_STRING}|{_IRI}|[?$@]?[\w:]+(?:[.-]+[\w:]+)*|.", re.DOTALL)
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "{|": "|}", "<<": ">>", "<<(": ")>>"}
+# pyoxigraph overflows a stack of 8 MB somewhere above 512 nested calls.
+_DEEPEST = 256
+
+
+@cache
+def keywords(*words: str) -> re.Pattern[str]:
+    """The first of the words that matches, in any case. Nothing need separate it from what follows."""
+    return re.compile("|".join(words), re.IGNORECASE | re.ASCII)
+
+
+def place(text: str, position: int) -> str:
+    line = text.count("\n", 0, position) + 1
+    column = position - text.rfind("\n", 0, position)
+    return f"line {line}, column {column}"
+
+
+def quote(token: str) -> str:
+    return repr(token if len(token) <= 60 else token[:57] + "...")
+
+
+class Lexer:
+    def __init__(self, text: str, max_depth: int) -> None:
+        self.text = text
+        self.end = 0  # where the last token ended
+        self.position = 0  # where the next one starts
+        self.brackets: list[tuple[str, int]] = []  # those still open
+        self._max_depth = min(max_depth, _DEEPEST)
+        self.advance(0)
+
+    def advance(self, end: int) -> None:
+        self.end = end
+        self.position = self.skip_space(end)
+
+    def skip_space(self, position: int) -> int:
+        space = _SPACE.match(self.text, position)
+        return space.end() if space else position
+
+    def at(self, symbol: str | tuple[str, ...]) -> bool:
+        return self.text.startswith(symbol, self.position)
+
+    def at_end(self) -> bool:
+        return self.position == len(self.text)
+
+    def peek(self, token: re.Pattern[str]) -> re.Match[str] | None:
+        return token.match(self.text, self.position)
+
+    def take(self, token: re.Pattern[str]) -> re.Match[str] | None:
+        if found := token.match(self.text, self.position):
+            self.advance(found.end())
+        return found
+
+    def symbol(self, symbol: str) -> bool:
+        if found := self.text.startswith(symbol, self.position):
+            self.advance(self.position + len(symbol))
+        return found
+
+    def keyword(self, *words: str) -> str | None:
+        found = self.take(keywords(*words))
+        return found[0].upper() if found else None
+
+    def expect_keyword(self, *words: str) -> str:
+        if word := self.keyword(*words):
+            return word
+        raise self.unexpected(" or ".join(words))
+
+    def open(self, bracket: str) -> None:
+        start = self.position
+        if not self.symbol(bracket):
+            raise self.unexpected(quote(bracket))
+        self.brackets.append((bracket, start))
+        if len(self.brackets) > self._max_depth:
+            raise LimitError(
+                f"{place(self.text, start)}: brackets are nested more than {self._max_depth} deep"
+            )
+
+    def close(self) -> None:
+        closer = _CLOSERS[self.brackets[-1][0]]
+        if not self.symbol(closer):
+            raise self.unexpected(quote(closer))
+        self.brackets.pop()
+
+    def error(self, cause: str, position: int) -> QueryError:
+        return QueryError(f"{place(self.text, position)}: {cause}")
+
+    def unexpected(self, expected: str) -> QueryError:
+        token = self.peek(_ANY_TOKEN)
+        if token and token[0] in ("'", '"'):
+            return self.error("this string is not closed, or has an invalid escape", self.position)
+        cause = f"unexpected {quote(token[0]) if token else 'end of text'}, expected {expected}"
+        if self.brackets and (not token or token[0] in ")]}"):
+            bracket, start = self.brackets[-1]
+            if not self.at(_CLOSERS[bracket]):
+                cause += f"; the {quote(bracket)} at {place(self.text, start)} is not closed"
+        return self.error(cause, self.position)

@@ -1,0 +1,61 @@
+"""Random edits of queries: whatever pyoxigraph still accepts, the parser must read the same way."""
+
+import random
+import re
+
+import pytest
+from pyoxigraph import Store
+
+from omq_sparql.errors import QueryError
+from omq_sparql.sparql.terms import Source
+from omq_sparql.sparql.validation import check_query
+from tests.sparql.support import PREFIXES, outcome, parse, respliced
+
+DATA = """INSERT DATA {
+    :a a :b ; :p :b {| :q 1 |}, 1, (1) . :b :p :a, true ; :q 1, 1.5, 'a' GRAPH :a { :a :p 1 }
+}"""
+QUERIES = [
+    "SELECT * { ?s :p ?o ; a :b . FILTER ( ?s < :b && ?o > 1 || ! BOUND ( ?z ) ) ?o :q 1 , 1.5 . }",
+    "SELECT DISTINCT ?s { ?s :p + / ^ :q ? ?o OPTIONAL { ?s ! ( a | ^ :p ) [ :q 'a' ] } "
+    "MINUS { ?s :p true } }",
+    "SELECT ( COUNT ( DISTINCT ?o ) AS ?n ) { ?s ?p ?o } GROUP BY ?s "
+    "HAVING ( SUM ( 1 ) > - 1 ) ORDER BY ASC ( ?n )",
+    "SELECT * { { ?s :p ( 1 ) } UNION { GRAPH :a { ?s :p 1 } } VALUES ( ?s ) { ( :a ) ( UNDEF ) ( '#' ) } }",
+    "SELECT * { ?s :p ?o ~ ?r {| :q 1 |} . << ?s :p ?o >> :q ?v . ?r ?p <<( ?s :p ?o )>> }",
+    "ASK { ?s :p ?o FILTER NOT EXISTS { ?o :q 2 } BIND ( ?o NOT IN ( 1 , 2 ) AS ?v ) "
+    "LATERAL { SELECT ?s { } } }",
+    "CONSTRUCT WHERE { ?s :p ?o . ?o :q 1 }",
+]
+TOKENS = [*" ".join(QUERIES).split(), "#", "\n", "'''", "@en", "^^", "e1", "<a:b>", "[]", "\\", "$o"]
+
+
+def mutate(query, rng):
+    tokens = query.split()
+    for _ in range(rng.randrange(3)):
+        at = rng.randrange(len(tokens))
+        tokens[at : at + rng.randrange(2)] = rng.choices(TOKENS, k=rng.randrange(2))
+    return re.sub(" ", lambda _: rng.choice(["", "", " ", " ", " ", " #}'\n"]), " ".join(tokens))
+
+
+@pytest.mark.parametrize("query", QUERIES)
+@pytest.mark.parametrize("declared", [[], ["a", "true", "GRAPH", "FILTER"]])
+def test_agreement_with_pyoxigraph(query, declared):
+    prefixes = {**PREFIXES, **dict.fromkeys(declared, PREFIXES[""])}
+    store = Store()
+    store.update(DATA, prefixes=PREFIXES)
+    rng = random.Random(query)
+    accepted = 0
+    for text in (mutate(query, rng) for _ in range(200)):
+        try:
+            rewritten = respliced(parse(text, prefixes=prefixes))
+        except QueryError:
+            with pytest.raises(QueryError):
+                check_query(Source(text, None, prefixes, 64))
+            continue
+        try:
+            expected = outcome(store, text, prefixes=prefixes)
+        except RuntimeError:  # an edit made a call of an unknown function
+            continue
+        assert outcome(store, rewritten, prefixes=prefixes) == expected, text
+        accepted += 1
+    assert accepted > 10
