@@ -1,0 +1,172 @@
+import json
+from dataclasses import replace
+
+import pyoxigraph
+import pytest
+
+from . import KINDS, Query, certain_answers, chase_answers, fix_closures, generate, owlrl_facts, parse_case
+from .generators import plain_answers
+from .reader import read_case
+from .render import BASE
+from .restrictions import has_clear_equality, has_finite_countermodels, is_c_acyclic, is_owl_dl
+from .rl import rl_case, rl_ontology
+from .terms import OBJECT_PROPERTIES, is_class
+
+IN_B = "(select ?x (where (type ?x B)))"
+R_EDGES = "(select ?x ?y (where (edge ?x r ?y)))"
+U_VALUES = "(select ?x ?y (where (edge ?x u ?y)))"
+TAKES_A_COURSE = "(sub A (some r C)) (type a A)"
+TWO_SUCCESSORS = "(edge a r b) (edge a r c) (type b B)"
+
+# Rows are written as words, one letter or digit a column. None stands for no model.
+WORKED = [
+    (f"(sub A (or B C)) (sub C B) (type a A) (type b D) {IN_B}", "a"),
+    (f"(sub A (or B C)) (type a A) {IN_B}", ""),
+    (f"(sub A (or B C)) (type a A) (closed C) {IN_B}", "a"),
+    (f"(disjoint A B) (type a A) (type a B) {IN_B}", None),
+    (f"(disjoint-union A B C) (type a A) (type a (not C)) {IN_B}", "a"),
+    (f"{TAKES_A_COURSE} (type c C) {R_EDGES}", ""),
+    (f"{TAKES_A_COURSE} (type c C) (closed C) {R_EDGES}", "ac"),
+    (f"{TAKES_A_COURSE} (type c C) (type d C) (closed C) {R_EDGES}", ""),
+    (f"{TAKES_A_COURSE} (sub D C) (type c D) (closed C) {R_EDGES}", None),
+    (f"{TAKES_A_COURSE} (sub D C) (type c D) (closed C entailed) {R_EDGES}", "ac"),
+    (f"{TAKES_A_COURSE} (closed C ((d))) {R_EDGES}", "ad"),
+    (f"{TAKES_A_COURSE} (type c C) (closed C ((d))) {R_EDGES}", None),
+    (f"{TAKES_A_COURSE} (sub C (value r b)) (transitive r) {R_EDGES}", "ab"),
+    (f"{TAKES_A_COURSE} (symmetric r) (transitive r) {R_EDGES}", "aa"),
+    (f"{TAKES_A_COURSE} (type b A) (select ?x ?y (where (edge ?x r ?z) (edge ?y r ?z)))", "aa bb"),
+    (f"(sub (top) (one a)) (type a (some r (top))) {R_EDGES}", "aa"),
+    (f"(type a (one b)) {IN_B}", None),
+    ("(sub A (or B C)) (type a A) (select ?x (where (type ?x B)) (where (type ?x C)))", "a"),
+    ("(same b c) (edge a r b) (select ?x (where (edge ?x r c)))", "a"),
+    (f"(functional r) {TWO_SUCCESSORS} {IN_B}", "b c"),
+    (f"(functional r) {TWO_SUCCESSORS} (closed r) (closed B) {IN_B}", "b c"),
+    (f"(functional r) {TWO_SUCCESSORS} (different b c) {IN_B}", None),
+    (f"(type a (max 1 r (top))) {TWO_SUCCESSORS} {IN_B}", "b c"),
+    (f"(type a (max 1 r (top))) {TWO_SUCCESSORS} (closed r) {IN_B}", None),
+    (f"(sub (exactly 2 r (top)) B) {TWO_SUCCESSORS} {IN_B}", "b"),
+    (f"(sub (exactly 2 r (top)) B) {TWO_SUCCESSORS} (closed r) {IN_B}", "a b"),
+    (f"(key (top) r) (edge a r c) (edge b r c) (type a B) {IN_B}", "a b"),
+    (f"(key A r) (type a A) (type b (or A B)) (edge a r c) (edge b r c) {IN_B}", "b"),
+    (f"(chain r s (inv t)) (edge a s b) (edge c t b) {R_EDGES}", "ac"),
+    (f"(reflexive r) (individuals a b) {R_EDGES}", "aa bb"),
+    (f"(irreflexive r) (type a (or B (self r))) {IN_B}", "a"),
+    (f"(asymmetric r) (edge b r a) (type a (or B (value r b))) {IN_B}", "a"),
+    (f"(disjoint-properties r s) (edge a s b) (type a (some r (one b c))) {R_EDGES}", "ac"),
+    (f"(no-edge a r b) (type a (some r (one b c))) {R_EDGES}", "ac"),
+    (f"(type a (some u (integer (> 1) (< 3)))) {U_VALUES}", "a2"),
+    (f"(type a (min 3 u (integer (> 1)))) {U_VALUES}", ""),
+    (f"(type a (min 3 u (integer (>= 1) (<= 2)))) {U_VALUES}", None),
+    (f"(functional u) (edge a u 1) (edge a u 2) {U_VALUES}", None),
+    (f"(type a (some u (top))) (sub (some u (integer)) B) {IN_B}", ""),
+    (f"(sub (all u (integer (< 3))) B) (edge a u 2) (edge b u 3) (closed u) {IN_B}", "a"),
+]
+
+
+@pytest.mark.parametrize(("text", "rows"), WORKED)
+def test_worked_example(text, rows):
+    assert certain_answers(parse_case(text)) == (None if rows is None else set(map(tuple, rows.split())))
+
+
+def test_too_few_spare_elements_give_too_many_rows():
+    case = parse_case("(sub A (some r A)) (type a A) (select (where (edge ?x r ?y) (edge ?y r ?x)))")
+    assert certain_answers(case, spare=1) == {()}
+    assert certain_answers(case, spare=2) == chase_answers(case) == set()
+
+
+def test_a_fixed_closure_keeps_its_members_when_facts_are_dropped():
+    case = parse_case(f"{TAKES_A_COURSE} (type c C) (closed C) {R_EDGES}")
+    assert certain_answers(case.without(("type", "c", "C"))) is None
+    assert certain_answers(fix_closures(case).without(("type", "c", "C"))) == {("a", "c")}
+
+
+def test_the_chase_reaches_as_deep_as_it_is_told():
+    case = parse_case(f"{TAKES_A_COURSE} (sub C (some s D)) (sub (some r (some s D)) B) {IN_B}")
+    assert chase_answers(case, depth=1) == set()
+    assert chase_answers(case, depth=2) == {("a",)}
+
+
+@pytest.mark.parametrize("text", ["(sub A (or B C))", "(sub (all r A) B)", "(closed A)", "(functional r)"])
+def test_the_chase_refuses_what_it_would_ignore(text):
+    with pytest.raises(ValueError, match="needs Horn-SHI"):
+        chase_answers(parse_case(f"{text} (type a A) {IN_B}"))
+
+
+@pytest.mark.parametrize(
+    ("condition", "met", "unmet"),
+    [
+        (
+            is_owl_dl,
+            "(transitive s) (subproperty r s) (functional r)",
+            "(transitive r) (subproperty r s) (functional s)",
+        ),
+        (is_owl_dl, "(chain r r s)", "(chain r r s) (subproperty r s)"),
+        (
+            is_c_acyclic,
+            "(closed s) (select ?x (where (edge ?x r ?y) (edge ?y s ?x)))",
+            "(select ?x (where (edge ?x r ?y) (edge ?y s ?x)))",
+        ),
+        (
+            has_finite_countermodels,
+            "(sub A (some r B)) (inverse-functional r)",
+            "(sub A (some r A)) (inverse-functional r)",
+        ),
+        (
+            has_clear_equality,
+            f"(sub A (max 1 r (top))) (type a A) {TWO_SUCCESSORS}",
+            f"(sub A (max 1 r (top))) (type a (or A C)) (sub C A) {TWO_SUCCESSORS}",
+        ),
+    ],
+)
+def test_conditions_on_generated_cases(condition, met, unmet):
+    assert condition(parse_case(met))
+    assert not condition(parse_case(unmet))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_chase_agrees_with_the_search(seed):
+    case = generate("horn-cyclic", seed)
+    assert chase_answers(case) == certain_answers(case, spare=6), str(case)
+
+
+def rl_facts_by_search(case):
+    facts = set()
+    atoms = [("type", "?x", name) for name in case.names(is_class)]
+    atoms += [("edge", "?x", name, "?y") for name in case.names(OBJECT_PROPERTIES.__contains__)]
+    for atom in atoms:
+        rows = certain_answers(replace(case, query=Query(atom[1::2], ((atom,),))))
+        if rows is None:
+            return None
+        facts |= {(atom[0], row[0], atom[2], *row[1:]) for row in rows}
+    return facts
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_owlrl_agrees_with_the_search(seed):
+    assert owlrl_facts(rl_case(seed)) == rl_facts_by_search(rl_ontology(seed))
+
+
+def test_the_search_gives_the_recorded_answers(shared):
+    for line in (shared / "cases" / "random.jsonl").read_text().splitlines()[::8]:
+        record = json.loads(line)
+        expected = None if record["answers"] is None else set(map(tuple, record["answers"]))
+        assert certain_answers(read_case(record["data"], record["query"])) == expected, record["id"]
+
+
+def store_answers(case):
+    store = pyoxigraph.Store()
+    store.load(case.turtle(), format=pyoxigraph.RdfFormat.TURTLE)
+    result = store.query(case.sparql())
+    if not case.query.variables:
+        return {()} if result else set()
+    return {tuple(term.value.removeprefix(BASE) for term in row) for row in result}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_generated_cases_are_well_formed_and_need_reasoning(kind):
+    cases = [generate(kind, seed) for seed in range(20)]
+    for case in cases:
+        assert store_answers(case) == plain_answers(case), str(case)
+        assert parse_case(str(case)) == case
+    assert sum(certain_answers(case) not in (None, plain_answers(case)) for case in cases) >= 10
+    assert generate(kind, 0) == cases[0]
