@@ -1,5 +1,7 @@
 """The namespaces that have a built-in meaning."""
 
+from uuid import uuid4
+
 from pyoxigraph import BlankNode, Literal, NamedNode
 
 Node = NamedNode | BlankNode
@@ -35,3 +37,15 @@ _BUILT_IN = (*PREFIXES.values(), SWRL.iri)
 
 def is_built_in(term: object) -> bool:
     return isinstance(term, NamedNode) and term.value.startswith(_BUILT_IN)
+
+
+# The graphs that hold inferred triples. No user can guess their names, and no query is shown them.
+_HIDDEN = f"{OMQ.iri}hidden:{uuid4().hex}:"
+
+
+def hidden_graph() -> NamedNode:
+    return NamedNode(_HIDDEN + uuid4().hex)
+
+
+def is_hidden(graph: object) -> bool:
+    return isinstance(graph, NamedNode) and graph.value.startswith(_HIDDEN)

@@ -1,0 +1,162 @@
+"""Files and request bodies, loaded into a store. A load that fails adds nothing."""
+
+import io
+import re
+import shutil
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from email.message import Message
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from pyoxigraph import NamedNode, RdfFormat, Store, parse
+
+from omq_sparql.errors import InputError, LimitError
+from omq_sparql.limits import Limits
+from omq_sparql.rdf.iris import file_iri
+from omq_sparql.rdf.jsonld import with_local_contexts
+from omq_sparql.rdf.rdfxml import load_rdfxml
+from omq_sparql.rdf.source import BlockReader, Source
+from omq_sparql.rdf.syntaxes import formats
+
+_POSITION = re.compile(r"^Parser error (?:at|between) line .*?: ")
+_TRIPLE_TERM_BRACKET = re.compile(rb"<<\(|\)>>")
+
+
+@dataclass(frozen=True)
+class Document:
+    """What a document declares besides its quads."""
+
+    prefixes: dict[str, str]
+    base: str | None
+
+
+def load_file(
+    store: Store,
+    path: Path,
+    limits: Limits,
+    *,
+    to_graph: NamedNode | None = None,
+    contexts: Mapping[str, Path] = {},
+) -> dict[str, str]:
+    """Adds the file's quads to the store, and returns its prefixes.
+
+    `to_graph` takes the place of the default graph. `contexts` maps JSON-LD context URLs to files.
+    """
+    return load_document(store, path, limits, to_graph=to_graph, contexts=contexts).prefixes
+
+
+def load_document(
+    store: Store,
+    path: Path,
+    limits: Limits,
+    *,
+    to_graph: NamedNode | None = None,
+    contexts: Mapping[str, Path] = {},
+) -> Document:
+    """`load_file`, for a caller that also needs the file's base."""
+    try:
+        with path.open("rb") as file, io.BytesIO() if file.seekable() else TemporaryFile() as copy:
+            if not file.seekable():  # a pipe can be read only once
+                shutil.copyfileobj(file, copy)
+                copy.seek(0)
+            source = Source(file if file.seekable() else copy, str(path), limits)
+            return _load(store, source, file_iri(path), None, to_graph, contexts)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def load_bytes(
+    store: Store,
+    data: bytes,
+    limits: Limits,
+    *,
+    name: str,
+    base: str | None,
+    media_type: str | None = None,
+    to_graph: NamedNode | None = None,
+    contexts: Mapping[str, Path] = {},
+) -> dict[str, str]:
+    """`load_file` for a request body or a text, which errors call `name`.
+
+    `media_type` may have a charset. Encode a `str` as "utf-8-sig", to overrule an XML declaration in it.
+    """
+    header = Message()
+    header["Content-Type"] = media_type or ""
+    source = Source(io.BytesIO(data), name, limits, header.get_content_charset())
+    if base is not None:
+        try:
+            NamedNode(base)
+        except ValueError as error:
+            raise source.error(f"the base {base!r} is not an absolute IRI: {error}") from None
+    media_type = media_type and media_type.partition(";")[0].strip()
+    return _load(store, source, base, media_type, to_graph, contexts).prefixes
+
+
+def _load(
+    store: Store,
+    source: Source,
+    base: str | None,
+    media_type: str | None,
+    to_graph: NamedNode | None,
+    contexts: Mapping[str, Path],
+) -> Document:
+    def load(blocks: Callable[[], Iterable[bytes]], syntax: RdfFormat) -> Document:
+        # Only a parser tells the prefixes, and only `bulk_load` redirects the default graph.
+        if to_graph is not None or syntax == RdfFormat.N_QUADS:
+            store.bulk_load(BlockReader(blocks()), syntax, base_iri=base, to_graph=to_graph)
+        if syntax == RdfFormat.N_QUADS:
+            return Document({}, base)
+        quads = parse(BlockReader(blocks()), syntax, base_iri=base, rename_blank_nodes=True)
+        if to_graph is None:
+            store.bulk_extend(quads)
+        else:
+            deque(quads, maxlen=0)
+        return Document(quads.prefixes, quads.base_iri)
+
+    def load_jsonld() -> Document:
+        try:
+            _check_is_jsonld(source)
+            return load(source.blocks, RdfFormat.JSON_LD)
+        except SyntaxError as error:
+            if "remote context" not in error.msg:
+                raise
+        inlined = with_local_contexts(source, base, contexts)
+        return load(lambda: [inlined], RdfFormat.JSON_LD)
+
+    failures = []
+    for syntax in formats(source, media_type):
+        try:
+            match syntax:
+                case RdfFormat.RDF_XML:
+                    return Document(*load_rdfxml(store, source, base, to_graph))
+                case RdfFormat.JSON_LD:
+                    return load_jsonld()
+                case _:
+                    return load(lambda: _shallow_blocks(source), syntax)
+        except SyntaxError as error:
+            failures.append(error)
+    # The format that read the most lines is the one that was meant.
+    failure = max(failures, key=lambda error: error.lineno or 1)
+    raise source.error(_POSITION.sub("", failure.msg), failure.lineno)
+
+
+def _check_is_jsonld(source: Source) -> None:
+    """JSON-LD drops the keys that are not IRIs, so ordinary JSON would load as an empty graph."""
+    head = next(source.blocks())
+    if b'"' not in head or b'"@' in head:
+        return
+    if next(parse(BlockReader(source.blocks()), RdfFormat.JSON_LD), None) is None:
+        raise source.error('this JSON holds no triples; JSON-LD needs a "@context" that maps keys to IRIs')
+
+
+def _shallow_blocks(source: Source) -> Iterator[bytes]:
+    """pyoxigraph stores a triple term by recursion, and a deep one ends the process."""
+    depth, limit = 0, source.limits.ontology_depth
+    for block in source.blocks():
+        for bracket in _TRIPLE_TERM_BRACKET.findall(block) if b"(" in block else ():
+            depth = depth + 1 if bracket == b"<<(" else 0  # they nest in the object only
+            if depth > limit:
+                raise LimitError(f"{source.name}: triple terms are nested over {limit} deep (ontology_depth)")
+        yield block

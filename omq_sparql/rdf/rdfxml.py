@@ -1,0 +1,115 @@
+"""Loading of RDF/XML.
+
+pyoxigraph's parser is fast, but it accepts a file that is cut short, misreads or rejects much valid XML,
+and gives no line numbers. So expat checks every document. A plain one, as nearly all are, goes to
+pyoxigraph in whole blocks; any other is rewritten tag by tag.
+"""
+
+import re
+from collections import deque
+from collections.abc import Iterator
+
+from pyoxigraph import NamedNode, RdfFormat, Store, parse
+
+from omq_sparql.rdf.iris import resolved
+from omq_sparql.rdf.source import BlockReader, Source
+from omq_sparql.rdf.syntaxes import needs_conversion
+from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rdf.xml_prolog import REFERENCE, Root, XmlDocument
+from omq_sparql.rdf.xml_rewriting import declared_namespaces, rewritten
+
+_COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
+_SPECIAL = re.compile(rb"<[!?]")
+_PLAIN_ENTITY = re.compile(rb"""[^&<>"'\t\r\n]*""")
+# What pyoxigraph would misread without an error. Separate patterns are searched faster than one.
+_MISREAD = (
+    re.compile(rb"""parseType\s*=\s*["'](?!Collection["']|Resource["'])"""),
+    re.compile(rb"""=\s*+(?:"[^"\t\n]*+[\t\n]|'[^'\t\n]*+[\t\n])"""),  # white space to be normalised
+)
+
+
+class _NotPlainError(Exception):
+    pass
+
+
+def load_rdfxml(
+    store: Store, source: Source, base: str | None, to_graph: NamedNode | None
+) -> tuple[dict[str, str], str | None]:
+    """Returns the namespaces and the base of the root element."""
+    document = XmlDocument(source)
+    _check_root(source, document.root)
+
+    def load(blocks: Iterator[bytes]) -> None:
+        store.bulk_load(BlockReader(blocks), RdfFormat.RDF_XML, base_iri=base, to_graph=to_graph)
+
+    try:
+        load(_plain_blocks(document))
+    except (_NotPlainError, SyntaxError):  # a failed load leaves the store as it was
+        try:
+            load("".join(text for _, text in tags).encode() for tags in rewritten(document, base))
+        except SyntaxError as error:
+            raise source.error(error.msg, _line_of_error(document, base)) from None
+    attributes = document.root.attributes
+    if "xml:base" in attributes:
+        base = resolved(base or "", attributes["xml:base"])
+    return declared_namespaces(attributes), base
+
+
+def _check_root(source: Source, root: Root) -> None:
+    """RDF/XML may leave out `rdf:RDF`, so most other XML would parse, into nonsense."""
+    namespaces = declared_namespaces(root.attributes)
+    names = (name.rpartition(":") for name in [root.name, *root.attributes])
+    if any(namespaces.get(prefix) == RDF.iri for prefix, _, _ in names):
+        return
+    local = root.name.rpartition(":")[2]
+    if local == "Ontology":
+        raise needs_conversion(source, "OWL/XML")
+    if local == "html" or RDF.iri not in namespaces.values():
+        cause = f"not RDF/XML: the root element <{root.name}> does not use the namespace {RDF.iri}"
+        raise source.error(cause, root.line)
+
+
+def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
+    """The root element, with entities expanded, comments dropped and line endings made uniform."""
+    plain = {name: value for name, value in document.entities.items() if _PLAIN_ENTITY.fullmatch(value)}
+
+    def expand(reference: re.Match[bytes]) -> bytes:
+        # pyoxigraph knows the predefined entities. It fails on the others, as it is not shown the DTD.
+        return plain.get(reference[1], reference[0])
+
+    checker = document.parser()
+    prolog = document.root.offset
+    comment = b""  # the start of one that goes on in the next block
+    for whole in document.blocks():
+        document.feed(checker, whole)
+        block, prolog = comment + whole[prolog:], max(prolog - len(whole), 0)
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if _SPECIAL.search(block):
+            if b"<![CDATA[" in block or b"<?" in block:
+                raise _NotPlainError
+            block, comment, _ = _COMMENT.sub(b"", block).partition(b"<!--")
+        if plain:
+            block = REFERENCE.sub(expand, block)
+        if any(pattern.search(block) for pattern in _MISREAD):
+            raise _NotPlainError
+        yield block
+    document.feed(checker, b"")
+
+
+def _line_of_error(document: XmlDocument, base: str | None) -> int | None:
+    """Parses again one tag at a time, and sees how far the parser gets."""
+    line = None
+
+    def one_by_one() -> Iterator[bytes]:
+        nonlocal line
+        for tags in rewritten(document, base):
+            for tag in tags:
+                line = tag[0]
+                yield tag[1].encode()
+
+    try:
+        deque(parse(BlockReader(one_by_one()), RdfFormat.RDF_XML, base_iri=base), maxlen=0)
+    except SyntaxError:
+        return line
+    return None

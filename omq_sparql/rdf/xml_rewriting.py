@@ -1,0 +1,155 @@
+"""RDF/XML rewritten, element by element, into the subset that pyoxigraph reads correctly.
+
+Expat settles entities, CDATA, comments and white space. This module settles `rdf:ID`, `rdf:nodeID`,
+relative `xml:base`, empty `xml:lang`, attributes without a prefix, and XML literals.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import chain
+
+from omq_sparql.rdf.iris import resolved
+from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rdf.xml_prolog import XmlDocument
+
+_UNPREFIXED = {"about", "ID", "resource", "parseType", "type"}  # RDF/XML, section 6.1.4
+_SYNTAX = {"about", "ID", "nodeID", "resource", "parseType", "datatype"}
+_SIMPLE_NAME = re.compile(r"[^\W\d][\w.-]*")
+
+
+class _Content(Enum):
+    NODES = auto()
+    PROPERTIES = auto()
+    LITERAL = auto()
+
+
+@dataclass(slots=True)
+class _Element:
+    content: _Content
+    namespaces: dict[str, str]
+    base: str
+    language: str = ""
+    has_literal_attributes: bool = False
+    written: dict[str, str] | None = None  # inside an XML literal, the namespaces that it has declared
+
+
+def declared_namespaces(attributes: dict[str, str]) -> dict[str, str]:
+    return {name[6:]: iri for name, iri in attributes.items() if name.partition(":")[0] == "xmlns"}
+
+
+def rewritten(document: XmlDocument, base: str | None) -> Iterator[list[tuple[int, str]]]:
+    """For each block of the document, its rewritten tags with the lines that they come from."""
+    rewriter = _Rewriter(document, base or "")
+    for block in chain(document.blocks(), [b""]):
+        document.feed(rewriter.parser, block)
+        yield rewriter.output
+        rewriter.output = []
+
+
+class _Rewriter:
+    def __init__(self, document: XmlDocument, base: str) -> None:
+        self.output: list[tuple[int, str]] = []
+        self._open = [_Element(_Content.NODES, {}, base)]
+        self._text: list[str] = []
+        # A start tag waits for the next tag, which shows whether it holds a literal.
+        self._waiting: tuple[int, str] | None = None
+        self.parser = document.parser()
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._characters
+
+    def _characters(self, text: str) -> None:
+        self._text.append(_escaped(text))
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        parent = self._open[-1]
+        declared = declared_namespaces(attributes)
+        namespaces = parent.namespaces | declared if declared else parent.namespaces
+        element = _Element(_Content.LITERAL, namespaces, parent.base, parent.language)
+        self._open.append(element)
+        if parent.content is _Content.LITERAL:
+            self._text.append(_literal_tag(name, attributes, element, parent))
+            return
+        # pyoxigraph cannot unset a language, so it is written only on the elements that need it.
+        self._flush("", parent.language if parent.has_literal_attributes else "")
+        prefix, _, local = name.rpartition(":")
+        is_node = parent.content is _Content.NODES and (local, namespaces.get(prefix)) != ("RDF", RDF.iri)
+        element.content = _Content.PROPERTIES if is_node else _Content.NODES
+        tag = "".join(_attribute(*each, element, is_node) for each in attributes.items())
+        if " _rdf:" in tag and "_rdf" not in declared:
+            tag += f' xmlns:_rdf="{RDF.iri}"'
+        unsets = parent.language and not element.language
+        if unsets and any(each.language and each.has_literal_attributes for each in self._open):
+            tag += ' xml:lang=""'  # refused by pyoxigraph, which is better than a wrong language
+        self._waiting = self.parser.CurrentLineNumber, f"<{name}{tag}"
+
+    def _end(self, name: str) -> None:
+        element = self._open.pop()
+        if self._open[-1].content is _Content.LITERAL:
+            self._text.append(f"</{name}>")
+            return
+        if element.content is _Content.LITERAL:
+            self._text = [_escaped("".join(self._text))]
+        self._flush(f"</{name}>", element.language)
+
+    def _flush(self, end_tag: str, language: str) -> None:
+        text = "".join(self._text) + end_tag
+        self._text.clear()
+        if self._waiting:
+            line, tag = self._waiting
+            self._waiting = None
+            marked = f" xml:lang={_quoted(language)}" if language else ""
+            self.output.append((line, f"{tag}{marked}>{text}"))
+        else:
+            self.output.append((self.parser.CurrentLineNumber, text))
+
+
+def _attribute(name: str, value: str, element: _Element, is_node: bool) -> str:
+    """The attribute as pyoxigraph should see it. What it says about the content is noted on `element`."""
+    prefix, _, local = name.rpartition(":")
+    if name in _UNPREFIXED:
+        prefix, name = "_rdf", f"_rdf:{name}"
+    if name == "xml:lang":
+        element.language = value
+        return ""
+    if name == "xml:base":
+        value = element.base = resolved(element.base, value)
+    elif local in _SYNTAX and (prefix == "_rdf" or element.namespaces.get(prefix) == RDF.iri):
+        match local, value:
+            case "ID", _ if is_node:
+                name, value = f"{prefix}:about", f"#{value}"
+            case "nodeID", _ if not _SIMPLE_NAME.fullmatch(value):
+                value = f"_hex-{value.encode().hex()}"
+            case "parseType", "Resource":
+                element.content = _Content.PROPERTIES
+            case "parseType", _ if value not in ("Collection", "Triple"):
+                element.content = _Content.LITERAL
+                name, value = f"{prefix}:datatype", RDF.XMLLiteral.value
+    elif not name.startswith("xml"):
+        element.has_literal_attributes = True
+    return f" {name}={_quoted(value)}"
+
+
+def _literal_tag(name: str, attributes: dict[str, str], element: _Element, parent: _Element) -> str:
+    """A start tag in exclusive canonical XML: it declares just the namespaces that it is first to use."""
+    own = [key.rpartition(":") for key in attributes if key.partition(":")[0] != "xmlns"]
+    used = {name.rpartition(":")[0], *(prefix for prefix, _, _ in own if prefix)} - {"xml"}
+    written = parent.written or {}
+    new = {p: iri for p in sorted(used) if (iri := element.namespaces.get(p, "")) != written.get(p, "")}
+    element.written = written | new
+    own.sort(key=lambda key: (key[0] and element.namespaces.get(key[0], key[0]), key[2]))
+    pairs = [(f"xmlns:{prefix}".rstrip(":"), iri) for prefix, iri in new.items()]
+    pairs += [(key, attributes[key]) for key in map("".join, own)]
+    return f"<{name}{''.join(f' {key}={_quoted(value)}' for key, value in pairs)}>"
+
+
+def _escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#xD;")
+
+
+def _quoted(value: str) -> str:
+    value = value.replace("&", "&amp;").replace("<", "&lt;").replace('"', "&quot;")
+    return '"' + value.replace("\t", "&#x9;").replace("\n", "&#xA;").replace("\r", "&#xD;") + '"'
