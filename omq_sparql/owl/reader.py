@@ -1,0 +1,269 @@
+"""Axioms and closures, read from every graph of a store."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Store
+
+from omq_sparql.errors import InputError
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.expressions import CONSTRUCTORS, Expressions, Unreadable
+from omq_sparql.owl.manchester import Names
+from omq_sparql.owl.ontology import Closure, Ontology, Skipped
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SWRL, XSD, Node, Term, is_built_in
+
+_TRAITS = {NamedNode(f"{OWL.iri}{trait.value}Property"): trait for trait in owl.Trait}
+_CLASS_KINDS = (OWL.Class, RDFS.Class, OWL.DeprecatedClass)
+_PROPERTY_KINDS = (OWL.ObjectProperty, OWL.DatatypeProperty, RDF.Property, OWL.DeprecatedProperty)
+_CLOSURES: dict[Term, Closure | None] = {
+    Literal("true", datatype=XSD.boolean): Closure.ASSERTED,
+    Literal("false", datatype=XSD.boolean): None,
+    OMQ.entailed: Closure.ENTAILED,
+}
+# Built-in properties that only carry data, so axioms may use them like any other.
+_PLAIN = (
+    *(RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, RDFS.member),
+    *(RDF.value, RDF.first, RDF.rest, RDF.subject, RDF.predicate, RDF.object),
+    *(OWL.versionInfo, OWL.deprecated, OWL.bottomObjectProperty, OWL.bottomDataProperty),
+)
+_STRUCTURE = (*CONSTRUCTORS, RDF.first, RDF.rest)
+
+Reading = Callable[[Node, Term], Iterator[owl.Axiom]]
+
+
+def read_ontology(
+    store: Store, names: Names, max_depth: int, closures: Mapping[NamedNode, Closure]
+) -> Ontology:
+    """`closures` come from outside the data, and overrule it."""
+    reader = _Reader(Expressions(store, max_depth))
+    reader.read()
+    nodes = reader.nodes
+    classes, properties, individuals = reader.signature()
+    return Ontology(
+        axioms=tuple(reader.axioms),
+        closures={**_read_closures(nodes, names), **closures},
+        skipped=tuple(reader.skipped),
+        classes=frozenset(classes),
+        properties=frozenset(properties),
+        data_properties=frozenset(filter(nodes.takes_values, properties)),
+        annotation_properties=frozenset(_iris(nodes.declared(OWL.AnnotationProperty))),
+        individuals=frozenset(individuals),
+    )
+
+
+def _iris(nodes: list[Node]) -> set[NamedNode]:
+    return {node for node in nodes if isinstance(node, NamedNode)}
+
+
+def _read_closures(nodes: Expressions, names: Names) -> dict[NamedNode, Closure]:
+    values: dict[NamedNode, Term] = {}
+    for subject, value in nodes.pairs(OMQ.closed):
+        triple = f"{names.term(subject)} omq:closed {names.term(value)}"
+        if value not in _CLOSURES:
+            raise InputError(f"{triple}: the value must be true, false or omq:entailed")
+        if not isinstance(subject, NamedNode) or is_built_in(subject):
+            raise InputError(f"{triple}: only a class or property of your own, with an IRI, can be closed")
+        if values.setdefault(subject, value) != value:
+            raise InputError(f"{triple}: it is also closed with {names.term(values[subject])}; keep one")
+    return {subject: closure for subject, value in values.items() if (closure := _CLOSURES[value])}
+
+
+class _Reader:
+    def __init__(self, nodes: Expressions) -> None:
+        self.nodes = nodes
+        self.axioms: dict[owl.Axiom, None] = {}
+        self.skipped: list[Skipped] = []
+
+    def read(self) -> None:
+        nodes = self.nodes
+        by_predicate: dict[NamedNode, Reading] = {
+            RDFS.subClassOf: self._subclass,
+            OWL.equivalentClass: self._equivalent_classes,
+            OWL.sameClassAs: self._equivalent_classes,
+            OWL.disjointWith: self._disjoint_classes,
+            OWL.disjointUnionOf: self._disjoint_union,
+            RDFS.subPropertyOf: self._subproperty,
+            OWL.propertyChainAxiom: self._chain,
+            OWL.equivalentProperty: self._equivalent_properties,
+            OWL.samePropertyAs: self._equivalent_properties,
+            OWL.inverseOf: self._inverse,
+            OWL.propertyDisjointWith: self._disjoint_properties,
+            RDFS.domain: self._domain,
+            RDFS.range: self._range,
+            OWL.hasKey: self._key,
+        }
+        by_type: dict[NamedNode, Reading] = {
+            **dict.fromkeys(_TRAITS, self._trait),
+            OWL.AllDisjointClasses: self._all_disjoint_classes,
+            OWL.AllDisjointProperties: self._all_disjoint_properties,
+            OWL.AllDifferent: self._all_different,
+            SWRL.Imp: self._rule,
+        }
+        for predicate, reading in by_predicate.items():
+            for subject, value in nodes.pairs(predicate):
+                self._attempt(reading, subject, predicate, value)
+        for kind, reading in by_type.items():
+            for subject in nodes.declared(kind):
+                self._attempt(reading, subject, RDF.type, kind)
+        for subject, value in nodes.pairs(OWL.assertionProperty):
+            self._attempt(self._negative_assertion, subject, OWL.assertionProperty, value)
+        constructed = {node: (p, value) for p in CONSTRUCTORS for node, value in nodes.pairs(p)}
+        for node, (predicate, value) in constructed.items():
+            if isinstance(node, NamedNode) or any(nodes.quads(None, RDF.type, node)):
+                self._attempt(self._definition, node, predicate, value)
+        self._same_vocabulary()
+
+    def _attempt(self, reading: Reading, subject: Node, predicate: NamedNode, value: Term) -> None:
+        try:
+            axioms = list(reading(subject, value))
+            for axiom in axioms:
+                _refuse_metamodelling(axiom)
+        except Unreadable as error:
+            self.skipped.append(
+                Skipped((subject, predicate, value), str(error), self._mentions(subject, value))
+            )
+        else:
+            self.axioms.update(dict.fromkeys(axioms))
+
+    def _mentions(self, *roots: Term) -> frozenset[NamedNode]:
+        """The IRIs in a statement, its lists and its nested expressions."""
+        seen, stack = set(roots), list(roots)
+        while stack:
+            node = stack.pop()
+            for predicate, values in self.nodes.describe(node).items():
+                if isinstance(node, BlankNode) or predicate in _STRUCTURE or predicate in SWRL:
+                    stack += set(values) - seen
+                    seen.update(values)
+        return frozenset(node for node in seen if isinstance(node, NamedNode))
+
+    def signature(self) -> tuple[set[NamedNode], set[NamedNode], set[Node]]:
+        classes = _iris(self.nodes.declared(*_CLASS_KINDS))
+        properties = _iris(self.nodes.declared(*_PROPERTY_KINDS))
+        individuals: set[Node] = set()
+        for part in owl.parts(tuple(self.axioms)):
+            match part:
+                case owl.Class(NamedNode() as name):
+                    classes.add(name)
+                case owl.Property(iri):
+                    properties.add(iri)
+                case owl.OneOf(members) | owl.DifferentIndividuals(members):
+                    individuals.update(members)
+                case owl.NegativeAssertion(subject, _, target):
+                    individuals.update(term for term in (subject, target) if isinstance(term, Node))
+        return classes - {OWL.Thing, OWL.Nothing, RDFS.Resource}, properties, individuals
+
+    def _same_vocabulary(self) -> None:
+        """`owl:sameAs` between classes or properties makes them equivalent, as in OWL 2 RL."""
+        if not (pairs := self.nodes.pairs(OWL.sameAs)):
+            return
+        classes, properties, _ = self.signature()
+        for left, right in pairs:
+            if left == right or not (isinstance(left, NamedNode) and isinstance(right, NamedNode)):
+                continue
+            if left in classes or right in classes:
+                self._attempt(self._equivalent_classes, left, OWL.sameAs, right)
+            if left in properties or right in properties:
+                self._attempt(self._equivalent_properties, left, OWL.sameAs, right)
+
+    def _classes(self, *nodes: Term) -> tuple[owl.ClassExpression, ...]:
+        return tuple(map(self.nodes.class_expression, nodes))
+
+    def _subclass(self, sub: Node, sup: Term) -> Iterator[owl.Axiom]:
+        yield owl.SubClassOf(*self._classes(sub, sup))
+
+    def _equivalent_classes(self, left: Node, right: Term) -> Iterator[owl.Axiom]:
+        # A datatype definition is unfolded where the datatype is used.
+        if not (self.nodes.is_data_range(left) or self.nodes.is_data_range(right)):
+            yield owl.EquivalentClasses(*self._classes(left, right))
+
+    def _definition(self, node: Node, _: Term) -> Iterator[owl.Axiom]:
+        if not self.nodes.is_data_range(node):
+            definition = self.nodes.definition(node)
+            if isinstance(node, BlankNode):
+                yield owl.SubClassOf(owl.Class(node), definition)
+            else:
+                yield owl.EquivalentClasses(owl.Class(node), definition)
+
+    def _disjoint_classes(self, left: Node, right: Term) -> Iterator[owl.Axiom]:
+        yield owl.DisjointClasses(self._classes(left, right))
+
+    def _all_disjoint_classes(self, node: Node, _: Term) -> Iterator[owl.Axiom]:
+        yield owl.DisjointClasses(
+            self.nodes.items(self.nodes.one(node, OWL.members), self.nodes.class_expression)
+        )
+
+    def _disjoint_union(self, whole: Node, items: Term) -> Iterator[owl.Axiom]:
+        operands = self.nodes.items(items, self.nodes.class_expression)
+        yield owl.EquivalentClasses(self.nodes.class_expression(whole), owl.Or(operands))
+        yield owl.DisjointClasses(operands)
+
+    def _subproperty(self, sub: Node, sup: Term) -> Iterator[owl.Axiom]:
+        if sup in (OWL.topObjectProperty, OWL.topDataProperty):
+            return
+        if OWL.propertyChain in self.nodes.describe(sub):  # the spelling of the OWL 2 drafts
+            yield from self._chain(self.nodes.individual(sup), self.nodes.one(sub, OWL.propertyChain))
+        else:
+            yield owl.SubPropertyOf(
+                (self.nodes.property_expression(sub),), self.nodes.property_expression(sup)
+            )
+
+    def _chain(self, sup: Node, items: Term) -> Iterator[owl.Axiom]:
+        if not (chain := self.nodes.items(items, self.nodes.property_expression)):
+            raise Unreadable("an empty property chain")
+        yield owl.SubPropertyOf(chain, self.nodes.property_expression(sup))
+
+    def _equivalent_properties(self, left: Node, right: Term) -> Iterator[owl.Axiom]:
+        yield owl.EquivalentProperties(
+            self.nodes.property_expression(left), self.nodes.property_expression(right)
+        )
+
+    def _inverse(self, left: Node, right: Term) -> Iterator[owl.Axiom]:
+        if isinstance(left, NamedNode):  # a blank subject is an inverse property expression
+            yield owl.EquivalentProperties(
+                self.nodes.property_expression(left), self.nodes.property_expression(right).inverted()
+            )
+
+    def _disjoint_properties(self, left: Node, right: Term) -> Iterator[owl.Axiom]:
+        yield owl.DisjointProperties(
+            (self.nodes.property_expression(left), self.nodes.property_expression(right))
+        )
+
+    def _all_disjoint_properties(self, node: Node, _: Term) -> Iterator[owl.Axiom]:
+        yield owl.DisjointProperties(
+            self.nodes.items(self.nodes.one(node, OWL.members), self.nodes.property_expression)
+        )
+
+    def _domain(self, prop: Node, domain: Term) -> Iterator[owl.Axiom]:
+        yield owl.Domain(self.nodes.property_expression(prop), self.nodes.class_expression(domain))
+
+    def _range(self, node: Node, target: Term) -> Iterator[owl.Axiom]:
+        prop = self.nodes.property_expression(node)
+        yield owl.Range(prop, self.nodes.filler(prop, target))
+
+    def _trait(self, prop: Node, kind: Term) -> Iterator[owl.Axiom]:
+        assert isinstance(kind, NamedNode)
+        yield owl.Characteristic(self.nodes.property_expression(prop), _TRAITS[kind])
+
+    def _key(self, owner: Node, items: Term) -> Iterator[owl.Axiom]:
+        if not (properties := self.nodes.items(items, self.nodes.property_expression)):
+            raise Unreadable("a key without properties")
+        yield owl.HasKey(self.nodes.class_expression(owner), properties)
+
+    def _all_different(self, node: Node, _: Term) -> Iterator[owl.Axiom]:
+        items = self.nodes.one(node, OWL.members, OWL.distinctMembers)
+        yield owl.DifferentIndividuals(self.nodes.items(items, self.nodes.individual))
+
+    def _negative_assertion(self, node: Node, prop: Term) -> Iterator[owl.Axiom]:
+        source = self.nodes.individual(self.nodes.one(node, OWL.sourceIndividual))
+        target = self.nodes.one(node, OWL.targetIndividual, OWL.targetValue)
+        if (read := self.nodes.property_expression(prop)).inverse and isinstance(target, Literal):
+            raise Unreadable("a literal as the value of an inverse property")
+        yield owl.NegativeAssertion(source, read, target)
+
+    def _rule(self, _node: Node, _kind: Term) -> Iterator[owl.Axiom]:
+        raise Unreadable("SWRL rules are not supported")
+
+
+def _refuse_metamodelling(axiom: owl.Axiom) -> None:
+    for part in owl.parts(axiom):
+        if isinstance(part, owl.Property) and is_built_in(part.iri) and part.iri not in _PLAIN:
+            raise Unreadable("axioms about the built-in vocabulary are not supported")
