@@ -1,0 +1,60 @@
+"""Rules, as every engine writes them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.rewriting.normal_form import Origin
+from omq_sparql.rewriting.symbols import Role
+
+Argument = str | Term  # a string is a variable
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    predicate: int
+    args: tuple[Argument, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Count:
+    """At least `bound` values of `variable` make all of `atoms` true."""
+
+    bound: int
+    variable: str
+    atoms: tuple[Atom, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """If the body holds, so does some head atom; with `choice`, any of them may."""
+
+    head: tuple[Atom, ...]
+    body: tuple[Atom, ...]
+    origin: Origin = field(compare=False)
+    absent: tuple[Atom, ...] = ()  # under `not`; closed predicates only
+    unequal: tuple[tuple[Argument, Argument], ...] = ()
+    enough: Count | None = None  # holds in the body
+    too_few: Count | None = None  # fails in the body; constraints only
+    choice: bool = False
+
+    @property
+    def is_definite(self) -> bool:
+        return len(self.head) == 1 and not self.choice
+
+    def atoms(self) -> Iterator[Atom]:
+        yield from (*self.head, *self.body, *self.absent)
+        for count in (self.enough, self.too_few):
+            if count:
+                yield from count.atoms
+
+
+@dataclass(frozen=True)
+class Program:
+    rules: tuple[Rule, ...]
+    # Whether several heads are a disjunction under minimal models, rather than a choice of some.
+    disjunctive: bool = False
+
+
+def edge(role: Role, source: Argument, target: Argument) -> Atom:
+    return Atom(role, (source, target)) if role > 0 else Atom(-role, (target, source))
