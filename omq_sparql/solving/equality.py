@@ -1,0 +1,83 @@
+"""The merges that functional properties, "at most one" and keys force without case distinction."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from omq_sparql.rewriting.core import Core
+from omq_sparql.rewriting.counting import neighbours
+from omq_sparql.rewriting.datalog import Atom, Rule
+from omq_sparql.rewriting.normal_form import Key, Limit, signature
+from omq_sparql.rewriting.problem import Problem
+from omq_sparql.rewriting.symbols import LITERAL, NOTHING, THING, Role, ValuesIn
+from omq_sparql.solving.bounds import Fixpoint
+from omq_sparql.solving.database import Database
+from omq_sparql.solving.facts import Facts
+from omq_sparql.solving.game import Game
+from omq_sparql.solving.groups import Features, Groups
+from omq_sparql.solving.relations import Ids, Relation
+
+
+def forced_merges(problem: Problem, facts: Facts, is_complete: Callable[[Role], bool]) -> Relation:
+    """`problem` has nothing closed.
+
+    On a role that `is_complete` under the real closures, a class's "at most one" checks the data
+    and merges nothing.
+    """
+    symbols = problem.theory.symbols
+    merging = [
+        each
+        for each in problem.statements
+        if isinstance(each, Key)
+        or (
+            isinstance(each, Limit)
+            and (each.count, each.otherwise) == (1, NOTHING)
+            and not symbols.is_data(each.role)
+            and (each.guard == THING or not is_complete(each.role))
+        )
+    ]
+    if not merging:
+        return Relation.empty(2)
+    core = Core(problem)
+    known = _deterministic(core, facts)
+    return Relation.of(np.concatenate([pairs for each in merging for pairs in _pairs(core, known, each)]))
+
+
+def _deterministic(core: Core, facts: Facts) -> Database:
+    """What follows from the rules that neither count names nor rely on their being different."""
+    known, _ = facts.database(core.statements, core.rules)
+    fixpoint, game, symbols = Fixpoint(known), Game(core, []), core.symbols
+    concepts = [
+        symbol
+        for symbol in signature(core.statements) - {THING}
+        if symbols.arity(symbol) == 1 and not isinstance(symbols[symbol], ValuesIn)
+    ]
+    rules = core.rules
+    while rules:
+        fixpoint.add(rule for rule in rules if not (rule.absent or rule.enough))
+        extensions = [known.bits(concept) for concept in concepts]
+        features = Features(len(facts.terms))
+        features.add_sets(extensions)
+        types = {frozenset(each): 1 for each in Groups(features).concepts(known, concepts).values()}
+        lemmas = game.play(types, set(), {}).lemmas
+        rules = [
+            rule
+            for lemma in lemmas
+            if all(map(symbols.arity, lemma.head))
+            for rule in core.lemma_rules(lemma)
+        ]
+    return known
+
+
+def _pairs(core: Core, known: Database, statement: Key | Limit) -> Iterator[Ids]:
+    if isinstance(statement, Key):
+        atoms = core.same_key(statement)
+    else:
+        atoms = (Atom(statement.guard, ("X",)), *neighbours(1, statement).atoms)
+    atoms = tuple(atom for atom in atoms if atom.predicate not in (THING, LITERAL))
+    if isinstance(statement, Key):
+        yield known.matches(Rule((), atoms, statement.origin, unequal=(("X", "Y"),)), atoms).rows(("X", "Y"))
+    else:
+        rows = Relation.of(known.join(atoms).rows(("X", "Y"))).rows
+        same_source = rows[1:, 0] == rows[:-1, 0]
+        yield np.stack((rows[1:, 1], rows[:-1, 1]), axis=1)[same_source]

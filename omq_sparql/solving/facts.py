@@ -1,0 +1,215 @@
+"""The given members of each symbol: asserted triples, read up to merged names and equal values."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+
+import numpy as np
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.owl import datatypes
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.ontology import Ontology
+from omq_sparql.rdf.vocabulary import OWL, RDFS, Term, is_built_in
+from omq_sparql.rewriting.datalog import Rule
+from omq_sparql.rewriting.normal_form import Exists, Forall, Limit, Statement, conclusions
+from omq_sparql.rewriting.problem import Doubt
+from omq_sparql.rewriting.roles import Roles
+from omq_sparql.rewriting.symbols import (
+    LITERAL,
+    THING,
+    Membership,
+    NamedClass,
+    NamedRole,
+    Nominal,
+    Subjects,
+    Symbols,
+    ValuesIn,
+)
+from omq_sparql.solving.database import Database
+from omq_sparql.solving.merging import Merging
+from omq_sparql.solving.relations import Extension, Ids, Relation, as_relation, bits_of, distinct, has, ids_of
+from omq_sparql.store.export import Export
+from omq_sparql.store.terms import ANYONE
+
+_INDIVIDUAL_KINDS = (OWL.Thing, OWL.NamedIndividual, OWL.Nothing, RDFS.Resource)
+
+
+class Facts:
+    """`fixed` replaces the asserted members of some symbols, for closures over entailed ones."""
+
+    def __init__(
+        self,
+        export: Export,
+        ontology: Ontology,
+        symbols: Symbols,
+        merging: Merging,
+        fixed: Mapping[int, Extension] | None = None,
+    ) -> None:
+        self.export, self.terms, self.merging = export, export.terms, merging
+        self._ontology, self._symbols = ontology, symbols
+        self._extensions = dict(fixed or {})
+        self._constants: dict[Term, int] = {}
+        self._verdicts: dict[owl.DataRange | None, dict[int, bool | None]] = defaultdict(dict)
+        self.spelled: dict[int, int] = {}  # how axioms write a value
+
+    def constant(self, term: Term) -> int:
+        if term not in self._constants:
+            ids = self.terms.ids([term])
+            if isinstance(term, Literal):
+                self._constants[term] = value = int(self.terms.by_value(ids)[0])
+                self.spelled.setdefault(value, int(ids[0]))
+            else:
+                self._constants[term] = int(self.merging.canonical(ids)[0])
+        return self._constants[term]
+
+    def has_facts(self, symbol: int) -> bool:
+        return symbol == THING or isinstance(self._symbols[symbol], ValuesIn) or bool(self.asserted(symbol))
+
+    def canonical(self, term: Term) -> Term:
+        """The one name or spelling under which reasoning sees the term."""
+        return self.terms.terms([self.constant(term)])[0]
+
+    def members(self, concept: int) -> list[Term]:
+        return self.terms.terms(as_relation(self.asserted(concept), 1).keys.tolist())
+
+    def asserted(self, symbol: int) -> Extension:
+        if symbol not in self._extensions:
+            self._extensions[symbol] = self._load(symbol)
+        return self._extensions[symbol]
+
+    def _load(self, symbol: int) -> Extension:
+        canonical = self.merging.canonical
+        match self._symbols[symbol]:
+            case _ if symbol == THING:
+                return bits_of(canonical(self.individuals))
+            case NamedClass(name):
+                return bits_of(canonical(self.export.members(name)))
+            case NamedRole(iri, data):
+                triples = self.export.triples(iri)
+                rows = triples.rows[self.terms.is_literal(triples.rows[:, 1]) == data]
+                targets = self.terms.by_value(rows[:, 1]) if data else canonical(rows[:, 1])
+                return Relation.of(np.stack((canonical(rows[:, 0]), targets), axis=1))
+            case Nominal(individuals):
+                return bits_of(canonical(self.terms.ids(individuals)))
+            case Subjects(role):
+                return bits_of(self._edges(role).rows[:, int(role < 0)])
+        arity = self._symbols.arity(symbol)
+        return 0 if arity < 2 else Relation.empty(arity)
+
+    def _edges(self, role: int) -> Relation:
+        relation = self.asserted(abs(role))
+        assert isinstance(relation, Relation)
+        return relation
+
+    @cached_property
+    def individuals(self) -> Ids:
+        """The terms that the data treats as things, rather than only as vocabulary."""
+        export, ontology, terms = self.export, self._ontology, self.terms
+        used = {part.iri for part in owl.parts(ontology.axioms) if isinstance(part, owl.Property)}
+        used |= {*ontology.closures, OWL.sameAs, OWL.differentFrom}
+        classes = {part.name for part in owl.parts(ontology.axioms) if isinstance(part, owl.Class)}
+        sure, likely = [terms.ids(ontology.individuals)], [np.zeros(0, dtype=np.int64)]
+        vocabulary = [terms.ids(ontology.classes | ontology.properties)]
+        for cls in export.classes():
+            is_kind = is_built_in(cls) and cls not in _INDIVIDUAL_KINDS and cls not in classes
+            (vocabulary if is_kind else sure).append(export.members(cls))
+        for predicate in export.predicates():
+            if predicate in used or not (
+                is_built_in(predicate) or predicate in ontology.annotation_properties
+            ):
+                (sure if predicate in used else likely).append(export.triples(predicate).rows.ravel())
+        others = np.concatenate(likely)
+        found = distinct(np.concatenate([*sure, others[~has(bits_of(np.concatenate(vocabulary)), others)]]))
+        return found[~terms.is_literal(found)]
+
+    def database(self, statements: Iterable[Statement], rules: Iterable[Rule]) -> tuple[Database, set[Doubt]]:
+        """The facts for one program. A data range gets the literals that it is tested on there."""
+        statements = list(statements)
+        roles, doubts = Roles(statements), set[Doubt]()
+        constants = {arg for rule in rules for atom in rule.atoms() for arg in atom.args}
+        literals = bits_of(
+            np.array([self.constant(c) for c in constants if isinstance(c, Literal)], dtype=np.int64)
+        )
+        tests: dict[int, list[Forall | Exists | Limit]] = defaultdict(list)
+        for statement in statements:
+            match statement:
+                case Forall(concept, role) | Exists(_, role, concept) | Limit(_, role, concept):
+                    if self._symbols.is_data(role) and concept != LITERAL:
+                        tests[concept].append(statement)
+
+        def given(symbol: int) -> Extension:
+            if symbol == THING:
+                return self._domain(statements)
+            if not isinstance(values := self._symbols[symbol], ValuesIn):
+                return self.asserted(symbol)
+            pool = literals
+            for role in {part for test in tests[symbol] for part in roles.below(abs(test.role))}:
+                if self._symbols.is_data(role):
+                    pool |= bits_of(self._edges(role).rows[:, 1])
+            return self._values(values, pool, self._doubter(symbol, tests[symbol], doubts))
+
+        return Database(given, self.constant), doubts
+
+    def _domain(self, statements: Iterable[Statement]) -> int:
+        domain = self.asserted(THING)
+        assert isinstance(domain, int)
+        for symbol in {symbol for statement in statements for symbol in conclusions(statement)}:
+            if isinstance(self._symbols[symbol], Nominal):  # a query can name further individuals
+                domain |= self.asserted(symbol)  # type: ignore[operator]
+        return domain or 1 << ANYONE
+
+    def _doubter(
+        self, symbol: int, tests: list[Forall | Exists | Limit], doubts: set[Doubt]
+    ) -> Callable[[Term], None]:
+        def doubt(literal: Term) -> None:
+            cause = f"the value of {str(literal)[:100]} is not known, or cannot be compared"
+            doubts.update(Doubt(test.origin, cause, frozenset({symbol})) for test in tests)
+
+        return doubt
+
+    def _values(self, values: ValuesIn, pool: int, doubt: Callable[[Term], None]) -> int:
+        if isinstance(values.range, owl.Values) and values.membership is not Membership.COUNTED:
+            return bits_of(np.array([self.constant(each) for each in values.range.literals], dtype=np.int64))
+        ids = ids_of(pool).tolist()
+        inside = self._judge(values.range, ids)
+        if values.membership is Membership.COUNTED:
+            known = self._judge(None, ids)
+            inside = {each: inside[each] and known[each] for each in ids}
+        if unknown := [each for each in ids if inside[each] is None]:
+            doubt(self.terms.terms(unknown[:1])[0])
+        wanted = (True, None) if values.membership is Membership.POSSIBLE else (True,)
+        return bits_of(np.array([each for each in ids if inside[each] in wanted], dtype=np.int64))
+
+    def _judge(self, values: owl.DataRange | None, ids: list[int]) -> dict[int, bool | None]:
+        """Which literals are in the range; or with no range, which have a known value."""
+        verdicts = self._verdicts[values]
+        new = [each for each in ids if each not in verdicts]
+        for each, term in zip(new, self.terms.terms(new), strict=True):
+            if not isinstance(term, Literal):
+                verdicts[each] = None
+            elif values is None:
+                verdicts[each] = not isinstance(datatypes.value_of(term), datatypes.Unknown) or None
+            else:
+                verdicts[each] = datatypes.contains(values, term)
+        return verdicts
+
+    def triples(self, iri: NamedNode, edges: Relation, sources: Iterable[NamedNode]) -> Relation:
+        """Edges of a data role as triples, each value spelled as the subject has it in `sources`."""
+        spellings, rows = self.terms.spellings, edges.rows
+        ambiguous = has(bits_of(np.array(list(spellings), dtype=np.int64)), rows[:, 1])
+        asserted = [self.export.triples(source).rows for source in (iri, *sources)] if ambiguous.any() else []
+        written: dict[tuple[int, int], set[int]] = defaultdict(set)
+        for found in asserted:
+            found = found[self.terms.is_literal(found[:, 1])]
+            keys = np.stack((self.merging.canonical(found[:, 0]), self.terms.by_value(found[:, 1])), axis=1)
+            for (subject, value), spelling in zip(keys.tolist(), found[:, 1].tolist(), strict=True):
+                written[subject, value].add(spelling)
+        spelled = [
+            (subject, spelling)
+            for subject, value in rows[ambiguous].tolist()
+            for spelling in written.get((subject, value)) or [self.spelled.get(value, value)]
+        ]
+        return Relation.of(
+            np.concatenate((rows[~ambiguous], np.array(spelled, dtype=np.int64).reshape(-1, 2)))
+        )

@@ -1,0 +1,80 @@
+"""Groups of individuals that nothing tells apart."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from omq_sparql.rewriting.symbols import THING, Concept
+from omq_sparql.solving.database import Database
+from omq_sparql.solving.relations import Ids, bits_of, ids_of, members
+
+Hashes = NDArray[np.uint64]
+
+
+class Features:
+    """Each term's features, summed as 128-bit hashes, so that no Python loop runs over terms."""
+
+    def __init__(self, size: int) -> None:
+        self._sums = np.zeros((2, size), dtype=np.uint64)
+        self._pinned = np.zeros(size, dtype=np.bool_)
+        self._random = np.random.default_rng(0)
+
+    def _salt(self) -> Hashes:
+        return self._random.integers(0, 2**64, (2, 1), dtype=np.uint64)
+
+    def add_sets(self, extensions: Iterable[int]) -> None:
+        distinct = [bits for bits in set(extensions) if bits]
+        salts = self._random.integers(0, 2**64, (len(distinct), 2), dtype=np.uint64)
+        for bits, salt in zip(distinct, salts, strict=True):
+            ids = ids_of(bits)
+            self._sums[0, ids] += salt[0]
+            self._sums[1, ids] += salt[1]
+
+    def add_rows(self, owners: Ids, rows: Ids) -> None:
+        """Give each owner its row as a feature of a new kind."""
+        hashes = np.repeat(self._salt(), len(owners), axis=1)
+        for column in rows.T:
+            hashes = _mix(hashes + column.astype(np.uint64))
+        for lane in (0, 1):
+            np.add.at(self._sums[lane], owners, hashes[lane])
+
+    def pin(self, ids: Ids | list[int] | slice) -> None:
+        """Keep these alone in their groups."""
+        self._pinned[ids] = True
+
+    def representatives(self) -> Ids:
+        """For each term, a member of its group."""
+        chosen = np.arange(len(self._pinned))
+        free = np.flatnonzero(~self._pinned)
+        _, first, group = np.unique(self._sums[0, free], return_index=True, return_inverse=True)
+        leaders = free[first[group]]
+        alike = self._sums[1, free] == self._sums[1, leaders]
+        chosen[free[alike]] = leaders[alike]
+        return chosen
+
+
+def _mix(value: Hashes) -> Hashes:
+    """The finaliser of SplitMix64."""
+    value = (value ^ value >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ value >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return value ^ value >> np.uint64(31)
+
+
+class Groups:
+    def __init__(self, features: Features) -> None:
+        self.representative = features.representatives()
+        self.sizes = np.bincount(self.representative, minlength=len(self.representative))
+        self.leaders = bits_of(np.flatnonzero(self.sizes))
+
+    def concepts(self, facts: Database, concepts: Iterable[Concept]) -> dict[int, set[Concept]]:
+        """What the facts say of each representative, where they say anything."""
+        found: dict[int, set[Concept]] = defaultdict(lambda: {THING})
+        for concept in concepts:
+            for leader in members(facts.bits(concept) & self.leaders):
+                found[leader].add(concept)
+        return found
+
+    def everyone(self, leaders: Iterable[int]) -> Ids:
+        return np.flatnonzero(np.isin(self.representative, list(leaders)))

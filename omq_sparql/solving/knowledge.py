@@ -1,0 +1,232 @@
+"""One version of the axioms, closures and facts, and what is certain in it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from pyoxigraph import NamedNode
+
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.ontology import Closure, Ontology, Skipped
+from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.rewriting.completion import closed_above
+from omq_sparql.rewriting.datalog import Rule
+from omq_sparql.rewriting.modules import Cones, module, relevant
+from omq_sparql.rewriting.normal_form import Clause, Limit, signature
+from omq_sparql.rewriting.problem import Doubt, Problem
+from omq_sparql.rewriting.roles import Roles
+from omq_sparql.rewriting.symbols import THING, NamedClass, NamedRole
+from omq_sparql.rewriting.theory import Theory
+from omq_sparql.rewriting.witnesses import Witnesses
+from omq_sparql.solving.equality import forced_merges
+from omq_sparql.solving.facts import Facts
+from omq_sparql.solving.merging import Merging
+from omq_sparql.solving.relations import Extension, Relation, as_extension, as_relation, distinct
+from omq_sparql.solving.search import Optimisations, Search, Solution, Unsatisfiable
+from omq_sparql.store.export import Export
+
+Engine = Callable[[Problem, Facts], Solution]
+Reason = Doubt | Skipped
+
+
+class Terminology:
+    """All that depends on the ontology alone, and so outlives changes to the facts."""
+
+    def __init__(self, ontology: Ontology) -> None:
+        self.ontology = ontology
+        self.theory = Theory(ontology.axioms)
+        self.lemmas: dict[frozenset[NamedNode], dict[Clause, None]] = defaultdict(dict)  # by what is closed
+
+    def symbols_of(self, iri: NamedNode) -> list[int]:
+        meanings = (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))
+        return [self.theory.symbols.of(meaning) for meaning in meanings]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    rows: Relation
+    doubts: frozenset[Doubt]
+    asked_with: frozenset[int]
+
+
+class KnowledgeBase:
+    """Build one with `open`, which checks that it has a model."""
+
+    def __init__(
+        self,
+        terminology: Terminology,
+        facts: Facts,
+        closed: Collection[NamedNode],
+        options: Optimisations,
+        engine: Engine | None,
+    ) -> None:
+        self.terminology, self.ontology, self.facts = terminology, terminology.ontology, facts
+        self.theory = terminology.theory.closing(closed)
+        self.symbols = self.theory.symbols
+        self.options, self.engine = options, engine
+        self.doubts: set[Doubt] = set()  # whether there is a model, and what could not be closed
+        self._lemmas = terminology.lemmas[frozenset(closed)]
+        self._certain: dict[int, _Entry] = {}
+
+    @classmethod
+    def open(
+        cls,
+        terminology: Terminology,
+        export: Export,
+        options: Optimisations,
+        engine: Engine | None = None,
+        members: Mapping[int, Extension] | None = None,
+    ) -> KnowledgeBase:
+        """Raises `Unsatisfiable`. The lazy engine is the default.
+
+        `members` fixes the members of closed predicates, whatever the data says.
+        """
+        same = export.triples(OWL.sameAs).rows
+        merging = Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
+        # Names that must be merged clash while they are apart, so only a clash calls for a search.
+        try:
+            return cls._with_names(terminology, export, merging, options, engine, members)
+        except Unsatisfiable:
+            if (merged := _merge(terminology, export, merging)) is merging:
+                raise
+        return cls._with_names(terminology, export, merged, options, engine, members)
+
+    @classmethod
+    def _with_names(
+        cls,
+        terminology: Terminology,
+        export: Export,
+        merging: Merging,
+        options: Optimisations,
+        engine: Engine | None,
+        members: Mapping[int, Extension] | None,
+    ) -> KnowledgeBase:
+        ontology, symbols = terminology.ontology, terminology.theory.symbols
+        _keep_apart(ontology, export, merging)
+        closed, fixed, doubts = set(ontology.closures), dict(members or {}), set()
+        entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
+        if entailed and members is None:
+            unclosed = cls(terminology, Facts(export, ontology, symbols, merging), (), options, engine)
+            unclosed.doubts = unclosed.solve(unclosed.theory, ()).doubts
+            for iri in entailed:
+                certain, reasons = unclosed.certain(terminology.symbols_of(iri))
+                if reasons:  # closing too few members would give wrong rows
+                    closed.remove(iri)
+                    doubts.add(
+                        Doubt(f"the closure of {iri}", "it is ignored, as entailed members may be missing")
+                    )
+                else:
+                    fixed.update({symbol: as_extension(rows) for symbol, rows in certain.items()})
+        base = cls(terminology, Facts(export, ontology, symbols, merging, fixed), closed, options, engine)
+        base.doubts = doubts | base.solve(base.theory, ()).doubts
+        return base
+
+    @cached_property
+    def cones(self) -> Cones:
+        return Cones(self.theory, self.theory.statements)
+
+    @cached_property
+    def witnesses(self) -> Witnesses:
+        return Witnesses(self.theory, self.facts)
+
+    def may_grow(self, symbol: int) -> bool:
+        """Whether the certain members can differ from the asserted ones."""
+        entailed = self.ontology.closures.get(self.symbols.name(symbol)) is Closure.ENTAILED  # type: ignore[arg-type]
+        return entailed or bool(self.facts.merging) or self.cones.is_derived(symbol)
+
+    def problem(
+        self,
+        theory: Theory,
+        goals: Iterable[int],
+        rules: Sequence[Rule] = (),
+        has_facts: Callable[[int], bool] | None = None,
+    ) -> Problem:
+        """`theory` is this one, or a fork with a query's definitions. The module includes every clash."""
+        goals = frozenset(goals)
+        statements = theory.statements
+        if self.options.modules:
+            statements = module(theory, _asked(goals, rules), has_facts or self.facts.has_facts)
+        return Problem(theory, tuple(statements), goals, tuple(rules))
+
+    def search(self, problem: Problem) -> Search:
+        return Search(problem, self.facts, self._lemmas, self.options)
+
+    def solve(self, theory: Theory, goals: Iterable[int], rules: Sequence[Rule] = ()) -> Solution:
+        problem = self.problem(theory, goals, rules)
+        if problem.goals and self.options.modules:
+            cone = Cones(theory, problem.statements).of(_asked(problem.goals, rules))
+            if cone.deterministic:
+                problem = Problem(theory, tuple(cone.statements), problem.goals, problem.rules)
+        return self.engine(problem, self.facts) if self.engine else self.search(problem).certain()
+
+    def certain(self, goals: Iterable[int]) -> tuple[dict[int, Relation], set[Reason]]:
+        """The certain members of classes and roles of the ontology, under their least names."""
+        goals = frozenset(goals)
+        missing = set()
+        for goal in goals:
+            entry = self._certain.get(goal)
+            if not self.cones.is_derived(goal):
+                rows = as_relation(self.facts.asserted(goal), self.symbols.arity(goal))
+                self._certain[goal] = entry or _Entry(rows, frozenset(), goals)
+            # A doubt may have been about another goal of the same search.
+            elif not entry or (entry.doubts - self.doubts and not entry.asked_with <= goals):
+                missing.add(goal)
+        if missing:
+            solution = self.solve(self.theory, missing)
+            for goal in missing:
+                self._certain[goal] = _Entry(
+                    solution.certain[goal], frozenset(solution.doubts), frozenset(missing)
+                )
+        doubts = {doubt for goal in goals for doubt in self._certain[goal].doubts}
+        return {goal: self._certain[goal].rows for goal in goals}, self.reasons(self.theory, goals, doubts)
+
+    def reasons(self, theory: Theory, goals: Iterable[int], doubts: Iterable[Doubt]) -> set[Reason]:
+        """The doubts and skipped statements that can affect the goals."""
+        doubts = {*doubts, *self.doubts}
+        found: set[Reason] = {doubt for doubt in doubts if not doubt.about}
+        if not self.ontology.skipped and found == doubts:
+            return found
+        goals = set(goals)
+        cone = (self.cones if theory is self.theory else Cones(theory, theory.statements)).of(goals)
+        reach = cone.predicates
+        if any(
+            isinstance(each, Limit) or (isinstance(each, Clause) and len(each.head) > 1)
+            for each in cone.statements
+        ):
+            reach = reach | signature(relevant(theory, theory.statements, goals))  # a clash can decide a case
+        names = {self.symbols.name(symbol) for symbol in reach - {THING}}
+        found.update(doubt for doubt in doubts if doubt.about & reach)
+        found.update(
+            each for each in self.ontology.skipped if each.affects_everything or each.mentions & names
+        )
+        return found
+
+
+def _asked(goals: Iterable[int], rules: Sequence[Rule]) -> set[int]:
+    return {*goals, *(atom.predicate for rule in rules for atom in rule.body)}
+
+
+def _merge(terminology: Terminology, export: Export, merging: Merging) -> Merging:
+    theory, ontology = terminology.theory, terminology.ontology
+    closed, roles = theory.closing(ontology.closures), Roles(theory.statements)
+    while True:
+        facts = Facts(export, ontology, theory.symbols, merging)
+        problem = Problem(theory, tuple(module(theory, (), facts.has_facts)), frozenset())
+        if not (pairs := forced_merges(problem, facts, lambda role: bool(closed_above(closed, roles, role)))):
+            return merging
+        merging |= pairs
+
+
+def _keep_apart(ontology: Ontology, export: Export, merging: Merging) -> None:
+    different = merging.canonical(export.triples(OWL.differentFrom).rows)
+    if np.any(different[:, 0] == different[:, 1]):
+        raise Unsatisfiable
+    for axiom in ontology.axioms:
+        if isinstance(axiom, owl.DifferentIndividuals):
+            ids = distinct(export.terms.ids(axiom.individuals))
+            if len(distinct(merging.canonical(ids))) < len(ids):
+                raise Unsatisfiable

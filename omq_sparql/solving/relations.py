@@ -1,0 +1,146 @@
+"""Sets of interned terms and of tuples of them, held so that bulk work stays out of Python.
+
+A predicate of arity 1 is a bit set in a Python integer, and a proposition is its bit 0.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ids = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Keys = NDArray[Any]
+_SHIFT = 32
+_LOW = (1 << _SHIFT) - 1
+
+
+def bits_of(ids: Ids) -> int:
+    if not len(ids):
+        return 0
+    flags = np.zeros(int(ids.max()) + 1, dtype=np.bool_)
+    flags[ids] = True
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def flags_of(bits: int, size: int = 0) -> Flags:
+    length = (max(size, bits.bit_length()) + 7) // 8
+    return np.unpackbits(np.frombuffer(bits.to_bytes(length, "little"), np.uint8), bitorder="little").view(
+        np.bool_
+    )
+
+
+def ids_of(bits: int) -> Ids:
+    return np.flatnonzero(flags_of(bits))
+
+
+def members(bits: int) -> list[int]:
+    if bits.bit_count() > 8:
+        return ids_of(bits).tolist()  # type: ignore[no-any-return]
+    found = []
+    while bits:
+        found.append(top := bits.bit_length() - 1)
+        bits ^= 1 << top
+    return found
+
+
+def has(bits: int, ids: Ids) -> Flags:
+    return flags_of(bits, int(ids.max(initial=0)) + 1)[ids]
+
+
+def distinct(keys: Keys) -> Keys:
+    """`np.unique`, by sorting, which is the faster way for keys that are nearly in order."""
+    keys = np.sort(keys, kind="stable")
+    return keys[np.concatenate(([True], keys[1:] != keys[:-1]))] if len(keys) else keys
+
+
+def pack(rows: Ids) -> Keys:
+    """One sortable key for each row."""
+    width = rows.shape[1]
+    if width <= 2:
+        keys = np.zeros(len(rows), dtype=np.int64)
+        for column in rows.T:
+            keys = keys << _SHIFT | column
+        return keys
+    return np.ascontiguousarray(rows, dtype=">u4").view(f"S{4 * width}").ravel()
+
+
+def unpack(keys: Keys, width: int) -> Ids:
+    if width <= 2:
+        return np.stack([keys >> _SHIFT, keys & _LOW], axis=1)[:, 2 - width :]
+    return np.ascontiguousarray(keys).view(">u4").reshape(-1, width).astype(np.int64)
+
+
+def distinct_rows(rows: Ids) -> Ids:
+    return unpack(distinct(pack(rows)), rows.shape[1])
+
+
+class Relation:
+    """An immutable set of rows of one width."""
+
+    def __init__(self, keys: Keys, width: int) -> None:
+        self.keys, self.width = keys, width
+
+    @classmethod
+    def of(cls, rows: Ids) -> Relation:
+        return cls(distinct(pack(rows)), rows.shape[1])
+
+    @classmethod
+    def empty(cls, width: int) -> Relation:
+        return cls.of(np.zeros((0, width), dtype=np.int64))
+
+    @cached_property
+    def rows(self) -> Ids:
+        return unpack(self.keys, self.width)
+
+    @cached_property
+    def inverse(self) -> Relation:
+        return Relation.of(self.rows[:, ::-1])
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def holds(self, keys: Keys) -> Flags:
+        if not len(self):
+            return np.zeros(len(keys), dtype=np.bool_)
+        places = np.minimum(np.searchsorted(self.keys, keys), len(self) - 1)
+        return self.keys[places] == keys  # type: ignore[no-any-return]
+
+    def __or__(self, other: Relation) -> Relation:
+        if not len(self) or not len(other):
+            return self if len(self) else other
+        return Relation(distinct(np.concatenate((self.keys, other.keys))), self.width)
+
+    def __sub__(self, other: Relation) -> Relation:
+        return Relation(self.keys[~other.holds(self.keys)], self.width) if len(other) else self
+
+    def __and__(self, other: Relation) -> Relation:
+        return Relation(self.keys[other.holds(self.keys)], self.width)
+
+    def successors(self, sources: Ids) -> tuple[Ids, Ids]:
+        """For a binary relation: each pair (position in `sources`, successor of that source)."""
+        starts = np.searchsorted(self.keys, sources << _SHIFT)
+        counts = np.searchsorted(self.keys, (sources + 1) << _SHIFT) - starts
+        positions, places = spread(starts, counts)
+        return positions, self.keys[places] & _LOW
+
+
+def spread(starts: Ids, counts: Ids) -> tuple[Ids, Ids]:
+    """All pairs (i, j) with j in the range that has start i and count i."""
+    positions = np.repeat(np.arange(len(starts)), counts)
+    offsets = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return positions, np.arange(len(positions)) + offsets
+
+
+Extension = int | Relation
+
+
+def as_relation(extension: Extension, arity: int) -> Relation:
+    return extension if isinstance(extension, Relation) else Relation(ids_of(extension), arity)
+
+
+def as_extension(relation: Relation) -> Extension:
+    return bits_of(relation.keys) if relation.width < 2 else relation

@@ -1,0 +1,240 @@
+"""The lazy engine: models of the core program, kept only if they win the type game."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from pyoxigraph import Literal
+
+from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.rewriting.core import Core
+from omq_sparql.rewriting.datalog import Atom, Rule
+from omq_sparql.rewriting.normal_form import Clause, signature
+from omq_sparql.rewriting.problem import Doubt, Problem
+from omq_sparql.rewriting.symbols import THING, Concept, Role, ValuesIn, Witnessed
+from omq_sparql.solving.audit import Audit
+from omq_sparql.solving.bounds import Fixpoint, upper_bound
+from omq_sparql.solving.facts import Facts
+from omq_sparql.solving.game import Game, Strategy
+from omq_sparql.solving.relations import Relation, as_relation, distinct_rows, pack
+from omq_sparql.solving.requests import Request
+from omq_sparql.solving.residue import Ground, Residue
+from omq_sparql.solving.types import Type
+
+
+@dataclass(frozen=True)
+class Optimisations:
+    """None of them changes an answer, and tests check that."""
+
+    modules: bool = True  # only the statements that can matter
+    bounds: bool = True  # definite consequences before any search
+    groups: bool = True  # one individual for all that look alike
+    memory: bool = True  # lemmas kept from one query to the next
+
+
+class Unsatisfiable(Exception):
+    """The problem has no model."""
+
+
+@dataclass
+class Solution:
+    certain: dict[int, Relation]
+    doubts: set[Doubt] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The lower bound, the open atoms that hold of each group's representative, and the unnamed rest."""
+
+    atoms: list[Ground]
+    leaders: Mapping[Type, list[int]]
+    strategy: Strategy
+
+
+class Search:
+    """`lemmas` is shared with other searches under the same axioms and closures, and grows."""
+
+    def __init__(
+        self, problem: Problem, facts: Facts, lemmas: dict[Clause, None], options: Optimisations
+    ) -> None:
+        self._problem, self._facts, self._options = problem, facts, options
+        self._symbols = problem.theory.symbols
+        self._shared = lemmas if options.memory else {}
+        self._own: list[Clause] = []  # about demands
+        self._tracked: dict[tuple[Role, Term], None] = {}
+        self.doubts: set[Doubt] = set()
+        self._compile()
+
+    def _compile(self) -> None:
+        self.core = core = Core(self._problem, self._tracked)
+        known = signature(core.statements)
+        lemmas = [lemma for lemma in self._shared if self._fits(lemma, known)] + self._own
+        self.game = Game(core, lemmas)
+        self.lower, self._data_doubts = self._facts.database(core.statements, core.rules)
+        self._fixpoint = Fixpoint(self.lower)
+        self.rules: dict[Rule, None] = {}
+        self._concepts = {symbol for symbol in (*known, *self._problem.goals) if self._is_concept(symbol)}
+        self._propositions: set[Concept] = set()
+        self._residue: Residue | None = None
+        self._add([*core.rules, *self._lemma_rules(lemmas)])
+
+    def _fits(self, lemma: Clause, known: set[int]) -> bool:
+        for concept in lemma.head - known:
+            wanted = self._symbols[concept]
+            if not (isinstance(wanted, Witnessed) and wanted.closed | wanted.need | wanted.shun <= known):
+                return False
+        return lemma.body <= known
+
+    def _is_concept(self, symbol: int) -> bool:
+        return (
+            self._symbols.arity(symbol) == 1
+            and symbol != THING
+            and not isinstance(self._symbols[symbol], ValuesIn)
+        )
+
+    def _lemma_rules(self, lemmas: Iterable[Clause]) -> Iterable[Rule]:
+        for lemma in lemmas:
+            yield from self.core.lemma_rules(lemma)
+            for demand in lemma.body:
+                if not self._symbols.arity(demand):
+                    yield Rule((Atom(demand),), (), lemma.origin, choice=True)
+
+    def _add(self, rules: Iterable[Rule]) -> None:
+        new = [rule for rule in dict.fromkeys(rules) if rule not in self.rules]
+        self.rules.update(dict.fromkeys(new))
+        for atom in (atom for rule in new for atom in rule.atoms()):
+            if not atom.args:
+                self._propositions.add(atom.predicate)
+            elif self._is_concept(atom.predicate):
+                self._concepts.add(atom.predicate)
+            self.lower[atom.predicate]  # interns its terms before any array is sized
+            for arg in atom.args:
+                if not isinstance(arg, str):
+                    self.lower.constant(arg)
+        if self._options.bounds:
+            self._fixpoint.add(new)
+        self._residue = None
+
+    def learn(self, lemmas: Sequence[Clause]) -> None:
+        for lemma in lemmas:
+            if all(map(self._symbols.arity, lemma.body)):
+                self._shared[lemma] = None
+            else:
+                self._own.append(lemma)
+        self._add(self._lemma_rules(lemmas))
+
+    @property
+    def residue(self) -> Residue:
+        if self._residue is None:
+            for concept in self._concepts:
+                self.lower[concept]
+            rules, saturated = list(self.rules), self._options.bounds
+            self.upper = upper_bound(self.lower, rules, saturated)
+            concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
+            self._residue = Residue(
+                rules,
+                self.lower,
+                self.upper,
+                concepts,
+                len(self._facts.terms),
+                saturated=saturated,
+                grouped=self._options.groups,
+            )
+            self._settled_types: dict[int, set[Concept]] | None = None
+        return self._residue
+
+    def examine(self, atoms: list[Ground], demands: Mapping[Concept, Request]) -> Model | None:
+        """Play the game on a model of the core program. If it fails, the program has grown."""
+        groups = self.residue.groups
+        true = {each for each in self._propositions if self.lower[each]}
+        true.update(atom[0] for atom in atoms if len(atom) == 1)
+        leaders: dict[Type, list[int]] = defaultdict(list)
+        if self.game.requests or demands:
+            if self._settled_types is None:
+                self._settled_types = groups.concepts(self.lower, self._concepts)
+            chosen = defaultdict(list)
+            for atom in atoms:
+                if len(atom) == 2 and atom[0] in self._concepts:
+                    chosen[atom[1]].append(atom[0])
+            for leader in self._settled_types.keys() | chosen.keys():
+                leaders[frozenset(self._settled_types[leader]).union(chosen.get(leader, ()))].append(leader)
+        sizes = {each: int(groups.sizes[found].sum()) for each, found in leaders.items()}
+        strategy = self.game.play(sizes, true, demands)
+        if strategy.lemmas:
+            self.learn(strategy.lemmas)
+            return None
+        findings = Audit(self._problem, self.core, self.game.crowding, len(self._facts.terms) + 64).of(
+            strategy
+        )
+        if self._track(findings.track, leaders):
+            return None
+        self.doubts |= findings.doubts | self.core.doubts | self._data_doubts
+        return Model(atoms, leaders, strategy)
+
+    def _track(self, edges: Iterable[tuple[Role, Type | Literal]], leaders: Mapping[Type, list[int]]) -> bool:
+        before = len(self._tracked)
+        for role, witness in edges:
+            if isinstance(witness, Literal):
+                self._tracked[role, witness] = None
+            else:
+                targets = self._facts.terms.terms(self.residue.groups.everyone(leaders[witness]).tolist())
+                self._tracked.update(dict.fromkeys((role, target) for target in targets))
+        if grown := len(self._tracked) > before:
+            self._compile()
+        return grown
+
+    def any_model(self) -> Model:
+        while True:
+            if (atoms := self.residue.model()) is None:
+                raise Unsatisfiable
+            if model := self.examine(atoms, {}):
+                return model
+
+    def certain(self) -> Solution:
+        """What holds in the first model, less what any further one can do without."""
+        goals = sorted(self._problem.goals)
+        model: Model | None = self.any_model()
+        candidates = {goal: as_relation(self.upper[goal], self._symbols.arity(goal)) for goal in goals}
+        while True:
+            settled = {goal: as_relation(self.lower[goal], self._symbols.arity(goal)) for goal in goals}
+            candidates = {goal: rows - settled[goal] for goal, rows in candidates.items()}
+            representative = self.residue.groups.representative
+            if model:
+                candidates = self._true_in(model, candidates)
+            wanted = [
+                (goal, *row)
+                for goal, rows in candidates.items()
+                for row in distinct_rows(representative[rows.rows]).tolist()
+            ]
+            if not wanted or (atoms := self.residue.model(wanted)) is None:
+                return Solution({goal: settled[goal] | candidates[goal] for goal in goals}, self.doubts)
+            model = self.examine(atoms, {})
+
+    def _true_in(self, model: Model, candidates: Mapping[int, Relation]) -> dict[int, Relation]:
+        true = defaultdict(list)
+        for predicate, *row in model.atoms:
+            true[predicate].append(row)
+        kept = {}
+        for goal, rows in candidates.items():
+            holding = Relation.of(np.array(true[goal], dtype=np.int64).reshape(len(true[goal]), rows.width))
+            keep = holding.holds(pack(self.residue.groups.representative[rows.rows]))
+            kept[goal] = Relation(rows.keys[keep], rows.width)
+        return kept
+
+    def meet(self, demands: Mapping[Concept, Request]) -> Iterable[Model]:
+        """Models that between them meet every demand that any model can meet."""
+        pending, wanted = dict(demands), list[Ground]()
+        while pending:
+            if (atoms := self.residue.model(wanted, True)) is None:
+                self._residue = None  # it keeps the requirement
+                return
+            if model := self.examine(atoms, pending):
+                yield model
+                pending = {
+                    each: request for each, request in pending.items() if each not in model.strategy.demands
+                }
+                wanted = [(each,) for each in pending]
+            else:
+                wanted = []
+        self._residue = None

@@ -1,0 +1,52 @@
+"""The asserted triples of a default graph, interned one predicate at a time, when first needed."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Store
+
+from omq_sparql.rdf.vocabulary import RDF, Node
+from omq_sparql.solving.relations import Ids, Relation, distinct
+from omq_sparql.store.terms import Terms
+
+GraphName = NamedNode | BlankNode | DefaultGraph
+
+
+class Export:
+    def __init__(self, store: Store, graphs: Sequence[GraphName], terms: Terms) -> None:
+        self.store, self.graphs, self.terms = store, list(graphs), terms
+        self._triples: dict[NamedNode, Relation] = {}
+        self._predicates: set[NamedNode] | None = None
+
+    def forget(self, predicates: Collection[NamedNode] | None) -> None:
+        """Note that the triples of these predicates, or of any, have changed."""
+        if predicates is None:
+            self._triples, self._predicates = {}, None
+        for predicate in predicates or ():
+            self._triples.pop(predicate, None)
+            if self._predicates is not None:
+                self._predicates.add(predicate)
+
+    def triples(self, predicate: NamedNode) -> Relation:
+        """The subjects and objects of a predicate."""
+        if predicate not in self._triples:
+            self._triples[predicate] = Relation.of(self._select(f"SELECT ?s ?o {{ ?s {predicate} ?o }}"))
+        return self._triples[predicate]
+
+    def members(self, cls: Node) -> Ids:
+        return self.triples(RDF.type).inverse.successors(np.array([self.terms.id(cls)]))[1]
+
+    def classes(self) -> list[Node]:
+        """The objects of `rdf:type`."""
+        found = self.terms.terms(distinct(self.triples(RDF.type).rows[:, 1]).tolist())
+        return [each for each in found if isinstance(each, Node)]
+
+    def predicates(self) -> list[NamedNode]:
+        """All that occur, and perhaps some that did."""
+        if self._predicates is None:
+            found = self.terms.terms(self._select("SELECT DISTINCT ?p { ?s ?p ?o }")[:, 0].tolist())
+            self._predicates = {each for each in found if isinstance(each, NamedNode)}
+        return sorted(self._predicates, key=str)
+
+    def _select(self, query: str) -> Ids:
+        return self.terms.read(self.store.query(query, default_graph=self.graphs))
