@@ -18,4 +18,15 @@ class LimitError(OMQError):
 
 
 class InconsistentError(OMQError):
-    """The axioms, facts and closures have no model."""
+    """The axioms, facts and closures have no model.
+
+    `explanation` is the clash as an `Explanation`, or None if none was found in time.
+    """
+
+    explanation: object = None
+
+
+class UpstreamError(OMQError):
+    """The upstream store failed, or its result cannot be shown to be whole."""
+
+    timed_out = False

@@ -11,4 +11,5 @@ class Limits:
     ontology_depth: int = 100  # nesting of class expressions
     entity_bytes: int = 64 * 2**20  # what XML entities may add to one file
     decompressed_bytes: int = 4 * 2**30  # one file after gunzip
+    explanation_seconds: float = 10  # to find the clash; beyond it the error names less
     splittings: int = 5000  # cases of one pattern; beyond it the status is `incomplete`

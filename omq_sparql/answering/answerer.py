@@ -1,0 +1,305 @@
+"""A store, and all that is known about it, kept in step with its changes."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+from pyoxigraph import (
+    DefaultGraph,
+    NamedNode,
+    QueryBoolean,
+    QuerySolutions,
+    QueryTriples,
+    Store,
+    Variable,
+)
+
+from omq_sparql.answering.listing import listing
+from omq_sparql.answering.planner import rewrite_query
+from omq_sparql.answering.view import View
+from omq_sparql.errors import InconsistentError, InputError, LimitError, QueryError
+from omq_sparql.limits import Limits
+from omq_sparql.owl.manchester import Names
+from omq_sparql.owl.ontology import Closure, Ontology
+from omq_sparql.owl.reader import read_ontology
+from omq_sparql.progress import stage
+from omq_sparql.rdf.imports import unmet_imports
+from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
+from omq_sparql.solving import engines
+from omq_sparql.solving.knowledge import KnowledgeBase, Reason, Terminology
+from omq_sparql.solving.search import Optimisations, Unsatisfiable
+from omq_sparql.sparql.parser import parse_query
+from omq_sparql.sparql.syntax import Query
+from omq_sparql.sparql.update import Update, parse_update
+from omq_sparql.store.export import Export, GraphName
+from omq_sparql.store.terms import Terms
+
+Results = QuerySolutions | QueryBoolean | QueryTriples
+MODES = {"certain": "certain", "true": "certain", "w3c": "w3c", "none": "none", "false": "none"}
+_KEPT_PLANS = 256
+_KEPT_VIEWS = 8
+_KEPT_CELLS = 5_000_000
+_KEPT_SYMBOLS = 200_000  # beyond those of the ontology; every new query adds some
+
+
+@dataclass(frozen=True)
+class Settings:
+    closures: Mapping[NamedNode, Closure] = field(default_factory=dict)
+    engine: str = engines.LAZY
+    union_default_graph: bool = False
+    limits: Limits = field(default_factory=Limits)
+    optimisations: Optimisations = field(default_factory=Optimisations)
+    services: frozenset[str] = frozenset()  # the IRIs that SERVICE may call
+    loads: frozenset[str] = frozenset()  # the IRIs that LOAD may fetch
+
+
+@dataclass(frozen=True)
+class Question:
+    """A query with all that its meaning depends on."""
+
+    text: str
+    reasoning: str = "certain"
+    base: str | None = None
+    prefixes: tuple[tuple[str, str], ...] = ()
+    # The dataset of the SPARQL protocol, which overrules FROM and FROM NAMED.
+    default_graphs: tuple[GraphName, ...] = ()
+    named_graphs: tuple[GraphName, ...] = ()
+    bound: frozenset[Variable] = frozenset()  # given a value from outside, so not existential
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A plain query. It is good until the store changes or the next plan is made."""
+
+    question: Question
+    text: str
+    form: str
+    default_graphs: Sequence[GraphName]
+    named_graphs: Sequence[GraphName]
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return "incomplete" if self.reasons else "exact"
+
+
+class Answerer:
+    """Not thread-safe. It adds hidden graphs to the store, so the store must be its own.
+
+    `diagnose` makes the error for facts that have no model.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        settings: Settings,
+        prefixes: Mapping[str, str],
+        provided: frozenset[str],
+        diagnose: "Callable[[Answerer, Export], InconsistentError]",
+    ) -> None:
+        if settings.engine not in (engines.LAZY, *engines.REWRITINGS):
+            choices = ", ".join((engines.LAZY, *engines.REWRITINGS))
+            raise InputError(f"there is no engine {settings.engine!r}; choose one of {choices}")
+        self.store, self.settings = store, settings
+        self.prefixes = {**PREFIXES, **prefixes}
+        self.names = Names(self.prefixes)
+        self._provided, self._diagnose = provided, diagnose
+        self._terms = Terms()
+        self._terminology: Terminology | None = None
+        self._is_stale = False
+        self._views: dict[frozenset[GraphName], View] = {}
+        self._plans: dict[Question, Plan] = {}
+
+    @property
+    def terminology(self) -> Terminology:
+        if self._terminology is None or self._is_stale:
+            ontology = self._read_ontology()
+            if self._terminology is None or ontology != self._terminology.ontology:
+                self._start_over(ontology)
+            self._is_stale = False
+        assert self._terminology
+        return self._terminology
+
+    def _read_ontology(self) -> Ontology:
+        return read_ontology(
+            self.store, self.names, self.settings.limits.ontology_depth, self.settings.closures
+        )
+
+    def _start_over(self, ontology: Ontology) -> None:
+        with _bounded_recursion():
+            self._terminology = Terminology(ontology)
+        self._own_symbols = len(self._terminology.theory.symbols)
+        self._plans.clear()
+        for view in self._views.values():
+            view.clear()
+            view.changed(())
+
+    @cached_property
+    def graph_names(self) -> list[GraphName]:
+        return [graph for graph in self.store.named_graphs() if not is_hidden(graph)]
+
+    @cached_property
+    def unmet_imports(self) -> list[str]:
+        unmet = unmet_imports(self.store, self._provided)
+        return [
+            f"the import of {iri} is not met: load that file, or map it in the configuration" for iri in unmet
+        ]
+
+    def default_graphs(self) -> list[GraphName]:
+        return [DefaultGraph(), *(self.graph_names if self.settings.union_default_graph else ())]
+
+    def view(self, graphs: Sequence[GraphName] | None = None) -> View:
+        """The reasoning on one default graph; by default, on that of a query without FROM."""
+        terminology = self.terminology
+        if len(terminology.theory.symbols) > self._own_symbols + _KEPT_SYMBOLS:
+            self._start_over(terminology.ontology)
+        graphs = self.default_graphs() if graphs is None else graphs
+        view = self._views.pop(key := frozenset(graphs), None) or View(
+            self.store, graphs, self._terms, self._open
+        )
+        if len(self._views) >= _KEPT_VIEWS:
+            self._views.pop(next(iter(self._views))).clear()
+            self._plans.clear()
+        if view.tables.size > _KEPT_CELLS:
+            view.drop_tables()
+            self._plans.clear()
+        self._views[key] = view
+        return view
+
+    def _open(self, export: Export) -> KnowledgeBase:
+        engine = self.settings.engine
+        solve = None if engine == engines.LAZY else partial(engines.solve, engine)
+        try:
+            with stage("Checking that the data fits the axioms"):
+                return KnowledgeBase.open(self.terminology, export, self.settings.optimisations, solve)
+        except Unsatisfiable:
+            raise self._diagnose(self, export) from None
+
+    def parse(self, question: Question) -> Query:
+        if question.reasoning not in MODES:
+            raise QueryError(
+                f"there is no reasoning mode {question.reasoning!r}; choose certain, w3c or none"
+            )
+        query = parse_query(
+            question.text,
+            base=question.base,
+            prefixes=dict(question.prefixes),
+            bound=question.bound,
+            max_depth=self.settings.limits.query_depth,
+        )
+        _allow("SERVICE", query.services, self.settings.services)
+        return query
+
+    def dataset(self, question: Question, query: Query) -> tuple[Sequence[GraphName], Sequence[GraphName]]:
+        for default, named in (
+            (question.default_graphs, question.named_graphs),
+            (query.default_graphs, query.named_graphs),
+        ):
+            if default or named:
+                return list(dict.fromkeys(default)), list(dict.fromkeys(named))
+        return self.default_graphs(), self.graph_names if query.graphs else []
+
+    def is_planned(self, question: Question) -> bool:
+        return question in self._plans
+
+    def plan(self, question: Question) -> Plan:
+        """Do all the reasoning that the question needs."""
+        if not (plan := self._plans.pop(question, None)):
+            with _bounded_recursion(), stage("Reasoning"):
+                plan = self._plan(question)
+        if len(self._plans) >= _KEPT_PLANS:
+            del self._plans[next(iter(self._plans))]
+        self._plans[question] = plan
+        return plan
+
+    def _plan(self, question: Question) -> Plan:
+        query = self.parse(question)
+        default, named = self.dataset(question, query)
+        if (mode := MODES[question.reasoning]) == "none":
+            return Plan(question, question.text, query.form, default, named)
+        view = self.view(default)
+        rewritten = rewrite_query(query, view, self.settings.limits, mode == "w3c")
+        named = [*named, view.tables.name] if rewritten.uses_tables else named
+        return Plan(
+            question,
+            rewritten.text,
+            query.form,
+            view.graphs(mode == "w3c"),
+            named,
+            self.describe(rewritten.reasons),
+        )
+
+    def describe(self, reasons: Collection[Reason]) -> tuple[str, ...]:
+        return (*self.unmet_imports, *sorted({reason.describe(self.names) for reason in reasons}))
+
+    def run(self, plan: Plan, substitutions: Mapping[Variable, Term] | None = None) -> Results:
+        """The results are lazy, and must be read on this thread."""
+        return self.store.query(
+            plan.text,
+            base_iri=plan.question.base,
+            prefixes=dict(plan.question.prefixes),
+            default_graph=list(plan.default_graphs),
+            named_graphs=list(plan.named_graphs),  # type: ignore[arg-type]
+            substitutions=dict(substitutions) if substitutions else None,
+        )
+
+    def listing(self, question: Question, with_facts: bool) -> str:
+        query = self.parse(question)
+        view, names = (
+            self.view(self.dataset(question, query)[0]),
+            Names({**self.prefixes, **dict(query.prefixes)}),
+        )
+        w3c = MODES[question.reasoning] == "w3c"
+        with _bounded_recursion():
+            return listing(query, view, self.settings.engine, names, self.settings.limits, w3c, with_facts)
+
+    def parse_update(self, text: str, base: str | None = None, prefixes: Mapping[str, str] = {}) -> Update:
+        update = parse_update(text, base=base, prefixes=prefixes, max_depth=self.settings.limits.query_depth)
+        _allow("SERVICE", update.services, self.settings.services)
+        _allow("LOAD", update.loads, self.settings.loads)
+        return update
+
+    def update(self, update: Update, base: str | None = None, prefixes: Mapping[str, str] = {}) -> None:
+        """Apply an update, all or nothing. Its WHERE clauses see asserted triples only."""
+        words = update.text.lower()
+        if update.predicates is None or ("where" in words and "graph" in words):
+            self.hide_inferences()  # it might range over all graphs
+        try:
+            self.store.update(update.text, base_iri=base, prefixes=dict(prefixes))
+        except (RuntimeError, OSError) as error:
+            raise QueryError(f"the update failed: {error}") from None
+        self.changed(update.predicates)
+
+    def hide_inferences(self) -> None:
+        """Leave only asserted triples in the store."""
+        self._plans.clear()
+        for view in self._views.values():
+            view.clear()
+
+    def changed(self, predicates: Collection[NamedNode] | None) -> None:
+        """Note a change to the quads of these predicates, or of any."""
+        self._is_stale = True
+        self._plans.clear()
+        for cached in ("graph_names", "unmet_imports"):
+            self.__dict__.pop(cached, None)
+        for view in self._views.values():
+            view.changed(predicates)
+
+
+def _allow(keyword: str, targets: Collection[NamedNode | Variable], allowed: Collection[str]) -> None:
+    for target in targets:
+        if isinstance(target, Variable) or target.value not in allowed:
+            raise QueryError(
+                f"{keyword} {target} is not allowed: nothing is fetched unless the configuration lists it"
+            )
+
+
+@contextmanager
+def _bounded_recursion() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise LimitError(
+            "a class expression, or a chain of variables in the query, is nested too deeply"
+        ) from None

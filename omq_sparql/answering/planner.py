@@ -1,0 +1,92 @@
+"""A query to a plain one, over the overlay, whose results are its certain answers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pyoxigraph import Variable
+
+from omq_sparql.answering.conjunctive import Unknown, unknowns
+from omq_sparql.answering.extras import Extras
+from omq_sparql.answering.matching import Matcher
+from omq_sparql.answering.spelled import Reading, read_pattern
+from omq_sparql.answering.view import ANY, View
+from omq_sparql.limits import Limits
+from omq_sparql.solving.knowledge import Reason
+from omq_sparql.solving.relations import Ids
+from omq_sparql.sparql.splice import splice
+from omq_sparql.sparql.syntax import BasicPattern, Query, Span
+from omq_sparql.store.overlay import Part
+
+
+@dataclass(frozen=True)
+class Rewritten:
+    text: str
+    uses_tables: bool
+    reasons: set[Reason]
+
+
+def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewritten:
+    """Provides the overlay, and changes only the patterns that it does not suffice for."""
+    readings = {
+        pattern: read_pattern(pattern, view.store, limits.ontology_depth) for pattern in query.patterns
+    }
+    reasons = view.provide(_parts(query, readings, view), w3c)
+    matcher = Matcher(view, w3c)
+    extras = Extras(view, matcher, limits)
+    edits: list[tuple[Span, str]] = []
+    found = {}
+    for pattern, reading in readings.items():
+        reasons |= reading.doubts
+        if not w3c:
+            found[pattern] = extras.of_pattern(pattern, reading)
+        extra = found.get(pattern)
+        if (extra and len(extra[1])) or any(map(reading.spells, reading.triples)):
+            first, *rest = pattern.spans
+            edits += [
+                (first, _replacement(pattern, reading, extra, matcher)),
+                *((span, " ") for span in rest),
+            ]
+    for union in query.unions if not w3c else ():
+        branches = [(pattern, readings[pattern]) for pattern in union.branches]
+        variables, rows = extras.of_union(branches, [found[pattern] for pattern in union.branches])
+        if len(rows):
+            edits.append(((union.end, union.end), f" UNION {{ {matcher.table(rows, variables)} }}"))
+    if matcher.uses_tables:
+        for graph in query.graphs:
+            if isinstance(graph.name, Variable):
+                start, end = graph.span
+                edits += [
+                    ((start, start), "{ "),
+                    ((end, end), f" FILTER({graph.name} != {view.tables.name}) }}"),
+                ]
+    return Rewritten(
+        splice(query.text, edits), matcher.uses_tables, reasons | matcher.reasons | extras.reasons
+    )
+
+
+def _parts(query: Query, readings: dict[BasicPattern, Reading], view: View) -> Iterator[Part]:
+    if query.form == "DESCRIBE":
+        yield from view.parts(ANY, ANY, ANY)
+    for pattern, reading in readings.items():
+        for triple in reading.triples:
+            if not reading.spells(triple):
+                yield from view.parts(triple.subject, triple.predicate, triple.object)
+        for path in pattern.paths:
+            for predicate in path.properties if path.properties is not None else (ANY,):
+                yield from view.parts(ANY, predicate, ANY)
+
+
+def _replacement(
+    pattern: BasicPattern, reading: Reading, extra: tuple[list[Unknown], Ids] | None, matcher: Matcher
+) -> str:
+    text = matcher.text(reading.triples, reading)
+    if extra and len(extra[1]):
+        text = f"{{ {text} }} UNION {{ {matcher.table(extra[1], extra[0])} }}"
+    text = f"{text} {matcher.paths(pattern.paths)}"
+    ends = (end for path in pattern.paths for end in (path.subject, path.object) if isinstance(end, Unknown))
+    every = dict.fromkeys([*unknowns(reading.triples, reading.expressions), *ends])
+    named = [str(each) for each in every if isinstance(each, Variable)]
+    if len(named) == len(every):
+        return f"{{ {text} }} "
+    # The variables that stand in for blank nodes must stay out of `SELECT *`.
+    return f"{{ SELECT {' '.join(named)} {{ {text} }} }} " if named else f"{{ {matcher.times(text)} }} "

@@ -1,0 +1,95 @@
+"""The public face of the reasoner."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from threading import RLock
+
+from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.answering.report import Report, report
+from omq_sparql.limits import Limits
+from omq_sparql.results import Result
+from omq_sparql.sources import Sources, load
+
+File = str | PathLike[str]
+
+
+class Reasoner:
+    """Certain answers over RDF files, which it holds in memory.
+
+        reasoner = Reasoner("courses.ttl", closed=[":Course"])
+        for student, course in reasoner.query("SELECT * { ?student :attends ?course }"):
+            ...
+
+    `data` is more RDF, as text. `closed` and `closed_entailed` close classes and properties as
+    `omq:closed true` and `omq:closed omq:entailed` do. `imports` maps the IRIs of `owl:imports`
+    to files. Queries and names may use the prefixes of the files. Threads take turns.
+    """
+
+    def __init__(
+        self,
+        *files: File,
+        data: str | bytes | None = None,
+        closed: Iterable[str] = (),
+        closed_entailed: Iterable[str] = (),
+        engine: str = "lazy",
+        union_default_graph: bool = False,
+        imports: Mapping[str, File] | None = None,
+        limits: Limits | None = None,
+    ) -> None:
+        sources = Sources(
+            files=[Path(file) for file in files],
+            data=data,
+            closed=_names(closed),
+            closed_entailed=_names(closed_entailed),
+            imports={iri: Path(file) for iri, file in (imports or {}).items()},
+        )
+        settings = Settings(engine=engine, union_default_graph=union_default_graph, limits=limits or Limits())
+        self._answerer = load(sources, settings)
+        self._lock = RLock()
+
+    def query(
+        self,
+        text: str,
+        *,
+        reasoning: str = "certain",
+        base: str | None = None,
+        prefixes: Mapping[str, str] | None = None,
+    ) -> Result:
+        """Answer a SPARQL query. `reasoning` is `certain`, `w3c` or `none`."""
+        with self._lock:
+            plan = self._answerer.plan(self._question(text, reasoning, base, prefixes))
+            return Result(self._answerer.run(plan), plan.form, plan.reasons)
+
+    def update(self, text: str, *, base: str | None = None) -> None:
+        """Apply a SPARQL update to the triples in memory."""
+        with self._lock:
+            answerer = self._answerer
+            answerer.update(answerer.parse_update(text, base, answerer.prefixes), base, answerer.prefixes)
+
+    def rewrite(
+        self, text: str, *, facts: bool = False, reasoning: str = "certain", base: str | None = None
+    ) -> str:
+        """The clingo program for the patterns of a query, and with `facts` the data that it needs."""
+        with self._lock:
+            return self._answerer.listing(self._question(text, reasoning, base, None), facts)
+
+    def check(self) -> Report:
+        """Whether there is a model, what is closed, and how far each axiom is used."""
+        with self._lock:
+            return report(self._answerer)
+
+    def materialize(self) -> Result:
+        """All certain triples, the asserted ones included."""
+        return self.query("CONSTRUCT WHERE { ?s ?p ?o }")
+
+    def _question(
+        self, text: str, reasoning: str, base: str | None, prefixes: Mapping[str, str] | None
+    ) -> Question:
+        return Question(text, reasoning, base, tuple({**self._answerer.prefixes, **(prefixes or {})}.items()))
+
+
+def _names(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
