@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from threading import RLock
 
-from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.answering.answerer import Question, Settings, evaluation_errors
 from omq_sparql.answering.report import Report, report
 from omq_sparql.limits import Limits
 from omq_sparql.results import Result
@@ -61,7 +61,8 @@ class Reasoner:
         """Answer a SPARQL query. `reasoning` is `certain`, `w3c` or `none`."""
         with self._lock:
             plan = self._answerer.plan(self._question(text, reasoning, base, prefixes))
-            return Result(self._answerer.run(plan), plan.form, plan.reasons)
+            with evaluation_errors():
+                return Result(self._answerer.run(plan), plan.form, plan.reasons, plan.prefixes)
 
     def update(self, text: str, *, base: str | None = None) -> None:
         """Apply a SPARQL update to the triples in memory."""

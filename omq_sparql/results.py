@@ -1,6 +1,6 @@
 """The answer to a query, with its status."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from pyoxigraph import (
@@ -41,10 +41,15 @@ class Result:
     """
 
     def __init__(
-        self, results: QuerySolutions | QueryBoolean | QueryTriples, form: str, reasons: tuple[str, ...]
+        self,
+        results: QuerySolutions | QueryBoolean | QueryTriples,
+        form: str,
+        reasons: tuple[str, ...],
+        prefixes: Mapping[str, str],
     ) -> None:
         self.form = form
         self.reasons = reasons
+        self.prefixes = dict(prefixes)
         self.variables: tuple[str, ...] = ("subject", "predicate", "object")
         # Held as bytes: pyoxigraph's own results can be read only once, and on one thread.
         if isinstance(results, QueryTriples):
@@ -81,7 +86,7 @@ class Result:
         return f"<Result of {self.form}: {len(self)} rows, {self.status}>"
 
     def serialize(self, format: str | None = None) -> bytes:
-        """Rows as json, xml, csv or tsv; graphs as turtle, ntriples, xml or json. The first by default."""
+        """Rows as json (the default), xml, csv or tsv; graphs as turtle (default), ntriples, xml or json."""
         choices = GRAPH_FORMATS if self._is_graph else TABLE_FORMATS
         format = format or next(iter(choices))
         if format not in choices:
@@ -92,7 +97,7 @@ class Result:
             return self._body
         if self._is_graph:
             triples = (quad.triple for quad in parse(self._body, RdfFormat.N_TRIPLES, lenient=True))
-            return serialize(triples, format=GRAPH_FORMATS[format]) or b""
+            return serialize(triples, format=GRAPH_FORMATS[format], prefixes=self.prefixes) or b""
         return (
             parse_query_results(self._body, QueryResultsFormat.JSON).serialize(format=TABLE_FORMATS[format])
             or b""

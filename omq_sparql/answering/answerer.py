@@ -77,6 +77,7 @@ class Plan:
     form: str
     default_graphs: Sequence[GraphName]
     named_graphs: Sequence[GraphName]
+    prefixes: Mapping[str, str]  # to write the results with
     reasons: tuple[str, ...] = ()
 
     @property
@@ -216,8 +217,9 @@ class Answerer:
     def _plan(self, question: Question) -> Plan:
         query = self.parse(question)
         default, named = self.dataset(question, query)
+        prefixes = {**self.prefixes, **dict(query.prefixes)}
         if (mode := MODES[question.reasoning]) == "none":
-            return Plan(question, question.text, query.form, default, named)
+            return Plan(question, question.text, query.form, default, named, prefixes)
         view = self.view(default)
         rewritten = rewrite_query(query, view, self.settings.limits, mode == "w3c")
         named = [*named, view.tables.name] if rewritten.uses_tables else named
@@ -227,6 +229,7 @@ class Answerer:
             query.form,
             view.graphs(mode == "w3c"),
             named,
+            prefixes,
             self.describe(rewritten.reasons),
         )
 
@@ -293,6 +296,15 @@ def _allow(keyword: str, targets: Collection[NamedNode | Variable], allowed: Col
             raise QueryError(
                 f"{keyword} {target} is not allowed: nothing is fetched unless the configuration lists it"
             )
+
+
+@contextmanager
+def evaluation_errors() -> Iterator[None]:
+    """Wrap this around `run` and the reading of its results, as pyoxigraph fails late."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise QueryError(f"the query failed: {error}") from None
 
 
 @contextmanager

@@ -1,0 +1,94 @@
+"""The options that several subcommands share."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from omq_sparql.answering.answerer import MODES
+from omq_sparql.errors import InputError, QueryError
+from omq_sparql.rdf.iris import file_iri
+from omq_sparql.reasoner import Reasoner
+
+ENGINES = ("lazy", "polynomial", "horn")
+
+
+def add_knowledge(parser: ArgumentParser, files: str = "+") -> None:
+    """The files, and how to read them."""
+    add = parser.add_argument
+    add("files", nargs=files, type=Path, metavar="FILE", help="RDF with the ontology and the data")
+    add("--closed", action="append", default=[], metavar="IRI", help="close to the asserted members")
+    add("--closed-entailed", action="append", default=[], metavar="IRI", help="close to the entailed members")
+    add("--union-default-graph", action="store_true", help="take the triples of all graphs as facts")
+    add(
+        "--import",
+        dest="imports",
+        action="append",
+        default=[],
+        type=_mapping,
+        metavar="IRI=FILE",
+        help="meet an owl:imports with a file",
+    )
+    add("--engine", choices=ENGINES, help="default: lazy")
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="fail after this long")
+
+
+def _mapping(text: str) -> tuple[str, Path]:
+    iri, equals, file = text.rpartition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not of the form IRI=FILE")
+    return iri, Path(file)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < 1e9:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a positive number of seconds")
+
+
+def open_reasoner(options: Namespace) -> Reasoner:
+    return Reasoner(
+        *options.files,
+        closed=options.closed,
+        closed_entailed=options.closed_entailed,
+        engine=options.engine or "lazy",
+        union_default_graph=options.union_default_graph,
+        imports=dict(options.imports),
+    )
+
+
+def add_query(parser: ArgumentParser, required: bool = True) -> None:
+    source = parser.add_mutually_exclusive_group(required=required)
+    source.add_argument("-q", "--query", metavar="TEXT", help="the query; it may use the files' prefixes")
+    source.add_argument("-f", "--query-file", type=Path, metavar="QUERY.rq", help="- is standard input")
+    parser.add_argument(
+        "--reasoning", choices=MODES, default="certain", metavar="MODE", help="certain (default), w3c or none"
+    )
+
+
+def read_text(path: Path) -> str:
+    """A query or a program, however its editor encoded it."""
+    try:
+        data = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: it is not UTF-8; save it in that encoding") from None
+
+
+@contextmanager
+def query_of(options: Namespace) -> Iterator[tuple[str, str | None]]:
+    """The text and the base IRI. An error in the query gets the name of its file."""
+    path = options.query_file
+    try:
+        yield (options.query, None) if path is None else (read_text(path), file_iri(path))
+    except QueryError as error:
+        if path is None:
+            raise
+        raise QueryError(f"{path}: {error}") from None

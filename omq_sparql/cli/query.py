@@ -1,0 +1,30 @@
+"""`omq-sparql query`."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from omq_sparql.cli.options import add_knowledge, add_query, open_reasoner, query_of
+from omq_sparql.cli.table import table
+from omq_sparql.cli.terminal import show_status, working, write
+from omq_sparql.results import GRAPH_FORMATS, TABLE_FORMATS
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_knowledge(parser)
+    add_query(parser)
+    parser.add_argument(
+        "--format",
+        choices=[*{**TABLE_FORMATS, **GRAPH_FORMATS}, "table"],
+        help="default: a table on a terminal and SPARQL JSON otherwise; Turtle for CONSTRUCT and DESCRIBE",
+    )
+
+
+def run(options: Namespace) -> int:
+    with working(options.time_limit), query_of(options) as (text, base):
+        result = open_reasoner(options).query(text, reasoning=options.reasoning, base=base)
+        is_tabular = result.form in ("SELECT", "ASK")
+        format = options.format or ("table" if is_tabular and sys.stdout.isatty() else None)
+        output = table(result).encode() if format == "table" else result.serialize(format)
+    write(output if output.endswith(b"\n") or not output else output + b"\n")
+    show_status(result.status, result.reasons)
+    return 0

@@ -1,0 +1,21 @@
+"""`omq-sparql rewrite`."""
+
+from argparse import ArgumentParser, Namespace
+
+from omq_sparql.cli.options import add_knowledge, add_query, open_reasoner, query_of
+from omq_sparql.cli.terminal import working, write
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_knowledge(parser)
+    add_query(parser)
+    parser.add_argument("--facts", action="store_true", help="add the data, so that clingo can run it")
+
+
+def run(options: Namespace) -> int:
+    with working(options.time_limit), query_of(options) as (text, base):
+        program = open_reasoner(options).rewrite(
+            text, facts=options.facts, reasoning=options.reasoning, base=base
+        )
+    write(program)
+    return 0

@@ -1,0 +1,69 @@
+"""Results go to standard output; status, progress and errors to standard error."""
+
+import os
+import re
+import signal
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from threading import Event, Thread, current_thread, main_thread
+
+from omq_sparql import progress
+
+_ERASE = "\r\x1b[K"
+_QUIET_SECONDS = 1.0
+
+
+def printable(text: str) -> str:
+    """The data must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: f"\\u{ord(found[0]):04X}", text)
+
+
+def complain(message: str) -> None:
+    print(f"omq-sparql: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def write(output: str | bytes) -> None:
+    sys.stdout.buffer.write(output.encode() if isinstance(output, str) else output)
+    sys.stdout.buffer.flush()
+
+
+def show_status(status: str, reasons: Iterable[str]) -> None:
+    print(f"status: {status}", *(f"  {printable(each)}" for each in reasons), sep="\n", file=sys.stderr)
+
+
+@contextmanager
+def working(time_limit: float | None = None) -> Iterator[None]:
+    """Show progress on a terminal, and end the process at the time limit or on Ctrl-C.
+
+    Neither clingo's grounder nor the store can be interrupted in any gentler way.
+    """
+    done, start, on_terminal = Event(), time.monotonic(), sys.stderr.isatty()
+
+    def watch() -> None:
+        shown = False
+        while not done.wait(0.1):
+            elapsed = time.monotonic() - start
+            if time_limit and elapsed > time_limit:
+                sys.stderr.write(_ERASE * shown)
+                complain(f"stopped at the time limit of {time_limit:g} s")
+                os._exit(1)
+            if on_terminal and elapsed > _QUIET_SECONDS:
+                print(
+                    f"{_ERASE}{progress.current() or 'Working'}... {elapsed:.0f} s", end="", file=sys.stderr
+                )
+                sys.stderr.flush()
+                shown = True
+        print(_ERASE * shown, end="", file=sys.stderr, flush=True)
+
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL) if current_thread() is main_thread() else None
+    watcher = Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+        if handler is not None:
+            signal.signal(signal.SIGINT, handler)
