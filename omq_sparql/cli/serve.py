@@ -1,33 +1,72 @@
 """`omq-sparql serve`."""
 
-from argparse import ArgumentParser, Namespace
+import logging
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import replace
+from pathlib import Path
 
-import waitress
-from flask import Flask, Response, request
-
-from omq_sparql.cli.options import add_knowledge, open_reasoner
-from omq_sparql.errors import InconsistentError, OMQError
+from omq_sparql.cli.options import add_knowledge
+from omq_sparql.cli.terminal import working
+from omq_sparql.progress import stage
+from omq_sparql.server.config import Config
+from omq_sparql.server.config_reading import read_config
+from omq_sparql.server.log import logging_to_stderr
+from omq_sparql.server.web.app import build_app
+from omq_sparql.server.web.listening import bind, serve
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_knowledge(parser, files="*")
-    parser.add_argument("--port", type=int, default=8000)
+    add = parser.add_argument
+    add(
+        "--store", type=Path, metavar="DIR", help="keep the data in this Oxigraph store; files are added once"
+    )
+    add("--upstream", metavar="URL", help="reason over the data of this SPARQL endpoint")
+    add("--config", type=Path, metavar="FILE", help="TOML; the environment and these flags overrule it")
+    add("--host", metavar="H", help=f"default: {Config.host}")
+    add("--port", type=int, metavar="N", help=f"default: {Config.port}; 0 takes any free port")
+    add(
+        "--updates",
+        action=BooleanOptionalAction,
+        help="allow SPARQL Update and the Graph Store Protocol; OMQ_TOKEN sets a bearer token for them",
+    )
+    add(
+        "--require-consistent",
+        action=BooleanOptionalAction,
+        help="refuse an update that leaves the knowledge base inconsistent",
+    )
+    add("--cors-origin", action="append", metavar="ORIGIN", help="let pages of this origin, or *, query")
+    add("--workers", type=int, metavar="N", help="how many queries may be at work at once")
 
 
 def run(options: Namespace) -> int:
-    reasoner, app = open_reasoner(options), Flask(__name__)
-
-    @app.route("/sparql", methods=["GET", "POST"])
-    def sparql() -> Response:
-        try:
-            result = reasoner.query(
-                request.values["query"], reasoning=request.values.get("reasoning", "certain")
-            )
-        except OMQError as error:
-            return Response(str(error), 409 if isinstance(error, InconsistentError) else 400)
-        media_type = "application/sparql-results+json" if result.form in ("SELECT", "ASK") else "text/turtle"
-        return Response(result.serialize(), 200, {"OMQ-Status": result.status}, media_type)
-
-    app.add_url_rule("/health", "health", lambda: "ok\n")
-    waitress.serve(app, host="127.0.0.1", port=options.port)
+    with logging_to_stderr():
+        config = _config(options)
+        with bind(config.host, config.port) as listener:
+            with working(), stage("Loading"):
+                app = build_app(config)
+            try:
+                serve(app, listener, config)
+            finally:
+                app.extensions["omq"].close()
     return 0
+
+
+def _config(options: Namespace) -> Config:
+    as_named = ("store", "upstream", "host", "port", "updates", "require_consistent", "engine")
+    unless_empty = ("files", "closed", "closed_entailed", "union_default_graph")
+    config = read_config(
+        options.config,
+        {
+            **{name: getattr(options, name) for name in as_named},
+            **{name: getattr(options, name) or None for name in unless_empty},
+            "imports": dict(options.imports),
+            "cors_origins": options.cors_origin,
+            "limits": {"seconds": options.time_limit, "workers": options.workers},
+        },
+    )
+    if not (config.files or config.store or config.upstream or config.updates):
+        logging.warning("there is no data: give files, --store, --upstream or --updates")
+    if config.is_loopback and config.allowed_hosts is None:
+        return replace(config, allowed_hosts=())
+    return config

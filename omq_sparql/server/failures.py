@@ -1,0 +1,36 @@
+"""Errors as HTTP reports them."""
+
+from typing import Any
+
+from omq_sparql.errors import InconsistentError, InputError, LimitError, OMQError, UpstreamError
+
+
+class Failure(OMQError):
+    """`kind` is for programs to tell causes apart, and `explanation` is a clash as JSON."""
+
+    def __init__(self, status: int, kind: str, message: str, explanation: Any = None) -> None:
+        super().__init__(status, kind, message, explanation)  # so that it can be pickled
+        self.status, self.kind, self.message, self.explanation = status, kind, message, explanation
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def bad_request(message: str) -> Failure:
+    return Failure(400, "bad-request", message)
+
+
+def as_failure(error: OMQError) -> Failure:
+    match error:
+        case Failure():
+            return error
+        case InconsistentError():
+            to_json = getattr(error.explanation, "to_json", None)
+            return Failure(409, "inconsistent", str(error), to_json and to_json())
+        case UpstreamError():
+            return Failure(504 if error.timed_out else 502, "upstream", str(error))
+        case LimitError():
+            return Failure(400, "limit", str(error))
+        case InputError():
+            return bad_request(str(error))
+    return Failure(500, "internal", str(error))

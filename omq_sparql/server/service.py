@@ -1,0 +1,103 @@
+"""All that the endpoint does, apart from HTTP. It lives in the front."""
+
+import os
+import weakref
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from threading import BoundedSemaphore, Lock
+from typing import TypeVar
+
+from omq_sparql.server.config import Config
+from omq_sparql.server.failures import Failure
+from omq_sparql.server.storage.archive import Archive, Contents, Journal
+from omq_sparql.server.storage.durable import DurableStore
+from omq_sparql.server.workers.changes import Changed, Refresh
+from omq_sparql.server.workers.loading import Load
+from omq_sparql.server.workers.pool import Pool
+from omq_sparql.server.workers.process import Done, Process
+from omq_sparql.server.workers.worker import Job
+from omq_sparql.upstream import Client
+
+Value = TypeVar("Value")
+
+
+class Service:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.client = Client(config.upstream) if config.upstream else None
+        self._places = BoundedSemaphore(config.limits.workers + config.limits.queue)
+        self._starting = Lock()
+        self._start()
+
+    def _start(self) -> None:
+        config = self.config
+        self._archive: Archive | None = None
+        with ExitStack() as parts:
+            if config.store:
+                self._archive = DurableStore(config.store, config.files)
+            elif config.updates and not config.upstream:
+                self._archive = Journal(config.files)
+            if self._archive:
+                parts.callback(self._archive.close)
+            self._pool = Pool(config.limits, partial(_load, config, self._archive))
+            parts.callback(self._pool.close)
+            self._pid = os.getpid()
+            self._finalizer = weakref.finalize(self, _close, self._pid, parts.pop_all())
+
+    @property
+    def pool(self) -> Pool:
+        """A server that forks after loading the application needs a pool in each of its processes."""
+        if self._pid != os.getpid():
+            if self._archive:
+                message = "with a store or updates, the WSGI server must not fork after create_app"
+                raise Failure(503, "unavailable", message)
+            with self._starting:
+                if self._pid != os.getpid():
+                    self._start()
+        return self._pool
+
+    @contextmanager
+    def admitted(self) -> Iterator[None]:
+        if not self._places.acquire(blocking=False):
+            raise Failure(503, "busy", "too many requests are waiting (limits.workers, limits.queue)")
+        try:
+            yield
+        finally:
+            self._places.release()
+
+    def run(self, job: Job[Value], topic: object = None) -> Done[Value]:
+        return self.pool.run(job, topic)
+
+    def change(self, job: Job[Changed]) -> Changed:
+        return self.pool.change(job, self._commit)
+
+    def _commit(self, changed: Changed) -> None:
+        assert self._archive
+        try:
+            if changed.delta:
+                self._archive.commit(changed.delta)
+        except (OSError, RuntimeError) as error:
+            raise Failure(503, "unavailable", f"the update could not be stored: {error}") from None
+
+    def refresh(self) -> None:
+        if self.client:
+            self.pool.change(Refresh())
+
+    def close(self) -> None:
+        """End the worker processes, and release the store."""
+        self._finalizer()
+
+
+def _load(config: Config, archive: Archive | None, process: Process) -> None:
+    if not archive:
+        process.call(Load(config, Contents(config.files), is_archived=False), None).value()
+        return
+    with archive.read() as (contents, quads):
+        done = process.call(Load(config, contents, is_archived=True), None, quads)
+    archive.loaded(done.value(), done.body)
+
+
+def _close(owner: int, parts: ExitStack) -> None:
+    if owner == os.getpid():  # a fork of the front must leave its parent's processes alone
+        parts.close()

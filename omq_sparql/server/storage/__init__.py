@@ -1,0 +1,1 @@
+"""Updates as exact deltas, and the places that keep them."""

@@ -1,0 +1,97 @@
+"""Changes an answerer's store, and notes the net effect."""
+
+from collections.abc import Collection, Iterable
+
+from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
+
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.errors import QueryError
+from omq_sparql.rdf.vocabulary import is_hidden
+from omq_sparql.server.storage.delta import Delta, Graph, write_quads
+from omq_sparql.server.storage.operations import Data, Operation, Pattern
+
+
+class Edit:
+    """It cannot be undone: after an error, the process that holds the store is thrown away."""
+
+    def __init__(self, answerer: Answerer) -> None:
+        self._answerer, self._store = answerer, answerer.store
+        self._added: set[Quad] = set()
+        self._removed: set[Quad] = set()
+        self._existed: dict[Graph, bool] = {}
+
+    def run(self, operation: Data | Operation, base: str | None) -> None:
+        if isinstance(operation, Data):
+            self._update(quads := Store(), operation.text, base)
+            (self.add if operation.is_insert else self.remove)(quads)
+            return
+        if operation.sees_all_graphs:
+            self._answerer.hide_inferences()
+        # pyoxigraph does not tell what an update did, so compare all that it could have touched.
+        graphs, before = self._graphs(), self._matching(operation.patterns)
+        self._update(self._store, operation.text, base)
+        after = self._matching(operation.patterns)
+        self._note(after - before, before - after)
+        for graph in graphs ^ self._graphs():
+            self._existed.setdefault(graph, graph in graphs)
+
+    def _update(self, store: Store, text: str, base: str | None) -> None:
+        try:
+            store.update(text, base_iri=base, prefixes=self._answerer.prefixes)
+        except (RuntimeError, OSError, SyntaxError) as error:
+            raise QueryError(f"the update failed: {error}") from None
+
+    def _graphs(self) -> set[Graph]:
+        return {graph for graph in self._store.named_graphs() if not is_hidden(graph)}
+
+    def _matching(self, patterns: Iterable[Pattern]) -> set[Quad]:
+        """A pattern without a graph comes with `sees_all_graphs`, so no inferred quad can match."""
+        return {quad for pattern in patterns for quad in self._store.quads_for_pattern(*pattern)}
+
+    def add(self, quads: Iterable[Quad]) -> None:
+        new = [quad for quad in quads if quad not in self._store]
+        for graph in {quad.graph_name for quad in new}:
+            self.create(graph)
+        self._store.extend(new)
+        self._note(new, ())
+
+    def remove(self, quads: Iterable[Quad]) -> None:
+        present = [quad for quad in quads if quad in self._store]
+        for quad in present:
+            self._store.remove(quad)
+        self._note((), present)
+
+    def create(self, graph: Graph | DefaultGraph) -> None:
+        if not isinstance(graph, DefaultGraph):
+            self._existed.setdefault(graph, self._store.contains_named_graph(graph))
+            self._store.add_graph(graph)
+
+    def drop(self, graph: NamedNode | DefaultGraph) -> None:
+        self.remove(self._store.quads_for_pattern(None, None, None, graph))
+        if not isinstance(graph, DefaultGraph):
+            self._existed.setdefault(graph, self._store.contains_named_graph(graph))
+            self._store.remove_graph(graph)
+
+    def _note(self, added: Collection[Quad], removed: Collection[Quad]) -> None:
+        for quads, same, opposite in (
+            (added, self._added, self._removed),
+            (removed, self._removed, self._added),
+        ):
+            undone = opposite.intersection(quads)
+            opposite -= undone
+            same.update(quad for quad in quads if quad not in undone)
+
+    def finish(self) -> Delta:
+        """Tell the answerer what has changed."""
+        changed = [
+            each for each, was in self._existed.items() if was != self._store.contains_named_graph(each)
+        ]
+        delta = Delta(
+            write_quads(self._removed),
+            write_quads(self._added),
+            created=tuple(graph for graph in changed if not self._existed[graph]),
+            dropped=tuple(graph for graph in changed if self._existed[graph]),
+        )
+        if delta:
+            self._answerer.changed({quad.predicate for quad in (*self._added, *self._removed)})
+        return delta

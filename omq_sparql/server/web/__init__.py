@@ -1,0 +1,1 @@
+"""HTTP: the Flask application, and the server that `omq-sparql serve` runs it on."""

@@ -1,0 +1,52 @@
+"""Puts the Flask application together."""
+
+from flask import Flask, Response, g, request
+from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
+
+from omq_sparql.errors import OMQError
+from omq_sparql.server.config import Config
+from omq_sparql.server.failures import Failure, as_failure
+from omq_sparql.server.service import Service
+from omq_sparql.server.web import graph_store, guards, inspection, operation, protocol
+from omq_sparql.server.web.metrics import Metrics
+from omq_sparql.server.web.reading import service, too_large
+from omq_sparql.server.web.responses import failed
+
+
+def build_app(config: Config) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = config.limits.body_bytes + 1
+    app.config["MAX_FORM_MEMORY_SIZE"] = None
+    for module in (operation, protocol, graph_store, inspection):
+        app.register_blueprint(module.routes)
+    app.add_url_rule("/", "index", _index)
+    app.before_request(guards.check_host)
+    app.after_request(guards.add_headers)
+    app.register_error_handler(OMQError, _on_error)
+    app.register_error_handler(HTTPException, _on_http_error)
+    app.extensions["omq-metrics"] = Metrics()
+    app.extensions["omq"] = Service(config)
+    return app
+
+
+def _index() -> Response:
+    return Response(f"omq-sparql. The SPARQL endpoint is {request.url_root}sparql\n", mimetype="text/plain")
+
+
+def _on_error(error: OMQError) -> Response:
+    failure = as_failure(error)
+    g.failure = failure.kind
+    return failed(failure)
+
+
+def _on_http_error(error: HTTPException) -> Response:
+    """Flask's own refusals, and any unexpected exception once it has been logged."""
+    if isinstance(error, RequestEntityTooLarge):
+        return _on_error(too_large(service().config.limits.body_bytes))
+    if error.code == 404:
+        return _on_error(Failure(404, "not-found", "there is nothing here; the SPARQL endpoint is /sparql"))
+    kind = "internal" if error.code == 500 else error.name.lower().replace(" ", "-")
+    response = _on_error(Failure(error.code or 500, kind, error.description or error.name))
+    if isinstance(error, MethodNotAllowed):
+        response.headers["Allow"] = ", ".join(sorted(error.valid_methods or ()))
+    return response

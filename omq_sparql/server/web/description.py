@@ -1,0 +1,43 @@
+"""The SPARQL 1.1 Service Description."""
+
+from collections.abc import Iterator
+
+from flask import Response, request
+from pyoxigraph import BlankNode, NamedNode, QueryResultsFormat, RdfFormat, Triple, serialize
+
+from omq_sparql.rdf.vocabulary import OMQ, RDF, Namespace
+from omq_sparql.server.config import Config
+from omq_sparql.server.failures import bad_request
+from omq_sparql.server.formats import GRAPHS, TABLES, not_acceptable
+from omq_sparql.server.web.reading import preferred, service
+
+_SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
+
+
+def service_description() -> Response:
+    if not (media_type := preferred(GRAPHS)):
+        raise not_acceptable(GRAPHS)
+    try:
+        endpoint = NamedNode(request.base_url)
+    except ValueError:
+        raise bad_request("the Host header is not valid") from None
+    subject = BlankNode("service")
+    triples = [Triple(subject, *each) for each in _statements(endpoint, service().config)]
+    syntax = RdfFormat.from_media_type(GRAPHS[media_type])
+    return Response(serialize(triples, format=syntax, prefixes={"sd": _SD.iri}), mimetype=media_type)
+
+
+def _statements(endpoint: NamedNode, config: Config) -> Iterator[tuple[NamedNode, NamedNode]]:
+    yield RDF.type, _SD.Service
+    yield _SD.endpoint, endpoint
+    yield _SD.supportedLanguage, _SD.SPARQL11Query
+    if config.updates:
+        yield _SD.supportedLanguage, _SD.SPARQL11Update
+    if config.union_default_graph:
+        yield _SD.feature, _SD.UnionDefaultGraph
+    # Not the regime of the OWL Direct Semantics: that is `reasoning=w3c`, which is not the default.
+    yield _SD.defaultEntailmentRegime, OMQ.certain
+    tables = map(QueryResultsFormat.from_media_type, dict.fromkeys(TABLES.values()))
+    graphs = map(RdfFormat.from_media_type, dict.fromkeys(GRAPHS.values()))
+    for each in (*filter(None, tables), *filter(None, graphs)):
+        yield _SD.resultFormat, NamedNode(each.iri)  # type: ignore[attr-defined]

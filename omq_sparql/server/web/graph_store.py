@@ -1,0 +1,75 @@
+"""The SPARQL 1.1 Graph Store HTTP Protocol, at `/store`. It holds asserted triples only."""
+
+from flask import Blueprint, Response, request
+from pyoxigraph import NamedNode
+
+from omq_sparql.errors import LimitError
+from omq_sparql.server.failures import Failure, bad_request
+from omq_sparql.server.formats import GRAPHS, not_acceptable
+from omq_sparql.server.web.guards import check_may_change, check_updates_are_on
+from omq_sparql.server.web.reading import Parameters, body, preferred, service, unsupported
+from omq_sparql.server.web.responses import no_content, relayed, streamed
+from omq_sparql.server.workers.changes import ChangeGraph, Document, VetDocuments
+from omq_sparql.server.workers.jobs import GetGraph
+
+routes = Blueprint("graph_store", __name__)
+
+
+@routes.route("/store", methods=["GET", "PUT", "POST", "DELETE"])
+def store() -> Response:
+    check_updates_are_on()
+    is_read = request.method in ("GET", "HEAD")
+    if not is_read:
+        check_may_change()
+    parameters = Parameters(with_body=False)
+    graphs = parameters.iris("graph")
+    if len(graphs) + ("default" in parameters) != 1:
+        raise bad_request("name one graph, with ?default or ?graph=IRI")
+    graph = graphs[0] if graphs else None
+    with service().admitted():
+        return _read(graph) if is_read else _change(graph)
+
+
+def _read(graph: NamedNode | None) -> Response:
+    if not (media_type := preferred(GRAPHS)):
+        raise not_acceptable(GRAPHS)
+    if not (client := service().client):
+        done = service().run(GetGraph(graph, media_type))
+        done.value()
+        return streamed(done.body, media_type)
+    name, limit = graph.value if graph else None, service().config.limits.result_bytes
+    try:
+        return relayed(client.forward_graph_store("GET", name, accept=GRAPHS[media_type], max_bytes=limit))
+    except LimitError as error:
+        raise Failure(413, "result-limit", str(error)) from None
+
+
+def _change(graph: NamedNode | None) -> Response:
+    documents = () if request.method == "DELETE" else _documents(graph.value if graph else request.base_url)
+    if not (client := service().client):
+        changed = service().change(ChangeGraph(request.method, graph, documents))
+        return no_content(201 if changed.is_new_graph else 204)
+    triples = service().run(VetDocuments(documents)).value()
+    try:
+        return relayed(
+            client.forward_graph_store(
+                request.method,
+                graph.value if graph else None,
+                body=triples,
+                content_type="text/turtle" if documents else None,
+            )
+        )
+    finally:
+        service().refresh()
+
+
+def _documents(base: str) -> tuple[Document, ...]:
+    data = body(encodings=["gzip"])
+    if request.mimetype == "multipart/form-data":
+        files = [each for _, each in request.files.items(multi=True)]
+        if not files or request.form:
+            raise bad_request("each part of the form must be a file")
+        return tuple(Document(each.read(), each.content_type, base) for each in files)
+    if request.mimetype and request.mimetype not in GRAPHS:
+        raise unsupported(f"the Content-Type must be one of {', '.join(dict.fromkeys(GRAPHS.values()))}")
+    return (Document(data, request.content_type, base),)

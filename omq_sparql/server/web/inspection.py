@@ -1,0 +1,31 @@
+"""JSON about the knowledge base and its queries."""
+
+from typing import Any
+
+from flask import Blueprint, Response, jsonify
+
+from omq_sparql.server.failures import Failure
+from omq_sparql.server.web.reading import Parameters, service
+from omq_sparql.server.workers.jobs import Check, Rewrite
+from omq_sparql.server.workers.worker import Job
+
+routes = Blueprint("inspection", __name__)
+
+
+@routes.get("/check")
+def check() -> Response:
+    return _json(Check())
+
+
+@routes.route("/rewrite", methods=["GET", "POST"])
+def rewrite() -> Response:
+    parameters = Parameters()
+    return _json(Rewrite(parameters.question(), bool(parameters.flag("facts"))))
+
+
+def _json(job: Job[dict[str, Any]]) -> Response:
+    with service().admitted():
+        response = jsonify(service().run(job, topic=job).value())
+    if (response.content_length or 0) > (limit := service().config.limits.result_bytes):
+        raise Failure(413, "result-limit", f"the result is larger than {limit} bytes (limits.result_bytes)")
+    return response

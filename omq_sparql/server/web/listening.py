@@ -1,0 +1,82 @@
+"""Runs the application on waitress until a signal asks it to stop."""
+
+import logging
+import signal
+import socket
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Flask
+from waitress import wasyncore
+from waitress.channel import HTTPChannel
+from waitress.server import BaseWSGIServer, create_server
+
+from omq_sparql.errors import OMQError
+from omq_sparql.server.config import Config
+
+_log = logging.getLogger(__name__)
+_SPARE_THREADS = 4  # to refuse requests, and to answer /health, while the queue is full
+
+
+def bind(host: str, port: int) -> socket.socket:
+    """Not listening yet, so that a port in use is noticed at once, and no client waits for the loading."""
+    listener = None
+    try:
+        found = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
+        family, kind, protocol, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+        listener = socket.socket(family, kind, protocol)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+    except (OSError, UnicodeError) as error:
+        if listener:
+            listener.close()
+        cause = getattr(error, "strerror", None) or error
+        raise OMQError(f"cannot listen on {host}, port {port}: {cause}") from None
+    return listener
+
+
+def serve(app: Flask, listener: socket.socket, config: Config) -> None:
+    """After SIGTERM or SIGINT, the requests under way get `shutdown_seconds`. A second signal ends them."""
+    signals: list[int] = []
+    sockets: dict[int, Any] = {}
+    places = config.limits.workers + config.limits.queue
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = create_server(
+        app,
+        map=sockets,
+        sockets=[listener],
+        threads=places + _SPARE_THREADS,
+        connection_limit=max(500, 2 * places),
+        max_request_body_size=config.limits.body_bytes + 1,
+        ident="omq-sparql",
+    )
+    assert isinstance(server, BaseWSGIServer)
+
+    def turn(seconds: float) -> None:
+        wasyncore.loop(seconds, use_poll=True, map=sockets, count=1)
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda number, _: signals.append(number))
+    host, port = listener.getsockname()[:2]
+    _log.info("serving http://%s:%d/sparql", f"[{host}]" if ":" in host else host, port)
+    while not signals:
+        turn(0.1)
+    _log.info("shutting down")
+    wasyncore.dispatcher.close(server)  # the listener alone: the server's own `close` ends its wake-ups too
+    deadline = time.monotonic() + config.shutdown_seconds
+    while _close_idle(list(sockets.values())) and len(signals) == 1 and time.monotonic() < deadline:
+        turn(0.05)
+    app.extensions["omq"].close()
+    deadline = time.monotonic() + 1  # for those that were cut short to get their 503
+    while _close_idle(list(sockets.values())) and time.monotonic() < deadline:
+        turn(0.05)
+
+
+def _close_idle(dispatchers: Sequence[Any]) -> bool:
+    """Returns whether any connection is still in use."""
+    channels = [each for each in dispatchers if isinstance(each, HTTPChannel)]
+    idle = [each for each in channels if not (each.request or each.requests or each.total_outbufs_len)]
+    for channel in idle:
+        channel.will_close = True
+    return len(idle) < len(channels)

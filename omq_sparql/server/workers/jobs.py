@@ -1,0 +1,124 @@
+"""The jobs that read. Each is made in the front and run in a worker."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, serialize
+
+from omq_sparql.answering.answerer import Question, evaluation_errors
+from omq_sparql.answering.report import report
+from omq_sparql.errors import UpstreamError
+from omq_sparql.server.failures import Failure
+from omq_sparql.server.formats import GRAPHS, TABLES, Accepted, not_acceptable
+from omq_sparql.server.workers.worker import State
+
+
+@dataclass(frozen=True)
+class Ping:
+    def run(self, state: State) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Answered:
+    media_type: str
+    reasons: tuple[str, ...] = ()
+    forward: str | None = None  # the query to send upstream, if nothing was evaluated here
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: Question
+    accepted: Accepted
+
+    def run(self, state: State) -> Answered:
+        answerer, question = state.answerer, _with_prefixes(self.question, state)
+        with state.reasoning():
+            if state.mirror and (question.reasoning == "none" or state.mirror.prepare(question)):
+                _, standard = self._media_types(answerer.parse(question).form)
+                return Answered(standard, forward=self_contained(question.text, answerer.prefixes))
+            plan = answerer.plan(question)
+        media_type, standard = self._media_types(plan.form)
+        state.output.limit = state.config.limits.result_bytes
+        output: Any = state.output
+        try:
+            with evaluation_errors():
+                results = answerer.run(plan)
+                if isinstance(results, QueryTriples):
+                    serialize(
+                        results, output, RdfFormat.from_media_type(standard), prefixes=dict(plan.prefixes)
+                    )
+                else:
+                    results.serialize(output, QueryResultsFormat.from_media_type(standard))
+        except OSError as error:
+            if error.errno is None and answerer.parse(question).services:
+                raise UpstreamError(f"a SERVICE failed: {error}") from None
+            raise
+        return Answered(media_type, plan.reasons)
+
+    def _media_types(self, form: str) -> tuple[str, str]:
+        """The one that the client asked for, and the standard name of that format."""
+        is_graph = form in ("CONSTRUCT", "DESCRIBE")
+        formats, chosen = (GRAPHS, self.accepted.graph) if is_graph else (TABLES, self.accepted.table)
+        if chosen is None:
+            raise not_acceptable(formats)
+        return chosen, formats[chosen]
+
+
+def _with_prefixes(question: Question, state: State) -> Question:
+    return replace(question, prefixes=tuple(state.answerer.prefixes.items()))
+
+
+def self_contained(text: str, prefixes: Mapping[str, str]) -> str:
+    """Declares those of the files' prefixes that the text may use, for a store that does not know them."""
+    needed = (
+        f"PREFIX {prefix}: {NamedNode(iri)} "
+        for prefix, iri in prefixes.items()
+        if f"{prefix}:" in text and not re.search(rf"(?m)^\s*(?i:PREFIX)\s+{re.escape(prefix)}:", text)
+    )
+    return "".join(needed) + text
+
+
+@dataclass(frozen=True)
+class GetGraph:
+    graph: NamedNode | None
+    media_type: str
+
+    def run(self, state: State) -> None:
+        store, graph = state.answerer.store, self.graph or DefaultGraph()
+        require_graph(state, self.graph)
+        state.output.limit = state.config.limits.result_bytes
+        output: Any = state.output
+        triples = (quad.triple for quad in store.quads_for_pattern(None, None, None, graph))
+        syntax = RdfFormat.from_media_type(GRAPHS[self.media_type])
+        serialize(triples, output, syntax, prefixes=state.answerer.prefixes)
+
+
+def require_graph(state: State, graph: NamedNode | None) -> None:
+    if graph and not state.answerer.store.contains_named_graph(graph):
+        raise Failure(404, "not-found", f"there is no graph {graph}")
+
+
+@dataclass(frozen=True)
+class Check:
+    def run(self, state: State) -> dict[str, Any]:
+        with state.reasoning():
+            if state.mirror:
+                state.mirror.prepare_all()
+            found = report(state.answerer)
+        return {"consistent": found.consistent, **asdict(found)}
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    question: Question
+    with_facts: bool
+
+    def run(self, state: State) -> dict[str, Any]:
+        question = _with_prefixes(self.question, state)
+        with state.reasoning():
+            if state.mirror:
+                state.mirror.prepare_all(question)
+            return {"program": state.answerer.listing(question, self.with_facts)}
