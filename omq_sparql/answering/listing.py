@@ -1,28 +1,121 @@
-"""The program for a query, as text that stock clingo runs."""
+"""The program for a query, as text that stock clingo or a plain SPARQL store runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 
-from omq_sparql.answering.conjunctive import is_about_names, unknowns
+from pyoxigraph import NamedNode, Variable
+
+from omq_sparql.answering.conjunctive import Unknown, is_about_names, unknowns
 from omq_sparql.answering.extras import Branch, Extras, splitter_for
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.spelled import read_pattern
+from omq_sparql.answering.update_script import update_script
 from omq_sparql.answering.view import View
+from omq_sparql.errors import InputError
 from omq_sparql.limits import Limits
+from omq_sparql.owl import model as owl
 from omq_sparql.owl.manchester import Names
+from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.rewriting.datalog import Program, Rule
 from omq_sparql.rewriting.printing import Listing, comment
 from omq_sparql.rewriting.problem import Doubt, Problem
-from omq_sparql.rewriting.symbols import NamedClass, NamedRole, Nominal
+from omq_sparql.rewriting.queries import ConjunctiveQuery
+from omq_sparql.rewriting.symbols import NamedClass, NamedRole, Nominal, Symbols
 from omq_sparql.solving.cautious import given_facts
-from omq_sparql.solving.engines import LAZY, REWRITINGS
-from omq_sparql.solving.knowledge import Reason
-from omq_sparql.sparql.syntax import BasicPattern, Query
+from omq_sparql.solving.engines import HORN, LAZY, REWRITINGS
+from omq_sparql.solving.facts import Facts
+from omq_sparql.solving.knowledge import KnowledgeBase, Reason, Terminology
+from omq_sparql.solving.merging import Merging
+from omq_sparql.solving.search import Optimisations, Unsatisfiable
+from omq_sparql.sparql.syntax import BasicPattern, Query, TriplePattern
+from omq_sparql.store.export import Export
+
+FORMATS = ("clingo", "sparql")
 
 
-def problem_of(
-    query: Query, view: View, limits: Limits, w3c: bool
-) -> tuple[Problem, dict[int, str], set[Reason]]:
-    """One goal for each pattern and union, with the variables it gives; and what is left out."""
+@dataclass(frozen=True)
+class _Task:
+    problem: Problem
+    answers: dict[int, list[Unknown]]  # one goal for each pattern and union, with its variables
+    reasons: set[Reason]  # what is left out
+    lists_names: bool  # whether its cases were made from names in the data
+
+
+class _AnyFacts(Facts):
+    """Facts that admit what other data could hold: a literal, wherever no declaration rules it out."""
+
+    def has_facts(self, symbol: int) -> bool:
+        meaning = self._symbols[symbol]
+        if isinstance(meaning, NamedRole) and meaning.data and not super().has_facts(symbol):
+            return self.terms.id(meaning.iri) not in self.export.members(OWL.ObjectProperty)
+        return super().has_facts(symbol)
+
+
+def listing(
+    query: Query,
+    view: View,
+    engine: str,
+    names: Names,
+    limits: Limits,
+    w3c: bool,
+    with_facts: bool,
+    format: str = "clingo",
+    terminology: Terminology | None = None,
+) -> str:
+    if format not in FORMATS:
+        raise InputError(f"there is no format {format!r} for programs; choose {' or '.join(FORMATS)}")
+    if format == "sparql" and engine != HORN:
+        raise InputError("only plain Datalog can be written as SPARQL; choose the engine horn")
+    if format == "sparql" and with_facts:
+        raise InputError("SPARQL rules take their facts from the store that runs them, so none can be added")
+    if engine == LAZY:
+        return _lazy(query, view, names, limits, w3c, with_facts)
+
+    # A view of its own, as the given one would run the engine on the data to check it.
+    opener = partial(_unchecked, terminology or view.base.terminology, with_facts)
+    scratch = View(view.store, view.export.graphs, view.terms, opener)
+    try:
+        task = _task(query, scratch, limits, w3c, with_triples=format == "sparql")
+    finally:
+        scratch.clear()
+    base = scratch.base
+    program, doubts = REWRITINGS[engine](task.problem, limits)
+    scope = "It does not depend on the data."
+    if task.lists_names:
+        scope = "The cases of the query list names from this data. The rest does not depend on it."
+    task = _with_reasons(task, base, program, doubts)
+    title = f"The {engine} rewriting. {scope}"
+    if format == "sparql":
+        return update_script(title, program, task.answers, task.reasons, base, names)
+    return _clingo(title, program, task, base, names, with_facts)
+
+
+def _lazy(query: Query, view: View, names: Names, limits: Limits, w3c: bool, with_facts: bool) -> str:
+    task = _task(query, view, limits, w3c, with_triples=False)
+    search = view.base.search(task.problem)
+    doubts = search.certain().doubts
+    program = Program(tuple(search.rules))
+    task = replace(task, problem=replace(task.problem, statements=tuple(search.core.statements)))
+    title = "The lazy rewriting. Its lemmas hold for any data, but other data may need more of them."
+    return _clingo(
+        title, program, _with_reasons(task, view.base, program, doubts), view.base, names, with_facts
+    )
+
+
+def _unchecked(terminology: Terminology, with_facts: bool, export: Export) -> KnowledgeBase:
+    """Facts to be printed need their merged names and entailed closures, which the lazy engine finds."""
+    ontology, symbols, options = terminology.ontology, terminology.theory.symbols, Optimisations()
+    if with_facts:
+        with suppress(Unsatisfiable):  # then the program has no model, and is worth seeing all the same
+            return KnowledgeBase.open(terminology, export, options)
+    facts = _AnyFacts(export, ontology, symbols, Merging())
+    return KnowledgeBase(terminology, facts, ontology.closures, options, None)
+
+
+def _task(query: Query, view: View, limits: Limits, w3c: bool, with_triples: bool) -> _Task:
+    """`with_triples` also asks for the classes and properties that only names are matched to."""
     base, reasons = view.base, set[Reason]()
     readings = {
         pattern: read_pattern(pattern, view.store, limits.ontology_depth) for pattern in query.patterns
@@ -32,7 +125,9 @@ def problem_of(
     unions: list[tuple[BasicPattern, ...]] = [(pattern,) for pattern in query.patterns]
     unions += (union.branches for union in query.unions if not w3c)
     rules: list[Rule] = []
-    goals: dict[int, str] = {}
+    answers: dict[int, list[Unknown]] = {}
+    plain: set[int] = set()
+    lists_names = any(map(_ranges_over_names, (t for each in readings.values() for t in each.triples)))
     for patterns in unions:
         first = readings[patterns[0]]
         head = [
@@ -47,50 +142,64 @@ def problem_of(
             view.provide(
                 part for each in about_names for part in view.parts(each.subject, each.predicate, each.object)
             )
-        goal = theory.symbols.helper("answer", len(goals), arity=len(head))
-        goals[goal] = " ".join(map(str, head))
-        rules += splitter.rules(goal, (each for branch in branches for each in extras.queries(branch, head)))
+        goal = theory.symbols.helper("answer", len(answers), arity=len(head))
+        answers[goal] = head
+        union = [each for branch in branches for each in extras.queries(branch, head)]
+        rules += (own := splitter.rules(goal, union))
+        # A join on something unnamed is split into a case for each member of a closed class.
+        lists_names |= bool(base.ontology.closures) and bool(_constants(own) - _terms(union))
+        if with_triples:
+            plain.update(s for each in union if not each.existentials for s in _symbols(each, theory.symbols))
 
     def may_have_facts(symbol: int) -> bool:
         return theory.is_closed(symbol) or isinstance(theory.symbols[symbol], NamedClass | NamedRole)
 
-    return (
-        base.problem(theory, goals, rules, may_have_facts),
-        goals,
-        reasons | splitter.doubts | extras.reasons,
-    )
+    problem = base.problem(theory, {*answers, *plain}, rules, may_have_facts)
+    return _Task(problem, answers, reasons | splitter.doubts | extras.reasons, lists_names)
 
 
-def listing(
-    query: Query, view: View, engine: str, names: Names, limits: Limits, w3c: bool, with_facts: bool
-) -> str:
-    problem, goals, reasons = problem_of(query, view, limits, w3c)
-    base = view.base
-    if engine == LAZY:
-        search = base.search(problem)
-        doubts = search.certain().doubts
-        program = Program(tuple(search.rules))
-        problem = Problem(problem.theory, tuple(search.core.statements), problem.goals)
-        scope = "Its lemmas hold for any data, but other data may need more of them."
-    else:
-        program, doubts = REWRITINGS[engine](problem)
-        scope = "It does not depend on the data."
+def _ranges_over_names(triple: TriplePattern) -> bool:
+    is_class = triple.predicate == RDF.type and isinstance(triple.object, Variable)
+    return is_class or isinstance(triple.predicate, Variable) or is_about_names(triple)
+
+
+def _constants(rules: Iterable[Rule]) -> set[object]:
+    return {arg for rule in rules for atom in rule.atoms() for arg in atom.args if not isinstance(arg, str)}
+
+
+def _terms(union: Iterable[ConjunctiveQuery]) -> set[object]:
+    return {term for each in union for atom in (each.head, *each.classes, *each.edges) for term in atom}
+
+
+def _symbols(query: ConjunctiveQuery, symbols: Symbols) -> Iterator[int]:
+    for _, expression in query.classes:
+        if isinstance(expression, owl.Class) and isinstance(expression.name, NamedNode):
+            yield symbols.of(NamedClass(expression.name))
+    yield from (symbols.of(NamedRole(iri, data)) for _, iri, _ in query.edges for data in (False, True))
+
+
+def _with_reasons(task: _Task, base: KnowledgeBase, program: Program, doubts: set[Doubt]) -> _Task:
     asked = {atom.predicate for rule in program.rules for atom in rule.body}
-    reasons |= base.reasons(problem.theory, asked, doubts)
+    return replace(task, reasons=task.reasons | base.reasons(task.problem.theory, asked, doubts))
 
-    printer = Listing(base.symbols, names)
-    shown = {goal: printer.predicate(goal) for goal in goals}
-    rules, facts = list(printer.program(program)), list(_facts(printer, program, problem, view, with_facts))
+
+def _clingo(
+    title: str, program: Program, task: _Task, base: KnowledgeBase, names: Names, with_facts: bool
+) -> str:
+    printer = Listing(base.symbols, names, base.facts.canonical if with_facts else None)
+    shown = {goal: printer.predicate(goal) for goal in task.answers}
+    rules = list(printer.program(program))
+    facts = list(_facts(printer, program, task.problem, base.facts, with_facts))
     lines = [
-        comment(f"The {engine} rewriting. {scope}"),
+        comment(title),
         comment(
             "The certain answers are the last line of: clingo --enum-mode=cautious --quiet=1 --warn=none FILE"
         ),
         *(
-            comment(f"{shown[goal]}: {variables or 'whether the pattern holds'}")
-            for goal, variables in goals.items()
+            comment(f"{shown[goal]}: {' '.join(map(str, variables)) or 'whether the pattern holds'}")
+            for goal, variables in task.answers.items()
         ),
-        *sorted(comment(f"Incomplete: {reason.describe(names)}") for reason in reasons),
+        *sorted(comment(f"Incomplete: {reason.describe(names)}") for reason in task.reasons),
         "",
         *rules,
         *facts,
@@ -103,12 +212,16 @@ def listing(
 
 
 def _facts(
-    printer: Listing, program: Program, problem: Problem, view: View, with_facts: bool
+    printer: Listing, program: Program, problem: Problem, facts: Facts, with_facts: bool
 ) -> Iterator[str]:
-    for predicate, rows in given_facts(program, problem, view.base.facts):
-        # The members of an enumeration belong to the ontology.
-        if rows and (with_facts or isinstance(problem.theory.symbols[predicate], Nominal)):
-            terms = iter(view.terms.terms(term for row in rows for term in row))
+    database, _ = facts.database(problem.statements, program.rules)
+
+    def is_printed(predicate: int) -> bool:  # the members of an enumeration belong to the ontology
+        return with_facts or isinstance(problem.theory.symbols[predicate], Nominal)
+
+    for predicate, rows in given_facts(program, problem, database, is_printed):
+        if rows:
+            terms = iter(facts.terms.terms(term for row in rows for term in row))
             yield ""
             yield from (
                 printer.fact(predicate, [printer.string(next(terms)) for _ in row]) + "." for row in rows

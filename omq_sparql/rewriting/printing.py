@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from pyoxigraph import NamedNode
+from pyoxigraph import BlankNode, NamedNode
 
 from omq_sparql.owl.manchester import Names, render
 from omq_sparql.rdf.vocabulary import Term
@@ -22,6 +22,10 @@ from omq_sparql.rewriting.symbols import (
     Witnessed,
 )
 
+# The two constants that types are spelled with. No graph has these nodes.
+ZERO, ONE = BlankNode(), BlankNode()
+_BITS: dict[Term, str] = {ZERO: "0", ONE: "1"}
+
 
 class Printer:
     """Users' text reaches a program only through `predicate` and `constant`."""
@@ -34,7 +38,7 @@ class Printer:
 
         def term(arg: Argument) -> str:
             if not isinstance(arg, str):
-                return self._constant(arg)
+                return _BITS.get(arg) or self._constant(arg)
             if re.fullmatch(r"[A-Z][0-9]*", arg):
                 return arg
             return variables.setdefault(arg, _unused("V_" + _identifier(arg), variables.values()))
@@ -64,10 +68,15 @@ class Printer:
 
 
 class Listing(Printer):
-    """For people: predicates named after classes and properties, and terms as strings."""
+    """For people: predicates named after classes and properties, and terms as strings.
 
-    def __init__(self, symbols: Symbols, names: Names) -> None:
-        super().__init__(self._name, self.string)
+    `canonical` gives the constants of rules the one name or spelling that the facts use.
+    """
+
+    def __init__(
+        self, symbols: Symbols, names: Names, canonical: Callable[[Term], Term] | None = None
+    ) -> None:
+        super().__init__(self._name, lambda term: self.string(canonical(term) if canonical else term))
         self._symbols, self._names = symbols, names
         self._taken: dict[int, str] = {}
         self._used = {"not"}
@@ -111,6 +120,8 @@ class Listing(Printer):
                 return "is_" + _local(next(iter(individuals))) if len(individuals) == 1 else "one_of"
             case Subjects(role):
                 return ("has_" if role > 0 else "is_value_of_") + self._stem(role)
+            case Helper(kind, parts) if "{}" in kind:  # a template, filled with symbols and plain text
+                return kind.format(*(self._name(p) if isinstance(p, int) else p for p in parts))
             case Helper(kind):
                 return kind
         return "witnessed"

@@ -2,20 +2,41 @@
 
 from collections.abc import Callable
 
+from omq_sparql.limits import Limits
+from omq_sparql.rewriting import horn, polynomial
 from omq_sparql.rewriting.datalog import Program
 from omq_sparql.rewriting.problem import Doubt, Problem
-from omq_sparql.solving.cautious import cautious
+from omq_sparql.rewriting.symbols import THING
+from omq_sparql.solving.cautious import cautious, least_model
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.search import Solution
 
-Rewriting = Callable[[Problem], tuple[Program, set[Doubt]]]
+Rewriting = Callable[[Problem, Limits], tuple[Program, set[Doubt]]]
 
-LAZY = "lazy"
-REWRITINGS: dict[str, Rewriting] = {}
+LAZY, POLYNOMIAL, HORN = "lazy", "polynomial", "horn"
 
 
-def solve(engine: str, problem: Problem, facts: Facts) -> Solution:
-    program, doubts = REWRITINGS[engine](problem)
-    solution = cautious(program, problem, facts)
+def _polynomial(problem: Problem, limits: Limits) -> tuple[Program, set[Doubt]]:
+    layout = polynomial.layout_of(problem)
+    return polynomial.program_of(layout), set(layout.doubts)
+
+
+def _horn(problem: Problem, limits: Limits) -> tuple[Program, set[Doubt]]:
+    return horn.rewrite(problem, limits.horn_steps)
+
+
+REWRITINGS: dict[str, Rewriting] = {POLYNOMIAL: _polynomial, HORN: _horn}
+
+
+def solve(engine: str, problem: Problem, facts: Facts, limits: Limits | None = None) -> Solution:
+    limits = limits or Limits()
+    if engine == HORN:
+        program, doubts = _horn(problem, limits)
+        solution = least_model(program, problem, facts)
+    else:
+        layout = polynomial.layout_of(problem)
+        individuals = facts.database(problem.statements, ())[0].bits(THING).bit_count()
+        polynomial.refuse_if_large(layout, individuals, limits.ground_rules)
+        solution, doubts = cautious(polynomial.program_of(layout), problem, facts), set(layout.doubts)
     solution.doubts |= doubts
     return solution
