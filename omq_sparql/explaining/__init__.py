@@ -1,1 +1,56 @@
-"""Why a row is an answer, why it is not, and why there is no model."""
+"""Why a row is an answer, why it is not, and why there is no model.
+
+The reasoner is a black box here. It is run on ever smaller parts of the knowledge base (`isolating`,
+`trial`) for a row (`justification`) or a clash (`clash`), and asked for one model in which a row
+fails (`absence`).
+"""
+
+from collections.abc import Mapping
+
+from omq_sparql.answering.answerer import Answerer, Question, evaluation_errors
+from omq_sparql.errors import InconsistentError, InputError, LimitError
+from omq_sparql.explaining.absence import why_not
+from omq_sparql.explaining.explanation import Explanation, Statement
+from omq_sparql.explaining.inquiry import Inquiry
+from omq_sparql.explaining.justification import why
+from omq_sparql.explaining.rows import read_row
+from omq_sparql.explaining.shrinking import Deadline
+from omq_sparql.progress import stage
+from omq_sparql.rdf.vocabulary import Term
+
+__all__ = ["Explanation", "Statement", "explain"]
+
+
+def explain(answerer: Answerer, question: Question | None, row: Mapping[str, str | Term]) -> Explanation:
+    """Why the row is an answer, or why not; with no question, whether there is a model.
+
+    If there is no model, it is the clash that is explained, whatever the question.
+    `row` maps names of variables to terms, or to their text in SPARQL. Those left out may have any value.
+    """
+    try:
+        if question is not None:
+            return _of_row(Inquiry(answerer, question), row)
+        if row:
+            raise InputError("a row can only be explained together with its query")
+        base = answerer.view().base
+        reasons = answerer.describe([*base.doubts, *base.ontology.skipped])
+        notes = tuple(f"a clash may have been missed: {each}" for each in reasons)
+        return Explanation("consistent", "The axioms, facts and closures are consistent.", notes=notes)
+    except InconsistentError as error:
+        if isinstance(error.explanation, Explanation):
+            return error.explanation
+        raise
+    except RecursionError:
+        raise LimitError("the query or a class expression is nested too deeply to explain") from None
+
+
+def _of_row(inquiry: Inquiry, row: Mapping[str, str | Term]) -> Explanation:
+    wanted, answerer = read_row(inquiry, row), inquiry.answerer
+    view = answerer.view(inquiry.asserted_graphs)
+    inquiry.plan()
+    with stage("Explaining"), evaluation_errors():
+        found = inquiry.row(inquiry.top, wanted)
+        deadline = Deadline(answerer.settings.limits.explanation_seconds)
+        return (
+            why_not(inquiry, view, wanted, deadline) if found is None else why(inquiry, view, found, deadline)
+        )

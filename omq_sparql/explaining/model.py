@@ -1,0 +1,154 @@
+"""A model that the lazy engine has found, as individuals with classes and edges."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.rewriting.normal_form import signature
+from omq_sparql.rewriting.symbols import NOTHING, THING, Concept, Role
+from omq_sparql.solving.crowding import Answer, Element
+from omq_sparql.solving.knowledge import KnowledgeBase
+from omq_sparql.solving.relations import Ids, Relation, as_relation, pack
+from omq_sparql.solving.requests import Request
+from omq_sparql.solving.search import Model, Search
+from omq_sparql.solving.types import Type
+
+
+@dataclass(frozen=True, eq=False)
+class Unnamed:
+    """Each is a thing of its own. They form trees, which may go on for ever."""
+
+    type: Type
+    parent: Thing | None = field(default=None, repr=False)
+    back: frozenset[Role] = frozenset()  # the roles of the edge to the parent
+
+    @property
+    def repeats(self) -> Unnamed | None:
+        """The ancestor from which on the tree looks the same as from here."""
+        above = self.parent
+        while isinstance(above, Unnamed) and (above.type, above.back) != (self.type, self.back):
+            above = above.parent
+        return above if isinstance(above, Unnamed) else None
+
+
+Thing = int | Unnamed  # the number is that of a term
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A neighbour that an existential calls for, over an edge that no triple shows."""
+
+    role: Role  # that of the existential
+    roles: frozenset[Role]  # all that the edge has
+    target: Thing | Literal | None  # None: a data value that occurs nowhere else
+
+
+class World:
+    """Individuals go by their least names. Edges that chains add through witnesses are left implicit."""
+
+    def __init__(self, base: KnowledgeBase, search: Search, model: Model) -> None:
+        self.symbols, self._facts, self._search, self._model = base.symbols, base.facts, search, model
+        self._groups = search.residue.groups
+        self._types = {leader: kind for kind, leaders in model.leaders.items() for leader in leaders}
+        self._chosen: dict[int, list[list[int]]] = defaultdict(list)
+        for predicate, *row in model.atoms:
+            self._chosen[predicate].append(row)
+        self._extensions: dict[int, Relation] = {}
+
+    @cached_property
+    def predicates(self) -> list[int]:
+        """The user's classes and properties that the search has looked at."""
+        used = {
+            *signature(self._search.core.statements),
+            *(a.predicate for r in self._search.rules for a in r.atoms()),
+        }
+        return [
+            each for each in sorted(used - {THING, NOTHING}) if isinstance(self.symbols.name(each), NamedNode)
+        ]
+
+    def settled(self, predicate: int) -> Relation:
+        """The members that it has before any case is chosen."""
+        return as_relation(self._search.lower[predicate], self.symbols.arity(predicate))
+
+    def extension(self, predicate: int) -> Relation:
+        """The members that have names."""
+        if predicate not in self._extensions:
+            found = self.settled(predicate)
+            if rows := self._chosen.get(predicate):
+                chosen = Relation.of(np.array(rows, dtype=np.int64).reshape(len(rows), found.width))
+                possible = as_relation(self._search.upper[predicate], found.width) - found
+                alike = chosen.holds(pack(self._groups.representative[possible.rows]))
+                found |= Relation(possible.keys[alike], found.width)
+            self._extensions[predicate] = found
+        return self._extensions[predicate]
+
+    def has(self, thing: Thing, concept: Concept) -> bool:
+        if isinstance(thing, Unnamed):
+            return concept in thing.type
+        return bool(self.extension(concept).holds(np.array([thing]))[0])
+
+    def classes(self, thing: Thing) -> list[Concept]:
+        return [each for each in self.predicates if self.symbols.arity(each) == 1 and self.has(thing, each)]
+
+    def neighbours(self, individual: int, role: Role) -> Ids:
+        """Those over edges that are explicit."""
+        edges = self.extension(abs(role))
+        return (edges if role > 0 else edges.inverse).successors(np.array([individual]))[1]
+
+    def witnesses(self, thing: Thing) -> Iterator[Witness]:
+        element = Element(self._type(thing), not isinstance(thing, Unnamed))
+        parent = None
+        if isinstance(thing, Unnamed) and thing.parent is not None:
+            above = self._type(thing.parent)
+            parent = Answer(Request(above, frozenset(), roles=thing.back), unnamed=above)
+        answers = self._model.strategy.answers.get(element, [])
+        for answer, count in self._search.game.crowding.needed(element, answers, parent).items():
+            request = answer.request
+            if not self._is_met(thing, request):
+                for target in self._targets(thing, answer, count):
+                    yield Witness(request.existentials[0].role, request.roles, target)
+
+    def demanded(self, proposition: Concept) -> Thing:
+        """The element that meets a demand of `Search.meet`."""
+        answer = self._model.strategy.demands[proposition]
+        return Unnamed(answer.unnamed) if answer.unnamed is not None else self._named(answer)[0]
+
+    def _type(self, thing: Thing) -> Type:
+        if isinstance(thing, Unnamed):
+            return thing.type
+        representative = self._groups.representative
+        leader = int(representative[thing]) if thing < len(representative) else None
+        return self._types.get(leader, frozenset({THING}))
+
+    def _is_met(self, thing: Thing, request: Request) -> bool:
+        """Whether an explicit neighbour will do, which the game does not look at."""
+        role, *others = {each.role for each in request.existentials}
+        if isinstance(thing, Unnamed) or others or request.count > 1 or self.symbols.is_data(role):
+            return False
+        kinds = map(self._type, self.neighbours(thing, role).tolist())
+        return any(request.need <= kind and request.shun.isdisjoint(kind) for kind in kinds)
+
+    def _targets(self, thing: Thing, answer: Answer, count: int) -> Sequence[Thing | Literal | None]:
+        role = answer.request.existentials[0].role
+        if answer.unnamed is not None:
+            back = frozenset(-each for each in answer.request.roles)
+            return [Unnamed(answer.unnamed, thing, back) for _ in range(count)]
+        taken = (
+            set()
+            if isinstance(thing, Unnamed) or answer.request.count == 1
+            else set(self.neighbours(thing, role).tolist())
+        )
+        if answer.values is None:
+            return [each for each in self._named(answer) if each not in taken][:count]
+        literals = [each for each in answer.values.literals if self._facts.constant(each) not in taken]
+        return literals[:count] if answer.values.literals else [None] * count
+
+    def _named(self, answer: Answer) -> list[int]:
+        leaders = [leader for kind in answer.named for leader in self._model.leaders[kind]]
+        return self._groups.everyone(leaders).tolist()  # type: ignore[no-any-return]

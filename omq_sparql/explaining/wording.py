@@ -1,0 +1,88 @@
+"""Parts of a knowledge base in the user's terms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pyoxigraph import BlankNode
+
+from omq_sparql.explaining.explanation import Statement
+from omq_sparql.explaining.parts import Closed, Parts, Whole, individuals_in
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.manchester import Names, render
+from omq_sparql.owl.ontology import Closure
+from omq_sparql.rdf.vocabulary import RDF, Term
+from omq_sparql.solving.relations import Ids
+
+MOST_STATEMENTS = 1000  # more would explain nothing
+_LISTED = 6  # members of a closure
+
+
+def listing(items: Sequence[str], total: int | None = None) -> str:
+    """Like "a, b and c", or where `items` are the first of a larger total, like "a and 7 more"."""
+    if total is not None and total > len(items):
+        items = [*items, f"{total - len(items):,} more"]
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+class Wording:
+    def __init__(self, whole: Whole, names: Names) -> None:
+        self._whole, self._terms, self.names = whole, whole.terms, names
+        # `:a a [ ... ]` is read as a fact and an axiom about a blank class, but is one statement.
+        self._definitions: dict[Term, owl.SubClassOf] = {
+            axiom.sub.name: axiom
+            for axiom in whole.ontology.axioms
+            if isinstance(axiom, owl.SubClassOf)
+            and isinstance(axiom.sub, owl.Class)
+            and isinstance(axiom.sub.name, BlankNode)
+            and not isinstance(axiom.sup, owl.Class)
+        }
+
+    def statements(self, parts: Parts) -> tuple[Statement, ...]:
+        mentioned = np.union1d(parts.facts[:, ::2], self._terms.ids(individuals_in(parts.axioms)))
+        return (
+            *(Statement("fact", text) for text in self.facts(parts.facts)),
+            *(Statement("axiom", render(each, self.names)) for each in self.axioms(parts)),
+            *(Statement("closure", self._closure(each, mentioned)) for each in parts.closures),
+        )
+
+    def axioms(self, parts: Parts) -> list[owl.Axiom]:
+        """Those that are no part of a fact."""
+        folded = {self._definitions.get(each) for each in self._terms.terms(parts.facts[:, 2].tolist())}
+        return [each for each in parts.axioms if each not in folded]
+
+    def facts(self, facts: Ids) -> list[str]:
+        terms = self._terms.terms(facts.ravel().tolist())
+        return [self.triple(*terms[start : start + 3]) for start in range(0, len(terms), 3)]
+
+    def triple(self, subject: Term, predicate: Term, value: Term) -> str:
+        term = self.names.term
+        if predicate != RDF.type:
+            return f"{term(subject)} {term(predicate)} {term(value)}"
+        if definition := self._definitions.get(value):
+            return f"{term(subject)} a ({render(definition.sup, self.names)})"
+        return f"{term(subject)} a {term(value)}"
+
+    def words(self, ids: Ids) -> list[str]:
+        return list(map(self.names.term, self._terms.terms(ids.ravel().tolist())))
+
+    def _closure(self, closed: Closed, mentioned: Ids) -> str:
+        """A long list of members gives way to those that the other statements mention."""
+        name = self.names.term(closed.iri)
+        entailed = " (omq:entailed)" if closed.kind is Closure.ENTAILED else ""
+        members = closed.pairs if len(closed.pairs) else closed.individuals[:, None]
+        if not len(members):
+            return f"{name} is closed{entailed} and empty"
+        if len(members) <= _LISTED:
+            return f"{name} is closed{entailed} to {self._members(members)}"
+        near = members[np.isin(members, mentioned).any(axis=1)]
+        if len(closed.pairs):
+            total = f"{len(members):,} pairs; of the terms above, they have"
+        else:
+            total = f"{len(members):,} members; of the terms above, they include"
+        return (
+            f"{name} is closed{entailed} to {total} {f'only {self._members(near)}' if len(near) else 'none'}"
+        )
+
+    def _members(self, rows: Ids) -> str:
+        texts = (" ".join(self.words(row)) for row in rows[:_LISTED])
+        return listing(sorted(f"({text})" if rows.shape[1] == 2 else text for text in texts), len(rows))
