@@ -1,0 +1,88 @@
+"""Answer-set rules whose bodies query the ontology: the cq-programs of Eiter et al.
+
+    run(reasoner, "bad(X) :- &ask{ X :parent ?z . Y :parent ?z . X :hates Y }.")
+
+A program is parsed (`scanner`, `atoms`, `program`), rewritten (`optimiser`), bounded stratum by
+stratum (`bounds`), and solved with its guesses checked (`solving`). Only `ontology` reaches the reasoner.
+"""
+
+from collections.abc import Iterable
+
+from omq_sparql.errors import InputError
+from omq_sparql.reasoner import Reasoner
+from omq_sparql.rules.answers import Atom, RulesResult, read_sets
+from omq_sparql.rules.deadline import within
+from omq_sparql.rules.grounding import Grounder
+from omq_sparql.rules.ontology import Ontology, exclusively, prefixes_of
+from omq_sparql.rules.optimiser import optimise
+from omq_sparql.rules.printing import program_text
+from omq_sparql.rules.program import parse_program
+from omq_sparql.rules.solving import solve
+from omq_sparql.rules.terms import Symbols
+
+__all__ = ["Atom", "RulesResult", "rewritten", "run"]
+
+
+def run(
+    reasoner: Reasoner,
+    program: str,
+    *,
+    models: int | None = None,
+    consequences: str | None = None,
+    show: Iterable[str] | None = None,
+    optimize: bool = True,
+    time_limit: float | None = None,
+    name: str = "program",
+) -> RulesResult:
+    """The answer sets: all, or the first `models`; or their `cautious` or `brave` consequences.
+
+    `show` lists the predicates to report, as `p`, `p/2` or `-p`, and overrules `#show`.
+    `name` is what errors call the program.
+    """
+    if consequences not in (None, "cautious", "brave"):
+        raise InputError(f"consequences are cautious or brave, not {consequences!r}")
+    if models is not None and (not isinstance(models, int) or models < 0):
+        raise InputError(f"{models!r} is not a number of answer sets")
+    if models and consequences:
+        raise InputError("consequences are those of all answer sets, so their number cannot be limited")
+    if time_limit is not None and not 0 < time_limit < 1e9:
+        raise InputError(f"{time_limit!r} is not a positive number of seconds")
+
+    def work() -> RulesResult:
+        grounder = _prepare(reasoner, program, show, optimize, name)
+        found = solve(grounder, models or None, consequences)
+        return RulesResult(
+            read_sets(found.sets, grounder.symbols),
+            consequences,
+            found.is_exhaustive,
+            found.costs,
+            tuple(sorted(grounder.ontology.reasons | grounder.reasons)),
+            grounder.program.prefixes,
+        )
+
+    with exclusively(reasoner):
+        return work() if time_limit is None else within(time_limit, work)
+
+
+def rewritten(
+    reasoner: Reasoner,
+    program: str,
+    *,
+    show: Iterable[str] | None = None,
+    optimize: bool = True,
+    name: str = "program",
+) -> str:
+    """The program that `run` evaluates for the present data."""
+    with exclusively(reasoner):
+        grounder = _prepare(reasoner, program, show, optimize, name)
+    return program_text(grounder.program, grounder.symbols)
+
+
+def _prepare(
+    reasoner: Reasoner, text: str, show: Iterable[str] | None, optimize: bool, name: str
+) -> Grounder:
+    symbols = Symbols()
+    shown = None if show is None else [show] if isinstance(show, str) else list(show)
+    program = parse_program(text, name, prefixes_of(reasoner), symbols, shown)
+    ontology = Ontology(reasoner, program, symbols)
+    return Grounder(optimise(program, ontology, symbols) if optimize else program, ontology, symbols)

@@ -1,0 +1,143 @@
+"""The result of a program, and its text and JSON forms."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+from clingo import Symbol, SymbolType
+from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+
+from omq_sparql.errors import InputError
+from omq_sparql.owl.manchester import Names
+from omq_sparql.rdf.vocabulary import XSD
+from omq_sparql.rules.terms import Datum, Symbols, is_own
+
+FORMATS = ("text", "json")
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    """An atom, or a term of the program's own such as `red` or `f(1)`. A tuple has an empty name."""
+
+    name: str
+    arguments: tuple[Atom | Datum, ...] = ()
+    negated: bool = False
+
+    def __str__(self) -> str:
+        return _text(self, Names({}).term)
+
+
+Value = Atom | Datum  # `#show` can put a bare term in an answer set
+
+
+@dataclass(frozen=True)
+class RulesResult:
+    """With `consequences`, `answer_sets` holds the one set of them, or nothing if there is no answer set."""
+
+    answer_sets: tuple[tuple[Value, ...], ...]
+    consequences: str | None  # "cautious" or "brave"
+    exhausted: bool  # False if the search stopped at the number of answer sets asked for
+    costs: tuple[int, ...]  # of the optimum, highest priority first
+    reasons: tuple[str, ...]
+    prefixes: Mapping[str, str] = field(repr=False, compare=False)
+
+    @property
+    def status(self) -> str:
+        """`exact`, or `incomplete` if, for the `reasons`, the rules may have run on too few answers."""
+        return "incomplete" if self.reasons else "exact"
+
+    @property
+    def satisfiable(self) -> bool:
+        return bool(self.answer_sets)
+
+    def serialize(self, format: str = "text") -> bytes:
+        """As `text` or `json`."""
+        if format not in FORMATS:
+            raise InputError(f"answer sets cannot be written as {format}; choose {' or '.join(FORMATS)}")
+        if format == "text":
+            return "".join(f"{line}\n" for line in self._lines()).encode()
+        document = {
+            "status": self.status,
+            "reasons": self.reasons,
+            "satisfiable": self.satisfiable,
+            "exhausted": self.exhausted,
+            "consequences": self.consequences,
+            "costs": self.costs,
+            "answer_sets": [list(map(_json, each)) for each in self.answer_sets],
+        }
+        return json.dumps(document, ensure_ascii=False).encode() + b"\n"
+
+    def _lines(self) -> Iterator[str]:
+        write = cache(Names(self.prefixes).term)
+        for number, atoms in enumerate(self.answer_sets, 1):
+            yield (
+                f"{self.consequences.title()} consequences:" if self.consequences else f"Answer set {number}:"
+            )
+            yield from (f"  {_text(atom, write)}" for atom in atoms)
+        if self.costs:
+            yield f"Optimal cost: {' '.join(map(str, self.costs))}"
+        if not self.answer_sets:
+            yield "No answer set."
+        elif not self.exhausted:
+            yield "There may be more answer sets."
+
+
+def read_sets(sets: Iterable[Iterable[Symbol]], symbols: Symbols) -> tuple[tuple[Value, ...], ...]:
+    """Each set sorted by predicate and arguments."""
+
+    @cache
+    def argument(symbol: Symbol) -> Value:
+        return atom(symbol) if is_own(term := symbols.term(symbol)) else term
+
+    def atom(symbol: Symbol) -> Value:
+        if symbol.type in (SymbolType.Infimum, SymbolType.Supremum):
+            return Atom(str(symbol))
+        if symbol.type != SymbolType.Function or (name := symbol.name).startswith("__"):
+            return symbols.term(symbol)
+        return Atom(name, tuple(map(argument, symbol.arguments)), symbol.negative)
+
+    return tuple(tuple(sorted(set(map(atom, each)), key=_order)) for each in sets)
+
+
+def _order(value: Value) -> tuple[object, ...]:
+    if isinstance(value, Atom):
+        return 2, value.name, value.negated, *map(_order, value.arguments)
+    if isinstance(value, Literal) and value.datatype == XSD.integer and value.value.isascii():
+        digits = value.value
+        if digits.removeprefix("-").isdigit() and len(digits) < 100:
+            return 0, int(digits)
+    return 1, str(value)
+
+
+def _text(value: Value, write: Callable[[NamedNode | BlankNode | Literal], str]) -> str:
+    if isinstance(value, Triple):
+        return f"<<( {' '.join(_text(part, write) for part in value)} )>>"
+    if not isinstance(value, Atom):
+        return write(value)
+    arguments = ", ".join(_text(each, write) for each in value.arguments)
+    if not value.name and len(value.arguments) == 1:
+        arguments += ","
+    return "-" * value.negated + value.name + (f"({arguments})" if arguments or not value.name else "")
+
+
+def _json(value: Value) -> dict[str, object]:
+    """RDF terms are as in SPARQL's JSON results."""
+    if isinstance(value, Atom):
+        arguments = list(map(_json, value.arguments))
+        return {"type": "atom", "name": value.name, "negated": value.negated, "arguments": arguments}
+    if isinstance(value, Triple):
+        parts = zip(("subject", "predicate", "object"), map(_json, value), strict=True)
+        return {"type": "triple", "value": dict(parts)}
+    if not isinstance(value, Literal):
+        return {"type": "uri" if isinstance(value, NamedNode) else "bnode", "value": value.value}
+    found: dict[str, object] = {"type": "literal", "value": value.value}
+    if value.language:
+        found["xml:lang"] = value.language
+        if value.direction:
+            found["its:dir"] = str(value.direction)
+    elif value.datatype != XSD.string:
+        found["datatype"] = value.datatype.value
+    return found

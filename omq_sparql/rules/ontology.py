@@ -1,0 +1,319 @@
+"""The one place where the rules reach the reasoner."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+from urllib.parse import quote
+
+from pyoxigraph import Literal, NamedNode, Quad, Store
+
+from omq_sparql.answering.answerer import Answerer, Question, evaluation_errors
+from omq_sparql.errors import InconsistentError, QueryError
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.ontology import Closure
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node, is_built_in, is_hidden
+from omq_sparql.reasoner import Reasoner
+from omq_sparql.results import Result
+from omq_sparql.rules.program import Program
+from omq_sparql.rules.queries import Input, Operator, Query, Slot
+from omq_sparql.rules.reading import error_at, without_place
+from omq_sparql.rules.terms import Datum, Row, Symbols
+
+_COMPLEMENT = f"{OMQ.iri}complement:"
+_MERGED = f"SELECT (COUNT(*) AS ?n) {{ ?a {OWL.sameAs} ?b }}"
+_KEPT_CELLS = 5_000_000
+
+
+class Assertion(NamedTuple):
+    """A member of a class or property, or of its complement."""
+
+    predicate: NamedNode
+    row: Row
+
+    @classmethod
+    def of(cls, item: Input, row: Row) -> Assertion | None:
+        """None if RDF cannot say it, as of a literal in a class."""
+        if not isinstance(row[0], Node):
+            return None
+        return cls(item.target if item.operator is Operator.ADD else _complement(item), row)
+
+    def quad(self) -> Quad:
+        subject = self.row[0]
+        assert isinstance(subject, Node)
+        if len(self.row) == 1:
+            return Quad(subject, RDF.type, self.predicate)
+        return Quad(subject, self.predicate, self.row[1])
+
+
+@dataclass(frozen=True)
+class Everything:
+    """All tuples of these terms: what follows from a contradiction."""
+
+    terms: frozenset[Datum]
+
+    def __contains__(self, row: Row) -> bool:
+        return self.terms.issuperset(row)
+
+
+Answers = frozenset[Row] | Everything
+
+
+def prefixes_of(reasoner: Reasoner) -> dict[str, str]:
+    return dict(reasoner._answerer.prefixes)
+
+
+def exclusively(reasoner: Reasoner) -> AbstractContextManager[object]:
+    """Held for a whole run, so that all its atoms see one version of the data."""
+    return reasoner._lock
+
+
+class Ontology:
+    """Raises `InconsistentError` if there is no model even without inputs."""
+
+    def __init__(self, reasoner: Reasoner, program: Program, symbols: Symbols) -> None:
+        self._reasoner, self._answerer, self._name = reasoner, reasoner._answerer, program.name
+        self.reasons: set[str] = set()
+        self._constants = frozenset(map(symbols.term, program.constants)).union(
+            *(query.constants for query in program.queries)
+        )
+        self._inputs = {each for query in program.queries for each in query.inputs}
+        self._answers: dict[tuple[str, frozenset[Assertion]], frozenset[Row] | None] = {}
+        self._cells = 0
+        self._domains: dict[bool, frozenset[Datum]] = {}
+        self._answerer.view().base  # noqa: B018
+        self._vocabulary = self._answerer.terminology.ontology
+        for query in program.queries:
+            for item in query.inputs:
+                self._check(item, query.line)
+
+    def _check(self, item: Input, line: int) -> None:
+        kinds = {"class": self._vocabulary.classes, "property": self._vocabulary.properties}
+        wanted, other = ("class", "property") if item.source.arity == 1 else ("property", "class")
+        if item.target in kinds[other] and item.target not in kinds[wanted]:
+            target = self._answerer.names.term(item.target)
+            raise error_at(self._name, line, f"{target} is a {other}, but {item.source} fits a {wanted}")
+
+    def rows(self, sparql: str, reasoning: str = "certain") -> list[Row]:
+        """For a look at the data that does not bear on the status."""
+        return list(self._reasoner.query(sparql, reasoning=reasoning))  # type: ignore[arg-type]
+
+    def reason_about(self, patterns: Iterable[str]) -> None:
+        """One search for all of these triple patterns is cheaper than one for each."""
+        self._answerer.plan(Question(f"SELECT * {{ {' . '.join(patterns)} }}"))
+
+    def opens_closure(self, item: Input) -> bool:
+        """Then the input can take answers away as well as add some."""
+        return item.operator is Operator.ADD and item.target in self._vocabulary.closures
+
+    def is_monotone(self, query: Query) -> bool:
+        return not any(
+            each.operator is Operator.CONSTRAIN or self.opens_closure(each) for each in query.inputs
+        )
+
+    @cached_property
+    def merged(self) -> list[Row]:
+        """Changes whenever more names denote one thing."""
+        return self.rows(_MERGED)
+
+    @property
+    def has_merged_names(self) -> bool:
+        return self.merged != [(Literal(0),)]
+
+    @cached_property
+    def individuals(self) -> frozenset[Datum]:
+        """Those of the data, and the program's constants."""
+        named = (row[0] for row in self.rows(f"SELECT ?x {{ ?x a {OWL.Thing} }}"))
+        return frozenset((*named, *(each for each in self._constants if isinstance(each, Node))))
+
+    def objects(self, predicate: NamedNode) -> frozenset[Datum]:
+        """All that could be a value of the property."""
+        is_known = predicate in self._vocabulary.properties
+        takes_values = predicate in self._vocabulary.data_properties
+        if is_known and not takes_values:
+            return self.individuals
+        values = frozenset(each for each in self._domain(False) if isinstance(each, Literal))
+        return values if takes_values else values | self.individuals
+
+    def everything(self, query: Query, assertions: Iterable[Assertion] = ()) -> Answers:
+        if not query.arity:
+            return frozenset({()})
+        given = (term for each in assertions for term in each.row)
+        return Everything(self._domain(query.asks_vocabulary and not query.negated).union(given))
+
+    def _domain(self, with_vocabulary: bool) -> frozenset[Datum]:
+        if with_vocabulary not in self._domains:
+            terms = {*self.individuals, *self._constants}
+            terms.update(each for each in owl.parts(self._vocabulary.axioms) if isinstance(each, Literal))
+            for subject, predicate, value in self.rows("SELECT ?s ?p ?o { ?s ?p ?o }", "none"):
+                if with_vocabulary:
+                    terms.update((subject, predicate, value))
+                elif not is_built_in(predicate) or (
+                    isinstance(value, Literal) and subject in self.individuals
+                ):
+                    terms.update((subject, value))
+            if with_vocabulary:
+                terms.update((*self._vocabulary.classes, *self._vocabulary.properties))
+                terms.update(each.target for each in self._inputs)
+            self._domains[with_vocabulary] = frozenset(terms)
+        return self._domains[with_vocabulary]
+
+    def answers(
+        self, query: Query, assertions: frozenset[Assertion] = frozenset(), wanted: Collection[Row] = ()
+    ) -> Answers:
+        """A pairwise query is answered only for the objects in the `wanted` rows."""
+        if query.may_miss and (not self._is_plain or OWL.complementOf in query.pattern):
+            self._doubt(query, "a comparison on a ?variable or inside a union is tried on names only")
+        if query.is_pairwise:
+            rows = self._denied_pairs(query, assertions, {row[-1] for row in wanted})
+        else:
+            rows = self._cached(query, query.sparql(), assertions)
+        return self.everything(query, assertions) if rows is None else rows
+
+    def _denied_pairs(
+        self, query: Query, assertions: frozenset[Assertion], values: Iterable[Datum]
+    ) -> frozenset[Row] | None:
+        if assertions and self._cached(query, "ASK {}", assertions) is None:
+            return None
+        subject, predicate, target = query.pattern
+        assert isinstance(predicate, NamedNode)
+        pairs: set[Row] = set()
+        for value in values:
+            if predicate in self._vocabulary.properties and isinstance(value, Literal) != (
+                predicate in self._vocabulary.data_properties
+            ):
+                continue
+            if not isinstance(value, NamedNode | Literal):
+                self._doubt(query, "-&ask cannot try a blank node as the object of a property")
+                continue
+            found = self._cached(query, query.sparql(value), assertions) or ()
+            if isinstance(subject, Slot) and subject == target:
+                pairs.update(row for row in found if row == (value,))
+            else:
+                pairs.update((*row, value) for row in found)
+        return frozenset(pairs)
+
+    def _doubt(self, query: Query, cause: str) -> None:
+        self.reasons.add(f"the query atom on line {query.line}: {cause}")
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether the axioms call for no unnamed thing and no case distinction."""
+        constructors = owl.Or | owl.Not | owl.OneOf | owl.Some | owl.Only | owl.AtLeast | owl.AtMost
+        return not any(isinstance(each, constructors) for each in owl.parts(self._vocabulary.axioms))
+
+    def _cached(self, query: Query, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
+        key = sparql, assertions
+        if key not in self._answers:
+            if self._cells > _KEPT_CELLS:
+                self._answers = {key: rows for key, rows in self._answers.items() if not key[1]}
+                self._cells = 0
+            self._answers[key] = rows = self._ask(query, sparql, assertions)
+            self._cells += (len(assertions) + len(rows or ())) if assertions else 0
+        return self._answers[key]
+
+    def _ask(self, query: Query, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
+        try:
+            result = self._copy.query(sparql, assertions) if assertions else self._reasoner.query(sparql)
+        except QueryError as error:
+            raise error_at(self._name, query.line, without_place(error)) from None
+        if result is None:
+            return None
+        self.reasons.update(result.reasons)
+        rows: frozenset[Row] = frozenset(result)  # type: ignore[arg-type]
+        if not query.is_conjunctive and any(term is None for row in rows for term in row):
+            cause = (
+                "the query atom leaves a variable without a value; each must be in every branch of a union"
+            )
+            raise error_at(self._name, query.line, f"{cause}, and outside OPTIONAL, MINUS and EXISTS")
+        if assertions and query.asks_vocabulary:
+            return frozenset(row for row in rows if not any(map(_is_complement, row)))
+        return rows
+
+    @cached_property
+    def _copy(self) -> _Copy:
+        return _Copy(self, self._answerer, self._inputs)
+
+
+class _Copy:
+    """The knowledge base in a store of its own. Only its facts vary, so what is learned is kept."""
+
+    def __init__(self, ontology: Ontology, original: Answerer, inputs: Iterable[Input]) -> None:
+        self._store = Store()
+        self._store.bulk_extend(
+            quad for quad in original.store if quad.predicate != OMQ.closed and not is_hidden(quad.graph_name)
+        )
+        for item in inputs:
+            if item.operator is not Operator.ADD:
+                self._state_complement(item, original)
+        closures = dict.fromkeys(self._settle_closures(ontology, original), Closure.ASSERTED)
+        self._answerer = Answerer(
+            self._store,
+            replace(original.settings, closures=closures),
+            original.prefixes,
+            original._provided,
+            lambda *_: InconsistentError(),  # no one reads the explanation
+        )
+        self._merged = ontology.merged
+        self._assertions: frozenset[Assertion] = frozenset()
+        self._added: set[Assertion] = set()
+        self._is_consistent = True
+
+    def _state_complement(self, item: Input, original: Answerer) -> None:
+        is_class, complement = item.source.arity == 1, _complement(item)
+        self._store.add(
+            Quad(complement, OWL.disjointWith if is_class else OWL.propertyDisjointWith, item.target)
+        )
+        if item.target in original.terminology.ontology.data_properties and not is_class:
+            self._store.add(Quad(complement, RDF.type, OWL.DatatypeProperty))
+
+    def _settle_closures(self, ontology: Ontology, original: Answerer) -> list[NamedNode]:
+        """Assert the entailed members, so that an input cannot change them behind the scenes."""
+        closed, base = [], original.view().base
+        for iri, closure in original.terminology.ontology.closures.items():
+            if not any(map(base.theory.is_closed, original.terminology.symbols_of(iri))):
+                ontology.reasons.update(original.describe(base.doubts))
+                continue
+            closed.append(iri)
+            if closure is Closure.ENTAILED:
+                rows = ontology.rows(f"SELECT ?x {{ ?x a {iri} }}")
+                rows += ontology.rows(f"SELECT ?x ?y {{ ?x {iri} ?y }}")
+                self._store.extend(Assertion(iri, row).quad() for row in rows)
+        return closed
+
+    def query(self, sparql: str, assertions: frozenset[Assertion]) -> Result | None:
+        """None if there is no model."""
+        if assertions != self._assertions:
+            self._assume(assertions)
+        return self._run(sparql) if self._is_consistent else None
+
+    def _assume(self, assertions: frozenset[Assertion]) -> None:
+        stale = self._added - assertions
+        new = {each for each in assertions - self._added if each.quad() not in self._store}
+        for each in stale:
+            self._store.remove(each.quad())
+        self._store.extend(each.quad() for each in new)
+        self._assertions, self._added = assertions, self._added - stale | new
+        if changed := {each.quad().predicate for each in stale | new}:
+            self._answerer.changed(changed)
+        try:
+            # Merging names could undo an answer, so an input that needs it is a contradiction.
+            self._is_consistent = list(self._run(_MERGED)) == self._merged
+        except InconsistentError:
+            self._is_consistent = False
+
+    def _run(self, sparql: str) -> Result:
+        plan = self._answerer.plan(Question(sparql))
+        with evaluation_errors():
+            return Result(self._answerer.run(plan), plan.form, plan.reasons, {})
+
+
+def _complement(item: Input) -> NamedNode:
+    return NamedNode(f"{_COMPLEMENT}{item.source.arity}:{quote(item.target.value, safe='')}")
+
+
+def _is_complement(term: Datum) -> bool:
+    return isinstance(term, NamedNode) and term.value.startswith(_COMPLEMENT)

@@ -1,0 +1,74 @@
+"""Searches for the answer sets of a program."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from clingo import Control, Symbol
+
+from omq_sparql.progress import stage
+from omq_sparql.rules import trees
+from omq_sparql.rules.bounds import find_bounds
+from omq_sparql.rules.checking import Checker
+from omq_sparql.rules.grounding import Grounder
+from omq_sparql.rules.guesses import Guess
+from omq_sparql.rules.loops import Loops, Recorder
+from omq_sparql.rules.program import SHOWN_TERM
+
+
+@dataclass(frozen=True)
+class Found:
+    """With consequences, there is one set of them, or none if there is no answer set."""
+
+    sets: list[list[Symbol]]
+    costs: tuple[int, ...]
+    is_exhaustive: bool
+
+
+def solve(grounder: Grounder, limit: int | None, consequences: str | None) -> Found:
+    program = grounder.program
+    looping = find_bounds(grounder)
+    options = ["--models=0", "--opt-mode=optN"]
+    options.append(f"--enum-mode={consequences}" if consequences else "--project=project")
+    if looping:
+        options.append("--eq=0")  # the loop check reads atoms that the preprocessor may do away with
+    # With no atom to project on, clingo would list answer sets that look alike.
+    directives = "#show. __some. #project __some/0." + "".join(
+        f" #show {each}. #project {each}." for each in sorted(program.shown)
+    )
+    recorder = Recorder() if looping else None
+    control = grounder.ground(program.statements, options, directives, recorder)
+    guesses = dict(_guesses(grounder, control))
+    on_loops = [guess for number, guess in guesses.items() if number in looping]
+    checker = Checker(list(guesses.values()), Loops(recorder.rules, on_loops) if recorder else None)
+    if guesses:
+        control.register_propagator(checker)
+    try:
+        with stage("Searching for answer sets"):
+            return _search(control, limit, consequences is not None)
+    except RuntimeError as error:
+        raise (checker.error or error) from None
+
+
+def _guesses(grounder: Grounder, control: Control) -> Iterator[tuple[int, Guess]]:
+    for number, query in grounder.program.asked().items():
+        if grounder.bounds[number].is_exact:
+            continue
+        found = grounder.atoms(control, trees.query_predicate(number, query.arity))
+        if atoms := {row: literal for row, literal in found.items() if literal is not None}:
+            yield number, Guess(grounder.ontology, query, grounder.input(control, query), atoms)
+
+
+def _search(control: Control, limit: int | None, keep_last: bool) -> Found:
+    sets: list[list[Symbol]] = []
+    costs: tuple[int, ...] = ()
+    with control.solve(yield_=True) as models:
+        for model in models:
+            if model.cost and not model.optimality_proven:
+                continue
+            shown, costs = list(model.symbols(shown=True)), tuple(model.cost)
+            if keep_last:
+                sets.clear()
+            sets.append([each.arguments[0] if each.match(*SHOWN_TERM) else each for each in shown])
+            if len(sets) == limit:
+                return Found(sets, costs, is_exhaustive=False)
+    return Found(sets, costs, is_exhaustive=True)

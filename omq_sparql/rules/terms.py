@@ -1,0 +1,130 @@
+"""RDF terms as clingo symbols, and back.
+
+Strings, booleans and 32-bit integers are clingo's own. Other terms are wrapped in reserved
+functions, whose first argument sorts as the value does.
+"""
+
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
+from decimal import Decimal, InvalidOperation
+from urllib.parse import quote
+
+from clingo import Function, Number, String, Symbol, SymbolType
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store, Triple
+
+from omq_sparql.rdf.vocabulary import OMQ, XSD, Term
+
+Datum = Term | Triple
+Row = tuple[Datum, ...]
+RESERVED = "__"
+IRI, _BLANK, NUMBER, TIME, _OTHER = "__iri", "__blank", "__number", "__time", "__value"
+_OWN = f"{OMQ.iri}term:"
+_NUMERIC = (XSD.integer, XSD.decimal, XSD.double, XSD.float)
+_TEMPORAL = (XSD.date, XSD.dateTime, XSD.dateTimeStamp)
+_SMALL = re.compile(r"0|-?[1-9][0-9]{0,9}")
+_DATE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})(Z|[+-][0-9:]{5})?")
+_COMPLEMENT = str.maketrans("0123456789", "9876543210")
+_EXPONENTS = 10**18  # beyond those of Decimal
+
+
+class Symbols:
+    """A one-to-one map. To the ontology, the program's own terms are individuals in a private namespace."""
+
+    def __init__(self) -> None:
+        self._symbols: dict[Datum, Symbol] = {}
+        self._terms: dict[Symbol, Datum] = {}
+        self.has_values = False  # whether clingo's order of symbols differs from that of their values
+
+    def symbol(self, term: Datum) -> Symbol:
+        if (symbol := self._symbols.get(term)) is None:
+            symbol = self._symbols[term] = _encode(term)
+            self._terms[symbol] = term
+            if isinstance(term, Literal) and kind(symbol) in (NUMBER, TIME):
+                self.has_values = True
+        return symbol
+
+    def term(self, symbol: Symbol) -> Datum:
+        if (term := self._terms.get(symbol)) is None:
+            term = self._terms[symbol] = _decode(symbol)
+            self._symbols[term] = symbol
+        return term
+
+
+def is_own(term: Datum) -> bool:
+    return isinstance(term, NamedNode) and term.value.startswith(_OWN)
+
+
+def kind(symbol: Symbol) -> str:
+    """The name of a function, `NUMBER` for an integer too, and otherwise nothing."""
+    if symbol.type == SymbolType.Function:
+        return symbol.name
+    return NUMBER if symbol.type == SymbolType.Number else ""
+
+
+def value_key(symbol: Symbol) -> str:
+    """For numbers among themselves, and for times: a text that sorts as the value does."""
+    if symbol.type == SymbolType.Number:
+        return _number_key(Decimal(symbol.number))
+    return symbol.arguments[0].string
+
+
+def canonical(literal: Literal) -> Literal:
+    """As the store spells it, so that a literal in the program joins with the data."""
+    if literal.datatype == XSD.string:
+        return literal
+    store = Store()
+    store.add(Quad(OMQ.term, OMQ.term, literal))
+    stored = next(iter(store)).object
+    assert isinstance(stored, Literal)
+    return stored
+
+
+def _encode(term: Datum) -> Symbol:
+    if isinstance(term, NamedNode):
+        return Function(IRI, [String(term.value)])
+    if isinstance(term, BlankNode):
+        return Function(_BLANK, [String(term.value)])
+    text = String(str(term).replace("\0", r"\u0000"))  # a clingo string ends at NUL
+    if isinstance(term, Literal):
+        value, datatype = term.value, term.datatype
+        if datatype == XSD.string and "\0" not in value:
+            return String(value)
+        if datatype == XSD.integer and _SMALL.fullmatch(value) and abs(int(value)) < 2**31:
+            return Number(int(value))
+        if datatype == XSD.boolean and value in ("true", "false"):
+            return Function(value)
+        with suppress(InvalidOperation, ValueError, OverflowError):  # an ill-formed literal has no value
+            if datatype in _NUMERIC and not Decimal(value).is_nan():
+                return Function(NUMBER, [String(_number_key(Decimal(value))), text])
+            if datatype in _TEMPORAL:
+                return Function(TIME, [String(_time_key(value)), text])
+    return Function(_OTHER, [text])
+
+
+def _decode(symbol: Symbol) -> Datum:
+    if symbol.type == SymbolType.Number:
+        return Literal(symbol.number)
+    if symbol.type == SymbolType.String:
+        return Literal(symbol.string)
+    if symbol.match("true", 0) or symbol.match("false", 0):
+        return Literal(symbol.name == "true")
+    return NamedNode(_OWN + quote(str(symbol), safe=""))
+
+
+def _number_key(number: Decimal) -> str:
+    if not number:
+        return "1"
+    digits = "".join(map(str, number.as_tuple().digits)).rstrip("0")
+    size = "9" * 20 if number.is_infinite() else f"{number.adjusted() + 2 * _EXPONENTS:020}{digits}"
+    return f"2{size}" if number > 0 else f"0{size.translate(_COMPLEMENT)}~"
+
+
+def _time_key(text: str) -> str:
+    """A date is its first instant, and a time with no zone is in UTC."""
+    if date := _DATE.fullmatch(text):
+        text = f"{date[1]}T00:00:00{date[2] or ''}"
+    moment = datetime.fromisoformat(text)
+    return (moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat(
+        timespec="microseconds"
+    )
