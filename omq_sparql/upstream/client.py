@@ -2,8 +2,43 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import IO, TypeVar
+from urllib.parse import urlencode
 
+from pyoxigraph import NamedNode, QueryResultsFormat, RdfFormat, Triple, Variable, parse, serialize
+from werkzeug.datastructures import MIMEAccept
+from werkzeug.http import parse_accept_header
+
+from omq_sparql.errors import LimitError, QueryError
+from omq_sparql.sparql.parser import parse_query
+from omq_sparql.sparql.syntax import Query
 from omq_sparql.upstream.config import UpstreamConfig
+from omq_sparql.upstream.endpoint import FORM, TABLES, Endpoint, Parameters
+from omq_sparql.upstream.outline import ANY_DEPTH, counting
+from omq_sparql.upstream.transport import CHUNK, Reply, Request, spool
+
+Format = TypeVar("Format", QueryResultsFormat, RdfFormat)
+_TABLE_FORMATS = {
+    "application/sparql-results+json": QueryResultsFormat.JSON,
+    "application/sparql-results+xml": QueryResultsFormat.XML,
+    "text/csv": QueryResultsFormat.CSV,
+    "text/tab-separated-values": QueryResultsFormat.TSV,
+    "application/json": QueryResultsFormat.JSON,
+    "application/xml": QueryResultsFormat.XML,
+}
+_GRAPH_FORMATS = {
+    "text/turtle": RdfFormat.TURTLE,
+    "application/n-triples": RdfFormat.N_TRIPLES,
+    "application/rdf+xml": RdfFormat.RDF_XML,
+    "application/ld+json": RdfFormat.JSON_LD,
+    "application/n-quads": RdfFormat.N_QUADS,
+    "application/trig": RdfFormat.TRIG,
+    "text/n3": RdfFormat.N3,
+}
+_GRAPHS = "application/n-triples, text/turtle;q=0.9"
+_METHODS = ("GET", "HEAD", "PUT", "POST", "DELETE")
+_CALLERS_FAULTS = (400, 406, 409, 412, 413, 415, 422)
+_ADVICE = "narrow the query, page it with LIMIT and OFFSET, or raise the store's cap"
 
 
 @dataclass(frozen=True)
@@ -29,6 +64,8 @@ class Client:
 
     def __init__(self, config: UpstreamConfig) -> None:
         self.config = config
+        self.endpoint = Endpoint(config)
+        self._transport = self.endpoint.transport
 
     def forward_query(
         self,
@@ -40,8 +77,77 @@ class Client:
         base: str | None = None,
         max_bytes: int | None = None,
     ) -> Response:
-        """A result that was cut raises `UpstreamError`; one above `max_bytes` raises `LimitError`."""
-        raise NotImplementedError
+        """A result that was cut raises `UpstreamError`; one above `max_bytes` raises `LimitError`.
+
+        Results are read and written again, so that they are counted, and standard in every format.
+        """
+        query = parse_query(text := _with_base(text, base), max_depth=ANY_DEPTH)
+        dataset = self._dataset(query, default_graphs, named_graphs)
+        if query.form in ("SELECT", "ASK"):
+            return self._table(query, dataset, accept, max_bytes)
+        reply = self.endpoint.query(text, _GRAPHS, dataset, max_bytes)
+        return self._graph(reply, accept, max_bytes) if reply.status in (200, 206) else self._refusal(reply)
+
+    def _dataset(self, query: Query, default: Sequence[str], named: Sequence[str]) -> Parameters:
+        if not (default or named or query.default_graphs or query.named_graphs):
+            default = self.config.default_graphs
+            if default:  # a request that names its default graph has no named graphs but those it lists
+                names = [graph.name for graph in query.graphs]
+                has_variable = any(isinstance(name, Variable) for name in names)
+                named = self._graph_names() if has_variable else sorted({name.value for name in names})
+        return [
+            *(("default-graph-uri", iri) for iri in default),
+            *(("named-graph-uri", iri) for iri in named),
+        ]
+
+    def _graph_names(self) -> list[str]:
+        rows = self.endpoint.select("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }")
+        if not self.endpoint.sends_more_than(len(rows)):
+            raise self.endpoint.error("cut the list of its graphs; name them with FROM NAMED")
+        return [row[0].value for row in rows if isinstance(row[0], NamedNode)]
+
+    def _table(self, query: Query, dataset: Parameters, accept: str, max_bytes: int | None) -> Response:
+        if not (kind := _negotiate(accept, _TABLE_FORMATS)):
+            return _text(406, "the result can be sent as SPARQL JSON, SPARQL XML, CSV or TSV")
+        # JSON is several times the size of CSV, and the limit is on what the caller gets.
+        reply = self.endpoint.query(query.text, TABLES, dataset, max_bytes and 16 * max_bytes + CHUNK)
+        if reply.status not in (200, 206):
+            return self._refusal(reply)
+        uncapped, table = self.endpoint.largest, self.endpoint.table(reply)
+        is_flagged = "X-SPARQL-MaxRows" in reply.headers
+        if query.form == "SELECT" and (is_flagged or table.size >= uncapped):
+            self._count(query, dataset, table.size, is_flagged)
+        body = spool()
+        table.read().serialize(body, kind)
+        return _whole(body, kind.media_type, max_bytes)
+
+    def _count(self, query: Query, dataset: Parameters, size: int, is_flagged: bool) -> None:
+        (total,) = self.endpoint.numbers(counting(query), dataset)
+        # The count may also be greater because the data has grown since.
+        if total > size and (is_flagged or not self.endpoint.sends_more_than(size)):
+            raise self.endpoint.error(f"cut the result to {size:,} of {total:,} rows; {_ADVICE}")
+
+    def _graph(self, reply: Reply, accept: str, max_bytes: int | None) -> Response:
+        if not (kind := _negotiate(accept, _GRAPH_FORMATS)):
+            return _text(406, "the result can be sent as Turtle, N-Triples, RDF/XML or JSON-LD")
+        size = 0
+
+        def triples() -> Iterator[Triple]:
+            nonlocal size
+            is_xml = reply.headers.get_content_type() == RdfFormat.RDF_XML.media_type
+            for quad in parse(reply.body, RdfFormat.RDF_XML if is_xml else RdfFormat.TURTLE, lenient=True):
+                size += 1
+                yield quad.triple
+
+        body = spool()
+        with self.endpoint.parsing():
+            serialize(triples(), body, kind)
+        # No query counts a graph's triples, and Virtuoso cuts a graph without saying so.
+        if "X-SPARQL-MaxRows" in reply.headers or not self.endpoint.sends_more_than(size):
+            raise self.endpoint.error(
+                f"may have cut the result: its {size:,} triples reach its cap; {_ADVICE}"
+            )
+        return _whole(body, kind.media_type, max_bytes)
 
     def forward_update(
         self,
@@ -52,7 +158,16 @@ class Client:
         base: str | None = None,
     ) -> Response:
         """Call `Mirror.refresh` afterwards, even on an error: the update may have been applied."""
-        raise NotImplementedError
+        fields = [
+            ("update", _with_base(text, base)),
+            *(("using-graph-uri", iri) for iri in using_graphs),
+            *(("using-named-graph-uri", iri) for iri in using_named_graphs),
+        ]
+        if len(self.config.default_graphs) == 1 and self.endpoint.is_virtuoso:
+            fields.append(("default-graph-uri", self.config.default_graphs[0]))  # where it then writes
+        url = self.config.update_url or self.config.url
+        reply = self._transport.send(Request("POST", url, urlencode(fields).encode(), FORM, writes=True))
+        return self._written(reply)
 
     def forward_graph_store(
         self,
@@ -65,8 +180,69 @@ class Client:
         max_bytes: int | None = None,
     ) -> Response:
         """A request of the Graph Store Protocol; `graph` is None for the default graph."""
-        raise NotImplementedError
+        url, defaults = self.config.graph_store_url, self.config.default_graphs
+        if url is None:
+            return _text(501, "the Graph Store Protocol needs upstream.graph_store_url in the configuration")
+        if method not in _METHODS:
+            return _text(405, f"the Graph Store Protocol has the methods {', '.join(_METHODS)}")
+        if graph is None and len(defaults) > 1:
+            return _text(400, "the default graph is made of several graphs; name one of them")
+        if content_type is not None and not (content_type.isascii() and content_type.isprintable()):
+            return _text(400, "the content type is not valid")
+        graph = defaults[0] if graph is None and defaults else graph
+        url = url.partition("#")[0] + ("&" if "?" in url else "?")
+        url += "default" if graph is None else urlencode({"graph": graph})
+        if method in ("GET", "HEAD"):
+            reply = self._transport.send(Request("GET", url, accept=_GRAPHS, max_bytes=max_bytes))
+            self.endpoint.refuse_interrupted(reply)
+            if reply.status in (200, 206):
+                return self._graph(reply, accept or "", max_bytes)
+            return self._refusal(reply, also=(404,))
+        request = Request(method, url, None if method == "DELETE" else body, content_type, writes=True)
+        return self._written(self._transport.send(request), also=(404,))
 
     def ping(self) -> None:
         """Raise `UpstreamError` unless the store answers a trivial query now."""
-        raise NotImplementedError
+        self.endpoint.ping()
+
+    def _written(self, reply: Reply, also: Sequence[int] = ()) -> Response:
+        self.endpoint.refuse_interrupted(reply)
+        if reply.status in (200, 201, 202, 204):
+            return Response(204 if reply.status == 200 else reply.status, {}, iter(()))
+        return self._refusal(reply, also)
+
+    def _refusal(self, reply: Reply, also: Sequence[int] = ()) -> Response:
+        if reply.status not in (*_CALLERS_FAULTS, *also):
+            raise self._transport.refusal(reply)
+        return _text(reply.status, f"the upstream store refused: {self._transport.excerpt(reply)}")
+
+
+def _with_base(text: str, base: str | None) -> str:
+    try:
+        return text if base is None else f"BASE {NamedNode(base)} {text}"
+    except ValueError:
+        raise QueryError(f"the base {base!r} is not an absolute IRI") from None
+
+
+def _negotiate(accept: str, offers: Mapping[str, Format]) -> Format | None:
+    wanted = parse_accept_header(accept or "*/*", MIMEAccept)
+    best = MIMEAccept([(kind.partition(";")[0], weight) for kind, weight in wanted]).best_match(offers)
+    return offers[best] if best else None
+
+
+def _text(status: int, message: str) -> Response:
+    return Response(status, {"Content-Type": "text/plain; charset=utf-8"}, iter([f"{message}\n".encode()]))
+
+
+def _whole(body: IO[bytes], media_type: str, max_bytes: int | None) -> Response:
+    size = body.tell()
+    if max_bytes is not None and size > max_bytes:
+        raise LimitError(f"the upstream result has more than {max_bytes:,} bytes")
+
+    def chunks() -> Iterator[bytes]:
+        with body:
+            body.seek(0)
+            while chunk := body.read(CHUNK):
+                yield chunk
+
+    return Response(200, {"Content-Type": media_type, "Content-Length": str(size)}, chunks())

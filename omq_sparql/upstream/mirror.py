@@ -1,7 +1,31 @@
 """The part of the upstream store that reasoning needs, kept in the answerer's store."""
 
-from omq_sparql.answering.answerer import Answerer, Question
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import product
+from math import inf
+
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode
+
+from omq_sparql.answering.answerer import MODES, Answerer, Question
+from omq_sparql.errors import InconsistentError, LimitError, UpstreamError
+from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.solving.merging import Merging
+from omq_sparql.sparql.syntax import Query
+from omq_sparql.store.export import GraphName
+from omq_sparql.store.terms import Terms
+from omq_sparql.upstream import schema, virtuoso
+from omq_sparql.upstream.aliases import under_every_name
+from omq_sparql.upstream.cache import Cache
+from omq_sparql.upstream.client import Client
 from omq_sparql.upstream.config import UpstreamConfig
+from omq_sparql.upstream.footprint import EVERYTHING, Demand, Footprints, Shape, matched_by
+from omq_sparql.upstream.outline import inside
+from omq_sparql.upstream.selection import EVERY_GRAPH, Scope, Selection, Wildcard
+
+_KEPT_VERDICTS = 1024
+_MAX_ROUNDS = 12
+_TRIAL_BYTES = 256 * 2**20
 
 
 class Mirror:
@@ -13,7 +37,26 @@ class Mirror:
 
     def __init__(self, answerer: Answerer, config: UpstreamConfig) -> None:
         """Fetches nothing yet."""
-        self.version = 0  # grows whenever the cache changes
+        self._answerer, self._config = answerer, config
+        self._client = Client(config)
+        self._cache = Cache(answerer, self._client.endpoint)
+        self._schema = schema.SELECTIONS if config.read_axioms else frozenset()
+        self._base: Collection[Selection] = self._schema  # what the last check of consistency read
+        self._expiry = -inf
+        self._known_footprints: Footprints | None = None
+        # These two hold for one epoch of the cache.
+        self._epoch = 0
+        self._verdicts: dict[Question, bool] = {}
+        self._mergings: dict[tuple[Scope, ...], tuple[Merging, Terms] | None] = {}
+
+    @property
+    def version(self) -> int:
+        """Grows whenever the cache changes."""
+        return self._cache.version
+
+    def refresh(self) -> None:
+        """Mark everything stale. The next `prepare` asks the store, and fetches again if it has changed."""
+        self._expiry = -inf
 
     def prepare(self, question: Question) -> bool:
         """Fetch what the question needs. Call it before every `Answerer.plan`; it is cheap when fresh.
@@ -21,12 +64,168 @@ class Mirror:
         Returns True if the store's own answer is the right one: forward the query, and the status
         is `exact`. To know that it may reason, and so raise whatever `Answerer.plan` raises.
         """
-        raise NotImplementedError
+        if (
+            time.monotonic() < self._expiry
+            and question in self._verdicts
+            and self._epoch == self._cache.epoch
+        ):
+            return self._verdicts[question]
+        query = self._answerer.parse(question)
+        if MODES[question.reasoning] == "none" and self._can_forward(question, query):
+            return True
+        verdict = self._settled(lambda: self._prepare(question, query))
+        if len(self._verdicts) >= _KEPT_VERDICTS:
+            del self._verdicts[next(iter(self._verdicts))]
+        self._verdicts[question] = verdict
+        return verdict
 
     def prepare_all(self, question: Question | None = None) -> None:
         """Fetch all that reasoning can read, and all that the question needs to be answered here."""
-        raise NotImplementedError
+        query = question and self._answerer.parse(question)
 
-    def refresh(self) -> None:
-        """Mark everything stale. The next `prepare` fetches again."""
-        raise NotImplementedError
+        def attempt() -> bool | None:
+            scopes = self._scopes(question, query) if question and query else self._default_scopes()
+            shapes = self._footprints().of_everything
+            wanted = {*self._schema, *_within(scopes, shapes)}
+            if self._cache.hold(wanted):
+                return None
+            if question and query:
+                try:
+                    return self._prepare(question, query, wanted)
+                except InconsistentError:
+                    pass  # for the caller to find, and explain
+            return False
+
+        self._settled(attempt)
+
+    def _settled(self, attempt: Callable[[], bool | None]) -> bool:
+        """An attempt gives None after a fetch, since what it brought may change what is needed."""
+        started = time.monotonic()
+        if started >= self._expiry or self._cache.missing(self._schema):
+            base, self._base, self._verdicts = self._base, self._schema, {}
+            self._cache.hold(base, revalidate=True)
+            self._expiry = started + self._config.freshness
+        for _ in range(_MAX_ROUNDS):
+            if self._epoch != self._cache.epoch:
+                self._epoch, self._verdicts, self._mergings = self._cache.epoch, {}, {}
+            if (verdict := attempt()) is not None:
+                return verdict
+        raise self._client.endpoint.error("changed its axioms at every attempt to read it")
+
+    def _prepare(self, question: Question, query: Query, also: Collection[Selection] = ()) -> bool | None:
+        """With `also` to hold, the query is never forwarded."""
+        answerer, cache, mode = self._answerer, self._cache, MODES[question.reasoning]
+        scopes, matched = self._scopes(question, query), matched_by(query)
+        graphs = set(self._graph_patterns(question, query))
+        if mode == "none":
+            return None if cache.hold({*also, *self._schema, *graphs, *_within(scopes, matched)}) else False
+
+        footprints = self._footprints()
+        self._base = base = {*self._schema, *_within(scopes, footprints.of_consistency)}
+        demand = Demand.of(query, answerer.store, answerer.settings.limits.ontology_depth)
+        plain = graphs | _within(scopes, matched)
+        wanted = {*also, *base, *graphs, *_within(scopes, footprints.of(demand, mode == "w3c"))}
+        may_forward = (
+            not also
+            and self._can_forward(question, query)
+            and not (query.services or footprints.affects(demand, mode == "w3c"))
+            and bool(cache.missing(plain))
+            and all(map(cache.is_only_upstream, plain))
+        )
+        if cache.hold(wanted if may_forward else wanted | plain):
+            return None
+        merged = self._merging(question, query, scopes, footprints)
+        # Planning checks consistency, and finds what would make the answer incomplete.
+        if may_forward and not merged and not answerer.plan(question).reasons and self._passes(question):
+            return True
+        shapes = {each for shape in matched for each in under_every_name(shape, *merged)} if merged else ()
+        return None if cache.hold(wanted | plain | _within(scopes, shapes)) else False
+
+    def _footprints(self) -> Footprints:
+        answerer, known = self._answerer, self._known_footprints
+        if known is None or known.terminology is not answerer.terminology:
+            pruned = answerer.settings.optimisations.modules
+            known = self._known_footprints = Footprints(answerer.terminology, answerer.store, pruned)
+        return known
+
+    def _merging(
+        self, question: Question, query: Query, scopes: tuple[Scope, ...], footprints: Footprints
+    ) -> tuple[Merging, Terms] | None:
+        """The names that denote one thing, if there are any."""
+        answerer = self._answerer
+        if not (footprints.may_merge or any(answerer.store.quads_for_pattern(None, OWL.sameAs, None))):
+            return None
+        if scopes not in self._mergings:
+            facts = answerer.view(answerer.dataset(question, query)[0]).base.facts
+            self._mergings[scopes] = (facts.merging, facts.terms) if facts.merging else None
+        return self._mergings[scopes]
+
+    def _default_scopes(self) -> tuple[Scope, ...]:
+        if not self._answerer.settings.union_default_graph:
+            return (DefaultGraph(),)
+        return EVERY_GRAPH if self._cache.has_own_default_graph else (Wildcard.NAMED_GRAPH,)
+
+    def _scopes(self, question: Question, query: Query) -> tuple[Scope, ...]:
+        """The graphs that make up the default graph."""
+        if not _has_dataset(question, query):
+            return self._default_scopes()
+        return _as_scopes(self._answerer.dataset(question, query)[0])
+
+    def _graph_patterns(self, question: Question, query: Query) -> Iterator[Selection]:
+        named: tuple[Scope, ...] = (Wildcard.NAMED_GRAPH,)
+        if _has_dataset(question, query):
+            named = _as_scopes(self._answerer.dataset(question, query)[1])
+        for graph in query.graphs:
+            body, needs_a_triple = inside(query, graph, question.base, dict(question.prefixes))
+            # Otherwise it can match a graph of which the copy has nothing, and so does not know.
+            shapes = matched_by(body) if needs_a_triple else {EVERYTHING}
+            yield from _within((graph.name,) if isinstance(graph.name, NamedNode) else named, shapes)
+
+    def _can_forward(self, question: Question, query: Query) -> bool:
+        """Whether the protocol can say all that the question means."""
+        graphs = (*question.default_graphs, *question.named_graphs)
+        return (
+            not (question.prefixes or question.bound)
+            and all(isinstance(graph, NamedNode) for graph in graphs)
+            and (_has_dataset(question, query) or not self._answerer.settings.union_default_graph)
+        )
+
+    def _passes(self, question: Question) -> bool:
+        """Whether the store answers the query in full. If it cuts or refuses it, the copy can do better."""
+        try:
+            response = self._client.forward_query(
+                question.text,
+                accept="*/*",
+                default_graphs=_iris(question.default_graphs),
+                named_graphs=_iris(question.named_graphs),
+                base=question.base,
+                max_bytes=_TRIAL_BYTES,
+            )
+        except LimitError:
+            return True  # a copy would be no smaller
+        except UpstreamError as error:
+            if error.timed_out:
+                raise
+            return False
+        if response.status == 200 and self._client.endpoint.is_virtuoso:
+            body = b"".join(response.body)
+            return not any(datatype.value.encode() in body for datatype in virtuoso.ROUNDED)
+        return response.status == 200
+
+
+def _has_dataset(question: Question, query: Query) -> bool:
+    return bool(
+        question.default_graphs or question.named_graphs or query.default_graphs or query.named_graphs
+    )
+
+
+def _iris(graphs: Sequence[GraphName]) -> list[str]:
+    return [graph.value for graph in graphs if isinstance(graph, NamedNode)]
+
+
+def _as_scopes(graphs: Sequence[GraphName]) -> tuple[Scope, ...]:
+    return tuple(Wildcard.NAMED_GRAPH if isinstance(graph, BlankNode) else graph for graph in graphs)
+
+
+def _within(scopes: Iterable[Scope], shapes: Iterable[Shape]) -> set[Selection]:
+    return {Selection(scope, *shape) for scope, shape in product(scopes, shapes)}

@@ -1,0 +1,206 @@
+"""What reasoning and evaluation can read for a query, worked out from the axioms alone."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pyoxigraph import BlankNode, NamedNode, Store, Variable
+
+from omq_sparql.answering.schema import ABOUT_PROPERTIES, SCHEMA
+from omq_sparql.answering.spelled import read_pattern
+from omq_sparql.answering.view import EQUALITY
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.ontology import Closure
+from omq_sparql.rdf.vocabulary import OWL, RDF
+from omq_sparql.rewriting.modules import Cones, reachable, relevant
+from omq_sparql.rewriting.normal_form import Key, Limit, conclusions, signature
+from omq_sparql.rewriting.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
+from omq_sparql.rewriting.theory import Theory
+from omq_sparql.solving.knowledge import Terminology
+from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
+
+Shape = tuple[NamedNode | None, NamedNode | None, NamedNode | None]  # None matches every term
+EVERYTHING: Shape = (None, None, None)
+
+
+def matched_by(query: Query) -> set[Shape]:
+    """The triples that plain evaluation reads outside GRAPH.
+
+    A literal narrows nothing, since another spelling of its value may match once there is reasoning.
+    """
+    if query.form == "DESCRIBE" or any(pattern.opaque for pattern in query.patterns):
+        return {EVERYTHING}
+    return {shape for pattern in query.patterns for shape in _matched(pattern)}
+
+
+def _matched(pattern: BasicPattern) -> Iterator[Shape]:
+    for triple in pattern.triples:
+        yield _iri(triple.subject), _iri(triple.predicate), _iri(triple.object)
+    joined = {term for triple in pattern.triples for term in (triple.subject, triple.object)}
+    for path in pattern.paths:
+        yield from ((None, each, None) for each in path.properties or (None,))
+        # A path of length zero matches the terms that the graph has, whatever their triples.
+        ends = (path.subject, path.object)
+        if path.may_be_empty and joined.isdisjoint(ends):
+            name = _iri(path.subject) or _iri(path.object)
+            yield from ((name, None, None), (None, None, name))
+
+
+def _iri(term: PatternTerm) -> NamedNode | None:
+    return term if isinstance(term, NamedNode) else None
+
+
+@dataclass
+class Demand:
+    """What a query asks of the reasoner."""
+
+    classes: set[NamedNode] = field(default_factory=set)
+    properties: set[NamedNode] = field(default_factory=set)
+    expressions: set[owl.ClassExpression] = field(default_factory=set)  # that it spells out
+    every_class: bool = False
+    every_property: bool = False
+    schema: set[NamedNode] = field(default_factory=set)  # the predicates whose entailed triples it reads
+    equality: bool = False
+
+    @classmethod
+    def of(cls, query: Query, store: Store, max_depth: int) -> "Demand":
+        demand, anything = cls(), Variable("any")
+        if query.form == "DESCRIBE":
+            demand._add(anything, anything)
+        for pattern in query.patterns:
+            reading = read_pattern(pattern, store, max_depth)
+            for triple in reading.triples:
+                if reading.spells(triple):
+                    demand._spell(triple, reading.expressions)
+                else:
+                    demand._add(triple.predicate, triple.object)
+            for path in pattern.paths:
+                for predicate in path.properties or (anything,):
+                    demand._add(predicate, anything)
+        return demand
+
+    def _spell(self, triple: TriplePattern, expressions: Mapping[PatternTerm, owl.ClassExpression]) -> None:
+        ends = (triple.object,) if triple.predicate == RDF.type else (triple.subject, triple.object)
+        for end in ends:
+            if end in expressions:
+                self.expressions.add(expressions[end])
+            elif isinstance(end, NamedNode):
+                self.expressions.add(owl.Class(end))
+        if triple.predicate in SCHEMA:
+            self._add(triple.predicate, triple.object)
+
+    def _add(self, predicate: NamedNode | Variable, value: PatternTerm) -> None:
+        if isinstance(predicate, Variable):
+            self.every_class = self.every_property = self.equality = True
+            self.schema.update(SCHEMA)
+        elif predicate in SCHEMA:
+            self.schema.add(predicate)
+        elif predicate in EQUALITY:
+            self.equality = True
+        elif predicate != RDF.type:
+            self.properties.add(predicate)
+        elif isinstance(value, NamedNode):
+            self.classes.add(value)
+        elif isinstance(value, Variable | BlankNode):
+            self.every_class = True
+
+
+class Footprints:
+    """For one ontology. `pruned` is whether the solver keeps to modules."""
+
+    def __init__(self, terminology: Terminology, store: Store, pruned: bool) -> None:
+        self.terminology, self._store, self._pruned = terminology, store, pruned
+        self._ontology = ontology = terminology.ontology
+        self._theory = theory = terminology.theory.closing(ontology.closures)
+        self._symbols = theory.symbols
+        entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
+        self._entailed = {symbol for iri in entailed for symbol in terminology.symbols_of(iri)}
+        self._cones = Cones(theory, theory.statements)
+        self.may_merge = any(isinstance(each, Key | Limit) for each in theory.statements)
+        # Any closed predicate can be where an existential finds its witness.
+        closed = filter(theory.is_closed, signature(theory.statements))
+        self.of_consistency: set[Shape] = {
+            *self._module(theory, ()),
+            *self._shapes([*closed, *self._entailed]),
+            *((None, each, None) for each in EQUALITY),
+        }
+
+    @cached_property
+    def of_everything(self) -> set[Shape]:
+        """What the certain members of all classes and properties depend on."""
+        demand = Demand(every_class=True, every_property=True)
+        closed = (symbol for iri in self._ontology.closures for symbol in self.terminology.symbols_of(iri))
+        return {*self.of_consistency, *self.of(demand, False), *self._shapes([*self._goals(demand), *closed])}
+
+    def affects(self, demand: Demand, tautologies: bool) -> bool:
+        """Whether a consistent store in which no names are merged may lack answers."""
+        has_schema = tautologies or self._ontology.axioms or self._ontology.closures
+        if demand.expressions or (demand.schema and has_schema) or demand.equality:
+            return True
+        if demand.every_class and (tautologies or self._entailed):
+            return True
+        return any(goal in self._entailed or self._cones.is_derived(goal) for goal in self._goals(demand))
+
+    def _goals(self, demand: Demand) -> set[int]:
+        classes = demand.classes | (self._ontology.classes if demand.every_class else set())
+        properties = demand.properties | (self._ontology.properties if demand.every_property else set())
+        return {
+            *(self._symbols.of(NamedClass(iri)) for iri in classes),
+            *(self._symbols.of(NamedRole(iri, data)) for iri in properties for data in (False, True)),
+        }
+
+    def of(self, demand: Demand, tautologies: bool) -> set[Shape]:
+        """What the query needs beyond the triples that its patterns match."""
+        if tautologies and (demand.every_class or demand.equality):
+            return {EVERYTHING}  # every individual is an owl:Thing, and the same as itself
+        theory = self._theory.fork()
+        spelled = {theory.weaker(each) for each in demand.expressions}
+        for part in owl.parts(tuple(demand.expressions)):
+            if isinstance(part, owl.Class | owl.Property) and part != owl.THING:
+                name = part.iri if isinstance(part, owl.Property) else part.name
+                spelled.update(self.terminology.symbols_of(name) if isinstance(name, NamedNode) else ())
+        if not demand.schema:
+            return {*self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
+        for each in demand.expressions:
+            theory.stronger(each)
+        shapes = set(self._undeclared(demand))
+        # Facts bear on what the schema entails only through closures and enumerations.
+        symbols = signature(theory.statements) | spelled
+        if self._ontology.closures or any(isinstance(self._symbols[each], Nominal) for each in symbols):
+            spelled |= symbols - {THING}
+            spelled.update(
+                each for iri in self._ontology.closures for each in self.terminology.symbols_of(iri)
+            )
+        return {*shapes, *self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
+
+    def _undeclared(self, demand: Demand) -> Iterator[Shape]:
+        """The properties of which only the facts tell whether they lead to literals."""
+        store = self._store
+        for iri in self._ontology.properties:
+            kinds = {quad.object for quad in store.quads_for_pattern(iri, RDF.type, None)}
+            matters = demand.schema.intersection(ABOUT_PROPERTIES) or any(
+                store.quads_for_pattern(None, OWL.onProperty, iri)
+            )
+            if matters and kinds.isdisjoint(
+                (OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
+            ):
+                yield None, iri, None
+
+    def _module(self, theory: Theory, goals: Collection[int]) -> Iterator[Shape]:
+        asked = {*goals, *self._entailed}
+        statements = relevant(theory, theory.statements, asked) if self._pruned else theory.statements
+        # An individual of which the module knows no fact matters only if these statements, which
+        # hold of everything, can make it an answer or tie it to something closed.
+        universal = reachable(statements, lambda symbol: isinstance(self._symbols[symbol], ValuesIn))
+        concluded = {symbol for each in universal for symbol in conclusions(each)} - {NOTHING, THING}
+        if THING in asked or any(symbol in asked or theory.is_closed(symbol) for symbol in concluded):
+            yield EVERYTHING
+        yield from self._shapes(signature(statements))
+
+    def _shapes(self, symbols: Iterable[int]) -> Iterator[Shape]:
+        for symbol in symbols:
+            match self._symbols[symbol]:
+                case NamedClass(NamedNode() as name) if symbol != THING:
+                    yield None, RDF.type, name
+                case NamedRole(iri):
+                    yield None, iri, None

@@ -1,0 +1,80 @@
+"""Through a real store, every answer is the embedded one."""
+
+from random import Random
+
+import pytest
+
+from tests.oracle import KINDS, generate
+from tests.upstream.support import Embedded, Proxy, dataset
+
+# Each reads the copy in a way of its own. They share one proxy, in a random order.
+QUERIES = [
+    "SELECT ?x { ?x a :A }",
+    "SELECT ?c { :a a ?c }",
+    "ASK { :b a :B }",
+    "SELECT ?y { :a :r ?y }",
+    "SELECT ?x { ?x :s :b }",
+    "SELECT ?x { ?x :s [ a :C ] }",
+    "SELECT ?p ?o { :b ?p ?o }",
+    "SELECT ?x ?p { ?x ?p :c }",
+    "SELECT ?l { :a rdfs:label ?l }",
+    "SELECT ?x ?l { ?x a :B OPTIONAL { ?x rdfs:label ?l } }",
+    "SELECT ?x { ?x a owl:Thing }",
+    "SELECT ?x { ?x a [ owl:complementOf :A ] }",
+    "SELECT ?x { ?x a [ owl:onProperty :r ; owl:allValuesFrom :B ] }",
+    "SELECT ?x { { ?x a :A } UNION { ?x a :C } }",
+    "SELECT ?x { ?x :r ?y FILTER NOT EXISTS { ?y a :A } }",
+    "SELECT ?y { :a :r+ ?y }",
+    "SELECT ?y { :lonely :s* ?y }",
+    "SELECT ?x ?y { ?x :s? ?y }",
+    "SELECT ?x ?y { ?x owl:sameAs ?y }",
+    "SELECT ?x ?y { ?x owl:differentFrom ?y }",
+    "SELECT ?c ?d { ?c rdfs:subClassOf ?d }",
+    "SELECT ?p ?c { ?p rdfs:range ?c }",
+    "ASK { :A rdfs:subClassOf [ owl:unionOf ( :B :C ) ] }",
+    "CONSTRUCT { ?x :t ?y } { ?x :r ?y }",
+]
+BYSTANDERS = ':a rdfs:label "a" . :b rdfs:label "b" . :lonely :note "alone" . :other a :Unknown ; :knows :c .'
+
+
+def check(server, kind, seed, queries=QUERIES):
+    case, random = generate(kind, seed), Random(seed)
+    lines = case.turtle().splitlines()
+    if seed % 2:  # so that some individuals are known from one property alone
+        lines = [line for line in lines if "NamedIndividual" not in line]
+    store = dataset("\n".join([*lines, BYSTANDERS]))
+    server.replace(store)
+    embedded, proxy = Embedded(store), Proxy(server)
+    for text in [case.sparql(), *random.sample(queries, 3)]:
+        mode = "w3c" if random.random() < 0.15 else "certain"
+        if random.random() < 0.5:
+            proxy = Proxy(server)
+        assert proxy.answer(text, reasoning=mode) == embedded.answer(text, reasoning=mode), (
+            f"{kind} {seed} {mode}\n{text}\n{case}"
+        )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_random_cases_through_oxigraph(oxigraph, kind):
+    for seed in range(6):
+        check(oxigraph, kind, seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_many_random_cases_through_oxigraph(oxigraph, kind):
+    for seed in range(6, 80):
+        check(oxigraph, kind, seed)
+
+
+# Paths that no axiom affects are the store's to answer, and Virtuoso's are not the standard's.
+PORTABLE = [text for text in QUERIES if not any(f"{mark} ?y" in text for mark in "+*?")]
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(1), pytest.param(range(1, 10), marks=pytest.mark.slow)], ids=["few", "many"]
+)
+def test_random_cases_through_virtuoso(virtuoso, seeds):
+    for kind in KINDS:
+        for seed in seeds:
+            check(virtuoso, kind, seed, PORTABLE)

@@ -1,0 +1,41 @@
+"""LUBM and the registrar workload, through both stores."""
+
+import subprocess
+import sys
+
+import pytest
+
+from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.sources import Sources, load
+from tests.upstream.support import Embedded, Proxy
+
+
+def registrar(shared, folder, students):
+    subprocess.run([sys.executable, shared / "bench/registrar.py", str(students), folder], check=True)
+    return load(Sources([folder / "closed.ttl"]), Settings()).store
+
+
+@pytest.mark.parametrize("students", [1200, pytest.param(10_000, marks=pytest.mark.slow)])
+def test_registrar(server, shared, tmp_path, students):
+    server.replace(registrar(shared, tmp_path, students))
+    proxy, queries = Proxy(server), sorted(tmp_path.glob("*.rq"))
+    assert len(queries) == 5
+    for path in queries:
+        rows = proxy.rows(Question(path.read_text()))
+        found = sorted(row.replace("registrar#", "").replace(" ", "\t") for row in rows)
+        assert found == path.with_suffix(".tsv").read_text().splitlines(), path.name
+
+
+@pytest.mark.slow
+def test_lubm(server, shared):
+    folder = shared / "corpus/lubm"
+    files = [folder / "univ-bench.owl", *sorted(folder.glob("data/*.gz"))]
+    store = load(Sources(files), Settings()).store
+    server.replace(store)
+    embedded, growing = Embedded(store), Proxy(server)
+    for number in range(1, 36):
+        text = (folder / f"queries/q{number:02}.rq").read_text()
+        asked = Question(text, "w3c" if 15 <= number <= 24 else "certain")
+        expected = embedded.answer(asked)
+        assert growing.answer(asked) == expected, number
+        assert Proxy(server).answer(asked) == expected, number
