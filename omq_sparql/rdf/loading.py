@@ -10,15 +10,21 @@ from email.message import Message
 from pathlib import Path
 from tempfile import TemporaryFile
 
-from pyoxigraph import NamedNode, RdfFormat, Store, parse
+from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.iris import file_iri
 from omq_sparql.rdf.jsonld import with_local_contexts
-from omq_sparql.rdf.rdfxml import load_rdfxml
+from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
+from omq_sparql.rdf.owl_syntaxes.functional import read_functional
+from omq_sparql.rdf.owl_syntaxes.manchester import read_manchester
+from omq_sparql.rdf.owl_syntaxes.mapping import Translator
+from omq_sparql.rdf.owl_syntaxes.owlxml import read_owlxml
+from omq_sparql.rdf.rdfxml import is_owlxml, load_rdfxml
 from omq_sparql.rdf.source import BlockReader, Source
-from omq_sparql.rdf.syntaxes import formats
+from omq_sparql.rdf.syntaxes import OwlSyntax, formats
+from omq_sparql.rdf.xml_prolog import XmlDocument
 
 _POSITION = re.compile(r"^Parser error (?:at|between) line .*?: ")
 _TRIPLE_TERM_BRACKET = re.compile(rb"<<\(|\)>>")
@@ -125,18 +131,30 @@ def _load(
         inlined = with_local_contexts(source, base, contexts)
         return load(lambda: [inlined], RdfFormat.JSON_LD)
 
+    def load_owl(read: Translator) -> Document:
+        store.bulk_extend(Quad(each.subject, each.predicate, each.object, to_graph) for each in read.triples)
+        return Document(read.prefixes, base)
+
     failures = []
     for syntax in formats(source, media_type):
         try:
             match syntax:
+                case OwlSyntax.FUNCTIONAL:
+                    return load_owl(read_functional(b"".join(source.blocks()).decode(), source, base or ""))
+                case OwlSyntax.MANCHESTER:
+                    return load_owl(read_manchester(source, base or ""))
                 case RdfFormat.RDF_XML:
-                    return Document(*load_rdfxml(store, source, base, to_graph))
+                    if is_owlxml((document := XmlDocument(source)).root):
+                        return load_owl(read_owlxml(document, base or ""))
+                    return Document(*load_rdfxml(store, document, base, to_graph))
                 case RdfFormat.JSON_LD:
                     return load_jsonld()
                 case _:
                     return load(lambda: _shallow_blocks(source), syntax)
         except SyntaxError as error:
             failures.append(error)
+        except Unreadable as error:
+            raise source.error(str(error), error.line) from None
     # The format that read the most lines is the one that was meant.
     failure = max(failures, key=lambda error: error.lineno or 1)
     raise source.error(_POSITION.sub("", failure.msg), failure.lineno)

@@ -1,8 +1,8 @@
 """Loading of RDF/XML.
 
 pyoxigraph's parser is fast, but it accepts a file that is cut short, misreads or rejects much valid XML,
-and gives no line numbers. So expat checks every document. A plain one, as nearly all are, goes to
-pyoxigraph in whole blocks; any other is rewritten tag by tag.
+and gives no line numbers. A plain document, as nearly all are, goes to it in whole blocks. Any other,
+and any that fails, is read by expat and rewritten tag by tag.
 """
 
 import re
@@ -13,7 +13,6 @@ from pyoxigraph import NamedNode, RdfFormat, Store, parse
 
 from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.source import BlockReader, Source
-from omq_sparql.rdf.syntaxes import needs_conversion
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.rdf.xml_prolog import REFERENCE, Root, XmlDocument
 from omq_sparql.rdf.xml_rewriting import declared_namespaces, rewritten
@@ -21,11 +20,10 @@ from omq_sparql.rdf.xml_rewriting import declared_namespaces, rewritten
 _COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
 _SPECIAL = re.compile(rb"<[!?]")
 _PLAIN_ENTITY = re.compile(rb"""[^&<>"'\t\r\n]*""")
-# What pyoxigraph would misread without an error. Separate patterns are searched faster than one.
-_MISREAD = (
-    re.compile(rb"""parseType\s*=\s*["'](?!Collection["']|Resource["'])"""),
-    re.compile(rb"""=\s*+(?:"[^"\t\n]*+[\t\n]|'[^'\t\n]*+[\t\n])"""),  # white space to be normalised
-)
+# What pyoxigraph would misread without an error: an XML literal, and white space in an attribute.
+_XML_LITERAL = re.compile(rb"""parseType\s*=\s*["'](?!Collection["']|Resource["'])""")
+_BROKEN_VALUE = re.compile(rb"""=[\t\n]*+(?:"[^"\t\n]*+[\t\n]|'[^'\t\n]*+[\t\n])""")
+_NO_MARKUP = bytes(set(range(256)) - set(b"<=\"'\t\n"))  # without these, that search is far shorter
 
 
 class _NotPlainError(Exception):
@@ -33,10 +31,10 @@ class _NotPlainError(Exception):
 
 
 def load_rdfxml(
-    store: Store, source: Source, base: str | None, to_graph: NamedNode | None
+    store: Store, document: XmlDocument, base: str | None, to_graph: NamedNode | None
 ) -> tuple[dict[str, str], str | None]:
     """Returns the namespaces and the base of the root element."""
-    document = XmlDocument(source)
+    source = document.source
     _check_root(source, document.root)
 
     def load(blocks: Iterator[bytes]) -> None:
@@ -55,16 +53,19 @@ def load_rdfxml(
     return declared_namespaces(attributes), base
 
 
+def is_owlxml(root: Root) -> bool:
+    return root.name.rpartition(":")[2] == "Ontology" and not _uses_rdf(root)
+
+
+def _uses_rdf(root: Root) -> bool:
+    namespaces = declared_namespaces(root.attributes)
+    return any(namespaces.get(name.rpartition(":")[0]) == RDF.iri for name in [root.name, *root.attributes])
+
+
 def _check_root(source: Source, root: Root) -> None:
     """RDF/XML may leave out `rdf:RDF`, so most other XML would parse, into nonsense."""
-    namespaces = declared_namespaces(root.attributes)
-    names = (name.rpartition(":") for name in [root.name, *root.attributes])
-    if any(namespaces.get(prefix) == RDF.iri for prefix, _, _ in names):
-        return
-    local = root.name.rpartition(":")[2]
-    if local == "Ontology":
-        raise needs_conversion(source, "OWL/XML")
-    if local == "html" or RDF.iri not in namespaces.values():
+    is_html = root.name.rpartition(":")[2] == "html"
+    if not _uses_rdf(root) and (is_html or RDF.iri not in declared_namespaces(root.attributes).values()):
         cause = f"not RDF/XML: the root element <{root.name}> does not use the namespace {RDF.iri}"
         raise source.error(cause, root.line)
 
@@ -77,11 +78,12 @@ def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
         # pyoxigraph knows the predefined entities. It fails on the others, as it is not shown the DTD.
         return plain.get(reference[1], reference[0])
 
-    checker = document.parser()
+    if document.root.name.rpartition(":")[2] != "RDF":
+        raise _NotPlainError  # the end tag of any other root may also be that of an inner element
+    end = b""
     prolog = document.root.offset
     comment = b""  # the start of one that goes on in the next block
     for whole in document.blocks():
-        document.feed(checker, whole)
         block, prolog = comment + whole[prolog:], max(prolog - len(whole), 0)
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -91,10 +93,12 @@ def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
             block, comment, _ = _COMMENT.sub(b"", block).partition(b"<!--")
         if plain:
             block = REFERENCE.sub(expand, block)
-        if any(pattern.search(block) for pattern in _MISREAD):
+        if _XML_LITERAL.search(block) or _BROKEN_VALUE.search(block.translate(None, _NO_MARKUP)):
             raise _NotPlainError
+        end = block.rstrip() or end
         yield block
-    document.feed(checker, b"")
+    if comment or not end.endswith(f"</{document.root.name}>".encode()):
+        raise _NotPlainError
 
 
 def _line_of_error(document: XmlDocument, base: str | None) -> int | None:

@@ -1,31 +1,42 @@
 """Which syntax a document is in. Its content decides, since names and media types are often wrong."""
 
 import re
+from collections.abc import Sequence
+from enum import Enum
 from pathlib import PurePath
 
 from pyoxigraph import RdfFormat
 
-from omq_sparql.errors import InputError
 from omq_sparql.rdf.source import Source
 
 _LEAD = re.compile(rb"(?:\s+|#[^\r\n]*)*+")
 # An IRI in angle brackets holds no space, and the root of RDF/XML needs one for its namespaces.
 _XML = re.compile(rb"<\?xml|<!--|<!DOCTYPE|<html>|<[^\s<>/]+\s", re.IGNORECASE)
 _JSON = re.compile(rb'\{\s*"|\[\s*\{|(?:\{\s*\}|\[\s*\])\s*\Z')
-_NOT_RDF = {
-    "OWL functional syntax": re.compile(rb"(?:Prefix|Ontology)\s*\("),
-    "Manchester syntax": re.compile(rb"(?:Prefix|Ontology|Class|ObjectProperty|Individual):\s"),
-    "OBO format": re.compile(rb"format-version:\s"),
-}
+_OBO = re.compile(rb"format-version:\s")
+HOW_TO_CONVERT = (
+    "save it as Turtle or RDF/XML in Protégé (File > Save as), "
+    "or run `robot convert --input FILE --output FILE.ttl`"
+)
 
 
-def formats(source: Source, media_type: str | None) -> list[RdfFormat]:
-    """The formats that the document may be in, the likeliest first."""
+class OwlSyntax(Enum):
+    """By how a document starts."""
+
+    FUNCTIONAL = re.compile(rb"(?:Prefix|Ontology)\s*\(")
+    MANCHESTER = re.compile(
+        rb"(?:Prefix|Ontology|Class|(?:Object|Data|Annotation)Property|Individual):(?:\s|\Z)"
+    )
+
+
+def formats(source: Source, media_type: str | None) -> Sequence[RdfFormat | OwlSyntax]:
+    """The formats that the document may be in, the likeliest first. OWL/XML counts as RDF/XML here."""
     head = next(source.blocks(), b"")
     head = _LEAD.sub(b"", head, count=1)
-    for syntax, start in _NOT_RDF.items():
-        if start.match(head):
-            raise needs_conversion(source, syntax)
+    if owl := [syntax for syntax in OwlSyntax if syntax.value.match(head)]:
+        return owl
+    if _OBO.match(head):
+        raise source.error(f"this is OBO format, which is not RDF; {HOW_TO_CONVERT}")
     if _XML.match(head):
         return [RdfFormat.RDF_XML]
     if _JSON.match(head):
@@ -42,10 +53,3 @@ def formats(source: Source, media_type: str | None) -> list[RdfFormat]:
             return [RdfFormat.N_QUADS, RdfFormat.TRIG]
         case _:
             return [RdfFormat.TRIG, RdfFormat.N_QUADS]  # TriG includes Turtle and N-Triples
-
-
-def needs_conversion(source: Source, syntax: str) -> InputError:
-    return source.error(
-        f"this is {syntax}, which is not RDF. Save it as Turtle or RDF/XML in Protégé (File > Save as), "
-        "or run `robot convert --input FILE --output FILE.ttl`"
-    )

@@ -101,9 +101,7 @@ def test_a_pipe(tmp_path):
         (b'{"@id":\n}', "line 2: "),
         (b'{"name": "Ann"}', "@context"),
         (gzip.compress(TEXTS["nt"].encode())[:-9], "gzip"),
-        (b"Prefix(:=<urn:e>)\nOntology()", "functional syntax.*Save it as"),
-        (b"# note\nPrefix: : <urn:e>\nOntology:", "Manchester"),
-        (b"format-version: 1.2", "OBO"),
+        (b"format-version: 1.2", "OBO.*robot convert"),
     ],
 )
 def test_errors_give_name_line_and_cause(tmp_path, data, message):

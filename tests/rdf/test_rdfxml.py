@@ -140,8 +140,8 @@ def test_a_root_that_is_a_node():
         ("<?xml version='1.0' encoding='zlib'?><a/>", "unknown encoding"),
         ("<?xml version='1.0'?>", "ends early"),
         ("<!DOCTYPE html>\n<html></html>", "line 2: not RDF/XML.*<html>"),
-        (f'<Ontology xmlns="{OWL.iri}" {NAMESPACES}><Declaration/></Ontology>', "OWL/XML.*Save it as"),
-        (f'<o:Ontology xmlns:o="{OWL.iri}" ontologyIRI="urn:o"/>', "OWL/XML"),
+        (f'<Ontology xmlns="{OWL.iri}" {NAMESPACES}><Declaration/></Ontology>', "line 1: Declaration.*OWL 2"),
+        (f'<o:Ontology xmlns:o="{OWL.iri}" ontologyIRI="a b"/>', "not a valid IRI"),
     ],
 )
 def test_errors(text, message):
