@@ -14,7 +14,7 @@ from omq_sparql.plugin.mirror import Mirror
 from omq_sparql.plugin.selection import Selection
 
 _KEPT_MIRRORS = 8
-_ATTRIBUTE = "_omq_sparql_mirrors"
+_ATTRIBUTE = "_omq_mirrors"
 _creation = Lock()
 
 
@@ -45,7 +45,7 @@ def _mirrors_of(selection: Selection) -> _Mirrors:
             # Once it has a handler, a dispatcher raises on each kind of event that has none.
             for kind in (TripleAddedEvent, TripleRemovedEvent, StoreCreatedEvent):
                 if hasattr(store, "dispatcher"):
-                    store.dispatcher.subscribe(kind, mirrors)
+                    store.dispatcher.subscribe(kind, mirrors)  # type: ignore[no-untyped-call]
     return mirrors
 
 

@@ -22,6 +22,7 @@ from omq_sparql.plugin.selection import Selection
 from omq_sparql.plugin.terms import RELATIVE, iri
 from omq_sparql.rdf.vocabulary import PREFIXES
 from omq_sparql.sources import Sources, load
+from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.terms import Source
 from omq_sparql.sparql.validation import checked
 
@@ -97,7 +98,8 @@ def _arguments(query: str | bytes | Query) -> tuple[str, Mapping[str, Any], str 
 @lru_cache(maxsize=64)
 def _outline(text: str, base: str, prefixes: tuple[tuple[str, str], ...], max_depth: int) -> Outline:
     source = Source(text, base, dict(prefixes), max_depth)
-    return checked(source, lambda diagnosing: Outline(source, diagnosing=diagnosing))
+    outline = checked(source, lambda diagnosing: Outline(source, diagnosing=diagnosing))
+    return Outline(replace(source, text=splice(text, outline.expansion))) if outline.expansion else outline
 
 
 def _iris(names: str | Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:

@@ -28,7 +28,7 @@ FAULTS_OF_THE_STORE = {
     "sparql10/distinct/distinct-9": _ONE_SPELLING,
     "sparql10/graph/graph-optional": _GRAPH_SCOPE,
     "sparql10/graph/graph-variable-scope": _GRAPH_SCOPE,
-    "sparql10/open-world/date-2": "it takes a date to differ from any dateTime",
+    "sparql10/open-world/date-2": "it finds dates unequal whose order an absent time zone leaves open",
     "sparql10/open-world/open-eq-01": _ONE_SPELLING,
     "sparql11/aggregates/agg-empty-group-count-graph": _GRAPH_SCOPE,
     "sparql11/aggregates/agg-groupconcat-04": _CONCAT,
