@@ -1,6 +1,7 @@
 """Where the front keeps the data, so that a new process can be given it."""
 
 import pickle
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -60,7 +61,11 @@ class Journal:
 
     def loaded(self, declarations: Declarations, quads: IO[bytes]) -> None:
         self._files, self._declarations = (), declarations
-        self._quads = self._quads or quads
+        with quads:
+            if self._quads is None:
+                self._quads = TemporaryFile()  # noqa: SIM115
+                shutil.copyfileobj(quads, self._quads)
+                self._quads.flush()
 
     def commit(self, delta: Delta) -> None:
         self._deltas.seek(self._end)  # which drops what a failed commit left

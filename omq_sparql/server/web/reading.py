@@ -1,11 +1,13 @@
 """The parts of a request. Text that is not UTF-8 is refused, never guessed at."""
 
+import re
 from collections.abc import Collection
 from urllib.parse import parse_qsl
 
 from flask import current_app, request
 from pyoxigraph import NamedNode
 from werkzeug.datastructures import MultiDict
+from werkzeug.http import parse_list_header
 
 from omq_sparql.answering.answerer import MODES, Question
 from omq_sparql.server.failures import Failure, bad_request
@@ -14,6 +16,8 @@ from omq_sparql.server.service import Service
 _FORM = "application/x-www-form-urlencoded"
 _DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
 _MOST_PARAMETERS = 10_000
+_QUALITY = re.compile(r";\s*q=([01]?\.[0-9]+|[01])")
+_RDFLIB_DEFAULT = (NamedNode("urn:x-rdflib:default"),)  # what rdflib asks for when it means the default graph
 
 
 def service() -> Service:
@@ -59,11 +63,12 @@ class Parameters:
     def question(self) -> Question:
         if (text := self.one("query")) is None:
             raise bad_request("the parameter query is missing")
+        default_graphs = self.iris("default-graph-uri")
         return Question(
             text.removeprefix("\ufeff"),
             self._reasoning(),
             request.base_url,
-            default_graphs=self.iris("default-graph-uri"),
+            default_graphs=() if default_graphs == _RDFLIB_DEFAULT else default_graphs,
             named_graphs=self.iris("named-graph-uri"),
         )
 
@@ -116,8 +121,10 @@ def unsupported(message: str) -> Failure:
 def preferred(choices: Collection[str]) -> str | None:
     """By quality, then by how exactly the Accept header names it, then by the order of `choices`."""
     ranges: dict[str, float] = {}
-    for value, quality in request.accept_mimetypes:
-        ranges.setdefault(value.partition(";")[0].strip().lower(), quality)
+    # Werkzeug's parser would drop `*/*; q=.2`, which Java sends by default.
+    for item in parse_list_header(request.headers.get("Accept", "").lower()):
+        name, quality = item.partition(";")[0].strip(), _QUALITY.search(item)
+        ranges[name] = max(ranges.get(name, 0), float(quality[1]) if quality else 1)
 
     def rank(choice: str) -> tuple[float, int]:
         for vagueness, name in enumerate((choice, choice.partition("/")[0] + "/*", "*/*", "*")):

@@ -120,6 +120,6 @@ def _finish(edit: Edit, state: State) -> Delta:
         try:
             state.answerer.view().base  # noqa: B018
         except InconsistentError as error:
-            message = f"the update is refused, since after it {error}"
+            message = f"the update is refused, as it would leave the knowledge base inconsistent.\n{error}"
             raise Failure(409, "inconsistent", message, as_failure(error).explanation) from None
     return delta

@@ -10,6 +10,7 @@ from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, QueryTriples
 from omq_sparql.answering.answerer import Question, evaluation_errors
 from omq_sparql.answering.report import report
 from omq_sparql.errors import UpstreamError
+from omq_sparql.explaining import explain
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.formats import GRAPHS, TABLES, Accepted, not_acceptable
 from omq_sparql.server.workers.worker import State
@@ -122,3 +123,16 @@ class Rewrite:
             if state.mirror:
                 state.mirror.prepare_all(question)
             return {"program": state.answerer.listing(question, self.with_facts)}
+
+
+@dataclass(frozen=True)
+class Explain:
+    question: Question | None
+    row: tuple[tuple[str, str], ...]
+
+    def run(self, state: State) -> dict[str, Any]:
+        question = self.question and _with_prefixes(self.question, state)
+        if state.mirror:
+            with state.reasoning():
+                state.mirror.prepare_all(question)
+        return explain(state.answerer, question, dict(self.row)).to_json()

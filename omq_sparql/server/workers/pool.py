@@ -93,8 +93,10 @@ class Pool:
                     yield worker, done
                     return
                 worker.retire()
-            except BaseException:
+            except BaseException as error:
                 worker.retire()
+                if self._is_closed and isinstance(error, Failure):
+                    raise _shutting_down() from None
                 raise
             finally:
                 self._release(key, is_solved=done is not None)
@@ -107,7 +109,7 @@ class Pool:
             reloads = self._reloads
             while True:
                 if self._is_closed:
-                    raise Failure(503, "unavailable", "the server is shutting down")
+                    raise _shutting_down()
                 if self._load_error and self._reloads > reloads:
                     raise Failure(503, "unavailable", f"the data cannot be loaded again: {self._load_error}")
                 key = self._generation, topic
@@ -222,3 +224,7 @@ class Pool:
                 for process in (self._template, *self._idle):
                     process.retire()
                 self._state.notify_all()
+
+
+def _shutting_down() -> Failure:
+    return Failure(503, "unavailable", "the server is shutting down")

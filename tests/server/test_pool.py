@@ -1,0 +1,110 @@
+"""The pool with real processes, and jobs that tell which process they met."""
+
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from pyoxigraph import BlankNode
+
+from omq_sparql.server.config import ServerLimits
+from omq_sparql.server.failures import Failure
+from omq_sparql.server.workers.pool import Pool
+from tests.server.support import until
+
+
+@dataclass(frozen=True)
+class Learn:
+    """Returns all that the process had learnt before."""
+
+    lesson: str | None = None
+    wait_for: Path | None = None
+
+    def run(self, state):
+        if self.wait_for:
+            until(self.wait_for.exists)
+        known = getattr(state, "known", frozenset())
+        if self.lesson and self.lesson not in known:
+            state.known, state.reasoned = known | {self.lesson}, 5
+        return known
+
+
+@dataclass(frozen=True)
+class Die:
+    def run(self, state):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+
+@dataclass(frozen=True)
+class Crash:
+    def run(self, state):
+        state.known = frozenset({"half"})
+        raise ZeroDivisionError("private")
+
+
+@dataclass(frozen=True)
+class Draw:
+    def run(self, state):
+        return BlankNode()
+
+
+@pytest.fixture
+def pool():
+    pool = Pool(ServerLimits(), lambda process: process.call(Draw(), None))
+    yield pool
+    pool.close()
+
+
+def lose_worker(pool):
+    with pytest.raises(Failure, match="died"):
+        pool.run(Die())
+
+
+def test_reasoning_outlives_its_worker_and_is_served_beside_other_work(pool, tmp_path):
+    pool.run(Learn("a"))
+    lose_worker(pool)
+    with ThreadPoolExecutor() as threads:
+        slow = threads.submit(pool.run, Learn("b", tmp_path / "go"))
+        until(lambda: pool.census().busy)
+        assert pool.run(Learn()).value() == {"a"}
+        (tmp_path / "go").touch()
+    assert slow.result().value() == {"a"}
+    assert pool.run(Learn()).value() == {"a", "b"}
+
+
+def test_the_same_question_is_solved_once(pool, tmp_path):
+    with ThreadPoolExecutor(4) as threads:
+        runs = [threads.submit(pool.run, Learn("a", tmp_path / "go"), "topic") for _ in range(4)]
+        until(lambda: pool.census().waiting == 3)
+        (tmp_path / "go").touch()
+    assert sorted(len(each.result().value()) for each in runs) == [0, 1, 1, 1]
+
+
+def test_a_worker_from_before_a_change_never_becomes_the_template(pool, tmp_path):
+    with ThreadPoolExecutor() as threads:
+        threads.submit(pool.run, Learn("old", tmp_path / "go"))
+        until(lambda: pool.census().busy)
+        pool.change(Learn("new"))
+        (tmp_path / "go").touch()
+    assert pool.run(Learn()).value() == {"new"}
+    lose_worker(pool)
+    assert pool.run(Learn()).value() == {"new"}
+
+
+def test_failures_leave_no_trace(pool):
+    def full_disk(value):
+        raise OSError
+
+    with pytest.raises(OSError):
+        pool.change(Learn("uncommitted"), full_disk)
+    with pytest.raises(Failure, match=r"^an internal error"):
+        pool.run(Crash()).value()
+    assert pool.run(Learn()).value() == set()
+
+
+def test_forks_do_not_share_random_numbers(pool):
+    first = pool.run(Draw()).value()
+    lose_worker(pool)
+    assert pool.run(Draw()).value() != first
