@@ -3,13 +3,21 @@
 The names in `__all__` are the public interface. The modules are internal.
 """
 
+from typing import TYPE_CHECKING
+
 from omq_sparql.answering.report import Report
-from omq_sparql.errors import InconsistentError, InputError, LimitError, OMQError, QueryError
+from omq_sparql.errors import InconsistentError, InputError, LimitError, OMQError, QueryError, UpstreamError
+from omq_sparql.explaining import Explanation
 from omq_sparql.limits import Limits
 from omq_sparql.reasoner import Reasoner
 from omq_sparql.results import Result
+from omq_sparql.server import create_app
+
+if TYPE_CHECKING:
+    from omq_sparql.rules import RulesResult
 
 __all__ = [
+    "Explanation",
     "InconsistentError",
     "InputError",
     "LimitError",
@@ -19,4 +27,16 @@ __all__ = [
     "Reasoner",
     "Report",
     "Result",
+    "RulesResult",
+    "UpstreamError",
+    "create_app",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The rules package is loaded only for those who use it."""
+    if name != "RulesResult":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from omq_sparql.rules import RulesResult
+
+    return RulesResult

@@ -12,4 +12,6 @@ class Limits:
     entity_bytes: int = 64 * 2**20  # what XML entities may add to one file
     decompressed_bytes: int = 4 * 2**30  # one file after gunzip
     explanation_seconds: float = 10  # to find the clash; beyond it the error names less
+    ground_rules: int = 3_000_000  # that the polynomial engine may expect to ground
+    horn_steps: int = 3_000_000  # of the horn engine's resolution, where it might never end
     splittings: int = 5000  # cases of one pattern; beyond it the status is `incomplete`

@@ -6,12 +6,18 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from threading import RLock
+from typing import TYPE_CHECKING
 
 from omq_sparql.answering.answerer import Question, Settings, evaluation_errors
 from omq_sparql.answering.report import Report, report
+from omq_sparql.explaining import Explanation, explain
 from omq_sparql.limits import Limits
+from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.results import Result
 from omq_sparql.sources import Sources, load
+
+if TYPE_CHECKING:
+    from omq_sparql.rules import RulesResult
 
 File = str | PathLike[str]
 
@@ -71,16 +77,67 @@ class Reasoner:
             answerer.update(answerer.parse_update(text, base, answerer.prefixes), base, answerer.prefixes)
 
     def rewrite(
-        self, text: str, *, facts: bool = False, reasoning: str = "certain", base: str | None = None
+        self,
+        text: str,
+        *,
+        facts: bool = False,
+        format: str = "clingo",
+        reasoning: str = "certain",
+        base: str | None = None,
     ) -> str:
-        """The clingo program for the patterns of a query, and with `facts` the data that it needs."""
+        """The clingo program for the patterns of a query, and with `facts` the data that it needs.
+
+        The horn engine also has the `format` "sparql", which gives INSERT rules.
+        """
         with self._lock:
-            return self._answerer.listing(self._question(text, reasoning, base, None), facts)
+            return self._answerer.listing(self._question(text, reasoning, base, None), facts, format)
 
     def check(self) -> Report:
         """Whether there is a model, what is closed, and how far each axiom is used."""
         with self._lock:
             return report(self._answerer)
+
+    def explain(
+        self,
+        query: str | None = None,
+        row: Mapping[str, str | Term] | None = None,
+        *,
+        reasoning: str = "certain",
+        base: str | None = None,
+    ) -> Explanation:
+        """Why a row is an answer to the query, or why not; with no query, why there is no model.
+
+        `row` maps names of variables to terms, or to their text in SPARQL, such as `":ann"`.
+        """
+        with self._lock:
+            question = None if query is None else self._question(query, reasoning, base, None)
+            return explain(self._answerer, question, row or {})
+
+    def rules(
+        self,
+        program: str,
+        *,
+        models: int | None = None,
+        consequences: str | None = None,
+        show: Iterable[str] | None = None,
+        optimize: bool = True,
+        time_limit: float | None = None,
+    ) -> RulesResult:
+        """The answer sets of rules that query the ontology: all, or the first `models`.
+
+        `consequences` is `cautious` or `brave`. `show` lists the predicates to report.
+        """
+        from omq_sparql.rules import run  # that package builds on this class
+
+        return run(
+            self,
+            program,
+            models=models,
+            consequences=consequences,
+            show=show,
+            optimize=optimize,
+            time_limit=time_limit,
+        )
 
     def materialize(self) -> Result:
         """All certain triples, the asserted ones included."""

@@ -170,7 +170,9 @@ class Answerer:
 
     def _open(self, export: Export) -> KnowledgeBase:
         engine = self.settings.engine
-        solve = None if engine == engines.LAZY else partial(engines.solve, engine)
+        solve = (
+            None if engine == engines.LAZY else partial(engines.solve, engine, limits=self.settings.limits)
+        )
         try:
             with stage("Checking that the data fits the axioms"):
                 return KnowledgeBase.open(self.terminology, export, self.settings.optimisations, solve)
@@ -247,7 +249,7 @@ class Answerer:
             substitutions=dict(substitutions) if substitutions else None,
         )
 
-    def listing(self, question: Question, with_facts: bool) -> str:
+    def listing(self, question: Question, with_facts: bool, format: str = "clingo") -> str:
         query = self.parse(question)
         view, names = (
             self.view(self.dataset(question, query)[0]),
@@ -255,7 +257,17 @@ class Answerer:
         )
         w3c = MODES[question.reasoning] == "w3c"
         with _bounded_recursion():
-            return listing(query, view, self.settings.engine, names, self.settings.limits, w3c, with_facts)
+            return listing(
+                query,
+                view,
+                self.settings.engine,
+                names,
+                self.settings.limits,
+                w3c,
+                with_facts,
+                format,
+                self.terminology,
+            )
 
     def parse_update(self, text: str, base: str | None = None, prefixes: Mapping[str, str] = {}) -> Update:
         update = parse_update(text, base=base, prefixes=prefixes, max_depth=self.settings.limits.query_depth)

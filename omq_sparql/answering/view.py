@@ -98,7 +98,7 @@ class View:
         """The parts of the overlay in which a triple pattern can match."""
         if isinstance(predicate, Variable):
             written = (each for each, _ in self._inferred.parts)
-            every = {*self.predicates(), *SCHEMA, *EQUALITY, *written}.difference(_ASSERTED_ONLY)
+            every = {*self.predicates(), *SCHEMA, *EQUALITY, *written}.difference(_ASSERTED_ONLY, _UNIVERSAL)
             return {part for each in every for part in self.parts(subject, each, value)}
         if isinstance(value, Literal) and predicate in (RDF.type, *SCHEMA, *EQUALITY):
             return set()

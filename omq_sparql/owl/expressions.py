@@ -164,7 +164,7 @@ class Expressions:
                 return owl.Some(_forward(prop), owl.Values((value,)))
             return owl.Some(prop, owl.OneOf((value,)))
         if kind == OWL.hasSelf:
-            if value.value not in ("true", "1"):
+            if value.value.strip() not in ("true", "1"):
                 raise Unreadable("hasSelf with a value other than true")
             return owl.HasSelf(prop)
         digits = value.value.strip().removeprefix("+")

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from typing import assert_never
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import BlankNode, Literal, NamedNode
 
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import RDF, XSD, Term
@@ -118,6 +118,8 @@ class _Writer:
     def axiom(self, axiom: owl.Axiom) -> str:
         show = self.expression
         match axiom:
+            case owl.SubClassOf(owl.Class(BlankNode()), sup):
+                return f"[] SubClassOf {show(sup)}"
             case owl.SubClassOf(sub, sup):
                 return f"{show(sub)} SubClassOf {show(sup)}"
             case owl.EquivalentProperties(left, right) if left.inverse != right.inverse:

@@ -107,8 +107,8 @@ class Core:
     def _translate(self, statement: Statement) -> Iterator[Rule]:
         origin = statement.origin
         match statement:
-            case Clause(body, head):
-                yield Rule(self._atoms(head), self._atoms(body), origin)
+            case Clause():
+                yield self.rule_of(statement)
             case Forall(trigger, role, filler):
                 yield Rule((Atom(filler, ("Y",)),), (Atom(trigger, ("X",)), edge(role, "X", "Y")), origin)
             case Inclusion(chain, sup):
@@ -143,8 +143,11 @@ class Core:
     def _atoms(self, concepts: Iterable[Concept]) -> tuple[Atom, ...]:
         return tuple(Atom(each, ("X",) * self.symbols.arity(each)) for each in sorted(concepts))
 
+    def rule_of(self, clause: Clause) -> Rule:
+        return Rule(self._atoms(clause.head), self._atoms(clause.body), clause.origin)
+
     def lemma_rules(self, lemma: Clause) -> list[Rule]:
-        rules = list(self._translate(lemma))
+        rules = [self.rule_of(lemma)]
         for proposition in lemma.head:
             if isinstance(witnessed := self.symbols[proposition], Witnessed):
                 rules += self._witness_rules(proposition, witnessed, lemma.origin)

@@ -66,9 +66,14 @@ class Audit:
             for limit in self._crowding.exceeded(element, answers, parent):
                 findings.doubts.add(Doubt(limit.origin, "things that have no name are counted only in part"))
             if any(answer.unnamed is None for answer in answers):
-                for answer in answers if element.named else self._crowding.needed(element, answers, parent):
+                used = answers if element.named else list(self._crowding.needed(element, answers, parent))
+                for answer in used:
                     if answer.unnamed is None:
                         self._given_witness(strategy, element, answer, findings)
+                if not element.named:
+                    findings.doubts.update(
+                        Doubt(each.origin, _UNNAMED) for each in self._shared(used, parent)
+                    )
             if element in seen:
                 continue
             seen.add(element)
@@ -152,6 +157,16 @@ class Audit:
                 findings.doubts.add(Doubt(origin, "it allows too many data values to try each"))
             findings.track.update((each.role, choice) for each in request.existentials for choice in choices)
 
+    def _shared(self, answers: list[Answer], parent: Answer | None) -> Iterator[Disjoint]:
+        """Disjointness that two edges of an unnamed element may break by having one end."""
+        given = [answer for answer in answers if answer.unnamed is None]
+        for one, other in combinations([*given, *([parent] if parent else [])], 2) if self._disjoint else ():
+            if (one.values and other.values) or not set(one.types).isdisjoint(other.types):
+                roles = one.request.roles | other.request.roles
+                for each in self._disjoint:
+                    if {each.left, each.right} <= roles or {-each.left, -each.right} <= roles:
+                        yield each
+
     def _back_edge(self, element: Element, answer: Answer, chains: list[Inclusion]) -> Iterator[Origin]:
         """Axioms that an edge from an unnamed element to a given witness may break unseen."""
         roles = answer.request.roles
@@ -159,9 +174,6 @@ class Audit:
         for chain in chains:
             if not self._only_transitive(chain.sup):
                 yield chain.origin
-        for disjoint in self._disjoint:
-            if {disjoint.left, disjoint.right} & (roles | back):
-                yield disjoint.origin
         for limit in self._crowding.limits(back):
             if limit.filler in element.type and any(is_active(limit, each) for each in answer.named):
                 yield limit.origin

@@ -5,12 +5,12 @@ disjunction or choice that is not yet satisfied. Only the atoms between them go 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from omq_sparql.rewriting.datalog import Atom, Rule
-from omq_sparql.solving.database import Database, Table, is_monadic
+from omq_sparql.solving.database import EVERYONE, Database, Table, is_monadic
 from omq_sparql.solving.relations import Extension, Relation, as_extension
 
 
@@ -18,10 +18,14 @@ class Fixpoint:
     """Semi-naive evaluation. With `lower`, it computes the upper bound above that one."""
 
     def __init__(
-        self, facts: Database, lower: Database | None = None, banned: dict[int, int] | None = None
+        self,
+        facts: Database,
+        lower: Database | None = None,
+        banned: Mapping[int, int] = {},
+        harmless: Mapping[int, int] = {},
     ) -> None:
         self.facts = facts
-        self._lower, self._banned = lower, banned or {}
+        self._lower, self._banned, self._harmless = lower, banned, harmless
         self._readers: dict[int, list[tuple[Rule, bool]]] = defaultdict(list)
         self._news: dict[int, Extension] = {}
         self._steps: dict[int, Relation] = {}  # of a transitive role: edges that generate the rest
@@ -80,6 +84,10 @@ class Fixpoint:
             holders &= ~facts.any_of(rule.absent)
         if holders and self._lower and not rule.choice:
             holders &= ~self._lower.any_of(rule.head)
+            for atom in rule.head:
+                if easy := holders & self._harmless.get(atom.predicate, 0):
+                    self._derive(atom.predicate, easy)
+                    holders ^= easy
         if holders:
             for atom in rule.head:
                 self._derive(atom.predicate, holders if atom.args else 1)
@@ -128,16 +136,36 @@ def _is_transitivity(rule: Rule) -> bool:
     return False
 
 
-def upper_bound(lower: Database, rules: Sequence[Rule], saturated: bool) -> Database:
-    upper = Fixpoint(lower.copy(), lower, _ruled_out(lower, rules) if saturated else {})
+def upper_bound(lower: Database, rules: Sequence[Rule], goals: Collection[int], saturated: bool) -> Database:
+    """Every model has one within this bound that gives the goals no more."""
+    if saturated and any(len(rule.head) > 1 or rule.choice for rule in rules):
+        upper = Fixpoint(lower.copy(), lower, _ruled_out(lower, rules), _harmless(lower, rules, goals))
+    else:
+        upper = Fixpoint(lower.copy(), lower)
     upper.add(rules, saturated)
     return upper.facts
 
 
+def _harmless(lower: Database, rules: Sequence[Rule], goals: Collection[int]) -> dict[int, int]:
+    """Who can be in each disjunct with nothing new following, so that the others need not be tried."""
+    harmless = {
+        atom.predicate: EVERYONE
+        for rule in rules
+        if len(rule.head) > 1 and not rule.choice
+        for atom in rule.head
+        if len(atom.args) == 1 and atom.predicate not in goals
+    }
+    for rule in rules:
+        counted = rule.enough.atoms if rule.enough else ()
+        for atom in (*rule.body, *counted):
+            if harmless.get(atom.predicate):
+                is_plain = is_monadic(rule) and not rule.choice and atom not in counted
+                harmless[atom.predicate] &= lower.any_of((*rule.head, *rule.absent)) if is_plain else 0
+    return harmless
+
+
 def _ruled_out(lower: Database, rules: Sequence[Rule]) -> dict[int, int]:
     """Who cannot be in each concept, because a constraint would follow from the lower bound."""
-    if all(len(rule.head) < 2 and not rule.choice for rule in rules):
-        return {}
     banned: dict[int, int] = {}
     concluding: dict[int, list[Rule]] = defaultdict(list)
     todo: dict[Rule, None] = {}

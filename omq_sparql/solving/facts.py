@@ -138,18 +138,30 @@ class Facts:
                     if self._symbols.is_data(role) and concept != LITERAL:
                         tests[concept].append(statement)
 
+        picking = {each.role for each in statements if isinstance(each, Exists)}
+
         def given(symbol: int) -> Extension:
             if symbol == THING:
                 return self._domain(statements)
             if not isinstance(values := self._symbols[symbol], ValuesIn):
                 return self.asserted(symbol)
             pool = literals
-            for role in {part for test in tests[symbol] for part in roles.below(abs(test.role))}:
-                if self._symbols.is_data(role):
-                    pool |= bits_of(self._edges(role).rows[:, 1])
+            for role in self._sources({abs(test.role) for test in tests[symbol]}, roles, picking):
+                pool |= bits_of(self._edges(role).rows[:, 1])
             return self._values(values, pool, self._doubter(symbol, tests[symbol], doubts))
 
         return Database(given, self.constant), doubts
+
+    def _sources(self, tested: set[int], roles: Roles, picking: set[int]) -> set[int]:
+        """The data roles whose values can reach the tested ones. An existential may pick from above."""
+        found: set[int] = set()
+        while tested:
+            new = {
+                part for role in tested for part in roles.below(role) if self._symbols.is_data(part)
+            } - found
+            found |= new
+            tested = {above for role in new & picking for above in roles.above(role)} - found
+        return found
 
     def _domain(self, statements: Iterable[Statement]) -> int:
         domain = self.asserted(THING)

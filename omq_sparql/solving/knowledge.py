@@ -31,6 +31,7 @@ from omq_sparql.store.export import Export
 
 Engine = Callable[[Problem, Facts], Solution]
 Reason = Doubt | Skipped
+_LARGE_HINT = 5000  # atoms
 
 
 class Terminology:
@@ -71,6 +72,8 @@ class KnowledgeBase:
         self.doubts: set[Doubt] = set()  # whether there is a model, and what could not be closed
         self._lemmas = terminology.lemmas[frozenset(closed)]
         self._certain: dict[int, _Entry] = {}
+        self._hint: dict[int, Relation] = {}  # the choices of the model that showed consistency
+        self._has_settled_all = False
 
     @classmethod
     def open(
@@ -91,7 +94,7 @@ class KnowledgeBase:
         try:
             return cls._with_names(terminology, export, merging, options, engine, members)
         except Unsatisfiable:
-            if (merged := _merge(terminology, export, merging)) is merging:
+            if (merged := merge_names(terminology, export, merging)) is merging:
                 raise
         return cls._with_names(terminology, export, merged, options, engine, members)
 
@@ -111,7 +114,7 @@ class KnowledgeBase:
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
         if entailed and members is None:
             unclosed = cls(terminology, Facts(export, ontology, symbols, merging), (), options, engine)
-            unclosed.doubts = unclosed.solve(unclosed.theory, ()).doubts
+            unclosed._find_model()
             for iri in entailed:
                 certain, reasons = unclosed.certain(terminology.symbols_of(iri))
                 if reasons:  # closing too few members would give wrong rows
@@ -122,8 +125,20 @@ class KnowledgeBase:
                 else:
                     fixed.update({symbol: as_extension(rows) for symbol, rows in certain.items()})
         base = cls(terminology, Facts(export, ontology, symbols, merging, fixed), closed, options, engine)
-        base.doubts = doubts | base.solve(base.theory, ()).doubts
+        base._find_model()
+        base.doubts |= doubts
         return base
+
+    def _find_model(self) -> None:
+        problem = self.problem(self.theory, ())
+        if self.engine:
+            self.doubts = self.engine(problem, self.facts).doubts
+            return
+        search = self.search(problem)
+        model = search.any_model()
+        self.doubts = search.doubts
+        if self.options.hints:
+            self._hint = search.chosen(model)
 
     @cached_property
     def cones(self) -> Cones:
@@ -157,15 +172,57 @@ class KnowledgeBase:
 
     def solve(self, theory: Theory, goals: Iterable[int], rules: Sequence[Rule] = ()) -> Solution:
         problem = self.problem(theory, goals, rules)
+        hint = self._hint
         if problem.goals and self.options.modules:
             cone = Cones(theory, problem.statements).of(_asked(problem.goals, rules))
             if cone.deterministic:
-                problem = Problem(theory, tuple(cone.statements), problem.goals, problem.rules)
-        return self.engine(problem, self.facts) if self.engine else self.search(problem).certain()
+                problem, hint = Problem(theory, tuple(cone.statements), problem.goals, problem.rules), {}
+        if self.engine:
+            return self.engine(problem, self.facts)
+        return self._solve_from(hint, problem) if hint else self.search(problem).certain()
+
+    def _solve_from(self, hint: Mapping[int, Relation], problem: Problem) -> Solution:
+        """With the earlier choices taken as facts, little is left to ground.
+
+        Mostly the goals then have nothing beyond their lower bound, and that is the answer.
+        """
+        trial, candidates = self._try(hint, problem)
+        search = Search(problem, self.facts, self._lemmas, self.options, tracked=trial.tracked)
+        search.doubts |= trial.doubts
+        return search.certain(candidates)
+
+    def _try(
+        self, hint: Mapping[int, Relation], problem: Problem
+    ) -> tuple[Search, dict[int, Relation] | None]:
+        trial = Search(problem, self.facts, self._lemmas, self.options, assumed=hint)
+        try:
+            return trial, trial.goals_in(trial.any_model())
+        except Unsatisfiable:
+            return trial, None
+
+    def _settle_all(self) -> None:
+        """Where every search is as large as the data, let one model settle all the goals that it can."""
+        self._has_settled_all = True
+        names = self.ontology.classes | self.ontology.properties
+        goals = frozenset(
+            symbol
+            for iri in names
+            for symbol in self.terminology.symbols_of(iri)
+            if symbol in self.cones.undetermined and self.witnesses.roles.is_simple(symbol)
+        )
+        problem = self.problem(self.theory, goals)
+        trial, candidates = self._try(self._hint, problem)
+        if candidates and trial.doubts <= self.doubts:
+            for goal, rows in self.search(problem).settled().items():
+                if not candidates[goal] - rows:
+                    self._certain[goal] = _Entry(rows, frozenset(), goals)
 
     def certain(self, goals: Iterable[int]) -> tuple[dict[int, Relation], set[Reason]]:
         """The certain members of classes and roles of the ontology, under their least names."""
         goals = frozenset(goals)
+        is_large = sum(map(len, self._hint.values())) > _LARGE_HINT
+        if is_large and not self._has_settled_all and goals & self.cones.undetermined:
+            self._settle_all()
         missing = set()
         for goal in goals:
             entry = self._certain.get(goal)
@@ -210,7 +267,7 @@ def _asked(goals: Iterable[int], rules: Sequence[Rule]) -> set[int]:
     return {*goals, *(atom.predicate for rule in rules for atom in rule.body)}
 
 
-def _merge(terminology: Terminology, export: Export, merging: Merging) -> Merging:
+def merge_names(terminology: Terminology, export: Export, merging: Merging) -> Merging:
     theory, ontology = terminology.theory, terminology.ontology
     closed, roles = theory.closing(ontology.closures), Roles(theory.statements)
     while True:

@@ -235,6 +235,14 @@ class Residue:
             self._literals[atom] = self._backend.add_atom()
         return self._literals[atom]
 
+    def restrict(self, rules: Iterable[Rule]) -> None:
+        """Keep the models that already satisfy these monadic rules, which derive nothing here."""
+        with self._control.backend() as self._backend:
+            for rule in rules:
+                for individual in self._leaders(rule, self._holders(rule)):
+                    head, body = self._about(rule, individual)
+                    self._backend.add_rule([], [*body, *(-literal for literal in head)])
+
     def model(self, atoms: Sequence[Ground] = (), value: bool = False) -> list[Ground] | None:
         """The true open atoms of a model that gives `value` to one of `atoms`, and to many if it can.
 

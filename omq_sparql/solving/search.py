@@ -15,9 +15,10 @@ from omq_sparql.rewriting.problem import Doubt, Problem
 from omq_sparql.rewriting.symbols import THING, Concept, Role, ValuesIn, Witnessed
 from omq_sparql.solving.audit import Audit
 from omq_sparql.solving.bounds import Fixpoint, upper_bound
+from omq_sparql.solving.database import Database
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.game import Game, Strategy
-from omq_sparql.solving.relations import Relation, as_relation, distinct_rows, pack
+from omq_sparql.solving.relations import Relation, as_extension, as_relation, distinct_rows, pack
 from omq_sparql.solving.requests import Request
 from omq_sparql.solving.residue import Ground, Residue
 from omq_sparql.solving.types import Type
@@ -31,6 +32,7 @@ class Optimisations:
     bounds: bool = True  # definite consequences before any search
     groups: bool = True  # one individual for all that look alike
     memory: bool = True  # lemmas kept from one query to the next
+    hints: bool = True  # the model that showed consistency as the first guess for each query
 
 
 class Unsatisfiable(Exception):
@@ -53,31 +55,48 @@ class Model:
 
 
 class Search:
-    """`lemmas` is shared with other searches under the same axioms and closures, and grows."""
+    """`lemmas` is shared with other searches under the same axioms and closures, and grows.
+
+    `assumed` are further facts. A model that has them is still a model of the problem.
+    """
 
     def __init__(
-        self, problem: Problem, facts: Facts, lemmas: dict[Clause, None], options: Optimisations
+        self,
+        problem: Problem,
+        facts: Facts,
+        lemmas: dict[Clause, None],
+        options: Optimisations,
+        assumed: Mapping[int, Relation] = {},
+        tracked: Iterable[tuple[Role, Term]] = (),
     ) -> None:
+        self._assumed = assumed
         self._problem, self._facts, self._options = problem, facts, options
         self._symbols = problem.theory.symbols
         self._shared = lemmas if options.memory else {}
         self._own: list[Clause] = []  # about demands
-        self._tracked: dict[tuple[Role, Term], None] = {}
+        self.tracked = dict.fromkeys(tracked)
         self.doubts: set[Doubt] = set()
         self._compile()
 
     def _compile(self) -> None:
-        self.core = core = Core(self._problem, self._tracked)
+        self.core = core = Core(self._problem, self.tracked)
         known = signature(core.statements)
         lemmas = [lemma for lemma in self._shared if self._fits(lemma, known)] + self._own
         self.game = Game(core, lemmas)
         self.lower, self._data_doubts = self._facts.database(core.statements, core.rules)
+        for predicate, rows in self._assumed.items():
+            self.lower.extensions[predicate] = as_extension(self._rows(self.lower, predicate) | rows)
         self._fixpoint = Fixpoint(self.lower)
+        self._unapplied: list[Rule] = []
         self.rules: dict[Rule, None] = {}
         self._concepts = {symbol for symbol in (*known, *self._problem.goals) if self._is_concept(symbol)}
         self._propositions: set[Concept] = set()
         self._residue: Residue | None = None
         self._add([*core.rules, *self._lemma_rules(lemmas)])
+        self._settle()
+
+    def _rows(self, bound: Database, predicate: int) -> Relation:
+        return as_relation(bound[predicate], self._symbols.arity(predicate))
 
     def _fits(self, lemma: Clause, known: set[int]) -> bool:
         for concept in lemma.head - known:
@@ -112,17 +131,27 @@ class Search:
             for arg in atom.args:
                 if not isinstance(arg, str):
                     self.lower.constant(arg)
-        if self._options.bounds:
-            self._fixpoint.add(new)
-        self._residue = None
+        self._unapplied += new
+
+    def _settle(self) -> bool:
+        """Bring the lower bound up to date with the rules. Returns whether it was behind."""
+        new, self._unapplied = self._unapplied, []
+        if new:
+            self._residue = None
+            if self._options.bounds:
+                self._fixpoint.add(new)
+        return bool(new)
 
     def learn(self, lemmas: Sequence[Clause]) -> None:
-        for lemma in lemmas:
-            if all(map(self._symbols.arity, lemma.body)):
-                self._shared[lemma] = None
-            else:
-                self._own.append(lemma)
+        """Grounding again is dear, so first look for a model that keeps the lemmas as constraints."""
+        about_demands = [lemma for lemma in lemmas if not all(map(self._symbols.arity, lemma.body))]
+        self._own += about_demands
+        self._shared.update({lemma: None for lemma in lemmas if lemma not in about_demands})
         self._add(self._lemma_rules(lemmas))
+        if about_demands or not self._options.bounds:
+            self._settle()
+        else:
+            self.residue.restrict(map(self.core.rule_of, lemmas))
 
     @property
     def residue(self) -> Residue:
@@ -130,7 +159,7 @@ class Search:
             for concept in self._concepts:
                 self.lower[concept]
             rules, saturated = list(self.rules), self._options.bounds
-            self.upper = upper_bound(self.lower, rules, saturated)
+            self.upper = upper_bound(self.lower, rules, self._problem.goals, saturated)
             concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
             self._residue = Residue(
                 rules,
@@ -173,43 +202,68 @@ class Search:
         return Model(atoms, leaders, strategy)
 
     def _track(self, edges: Iterable[tuple[Role, Type | Literal]], leaders: Mapping[Type, list[int]]) -> bool:
-        before = len(self._tracked)
+        before = len(self.tracked)
         for role, witness in edges:
             if isinstance(witness, Literal):
-                self._tracked[role, witness] = None
+                self.tracked[role, witness] = None
             else:
                 targets = self._facts.terms.terms(self.residue.groups.everyone(leaders[witness]).tolist())
-                self._tracked.update(dict.fromkeys((role, target) for target in targets))
-        if grown := len(self._tracked) > before:
+                self.tracked.update(dict.fromkeys((role, target) for target in targets))
+        if grown := len(self.tracked) > before:
             self._compile()
         return grown
 
     def any_model(self) -> Model:
+        if any(map(self._is_overfull, self.rules)):
+            raise Unsatisfiable
         while True:
             if (atoms := self.residue.model()) is None:
-                raise Unsatisfiable
-            if model := self.examine(atoms, {}):
+                if not self._settle():
+                    raise Unsatisfiable
+            elif model := self.examine(atoms, {}):
                 return model
 
-    def certain(self) -> Solution:
-        """What holds in the first model, less what any further one can do without."""
-        goals = sorted(self._problem.goals)
-        model: Model | None = self.any_model()
-        candidates = {goal: as_relation(self.upper[goal], self._symbols.arity(goal)) for goal in goals}
+    def _is_overfull(self, rule: Rule) -> bool:
+        """A clash of this kind is common, as names are merged only after it; it needs no grounding."""
+        lower = self.lower
+        if rule.head or not rule.enough:
+            return False
+        return bool(lower.all_of(rule.body) & ~lower.any_of(rule.absent) & lower.crowded(rule.enough))
+
+    def chosen(self, model: Model, predicates: Iterable[int] | None = None) -> dict[int, Relation]:
+        """What the latest model has beyond the lower bound."""
+        predicates = {atom[0] for atom in model.atoms} if predicates is None else predicates
+        gaps = {each: self._rows(self.upper, each) - self._rows(self.lower, each) for each in predicates}
+        return self._true_in(model, gaps)
+
+    def goals_in(self, model: Model) -> dict[int, Relation]:
+        chosen = self.chosen(model, self._problem.goals)
+        return {goal: self._rows(self.lower, goal) | rows for goal, rows in chosen.items()}
+
+    def settled(self) -> dict[int, Relation]:
+        """The lower bound of each goal."""
+        return {goal: self._rows(self.lower, goal) for goal in self._problem.goals}
+
+    def certain(self, candidates: dict[int, Relation] | None = None) -> Solution:
+        """What holds in a first model, which `candidates` may give, less what any other can do without."""
+        if candidates is None:
+            candidates = self.goals_in(self.any_model())
         while True:
-            settled = {goal: as_relation(self.lower[goal], self._symbols.arity(goal)) for goal in goals}
+            settled = self.settled()
             candidates = {goal: rows - settled[goal] for goal, rows in candidates.items()}
+            if not any(candidates.values()):
+                return Solution(settled, self.doubts)
             representative = self.residue.groups.representative
-            if model:
-                candidates = self._true_in(model, candidates)
             wanted = [
                 (goal, *row)
                 for goal, rows in candidates.items()
                 for row in distinct_rows(representative[rows.rows]).tolist()
             ]
-            if not wanted or (atoms := self.residue.model(wanted)) is None:
-                return Solution({goal: settled[goal] | candidates[goal] for goal in goals}, self.doubts)
-            model = self.examine(atoms, {})
+            if (atoms := self.residue.model(wanted)) is None:
+                if not self._settle():
+                    return Solution({goal: settled[goal] | candidates[goal] for goal in settled}, self.doubts)
+            elif model := self.examine(atoms, {}):
+                candidates = self._true_in(model, candidates)
 
     def _true_in(self, model: Model, candidates: Mapping[int, Relation]) -> dict[int, Relation]:
         true = defaultdict(list)
@@ -227,9 +281,9 @@ class Search:
         pending, wanted = dict(demands), list[Ground]()
         while pending:
             if (atoms := self.residue.model(wanted, True)) is None:
-                self._residue = None  # it keeps the requirement
-                return
-            if model := self.examine(atoms, pending):
+                if not self._settle():
+                    break
+            elif model := self.examine(atoms, pending):
                 yield model
                 pending = {
                     each: request for each, request in pending.items() if each not in model.strategy.demands
@@ -237,4 +291,5 @@ class Search:
                 wanted = [(each,) for each in pending]
             else:
                 wanted = []
-        self._residue = None
+        self._settle()
+        self._residue = None  # it keeps the requirement

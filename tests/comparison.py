@@ -1,0 +1,84 @@
+"""The reasoner against the oracle. For a long hunt, with each failure shrunk:
+
+python -m tests.comparison KIND[,KIND...] FIRST_SEED LAST_SEED
+"""
+
+import sys
+from collections import Counter
+from dataclasses import dataclass
+
+from omq_sparql import InconsistentError, Result
+from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.solving.search import Optimisations
+from omq_sparql.sources import Sources, load
+from tests.oracle import certain_answers, chase_answers, generate
+
+
+@dataclass(frozen=True)
+class Outcome:
+    rows: set | None  # None: inconsistent
+    reasons: tuple = ()
+
+
+def answer(case, optimisations=None):
+    settings = Settings(optimisations=optimisations or Optimisations())
+    return ask(load(Sources(data=case.turtle()), settings), case.sparql())
+
+
+def ask(answerer, query):
+    try:
+        plan = answerer.plan(Question(query))
+    except InconsistentError:
+        return Outcome(None)
+    result = Result(answerer.run(plan), plan.form, plan.reasons, {})
+    rows = {tuple(term.value.removeprefix("http://example.org/") for term in row) for row in result}
+    return Outcome(rows, result.reasons)
+
+
+def agrees(outcome, expected):
+    """No row that is not certain, and none missing under `exact`."""
+    if outcome.reasons:
+        return expected is None or outcome.rows <= expected
+    return outcome.rows == expected
+
+
+def expected_rows(case, outcome, horn=False):
+    if horn:
+        return chase_answers(case)
+    # A countermodel may need more unnamed elements than the first try has.
+    expected = certain_answers(case)
+    return expected if agrees(outcome, expected) else certain_answers(case, spare=6)
+
+
+def fails(case, horn):
+    try:
+        outcome = answer(case)
+    except Exception as error:
+        return repr(error)
+    expected = expected_rows(case, outcome, horn)
+    return not agrees(outcome, expected) and f"got {outcome}, expected {expected}"
+
+
+def shrink(case, is_bad):
+    for statement in case.statements:
+        if is_bad(smaller := case.without(statement)):
+            case = smaller
+    return case
+
+
+def hunt(kind, seeds):
+    causes, horn = Counter(), kind == "horn-cyclic"
+    for seed in seeds:
+        case = generate(kind, seed)
+        if fails(case, horn):
+            case = shrink(case, lambda smaller: fails(smaller, horn))
+            print(f"--- {kind} {seed}: {fails(case, horn)}\n{case}", flush=True)
+            causes["WRONG"] += 1
+        else:
+            causes.update({each.rpartition(": ")[2] for each in answer(case).reasons} or ["exact"])
+    print(kind, dict(causes), flush=True)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1].split(","):
+        hunt(name, range(int(sys.argv[2]), int(sys.argv[3])))
