@@ -6,9 +6,10 @@ A program is parsed (`scanner`, `atoms`, `program`), rewritten (`optimiser`), bo
 stratum (`bounds`), and solved with its guesses checked (`solving`). Only `ontology` reaches the reasoner.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
-from omq_sparql.errors import InputError
+from omq_sparql.errors import InputError, LimitError
 from omq_sparql.reasoner import Reasoner
 from omq_sparql.rules.answers import Atom, RulesResult, read_sets
 from omq_sparql.rules.deadline import within
@@ -60,7 +61,7 @@ def run(
             grounder.program.prefixes,
         )
 
-    with exclusively(reasoner):
+    with exclusively(reasoner), _bounded_recursion():
         return work() if time_limit is None else within(time_limit, work)
 
 
@@ -73,9 +74,17 @@ def rewritten(
     name: str = "program",
 ) -> str:
     """The program that `run` evaluates for the present data."""
-    with exclusively(reasoner):
+    with exclusively(reasoner), _bounded_recursion():
         grounder = _prepare(reasoner, program, show, optimize, name)
-    return program_text(grounder.program, grounder.symbols)
+        return program_text(grounder.program, grounder.symbols)
+
+
+@contextmanager
+def _bounded_recursion() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise LimitError("a term of the program or of an answer set is nested too deeply") from None
 
 
 def _prepare(

@@ -13,9 +13,11 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 from omq_sparql.errors import InputError
 from omq_sparql.owl.manchester import Names
 from omq_sparql.rdf.vocabulary import XSD
+from omq_sparql.rules.program import SHOWN_TERM
 from omq_sparql.rules.terms import Datum, Symbols, is_own
 
 FORMATS = ("text", "json")
+_Key = tuple[object, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,30 +88,25 @@ class RulesResult:
 
 
 def read_sets(sets: Iterable[Iterable[Symbol]], symbols: Symbols) -> tuple[tuple[Value, ...], ...]:
-    """Each set sorted by predicate and arguments."""
+    """Each set sorted by predicate and arguments. Every look at a symbol is slow, so each is read once."""
 
     @cache
-    def argument(symbol: Symbol) -> Value:
-        return atom(symbol) if is_own(term := symbols.term(symbol)) else term
+    def term(symbol: Symbol) -> tuple[_Key, Value]:
+        if is_own(found := symbols.term(symbol)):
+            return (
+                atom(symbol) if symbol.type == SymbolType.Function else ((1, str(symbol)), Atom(str(symbol)))
+            )
+        return ((0, symbol.number) if symbol.type == SymbolType.Number else (1, str(found))), found
 
-    def atom(symbol: Symbol) -> Value:
-        if symbol.type in (SymbolType.Infimum, SymbolType.Supremum):
-            return Atom(str(symbol))
-        if symbol.type != SymbolType.Function or (name := symbol.name).startswith("__"):
-            return symbols.term(symbol)
-        return Atom(name, tuple(map(argument, symbol.arguments)), symbol.negative)
+    @cache
+    def atom(symbol: Symbol) -> tuple[_Key, Value]:
+        name, negated, arguments = symbol.name, symbol.negative, list(map(term, symbol.arguments))
+        if name == SHOWN_TERM.name:
+            return arguments[0]
+        keys, values = zip(*arguments, strict=True) if arguments else ((), ())
+        return (2, name, negated, *keys), Atom(name, values, negated)
 
-    return tuple(tuple(sorted(set(map(atom, each)), key=_order)) for each in sets)
-
-
-def _order(value: Value) -> tuple[object, ...]:
-    if isinstance(value, Atom):
-        return 2, value.name, value.negated, *map(_order, value.arguments)
-    if isinstance(value, Literal) and value.datatype == XSD.integer and value.value.isascii():
-        digits = value.value
-        if digits.removeprefix("-").isdigit() and len(digits) < 100:
-            return 0, int(digits)
-    return 1, str(value)
+    return tuple(tuple(value for _, value in sorted(dict(map(atom, each)).items())) for each in sets)
 
 
 def _text(value: Value, write: Callable[[NamedNode | BlankNode | Literal], str]) -> str:

@@ -70,8 +70,8 @@ class Values:
         for number, kinds in self.calls.kinds.items():
             if len(kinds) > 1:
                 yield (
-                    f"the aggregate on line {self._lines[number]} compares 32-bit integers with other numbers, "
-                    "and takes the others to be greater; compare in a rule body instead"
+                    f"the aggregate on line {self._lines[number]} compares 32-bit integers with other "
+                    "numbers, and takes the others to be greater; compare in a rule body instead"
                 )
 
 

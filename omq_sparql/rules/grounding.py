@@ -11,9 +11,10 @@ from omq_sparql.errors import LimitError
 from omq_sparql.progress import stage
 from omq_sparql.rules import trees
 from omq_sparql.rules.comparisons import Values
-from omq_sparql.rules.ontology import Answers, Assertion, Everything, Ontology
+from omq_sparql.rules.ontology import Answers, Everything, Ontology
 from omq_sparql.rules.program import MESSAGE, Program
 from omq_sparql.rules.queries import Input, Operator, Query, Signature
+from omq_sparql.rules.sandbox import Assertion
 from omq_sparql.rules.terms import Row, Symbols
 from omq_sparql.rules.trees import Statement
 

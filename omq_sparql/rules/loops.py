@@ -135,4 +135,5 @@ def _between(rules: Sequence[GroundRule], guesses: Sequence[Guess]) -> set[int]:
     inputs = {each.literal for guess in guesses for each in guess.input.switches}
     answers = (literal for guess in guesses for literal in guess.atoms.values())
     feeding = inputs | reachable(backward, inputs)
-    return feeding.intersection(reachable(forward, answers))
+    fed = reachable(forward, answers)
+    return fed & feeding

@@ -1,52 +1,28 @@
-"""The one place where the rules reach the reasoner."""
+"""What the rules ask of the reasoner. No other module but its `sandbox` reaches that."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
-from urllib.parse import quote
+from itertools import islice
 
-from pyoxigraph import Literal, NamedNode, Quad, Store
+from pyoxigraph import Literal, NamedNode
 
-from omq_sparql.answering.answerer import Answerer, Question, evaluation_errors
-from omq_sparql.errors import InconsistentError, QueryError
+from omq_sparql.answering.answerer import Question
+from omq_sparql.errors import QueryError
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.ontology import Closure
-from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node, is_built_in, is_hidden
+from omq_sparql.rdf.vocabulary import OWL, Node, is_built_in
 from omq_sparql.reasoner import Reasoner
-from omq_sparql.results import Result
 from omq_sparql.rules.program import Program
 from omq_sparql.rules.queries import Input, Operator, Query, Slot
 from omq_sparql.rules.reading import error_at, without_place
+from omq_sparql.rules.sandbox import MERGED, Assertion, Sandbox, is_complement
 from omq_sparql.rules.terms import Datum, Row, Symbols
 
-_COMPLEMENT = f"{OMQ.iri}complement:"
-_MERGED = f"SELECT (COUNT(*) AS ?n) {{ ?a {OWL.sameAs} ?b }}"
 _KEPT_CELLS = 5_000_000
-
-
-class Assertion(NamedTuple):
-    """A member of a class or property, or of its complement."""
-
-    predicate: NamedNode
-    row: Row
-
-    @classmethod
-    def of(cls, item: Input, row: Row) -> Assertion | None:
-        """None if RDF cannot say it, as of a literal in a class."""
-        if not isinstance(row[0], Node):
-            return None
-        return cls(item.target if item.operator is Operator.ADD else _complement(item), row)
-
-    def quad(self) -> Quad:
-        subject = self.row[0]
-        assert isinstance(subject, Node)
-        if len(self.row) == 1:
-            return Quad(subject, RDF.type, self.predicate)
-        return Quad(subject, self.predicate, self.row[1])
+_PLANNED_TOGETHER = 500
 
 
 @dataclass(frozen=True)
@@ -103,7 +79,8 @@ class Ontology:
 
     def reason_about(self, patterns: Iterable[str]) -> None:
         """One search for all of these triple patterns is cheaper than one for each."""
-        self._answerer.plan(Question(f"SELECT * {{ {' . '.join(patterns)} }}"))
+        branches = (f"{{ {each} }}" for each in islice(patterns, _PLANNED_TOGETHER))
+        self._answerer.plan(Question(f"SELECT * {{ {' UNION '.join(branches)} }}"))
 
     def opens_closure(self, item: Input) -> bool:
         """Then the input can take answers away as well as add some."""
@@ -115,13 +92,8 @@ class Ontology:
         )
 
     @cached_property
-    def merged(self) -> list[Row]:
-        """Changes whenever more names denote one thing."""
-        return self.rows(_MERGED)
-
-    @property
     def has_merged_names(self) -> bool:
-        return self.merged != [(Literal(0),)]
+        return self.rows(MERGED) != [(Literal(0),)]
 
     @cached_property
     def individuals(self) -> frozenset[Datum]:
@@ -217,7 +189,7 @@ class Ontology:
 
     def _ask(self, query: Query, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
         try:
-            result = self._copy.query(sparql, assertions) if assertions else self._reasoner.query(sparql)
+            result = self._sandbox.query(sparql, assertions) if assertions else self._reasoner.query(sparql)
         except QueryError as error:
             raise error_at(self._name, query.line, without_place(error)) from None
         if result is None:
@@ -230,90 +202,9 @@ class Ontology:
             )
             raise error_at(self._name, query.line, f"{cause}, and outside OPTIONAL, MINUS and EXISTS")
         if assertions and query.asks_vocabulary:
-            return frozenset(row for row in rows if not any(map(_is_complement, row)))
+            return frozenset(row for row in rows if not any(map(is_complement, row)))
         return rows
 
     @cached_property
-    def _copy(self) -> _Copy:
-        return _Copy(self, self._answerer, self._inputs)
-
-
-class _Copy:
-    """The knowledge base in a store of its own. Only its facts vary, so what is learned is kept."""
-
-    def __init__(self, ontology: Ontology, original: Answerer, inputs: Iterable[Input]) -> None:
-        self._store = Store()
-        self._store.bulk_extend(
-            quad for quad in original.store if quad.predicate != OMQ.closed and not is_hidden(quad.graph_name)
-        )
-        for item in inputs:
-            if item.operator is not Operator.ADD:
-                self._state_complement(item, original)
-        closures = dict.fromkeys(self._settle_closures(ontology, original), Closure.ASSERTED)
-        self._answerer = Answerer(
-            self._store,
-            replace(original.settings, closures=closures),
-            original.prefixes,
-            original._provided,
-            lambda *_: InconsistentError(),  # no one reads the explanation
-        )
-        self._merged = ontology.merged
-        self._assertions: frozenset[Assertion] = frozenset()
-        self._added: set[Assertion] = set()
-        self._is_consistent = True
-
-    def _state_complement(self, item: Input, original: Answerer) -> None:
-        is_class, complement = item.source.arity == 1, _complement(item)
-        self._store.add(
-            Quad(complement, OWL.disjointWith if is_class else OWL.propertyDisjointWith, item.target)
-        )
-        if item.target in original.terminology.ontology.data_properties and not is_class:
-            self._store.add(Quad(complement, RDF.type, OWL.DatatypeProperty))
-
-    def _settle_closures(self, ontology: Ontology, original: Answerer) -> list[NamedNode]:
-        """Assert the entailed members, so that an input cannot change them behind the scenes."""
-        closed, base = [], original.view().base
-        for iri, closure in original.terminology.ontology.closures.items():
-            if not any(map(base.theory.is_closed, original.terminology.symbols_of(iri))):
-                ontology.reasons.update(original.describe(base.doubts))
-                continue
-            closed.append(iri)
-            if closure is Closure.ENTAILED:
-                rows = ontology.rows(f"SELECT ?x {{ ?x a {iri} }}")
-                rows += ontology.rows(f"SELECT ?x ?y {{ ?x {iri} ?y }}")
-                self._store.extend(Assertion(iri, row).quad() for row in rows)
-        return closed
-
-    def query(self, sparql: str, assertions: frozenset[Assertion]) -> Result | None:
-        """None if there is no model."""
-        if assertions != self._assertions:
-            self._assume(assertions)
-        return self._run(sparql) if self._is_consistent else None
-
-    def _assume(self, assertions: frozenset[Assertion]) -> None:
-        stale = self._added - assertions
-        new = {each for each in assertions - self._added if each.quad() not in self._store}
-        for each in stale:
-            self._store.remove(each.quad())
-        self._store.extend(each.quad() for each in new)
-        self._assertions, self._added = assertions, self._added - stale | new
-        if changed := {each.quad().predicate for each in stale | new}:
-            self._answerer.changed(changed)
-        try:
-            # Merging names could undo an answer, so an input that needs it is a contradiction.
-            self._is_consistent = list(self._run(_MERGED)) == self._merged
-        except InconsistentError:
-            self._is_consistent = False
-
-    def _run(self, sparql: str) -> Result:
-        plan = self._answerer.plan(Question(sparql))
-        with evaluation_errors():
-            return Result(self._answerer.run(plan), plan.form, plan.reasons, {})
-
-
-def _complement(item: Input) -> NamedNode:
-    return NamedNode(f"{_COMPLEMENT}{item.source.arity}:{quote(item.target.value, safe='')}")
-
-
-def _is_complement(term: Datum) -> bool:
-    return isinstance(term, NamedNode) and term.value.startswith(_COMPLEMENT)
+    def _sandbox(self) -> Sandbox:
+        return Sandbox(self._answerer, self._inputs, self.reasons)

@@ -1,11 +1,11 @@
 """A program as text that can be run again."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from clingo.ast import AST, ASTType
 
 from omq_sparql.owl.manchester import Names
+from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.rules import trees
 from omq_sparql.rules.program import SHOWN_TERM, Program
 from omq_sparql.rules.queries import Query, token_text
@@ -16,20 +16,30 @@ _WIDTH = 100
 
 
 def program_text(program: Program, symbols: Symbols) -> str:
-    printer = _Printer(program, symbols)
+    names = _Names(program.prefixes)
+    printer = _Printer(program, symbols, names)
     lines = list(map(printer.statement, program.statements))
     defined = {each for statement in program.statements for each in statement.defines}
     if not defined <= program.shown:
         lines += [f"#show {each}." for each in sorted(program.shown - {SHOWN_TERM})] or ["#show."]
-    text = "\n".join(lines)
-    used = set(re.findall(r"(?<![\w.-])([\w.-]*):(?![\s~-])", text))
-    prefixes = [f"#prefix {name}: <{iri}>." for name, iri in program.prefixes.items() if name in used]
+    prefixes = [f"#prefix {name}: <{iri}>." for name, iri in program.prefixes.items() if name in names.used]
     return "".join(f"{line}\n" for line in (*prefixes, *lines))
 
 
+class _Names(Names):
+    def __init__(self, prefixes: Mapping[str, str]) -> None:
+        super().__init__(prefixes)
+        self.used: set[str] = set()
+
+    def term(self, term: Term) -> str:
+        text = super().term(term)
+        self.used.add(text.partition(":")[0])
+        return text
+
+
 class _Printer:
-    def __init__(self, program: Program, symbols: Symbols) -> None:
-        self._program, self._symbols, self._names = program, symbols, Names(program.prefixes)
+    def __init__(self, program: Program, symbols: Symbols, names: Names) -> None:
+        self._program, self._symbols, self._names = program, symbols, names
 
     def statement(self, statement: Statement) -> str:
         node = trees.transform(statement.node, self._spelled)

@@ -12,7 +12,7 @@ from pyoxigraph import Literal
 
 from omq_sparql.rules.atoms import read_atom
 from omq_sparql.rules.queries import Query
-from omq_sparql.rules.reading import ABSOLUTE_IRI, Cursor
+from omq_sparql.rules.reading import ABSOLUTE_IRI, Cursor, error_at
 from omq_sparql.rules.terms import RESERVED, Symbols, canonical
 from omq_sparql.sparql import lexer
 
@@ -24,6 +24,7 @@ _WORD = re.compile(r"[\w']+", re.ASCII)
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?[eE][+-]?[0-9]+|[0-9]+\.[0-9]+|[0-9]{10,}")
 _CALL = re.compile(r"@\s*_*[a-z][\w']*\s*\(")
 _SIGN = re.compile(r"\.\.|:[-~]|<[=>]|[-+*/\\^?&~|.,;:=!<>@(){}\[\]]")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _REFUSED = {
     "#script": "a program cannot run scripts",
     "#include": "a program cannot include files; give it as one text",
@@ -39,6 +40,8 @@ class Scanned:
 
 
 def scan(text: str, name: str, prefixes: Mapping[str, str], symbols: Symbols) -> Scanned:
+    if found := _SURROGATE.search(text):
+        raise error_at(name, text.count("\n", 0, found.start()) + 1, f"{found[0]!r} is not a character")
     return _Scanner(Cursor(text.removeprefix("\ufeff"), name, prefixes), symbols).scan()
 
 
@@ -62,7 +65,9 @@ class _Scanner:
     @property
     def _follows_term(self) -> bool:
         """Then `<` is an operator and `:` starts a condition."""
-        return self._last != "not" and (self._last[-1].isalnum() or self._last[-1] in "_'\")}|")
+        return self._last not in ("not", "#show") and (
+            self._last[-1].isalnum() or self._last[-1] in "_'\")}|"
+        )
 
     def _token(self) -> str:
         cursor = self._cursor
@@ -100,8 +105,10 @@ class _Scanner:
         if first == "<":
             return bool(cursor.peek(ABSOLUTE_IRI)) and not self._follows_term
         name = cursor.peek(lexer.PREFIXED_NAME)
-        if not name or not name[2] or (not name[1] and self._follows_term):
+        if not name or (not name[1] and self._follows_term):
             return False
+        if not name[2]:
+            return cursor.text.startswith((",", ")"), name.end())
         # Outside parentheses, `a:b` and `X:p(X)` may be conditions.
         return self._depth > 0 or (
             (name[1] in cursor.prefixes or not name[1]) and not cursor.text.startswith("(", name.end())

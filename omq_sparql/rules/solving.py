@@ -12,7 +12,6 @@ from omq_sparql.rules.checking import Checker
 from omq_sparql.rules.grounding import Grounder
 from omq_sparql.rules.guesses import Guess
 from omq_sparql.rules.loops import Loops, Recorder
-from omq_sparql.rules.program import SHOWN_TERM
 
 
 @dataclass(frozen=True)
@@ -65,10 +64,10 @@ def _search(control: Control, limit: int | None, keep_last: bool) -> Found:
         for model in models:
             if model.cost and not model.optimality_proven:
                 continue
-            shown, costs = list(model.symbols(shown=True)), tuple(model.cost)
+            costs = tuple(model.cost)
             if keep_last:
                 sets.clear()
-            sets.append([each.arguments[0] if each.match(*SHOWN_TERM) else each for each in shown])
+            sets.append(list(model.symbols(shown=True)))
             if len(sets) == limit:
                 return Found(sets, costs, is_exhaustive=False)
     return Found(sets, costs, is_exhaustive=True)

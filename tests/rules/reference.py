@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations, product
 
-from tests.oracle import Query, certain_answers
+from tests.oracle import Query, certain_answers, fix_closures
 
 CONSTANTS = ("a", "b")
 
@@ -136,6 +136,7 @@ def answers(case, ask, added):
 
 def is_refuted(case, kind, atom, binding):
     """Whether the opposite of what is asked has no model. No case uses the property t."""
+    case = fix_closures(case)
     if kind == "no":
         case = replace(case, facts=(*case.facts, tuple(binding.get(term, term) for term in atom)))
     elif kind == "sub":
