@@ -26,7 +26,7 @@ class Reasoner:
     """Certain answers over RDF files, which it holds in memory.
 
         reasoner = Reasoner("courses.ttl", closed=[":Course"])
-        for student, course in reasoner.query("SELECT * { ?student :attends ?course }"):
+        for student, course in reasoner.query("SELECT ?student ?course { ?student :attends ?course }"):
             ...
 
     `data` is more RDF, as text. `closed` and `closed_entailed` close classes and properties as

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TypeVar
 
-from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store
+from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, Store
 
 from omq_sparql.errors import LimitError
 from omq_sparql.owl import model as owl
@@ -199,15 +199,17 @@ class Expressions:
         )
 
     def takes_values(self, prop: NamedNode) -> bool:
-        """Whether the property leads to literals: by its declaration, or else by its use."""
+        """Whether the property leads to literals: by its declaration, or else by all its uses."""
         if prop in self.data_properties:
             return True
         if OWL.ObjectProperty in self.describe(prop).get(RDF.type, ()):
             return False
         if any(parent in self.data_properties for parent in self.describe(prop).get(RDFS.subPropertyOf, ())):
             return True
-        use = next(self.quads(None, prop, None), None)
-        return use is not None and isinstance(use.object, Literal)
+        if not any(self.quads(None, prop, None)):
+            return False
+        graphs = [DefaultGraph(), *(each for each in self._store.named_graphs() if not is_hidden(each))]
+        return not self._store.query(f"ASK {{ ?s {prop} ?o FILTER(!isLiteral(?o)) }}", default_graph=graphs)
 
     def is_data_range(self, node: Term) -> bool:
         seen = set()

@@ -172,7 +172,9 @@ class Audit:
         roles = answer.request.roles
         back = frozenset(-role for role in roles)
         for chain in chains:
-            if not self._only_transitive(chain.sup):
+            # Tracking finds the paths that end at the witness, and those have no named stop between.
+            is_short = len(chain.chain) == 2 and all(map(self._core.roles.is_simple, chain.chain))
+            if not (is_short or self._only_transitive(chain.sup)):
                 yield chain.origin
         for limit in self._crowding.limits(back):
             if limit.filler in element.type and any(is_active(limit, each) for each in answer.named):

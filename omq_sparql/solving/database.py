@@ -96,7 +96,7 @@ class Database:
 
     def holds(self, atom: Atom, table: Table) -> Flags:
         extension = self[atom.predicate]
-        keys = pack(table.rows(atom.args))
+        keys = table.column(atom.args[0]) if len(atom.args) == 1 else pack(table.rows(atom.args))
         return has(extension, keys) if isinstance(extension, int) else extension.holds(keys)
 
     def start(self, atom: Atom, extension: Extension) -> Table:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,32 +14,44 @@ from omq_sparql.solving.relations import Ids, bits_of, ids_of, members
 Hashes = NDArray[np.uint64]
 
 
+# The groups do not depend on the draws, short of a collision of 128 bits.
+_RANDOM = np.random.default_rng(0)
+
+
+@dataclass(frozen=True)
+class Marks:
+    """A feature of one kind for each of some terms."""
+
+    owners: Ids
+    hashes: Hashes
+
+    @classmethod
+    def of(cls, owners: Ids, rows: Ids) -> "Marks":
+        """Each owner's row, as a feature of a new kind."""
+        hashes = _RANDOM.integers(0, 2**64, (2, 1), dtype=np.uint64)
+        for column in rows.T:
+            hashes = _mix(hashes + column.astype(np.uint64))
+        return cls(owners, np.broadcast_to(hashes, (2, len(owners))))
+
+
 class Features:
     """Each term's features, summed as 128-bit hashes, so that no Python loop runs over terms."""
 
     def __init__(self, size: int) -> None:
         self._sums = np.zeros((2, size), dtype=np.uint64)
         self._pinned = np.zeros(size, dtype=np.bool_)
-        self._random = np.random.default_rng(0)
-
-    def _salt(self) -> Hashes:
-        return self._random.integers(0, 2**64, (2, 1), dtype=np.uint64)
 
     def add_sets(self, extensions: Iterable[int]) -> None:
         distinct = [bits for bits in set(extensions) if bits]
-        salts = self._random.integers(0, 2**64, (len(distinct), 2), dtype=np.uint64)
+        salts = _RANDOM.integers(0, 2**64, (len(distinct), 2), dtype=np.uint64)
         for bits, salt in zip(distinct, salts, strict=True):
             ids = ids_of(bits)
             self._sums[0, ids] += salt[0]
             self._sums[1, ids] += salt[1]
 
-    def add_rows(self, owners: Ids, rows: Ids) -> None:
-        """Give each owner its row as a feature of a new kind."""
-        hashes = np.repeat(self._salt(), len(owners), axis=1)
-        for column in rows.T:
-            hashes = _mix(hashes + column.astype(np.uint64))
+    def add(self, marks: Marks) -> None:
         for lane in (0, 1):
-            np.add.at(self._sums[lane], owners, hashes[lane])
+            np.add.at(self._sums[lane], marks.owners, marks.hashes[lane])
 
     def pin(self, ids: Ids | list[int] | slice) -> None:
         """Keep these alone in their groups."""

@@ -6,6 +6,7 @@ A predicate of arity 1 is a bit set in a Python integer, and a proposition is it
 from __future__ import annotations
 
 from functools import cached_property
+from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,8 @@ def members(bits: int) -> list[int]:
 
 
 def has(bits: int, ids: Ids) -> Flags:
-    return flags_of(bits, int(ids.max(initial=0)) + 1)[ids]
+    # One false flag past the end stands for all larger ids.
+    return flags_of(bits, bits.bit_length() + 1).take(ids, mode="clip")
 
 
 def distinct(keys: Keys) -> Keys:
@@ -99,6 +101,10 @@ class Relation:
     @cached_property
     def inverse(self) -> Relation:
         return Relation.of(self.rows[:, ::-1])
+
+    @cached_property
+    def digest(self) -> bytes:
+        return blake2b(self.keys.tobytes(), digest_size=16).digest()
 
     def __len__(self) -> int:
         return len(self.keys)

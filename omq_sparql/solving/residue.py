@@ -11,22 +11,13 @@ from dataclasses import dataclass
 import clingo
 import numpy as np
 
-from omq_sparql.rewriting.datalog import Argument, Atom, Count, Rule
-from omq_sparql.solving.database import Database, Table, is_monadic
-from omq_sparql.solving.groups import Features, Groups
-from omq_sparql.solving.relations import Ids, bits_of, distinct_rows, has, members
+from omq_sparql.rewriting.datalog import Argument, Count, Rule
+from omq_sparql.solving.database import Database, is_monadic
+from omq_sparql.solving.groups import Features, Groups, Marks
+from omq_sparql.solving.instances import Gap, Instances, Memo
+from omq_sparql.solving.relations import Ids, bits_of, has, members
 
 Ground = tuple[int, ...]  # a predicate and its terms
-_SETTLED = 0  # in place of a term (stored plus one) on which no open atom depends
-
-
-@dataclass(frozen=True)
-class _Instances:
-    """Distinct rows: a column for each variable, then one for each atom, 1 where it is open."""
-
-    atoms: tuple[Atom, ...]
-    variables: tuple[str, ...]
-    rows: Ids
 
 
 @dataclass(frozen=True)
@@ -35,7 +26,7 @@ class _Counted:
     count: Count
     holders: int
     settled: Ids  # for each value of X, how many elements hold in the lower bound
-    elements: _Instances
+    elements: Instances
 
 
 class Residue:
@@ -46,12 +37,14 @@ class Residue:
         upper: Database,
         concepts: Iterable[int],
         size: int,
+        memo: Memo,
         *,
         saturated: bool,
         grouped: bool,
     ) -> None:
         """`concepts` are the unary predicates that must agree within a group."""
         self._lower, self._upper, self._size = lower, upper, size
+        self.gap = Gap(lower, upper, memo)
         self._literals: dict[Ground, int] = {}
         self._open_leaders: dict[int, frozenset[int]] = {}
         self._passes = 0
@@ -61,17 +54,19 @@ class Residue:
             self._features.pin(slice(None))
 
         monadic: list[tuple[Rule, int]] = []
-        joined: list[tuple[Rule, _Instances]] = []
+        joined: list[tuple[Rule, Instances]] = []
         counted: list[_Counted] = []
         for rule in rules:
             count = rule.enough or rule.too_few
             premises = (*rule.body, *(count.atoms if count else ()))
-            if saturated and rule.is_definite and not any(map(self._is_open, premises)):
+            if saturated and rule.is_definite and not any(map(self.gap.has, premises)):
                 continue
             if count:
                 counted += self._count(rule, count)
             elif not is_monadic(rule):
-                joined += self._join(rule)
+                if instances := self.gap.of_rule(rule):
+                    instances.distinguish(self._features)
+                    joined.append((rule, instances))
             elif holders := self._holders(rule):
                 monadic.append((rule, holders))
 
@@ -88,9 +83,6 @@ class Residue:
             for each in counted:
                 self._emit_count(each)
 
-    def _is_open(self, atom: Atom) -> bool:
-        return self._lower[atom.predicate] != self._upper[atom.predicate]
-
     def _holders(self, rule: Rule) -> int:
         """For whom the body may hold while the head does not yet."""
         holders = self._upper.all_of(rule.body)
@@ -99,43 +91,6 @@ class Residue:
             if not all(len(atom.args) == 1 for atom in rule.absent):
                 self._features.add_sets([holders])
         return holders if rule.choice or not holders else holders & ~self._lower.any_of(rule.head)
-
-    def _join(self, rule: Rule) -> Iterator[tuple[Rule, _Instances]]:
-        table = self._upper.matches(rule, rule.body)
-        if rule.choice:
-            table = table.where(np.any([self._open(atom, table) for atom in rule.head], axis=0))
-        else:
-            for atom in rule.head:
-                table = table.where(~self._lower.holds(atom, table))
-        if table.size:
-            yield rule, self._instances((*rule.head, *rule.body), table)
-
-    def _open(self, atom: Atom, table: Table) -> Ids:
-        if not self._is_open(atom):
-            return np.zeros(table.size, dtype=np.int64)
-        return (self._upper.holds(atom, table) & ~self._lower.holds(atom, table)).astype(np.int64)
-
-    def _instances(self, atoms: tuple[Atom, ...], table: Table, keep: tuple[str, ...] = ()) -> _Instances:
-        """Forget the terms that no open atom mentions, and make the rest tell their terms apart."""
-        flags = [self._open(atom, table) for atom in atoms]
-        variables = tuple(table.columns)
-        columns = []
-        for variable in variables:
-            mentions = [flag for flag, atom in zip(flags, atoms, strict=True) if variable in atom.args]
-            columns.append(
-                np.where(np.any(mentions, axis=0) | (variable in keep), table.columns[variable] + 1, 0)
-            )
-        rows = distinct_rows(np.stack(columns + flags, axis=1)) if columns + flags else table.rows(())[:1]
-        for position in range(len(variables)):
-            own = rows[rows[:, position] != _SETTLED]
-            others = np.delete(own, position, axis=1)
-            self._features.add_rows(own[:, position] - 1, others)
-            twice = (others[:, : len(variables) - 1] == own[:, position, None]).any(axis=1)
-            self._features.pin(own[twice, position] - 1)
-        self._features.pin(
-            [self._lower.constant(arg) for atom in atoms for arg in atom.args if not isinstance(arg, str)]
-        )
-        return _Instances(atoms, variables, rows)
 
     def _count(self, rule: Rule, count: Count) -> Iterator[_Counted]:
         if not (holders := self._holders(rule)):
@@ -147,7 +102,7 @@ class Residue:
             table.columns["owner"] = table.columns["X"]
             table = table.where(has(holders & (1 << self._size) - 1, table.columns["X"]))
         owners = table.columns.pop("owner")
-        is_open = np.any([self._open(atom, table) for atom in count.atoms], axis=0)
+        is_open = np.any([self.gap.holds(atom, table) for atom in count.atoms], axis=0)
         settled = np.bincount(owners[~is_open], minlength=self._size)
         possible = np.bincount(owners, minlength=self._size)
         live = has(holders & (1 << self._size) - 1, np.arange(self._size))
@@ -157,8 +112,9 @@ class Residue:
         table = table.where(is_open & live[owners] & (settled[owners] < count.bound))
         # A group would count as one element, however many members it has.
         self._features.pin(table.columns[count.variable])
-        self._features.add_rows(np.flatnonzero(live), np.minimum(settled[live], count.bound)[:, None])
-        elements = self._instances(count.atoms, table, keep=("X", count.variable))
+        self._features.add(Marks.of(np.flatnonzero(live), np.minimum(settled[live], count.bound)[:, None]))
+        elements = self.gap.instances(count.atoms, table, keep=("X", count.variable))
+        elements.distinguish(self._features)
         yield _Counted(rule, count, bits_of(np.flatnonzero(live)), settled, elements)
 
     def _leaders(self, rule: Rule, holders: int) -> list[int]:
@@ -184,7 +140,7 @@ class Residue:
             self._open_leaders[predicate] = frozenset(members(bits & (self.groups.leaders | 1)))
         return self._open_leaders[predicate]
 
-    def _ground(self, instances: _Instances) -> Iterator[tuple[dict[Argument, int], list[int]]]:
+    def _ground(self, instances: Instances) -> Iterator[tuple[dict[Argument, int], list[int]]]:
         """Each instance among representatives: its terms, and a literal, or 0, for each atom."""
         width = len(instances.variables)
         terms = instances.rows[:, :width] - 1

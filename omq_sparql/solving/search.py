@@ -18,6 +18,7 @@ from omq_sparql.solving.bounds import Fixpoint, upper_bound
 from omq_sparql.solving.database import Database
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.game import Game, Strategy
+from omq_sparql.solving.instances import Memo
 from omq_sparql.solving.relations import Relation, as_extension, as_relation, distinct_rows, pack
 from omq_sparql.solving.requests import Request
 from omq_sparql.solving.residue import Ground, Residue
@@ -75,6 +76,7 @@ class Search:
         self._shared = lemmas if options.memory else {}
         self._own: list[Clause] = []  # about demands
         self.tracked = dict.fromkeys(tracked)
+        self._memo: Memo = {}
         self.doubts: set[Doubt] = set()
         self._compile()
 
@@ -167,9 +169,11 @@ class Search:
                 self.upper,
                 concepts,
                 len(self._facts.terms),
+                self._memo,
                 saturated=saturated,
                 grouped=self._options.groups,
             )
+            self._memo = self._residue.gap.memo
             self._settled_types: dict[int, set[Concept]] | None = None
         return self._residue
 

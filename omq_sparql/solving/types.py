@@ -36,6 +36,7 @@ class TypeSolver:
         self._propositions: set[Concept] = set()
         self._known: set[Concept] = {THING, NOTHING}
         self._found: dict[Type, list[Type]] = defaultdict(list)
+        self._conflicts: dict[tuple[Type, Type], Conflict] = {}  # those that took a search
         self._refuted: set[Type] = set()
         self._sat = _Sat()
         self.add(Clause(frozenset({NOTHING}), _EMPTY, ""))
@@ -75,6 +76,8 @@ class TypeSolver:
         for known in reversed(found):
             if known not in self._refuted and known.isdisjoint(shun) and known & self._propositions <= true:
                 return known
+        if (conflict := self._conflicts.get((need, shun))) and conflict.propositions.isdisjoint(true):
+            return [conflict]
         self._register(need)
         reasons, clash, open_ = self._propagate(need)
         if clash:
@@ -87,6 +90,7 @@ class TypeSolver:
             return [Conflict(_causes(reasons, [hit]), closed=frozenset({hit})) for hit in sorted(hits)]
         result = self._search(need, shun, self._propositions - true) if open_ else frozenset(reasons)
         if isinstance(result, Conflict):
+            self._conflicts[need, shun] = result
             return [result]
         found.append(result)
         return result
