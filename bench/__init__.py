@@ -1,0 +1,1 @@
+"""Times omq-sparql beside other reasoners. See docs/speed.md, or `python -m bench --help`."""
