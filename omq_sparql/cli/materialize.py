@@ -1,5 +1,6 @@
 """`omq-sparql materialize`."""
 
+import gzip
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from omq_sparql.results import GRAPH_FORMATS
 
 _BY_SUFFIX = {
     ".nt": "ntriples",
+    ".nq": "ntriples",
     ".rdf": "xml",
     ".owl": "xml",
     ".xml": "xml",
@@ -28,11 +30,14 @@ def run(options: Namespace) -> int:
     path = options.output
     if path and path.exists() and any(file.exists() and path.samefile(file) for file in options.files):
         raise InputError(f"{path} is also an input: inferred triples would become asserted ones")
+    if path and not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
+    name = path.name.lower() if path else ""
     with working(options.time_limit):
         result = open_reasoner(options).materialize()
-        output = result.serialize(options.format or (path and _BY_SUFFIX.get(path.suffix.lower())))
+        output = result.serialize(options.format or _BY_SUFFIX.get(Path(name.removesuffix(".gz")).suffix))
     if path:
-        path.write_bytes(output)
+        path.write_bytes(gzip.compress(output, compresslevel=6) if name.endswith(".gz") else output)
     else:
         write(output)
     show_status(result.status, result.reasons)

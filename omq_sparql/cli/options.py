@@ -12,12 +12,19 @@ from omq_sparql.rdf.iris import file_iri
 from omq_sparql.reasoner import Reasoner
 
 ENGINES = ("lazy", "polynomial", "horn")
+_STANDARD_INPUT = Path("/dev/stdin")
 
 
 def add_knowledge(parser: ArgumentParser, files: str = "+") -> None:
     """The files, and how to read them."""
     add = parser.add_argument
-    add("files", nargs=files, type=Path, metavar="FILE", help="RDF with the ontology and the data")
+    add(
+        "files",
+        nargs=files,
+        type=_file,
+        metavar="FILE",
+        help="the ontology and the data; - is standard input",
+    )
     add("--closed", action="append", default=[], metavar="IRI", help="close to the asserted members")
     add("--closed-entailed", action="append", default=[], metavar="IRI", help="close to the entailed members")
     add("--union-default-graph", action="store_true", help="take the triples of all graphs as facts")
@@ -28,10 +35,14 @@ def add_knowledge(parser: ArgumentParser, files: str = "+") -> None:
         default=[],
         type=_mapping,
         metavar="IRI=FILE",
-        help="meet an owl:imports with a file",
+        help="meet an owl:imports, or a remote JSON-LD context, with a file",
     )
     add("--engine", choices=ENGINES, help="default: lazy")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="fail after this long")
+
+
+def _file(text: str) -> Path:
+    return _STANDARD_INPUT if text == "-" else Path(text)
 
 
 def _mapping(text: str) -> tuple[str, Path]:
@@ -86,6 +97,8 @@ def read_text(path: Path) -> str:
 def query_of(options: Namespace) -> Iterator[tuple[str, str | None]]:
     """The text and the base IRI. An error in the query gets the name of its file."""
     path = options.query_file
+    if str(path) == "-" and _STANDARD_INPUT in options.files:
+        raise InputError("standard input cannot hold both the data and the query")
     try:
         yield (options.query, None) if path is None else (read_text(path), file_iri(path))
     except QueryError as error:

@@ -5,8 +5,10 @@ from argparse import ArgumentParser, Namespace
 
 from omq_sparql.cli.options import add_knowledge, add_query, open_reasoner, query_of
 from omq_sparql.cli.table import table
-from omq_sparql.cli.terminal import show_status, working, write
+from omq_sparql.cli.terminal import complain, show_status, working, write
 from omq_sparql.results import GRAPH_FORMATS, TABLE_FORMATS
+
+_ONLY_NAMED_GRAPHS = "ASK { FILTER(NOT EXISTS { ?s ?p ?o } && EXISTS { GRAPH ?g { ?s ?p ?o } }) }"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,10 +23,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     with working(options.time_limit), query_of(options) as (text, base):
-        result = open_reasoner(options).query(text, reasoning=options.reasoning, base=base)
+        reasoner = open_reasoner(options)
+        result = reasoner.query(text, reasoning=options.reasoning, base=base)
         is_tabular = result.form in ("SELECT", "ASK")
         format = options.format or ("table" if is_tabular and sys.stdout.isatty() else None)
         output = table(result).encode() if format == "table" else result.serialize(format)
     write(output if output.endswith(b"\n") or not output else output + b"\n")
     show_status(result.status, result.reasons)
+    if reasoner.query(_ONLY_NAMED_GRAPHS, reasoning="none") and not result:
+        complain("all triples are in named graphs; --union-default-graph takes them as facts")
     return 0

@@ -10,12 +10,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_knowledge(parser)
     add_query(parser)
     parser.add_argument("--facts", action="store_true", help="add the data, so that clingo can run it")
+    parser.add_argument(
+        "--format",
+        choices=("clingo", "sparql"),
+        default="clingo",
+        help="sparql: INSERT rules, with --engine horn",
+    )
 
 
 def run(options: Namespace) -> int:
     with working(options.time_limit), query_of(options) as (text, base):
         program = open_reasoner(options).rewrite(
-            text, facts=options.facts, reasoning=options.reasoning, base=base
+            text, facts=options.facts, format=options.format, reasoning=options.reasoning, base=base
         )
     write(program)
     return 0

@@ -32,7 +32,10 @@ def load_with_imports(
     mapping: Mapping[str, Path],
     contexts: Mapping[str, Path] = {},
 ) -> Loaded:
-    """Loads the files, then what they import from `mapping` or, failing that, a catalog beside one."""
+    """Loads the files, then what they import from `mapping` or, failing that, a catalog beside one.
+
+    `mapping` serves for JSON-LD contexts too, so that one option says where any URL's file is.
+    """
     prefixes: dict[str, str] = {}
     seen: set[Path] = set()
     met: set[str] = set()
@@ -41,7 +44,7 @@ def load_with_imports(
         if path.resolve() in seen:
             return
         seen.add(path.resolve())
-        document = load_document(store, path, limits, contexts=contexts)
+        document = load_document(store, path, limits, contexts={**mapping, **contexts})
         for prefix, iri in document.prefixes.items():
             prefixes.setdefault(prefix, iri)
         met.update(_key(iri) for iri in (file_iri(path), path.absolute().as_uri(), document.base) if iri)

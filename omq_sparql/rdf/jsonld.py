@@ -20,7 +20,7 @@ def with_local_contexts(source: Source, base: str | None, contexts: Mapping[str,
         if url not in contexts:
             raise source.error(
                 f"the JSON-LD context <{url}> is remote, and nothing is fetched; "
-                "write the context into the document, or map its URL to a local file"
+                "write the context into the document, or map its URL to a local file (--import URL=FILE)"
             )
         try:
             context = json.loads(contexts[url].read_bytes())["@context"]

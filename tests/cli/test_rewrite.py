@@ -1,0 +1,50 @@
+"""A printed program, run by stock clingo, has the answers that `query` gives."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import clingo
+import pytest
+
+from tests.cli.running import ATTENDS, CLOSED, OPEN
+
+
+def clingo_answers(program, variables):
+    """By the command line that the program's header gives. None if there is no model."""
+    options = program.partition("last line of: clingo ")[2].partition(" FILE")[0].split()
+    arguments = [sys.executable, "-m", "clingo", *options, "--outf=2"]
+    report = json.loads(subprocess.run(arguments, input=program, capture_output=True, text=True).stdout)
+    if report["Result"] == "UNSATISFIABLE":
+        return None
+    atoms = map(clingo.parse_term, report["Call"][0]["Witnesses"][-1]["Value"])
+    header = program.partition("% answer: ")[2].splitlines()[0].split()
+    columns = [header.index(f"?{name}") for name in variables]
+    return {tuple(atom.arguments[column].string.removeprefix(":") for column in columns) for atom in atoms}
+
+
+@pytest.mark.parametrize("engine", ["lazy", "polynomial"])
+@pytest.mark.parametrize(("files", "rows"), [((OPEN,), set()), ((OPEN, CLOSED), {("ann", "databases")})])
+def test_the_course_example(command, engine, files, rows):
+    arguments = "rewrite", *files, "-f", ATTENDS, "--engine", engine
+    code, program, _ = command(*arguments, "--facts")
+    assert code == 0
+    assert clingo_answers(program, ["student", "course"]) == rows
+    assert ":BScStud SubClassOf :Student" in program
+    assert '":ann"' not in command(*arguments)[1]
+
+
+@pytest.mark.parametrize("step", [40, pytest.param(1, marks=pytest.mark.slow)])
+def test_the_shared_random_cases(command, shared, step):
+    for case in map(json.loads, (shared / "cases" / "random.jsonl").read_text().splitlines()[::step]):
+        Path("case.ttl").write_text(case["data"])
+        code, program, _ = command("rewrite", "case.ttl", "-q", case["query"], "--facts")
+        answered, table, _ = command("query", "case.ttl", "-q", case["query"], "--format", "csv")
+        if case["answers"] is None:
+            assert code == answered == 3, case["id"]
+            continue
+        head, *rows = (
+            tuple(line.split(",")) for line in table.replace("http://example.org/", "").splitlines()
+        )
+        assert clingo_answers(program, head) == set(rows) == set(map(tuple, case["answers"])), case["id"]
