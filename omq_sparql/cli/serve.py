@@ -8,7 +8,7 @@ from pathlib import Path
 from omq_sparql.cli.options import add_knowledge
 from omq_sparql.cli.terminal import working
 from omq_sparql.progress import stage
-from omq_sparql.server.config import Config
+from omq_sparql.server.config import Config, is_loopback
 from omq_sparql.server.config_reading import read_config
 from omq_sparql.server.log import logging_to_stderr
 from omq_sparql.server.web.app import build_app
@@ -67,6 +67,6 @@ def _config(options: Namespace) -> Config:
     )
     if not (config.files or config.store or config.upstream or config.updates):
         logging.warning("there is no data: give files, --store, --upstream or --updates")
-    if config.is_loopback and config.allowed_hosts is None:
+    if is_loopback(config.host) and config.allowed_hosts is None:
         return replace(config, allowed_hosts=())
     return config

@@ -58,16 +58,16 @@ class Config:
             raise InputError("port must be between 0 and 65535")
         if self.token is not None and not (self.token and all("!" <= each <= "~" for each in self.token)):
             raise InputError("token must be printable ASCII without spaces, and not empty")
-        if self.updates and self.token is None and not self.is_loopback:
+        if self.updates and self.token is None and not is_loopback(self.host):
             raise InputError(f"updates on {self.host} need a token: set OMQ_TOKEN, or token in the file")
         if self.upstream and self.store:
             raise InputError("give either a store or an upstream, not both")
         if self.upstream and self.require_consistent:
             raise InputError("require_consistent cannot work with an upstream, which cannot undo an update")
 
-    @property
-    def is_loopback(self) -> bool:
-        try:
-            return ip_address(self.host.strip("[]")).is_loopback
-        except ValueError:
-            return self.host.lower() == "localhost"
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host.strip("[]").removeprefix("::ffff:")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

@@ -1,13 +1,18 @@
 """All that the endpoint does, apart from HTTP. It lives in the front."""
 
 import os
+import shutil
 import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from tempfile import mkstemp
 from threading import BoundedSemaphore, Lock
 from typing import TypeVar
 
+from omq_sparql.errors import InputError
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.storage.archive import Archive, Contents, Journal
@@ -31,9 +36,10 @@ class Service:
         self._start()
 
     def _start(self) -> None:
-        config = self.config
         self._archive: Archive | None = None
         with ExitStack() as parts:
+            files = tuple(_lasting(path, parts) for path in self.config.files)
+            config = self.config = replace(self.config, files=files)
             if config.store:
                 self._archive = DurableStore(config.store, config.files)
             elif config.updates and not config.upstream:
@@ -87,6 +93,20 @@ class Service:
     def close(self) -> None:
         """End the worker processes, and release the store."""
         self._finalizer()
+
+
+def _lasting(path: Path, parts: ExitStack) -> Path:
+    """A pipe can be read only once, and `/dev/stdin` means something else to another process."""
+    if not (path.is_fifo() or str(path).startswith(("/dev/stdin", "/dev/fd/", "/proc/self/"))):
+        return path
+    descriptor, name = mkstemp(suffix=f"-{path.name}")
+    parts.callback(Path(name).unlink, missing_ok=True)
+    try:
+        with os.fdopen(descriptor, "wb") as copy, path.open("rb") as file:
+            shutil.copyfileobj(file, copy)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    return Path(name)
 
 
 def _load(config: Config, archive: Archive | None, process: Process) -> None:

@@ -163,7 +163,7 @@ def have_ended(pids):
 
 @contextmanager
 def gate():
-    """An endpoint that answers only once it is opened, to keep a query at work for as long as a test needs."""
+    """An endpoint that answers only once it is opened, to keep a query at work until then."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):

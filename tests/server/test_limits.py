@@ -77,7 +77,8 @@ def test_the_time_limit_stops_a_join_an_update_and_the_solver(tmp_path):
     pigeons = range(17)
     (tmp_path / "pigeons.trig").write_text(
         COURSES.read_text()
-        + ":Hole <urn:omq:closed> true . :Pigeon rdfs:subClassOf [ owl:onProperty :in ; owl:someValuesFrom :Hole ] ."
+        + ":Hole <urn:omq:closed> true ."
+        + ":Pigeon rdfs:subClassOf [ owl:onProperty :in ; owl:someValuesFrom :Hole ] ."
         + f"[] a owl:AllDisjointClasses ; owl:members ( {' '.join(f':Of{n}' for n in pigeons)} ) ."
         + "".join(
             f":P{n} rdfs:subClassOf [ owl:onProperty :in ; owl:allValuesFrom :Of{n} ] ." for n in pigeons

@@ -12,6 +12,7 @@ from pyoxigraph import BlankNode
 from omq_sparql.server.config import ServerLimits
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.workers.pool import Pool
+from omq_sparql.server.workers.worker import Paused
 from tests.server.support import until
 
 
@@ -35,6 +36,14 @@ class Learn:
 class Die:
     def run(self, state):
         os.kill(os.getpid(), signal.SIGKILL)
+
+
+@dataclass(frozen=True)
+class LearnThenDie:
+    def run(self, state):
+        Learn("a").run(state)
+        state.rest = lambda: Die().run(state)
+        return Paused()
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,12 @@ def test_reasoning_outlives_its_worker_and_is_served_beside_other_work(pool, tmp
         (tmp_path / "go").touch()
     assert slow.result().value() == {"a"}
     assert pool.run(Learn()).value() == {"a", "b"}
+
+
+def test_reasoning_is_kept_even_if_the_evaluation_is_killed(pool):
+    with pytest.raises(Failure, match="died"):
+        pool.run(LearnThenDie())
+    assert pool.run(Learn()).value() == {"a"}
 
 
 def test_the_same_question_is_solved_once(pool, tmp_path):

@@ -54,6 +54,14 @@ def test_bad_input_fails_at_the_start(tmp_path, content, cause):
     assert "Traceback" not in done.stderr
 
 
+def test_a_file_may_be_a_pipe():
+    reading, writing = os.pipe()
+    os.write(writing, CLOSED.read_bytes())
+    os.close(writing)
+    with os.fdopen(reading), App(COURSES, f"/dev/fd/{reading}") as app:
+        assert rows(app.query(ATTENDS)) == ANN
+
+
 def test_a_port_in_use():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         arguments = [*COMMAND, COURSES, f"--port={taken.getsockname()[1]}"]
@@ -170,7 +178,7 @@ def test_an_application_takes_its_processes_with_it():
     app = App(COURSES, CLOSED)
     assert rows(app.query(ATTENDS)) == ANN
     started = set(descendants(os.getpid())) - before
-    assert len(started) >= 3
+    assert started
     del app
     gc.collect()
     until(lambda: have_ended(started))

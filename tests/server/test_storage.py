@@ -18,10 +18,11 @@ from omq_sparql.sources import Sources, load
 from tests.server.support import ANN, ATTENDS, CLOSED, COMMAND, COURSES, EX, App, Server, rows, until
 
 UPDATES = [
-    "INSERT DATA { :a :p :b, 01, 1.50, 'x'@en, '7'^^xsd:int, 'no'^^xsd:date . GRAPH :g { :a :q [ :p :b ] } :b :q 1e0 }",
+    "INSERT DATA { :a :p :b, 01, 1.50, 'x'@en, '7'^^xsd:int . GRAPH :g { :a :q [ :p :b ] } :b :q 1e0 }",
     "INSERT DATA { _:x :p _:y . GRAPH :h { _:x :q :a } }",
     "INSERT DATA { :a :q <<( :a :p _:x )>> . :b :p :a {| :q '}' |} }",
-    "INSERT DATA { :b :p '2020-01-01T00:00:00.10+00:00'^^xsd:dateTime, '''a\n\"b''', 'r'@ar--rtl, 'NaN'^^xsd:float }",
+    "INSERT DATA { :b :p '2020-01-01T00:00:00.10+00:00'^^xsd:dateTime, '''a\n\"b''' }",
+    "INSERT DATA { :b :p 'r'@ar--rtl, 'NaN'^^xsd:float, 'no'^^xsd:date }",
     "DELETE DATA { :a :p :b, 1 . GRAPH :g { :a :p :b } }",
     "insertdata{:a :p :b}",
     "DELETE WHERE { :a ?p ?o }",

@@ -100,6 +100,12 @@ def test_only_listed_pages_may_update(app):
         assert app.update("CLEAR ALL", {"Origin": origin}).status_code == 204
 
 
+def test_without_a_token_only_this_machine_may_update(app):
+    assert failure(app.update("CLEAR ALL", {"Host": "other.example"})) == (403, "forbidden")
+    assert app.delete("/store?default", environ_base={"REMOTE_ADDR": "192.0.2.1"}).status_code == 403
+    assert rows(app.query(ATTENDS, {"Host": "other.example"})) == ANN
+
+
 def test_graph_store_protocol(app):
     def values():
         return rows(app.query("SELECT ?o { GRAPH <urn:g> { ?s ?p ?o } }"))

@@ -6,7 +6,7 @@ from pyoxigraph import NamedNode
 from omq_sparql.errors import LimitError
 from omq_sparql.server.failures import Failure, bad_request
 from omq_sparql.server.formats import GRAPHS, not_acceptable
-from omq_sparql.server.web.guards import check_may_change, check_updates_are_on
+from omq_sparql.server.web.guards import check_may_update, check_updates_are_on
 from omq_sparql.server.web.reading import Parameters, body, preferred, service, unsupported
 from omq_sparql.server.web.responses import no_content, relayed, streamed
 from omq_sparql.server.workers.changes import ChangeGraph, Document, VetDocuments
@@ -20,7 +20,7 @@ def store() -> Response:
     check_updates_are_on()
     is_read = request.method in ("GET", "HEAD")
     if not is_read:
-        check_may_change()
+        check_may_update()
     parameters = Parameters(with_body=False)
     graphs = parameters.iris("graph")
     if len(graphs) + ("default" in parameters) != 1:

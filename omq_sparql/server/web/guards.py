@@ -1,20 +1,26 @@
 """Who may ask, who may change the data, and which web pages may read the answers."""
 
 import hmac
+from collections.abc import Collection
 from contextlib import suppress
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from flask import Response, request
 
+from omq_sparql.server.config import is_loopback
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.web.reading import service
 
 
 def check_host() -> None:
+    if (allowed := service().config.allowed_hosts) is not None:
+        _check_host(allowed)
+
+
+def _check_host(allowed: Collection[str]) -> None:
     """Against DNS rebinding: a page whose own name points here would count as being of our origin."""
-    allowed = service().config.allowed_hosts
-    if allowed is None or "*" in allowed or not (header := request.headers.get("Host")):
+    if "*" in allowed or not (header := request.headers.get("Host")):
         return
     with suppress(ValueError):
         host = (urlsplit(f"//{header}").hostname or "").removesuffix(".")
@@ -31,7 +37,18 @@ def check_updates_are_on() -> None:
         raise Failure(403, "forbidden", message)
 
 
-def check_may_change() -> None:
+def check_may_update() -> None:
+    check_updates_are_on()
+    check_sender()
+    config = service().config
+    # Under another WSGI server, the configuration does not tell where it listens.
+    if config.token is None:
+        if not is_loopback(request.remote_addr or ""):
+            raise Failure(403, "forbidden", "without a token, only clients on this machine may update")
+        _check_host(config.allowed_hosts or ())
+
+
+def check_sender() -> None:
     config = service().config
     if config.token is not None:
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from flask import Blueprint, Response, current_app, g, request
 
 from omq_sparql.server.failures import Failure
-from omq_sparql.server.web.guards import check_may_change
+from omq_sparql.server.web.guards import check_sender
 from omq_sparql.server.web.reading import service
 from omq_sparql.server.web.responses import no_content
 
@@ -34,7 +34,7 @@ def metrics() -> Response:
 
 @routes.post("/refresh")
 def refresh() -> Response:
-    check_may_change()
+    check_sender()
     with service().admitted():
         service().refresh()
     return no_content()

@@ -10,7 +10,7 @@ from omq_sparql.errors import LimitError
 from omq_sparql.server.failures import Failure, bad_request
 from omq_sparql.server.formats import GRAPHS, TABLES, Accepted, not_acceptable
 from omq_sparql.server.web.description import service_description
-from omq_sparql.server.web.guards import check_may_change, check_updates_are_on
+from omq_sparql.server.web.guards import check_may_update
 from omq_sparql.server.web.reading import Parameters, preferred, service
 from omq_sparql.server.web.responses import no_content, relayed, streamed, with_status
 from omq_sparql.server.workers.changes import Update, VetUpdate
@@ -60,8 +60,7 @@ def _update(text: str, parameters: Parameters) -> Response:
         raise bad_request("a request holds either a query or an update, not both")
     if request.method != "POST":
         raise bad_request("an update must be sent with POST")
-    check_updates_are_on()
-    check_may_change()
+    check_may_update()
     update = Update(
         text, request.base_url, parameters.iris("using-graph-uri"), parameters.iris("using-named-graph-uri")
     )

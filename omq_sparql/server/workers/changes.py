@@ -1,6 +1,8 @@
 """The jobs that change the data. A worker in which one has failed is never used again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
@@ -10,7 +12,8 @@ from omq_sparql.server.failures import Failure, as_failure
 from omq_sparql.server.storage.delta import Delta, write_quads
 from omq_sparql.server.storage.editing import Edit
 from omq_sparql.server.storage.operations import Data, Operation, operations
-from omq_sparql.server.workers.jobs import require_graph, self_contained
+from omq_sparql.server.workers.forwarding import vetted
+from omq_sparql.server.workers.jobs import require_graph
 from omq_sparql.server.workers.worker import State
 
 
@@ -27,14 +30,14 @@ class Update:
     using: tuple[NamedNode, ...] = ()
     using_named: tuple[NamedNode, ...] = ()
 
-    def parse(self, state: State) -> list[Data | Operation]:
-        prefixes, depth = state.answerer.prefixes, state.config.limits.query_depth
-        state.answerer.parse_update(self.text, self.base, prefixes)
-        return operations(self.text, self.base, prefixes, depth, self.using, self.using_named)
+    def parse(self, state: State, text: str, prefixes: Mapping[str, str]) -> list[Data | Operation]:
+        state.answerer.parse_update(text, self.base, prefixes)
+        depth = state.config.limits.query_depth
+        return operations(text, self.base, prefixes, depth, self.using, self.using_named)
 
     def run(self, state: State) -> Changed:
         edit = Edit(state.answerer)
-        for operation in self.parse(state):
+        for operation in self.parse(state, self.text, state.answerer.prefixes):
             edit.run(operation, self.base)
         return Changed(_finish(edit, state))
 
@@ -46,8 +49,7 @@ class VetUpdate:
     update: Update
 
     def run(self, state: State) -> str:
-        self.update.parse(state)
-        return self_contained(self.update.text, state.answerer.prefixes)
+        return vetted(self.update.text, state.answerer.prefixes, partial(self.update.parse, state))[0]
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,21 @@
 """The jobs that read. Each is made in the front and run in a worker."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, serialize
 
-from omq_sparql.answering.answerer import Question, evaluation_errors
+from omq_sparql.answering.answerer import Answerer, Plan, Question, evaluation_errors
 from omq_sparql.answering.report import report
 from omq_sparql.errors import UpstreamError
 from omq_sparql.explaining import explain
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.formats import GRAPHS, TABLES, Accepted, not_acceptable
-from omq_sparql.server.workers.worker import State
+from omq_sparql.server.workers.forwarding import vetted
+from omq_sparql.server.workers.worker import Paused, State
+from omq_sparql.sparql.syntax import Query
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,27 @@ class Answer:
     question: Question
     accepted: Accepted
 
-    def run(self, state: State) -> Answered:
+    def run(self, state: State) -> Answered | Paused:
         answerer, question = state.answerer, _with_prefixes(self.question, state)
         with state.reasoning():
-            if state.mirror and (question.reasoning == "none" or state.mirror.prepare(question)):
-                _, standard = self._media_types(answerer.parse(question).form)
-                return Answered(standard, forward=self_contained(question.text, answerer.prefixes))
-            plan = answerer.plan(question)
-        media_type, standard = self._media_types(plan.form)
+            is_plain = state.mirror and (question.reasoning == "none" or state.mirror.prepare(question))
+            plan = None if is_plain else answerer.plan(question)
+        if plan is None:
+            return self._forward(answerer)
+        if not state.reasoned:
+            return self._evaluate(plan, state)
+        state.rest = partial(self._evaluate, plan, state)
+        return Paused()
+
+    def _forward(self, answerer: Answerer) -> Answered:
+        def parse(text: str, prefixes: Mapping[str, str]) -> Query:
+            return answerer.parse(replace(self.question, text=text, prefixes=tuple(prefixes.items())))
+
+        text, query = vetted(self.question.text, answerer.prefixes, parse)
+        return Answered(self._media_types(query.form)[1], forward=text)
+
+    def _evaluate(self, plan: Plan, state: State) -> Answered:
+        answerer, (media_type, standard) = state.answerer, self._media_types(plan.form)
         state.output.limit = state.config.limits.result_bytes
         output: Any = state.output
         try:
@@ -54,7 +69,7 @@ class Answer:
                 else:
                     results.serialize(output, QueryResultsFormat.from_media_type(standard))
         except OSError as error:
-            if error.errno is None and answerer.parse(question).services:
+            if error.errno is None and answerer.parse(plan.question).services:
                 raise UpstreamError(f"a SERVICE failed: {error}") from None
             raise
         return Answered(media_type, plan.reasons)
@@ -70,16 +85,6 @@ class Answer:
 
 def _with_prefixes(question: Question, state: State) -> Question:
     return replace(question, prefixes=tuple(state.answerer.prefixes.items()))
-
-
-def self_contained(text: str, prefixes: Mapping[str, str]) -> str:
-    """Declares those of the files' prefixes that the text may use, for a store that does not know them."""
-    needed = (
-        f"PREFIX {prefix}: {NamedNode(iri)} "
-        for prefix, iri in prefixes.items()
-        if f"{prefix}:" in text and not re.search(rf"(?m)^\s*(?i:PREFIX)\s+{re.escape(prefix)}:", text)
-    )
-    return "".join(needed) + text
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Condition, Lock, Thread
 from typing import Any, TypeVar
 
@@ -13,7 +13,7 @@ from omq_sparql.server.config import ServerLimits
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.workers.jobs import Ping
 from omq_sparql.server.workers.process import Done, Keeper, NotStarted, Process
-from omq_sparql.server.workers.worker import Job
+from omq_sparql.server.workers.worker import Job, Paused, Resume
 
 Value = TypeVar("Value")
 _log = logging.getLogger(__name__)
@@ -75,7 +75,8 @@ class Pool:
                     raise
                 with self._state:
                     self._generation = worker.generation = template.generation = self._generation + 1
-                    self._install(template, worker)
+                    self._install(template)
+                    self._keep(worker)
                 return value
         finally:
             self._changing.release()
@@ -88,7 +89,7 @@ class Pool:
             done = None
             try:
                 with suppress(NotStarted):
-                    done = worker.call(job, self._limits)
+                    done = self._call(worker, job)
                 if done:
                     yield worker, done
                     return
@@ -101,6 +102,15 @@ class Pool:
             finally:
                 self._release(key, is_solved=done is not None)
         raise NotStarted
+
+    def _call(self, worker: Process, job: Job[Value]) -> Done[Value]:
+        done = worker.call(job, self._limits)
+        if not isinstance(done.reply.outcome, Paused):
+            return done
+        with self._state:
+            self._learn_from(worker, done)
+        rest = worker.call(Resume(), self._limits, earlier=done)
+        return replace(rest, growth=rest.growth - done.growth)  # what reasoning took is no waste
 
     def _acquire(
         self, topic: object, most: int, deadline: float
@@ -143,25 +153,33 @@ class Pool:
         return Failure(503, "busy", f"no worker became free in {self._limits.seconds:g} s (limits.workers)")
 
     def _take_back(self, worker: Process, done: Done[Any]) -> None:
-        if self._is_closed or not done.reply.is_sound or worker.generation != self._generation:
+        is_warmest = self._learn_from(worker, done)
+        is_current = worker.generation == self._generation and worker.warmth >= self._template.warmth
+        if is_warmest or (is_current and done.reply.is_sound and done.growth < _BLOATED_BYTES):
+            self._keep(worker)
+        else:
             worker.retire()
-            return
+
+    def _learn_from(self, worker: Process, done: Done[Any]) -> bool:
+        """Make a fork of the worker the template, if that is worth it."""
+        if self._is_closed or not done.reply.is_sound or worker.generation != self._generation:
+            return False
         worker.warmth += done.reply.reasoned + (2 * _WORTH_A_FORK if done.reply.fetched else 0)
-        lead = worker.warmth - self._template.warmth
-        if lead > _WORTH_A_FORK or not self._template.is_alive():
-            self._install(worker.fork(), worker)
-        elif lead < 0 or done.growth > _BLOATED_BYTES:
+        if worker.warmth - self._template.warmth <= _WORTH_A_FORK and self._template.is_alive():
+            return False
+        self._install(worker.fork())
+        return True
+
+    def _install(self, template: Process) -> None:
+        for process in (self._template, *self._idle):
+            process.retire()
+        self._template, self._idle = template, []
+
+    def _keep(self, worker: Process) -> None:
+        if self._is_closed:
             worker.retire()
         else:
             self._idle.append(worker)
-
-    def _install(self, template: Process, worker: Process) -> None:
-        for process in (self._template, *self._idle):
-            process.retire()
-        self._template, self._idle = template, [worker]
-        if self._is_closed:
-            template.retire()
-            worker.retire()
 
     def _mend(self) -> bool:
         """Whether there is a template. If it has died, a worker replaces it, or the data is loaded again."""

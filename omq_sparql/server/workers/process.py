@@ -34,6 +34,7 @@ class NotStarted(Failure):
 class Done(Generic[Value]):
     reply: Reply[Value]
     body: IO[bytes]
+    start: float
     growth: int  # of the process, in bytes
 
     def value(self) -> Value:
@@ -68,18 +69,23 @@ class Process:
         return bool(poll.poll(seconds * 1000))
 
     def call(
-        self, job: Job[Value], limits: ServerLimits | None, file: IO[bytes] | None = None
+        self,
+        job: Job[Value],
+        limits: ServerLimits | None,
+        file: IO[bytes] | None = None,
+        earlier: Done[Value] | None = None,
     ) -> Done[Value]:
-        """If this raises, the process is gone."""
+        """If this raises, the process is gone. What an `earlier` part used counts against the limits."""
         try:
             send(self._channel, job, file.fileno() if file else None)
             pid, _ = receive(self._channel)
         except (OSError, EOFError):
             raise NotStarted from None
-        before = _resident_bytes(pid)
+        start = earlier.start if earlier else time.monotonic()
+        before = _resident_bytes(pid) - (earlier.growth if earlier else 0)
         try:
             if limits:
-                self._watch(pid, limits, before)
+                self._watch(pid, limits, start, before)
             reply, descriptor = receive(self._channel)
         except (OSError, EOFError):
             message = "the worker process died before it had finished; the system may be short of memory"
@@ -90,13 +96,12 @@ class Process:
             raise
         body = BytesIO(reply.body) if descriptor is None else os.fdopen(descriptor, "rb")
         body.seek(0)
-        return Done(reply, body, _resident_bytes(pid) - before)
+        return Done(reply, body, start, _resident_bytes(pid) - before)
 
-    def _watch(self, pid: int, limits: ServerLimits, before: int) -> None:
+    def _watch(self, pid: int, limits: ServerLimits, start: float, before: int) -> None:
         # Watched from outside: under a resource limit, Rust would abort without telling us why.
-        deadline = time.monotonic() + limits.seconds
         while not self._is_readable(_WATCH_SECONDS):
-            if time.monotonic() > deadline:
+            if time.monotonic() - start > limits.seconds:
                 message = f"stopped at the time limit of {limits.seconds:g} s (limits.seconds)"
                 raise Failure(504, "time-limit", message)
             if _resident_bytes(pid) - before > limits.memory_bytes:

@@ -5,7 +5,7 @@ import signal
 import socket
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from io import BytesIO
@@ -58,6 +58,7 @@ class State:
     input: int | None = None
     output: Output
     reasoned = 0.0
+    rest: Callable[[], Any]  # of a job that has paused
 
     @contextmanager
     def reasoning(self) -> Iterator[None]:
@@ -70,8 +71,20 @@ class State:
                 self.reasoned += seconds
 
 
+class Paused:
+    """What a job returns between reasoning and evaluating, so that the pool can have the worker forked.
+
+    A fork after the response would delay the next request, and have it copy the same pages again.
+    """
+
+
 class Job(Protocol[Value]):
-    def run(self, state: State) -> Value: ...
+    def run(self, state: State) -> Value | Paused: ...
+
+
+class Resume:
+    def run(self, state: State) -> Any:
+        return state.rest()
 
 
 @dataclass(frozen=True)
