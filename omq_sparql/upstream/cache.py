@@ -14,7 +14,7 @@ from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.upstream import schema, virtuoso
 from omq_sparql.upstream.endpoint import Endpoint
-from omq_sparql.upstream.fetching import Batch, Census, Changed, Fetcher, Rows
+from omq_sparql.upstream.fetching import Batch, Census, Changed, Fetcher
 from omq_sparql.upstream.selection import Layout, Selection, Wildcard, without_overlap
 
 # Stores compile long VALUES tables slowly, or refuse them. Beyond these, the whole is fetched.
@@ -30,7 +30,6 @@ class Cache:
 
     def __init__(self, answerer: Answerer, endpoint: Endpoint) -> None:
         self._answerer, self._endpoint, self._config = answerer, endpoint, endpoint.config
-        self._fetcher = Fetcher(endpoint)
         answerer.hide_inferences()
         self.local = Store()
         self.local.extend(answerer.store)
@@ -49,6 +48,10 @@ class Cache:
             tuple(map(NamedNode, ignored)),
             is_union=is_virtuoso,
         )
+
+    @cached_property
+    def _fetcher(self) -> Fetcher:
+        return Fetcher(self._endpoint, self._layout)
 
     @property
     def has_own_default_graph(self) -> bool:
@@ -94,15 +97,15 @@ class Cache:
 
     def _extend(self, added: set[Selection], revalidate: bool) -> None:
         room = self._config.max_triples - self._ground.size - len(self._blank.quads)
-        rows = self._fetch(added, room)
-        held, blank = self._held | added, self._blank
-        pattern = self._layout.pattern(held)
-        if blank.quads and (rows.blank.quads or revalidate):
-            blank = self._fetcher.blank(pattern)  # all in one piece, and a census is blind to their labels
-        elif rows.blank.quads:
-            blank = rows.blank
-        ground = self._ground.plus(rows.ground.census)
-        if ground.plus(blank.census) != self._fetcher.census(pattern):
+        rows = self._fetcher.fetch(added, room, verify=False)
+        held, ground = self._held | added, self._ground.plus(rows.ground.census)
+        if self._blank.quads and (rows.blank.quads or revalidate):
+            # Blank nodes are fetched in one piece, and a census may be blind to which is which.
+            blank = self._fetcher.blank(held)
+        else:
+            blank = rows.blank if rows.blank.quads else self._blank
+        # Of old and new together: a store can change and change back between two requests.
+        if self._fetcher.census(held) != ground.plus(blank.census):
             raise Changed
         before, after = (set(), set()) if blank is self._blank else (set(self._blank.quads), set(blank.quads))
         self._held = set()  # until the store is in step again
@@ -121,7 +124,7 @@ class Cache:
         self._held = set()
         for _ in range(self._config.retries + 1):
             with suppress(Changed):
-                rows = self._fetch(wanted, self._config.max_triples)
+                rows = self._fetcher.fetch(wanted, self._config.max_triples)
                 break
         else:
             raise self._endpoint.error("changed between the pages of a result, at every attempt to read it")
@@ -135,9 +138,6 @@ class Cache:
         store.extend(self._kept([*rows.ground.quads, *rows.blank.quads]))
         self._answerer.changed(None)
         self._held, self._ground, self._blank = wanted, rows.ground.census, rows.blank
-
-    def _fetch(self, selections: set[Selection], room: int) -> Rows:
-        return self._fetcher.fetch(self._layout.pattern(selections), room) if selections else Rows()
 
     def _kept(self, quads: list[Quad]) -> list[Quad]:
         return quads if self._config.read_axioms else [quad for quad in quads if not schema.is_schema(quad)]

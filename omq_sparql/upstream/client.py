@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode, QueryResultsFormat, RdfFormat, Triple, Variabl
 from werkzeug.datastructures import MIMEAccept
 from werkzeug.http import parse_accept_header
 
-from omq_sparql.errors import LimitError, QueryError
+from omq_sparql.errors import LimitError, QueryError, UpstreamError
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.upstream.config import UpstreamConfig
@@ -109,23 +109,36 @@ class Client:
     def _table(self, query: Query, dataset: Parameters, accept: str, max_bytes: int | None) -> Response:
         if not (kind := _negotiate(accept, _TABLE_FORMATS)):
             return _text(406, "the result can be sent as SPARQL JSON, SPARQL XML, CSV or TSV")
-        # JSON is several times the size of CSV, and the limit is on what the caller gets.
-        reply = self.endpoint.query(query.text, TABLES, dataset, max_bytes and 16 * max_bytes + CHUNK)
-        if reply.status not in (200, 206):
-            return self._refusal(reply)
-        uncapped, table = self.endpoint.largest, self.endpoint.table(reply)
-        is_flagged = "X-SPARQL-MaxRows" in reply.headers
-        if query.form == "SELECT" and (is_flagged or table.size >= uncapped):
-            self._count(query, dataset, table.size, is_flagged)
+        shortfall = None
+        for _ in range(2):
+            # JSON is several times the size of CSV, and the limit is on what the caller gets.
+            reply = self.endpoint.query(query.text, TABLES, dataset, max_bytes and 16 * max_bytes + CHUNK)
+            if reply.status not in (200, 206):
+                return self._refusal(reply)
+            table = self.endpoint.table(reply)
+            total = self._count(query, dataset) if query.form == "SELECT" else 0
+            if total is not None and total <= table.size:
+                break
+            # Below a cap, the data may just have grown since; but not twice in the same way.
+            is_capped = "X-SPARQL-MaxRows" in reply.headers or not self.endpoint.sends_more_than(table.size)
+            if is_capped or shortfall == (table.size, total):
+                whole = "" if total is None else f" of {total:,}"
+                raise self.endpoint.error(f"cut the result to {table.size:,}{whole} rows; {_ADVICE}")
+            if total is None:
+                break
+            shortfall = table.size, total
         body = spool()
         table.read().serialize(body, kind)
         return _whole(body, kind.media_type, max_bytes)
 
-    def _count(self, query: Query, dataset: Parameters, size: int, is_flagged: bool) -> None:
-        (total,) = self.endpoint.numbers(counting(query), dataset)
-        # The count may also be greater because the data has grown since.
-        if total > size and (is_flagged or not self.endpoint.sends_more_than(size)):
-            raise self.endpoint.error(f"cut the result to {size:,} of {total:,} rows; {_ADVICE}")
+    def _count(self, query: Query, dataset: Parameters) -> int | None:
+        """None if the store cannot take the query as a subquery."""
+        try:
+            return self.endpoint.numbers(counting(query), dataset)[0]
+        except UpstreamError as error:
+            if error.timed_out:
+                raise
+            return None
 
     def _graph(self, reply: Reply, accept: str, max_bytes: int | None) -> Response:
         if not (kind := _negotiate(accept, _GRAPH_FORMATS)):

@@ -47,12 +47,11 @@ def _count(solutions: QuerySolutions) -> int:
 
 
 class Endpoint:
-    """All that it remembers is true of the store, whichever thread learned it."""
+    """It remembers only which product the store is, so threads can share it."""
 
     def __init__(self, config: UpstreamConfig) -> None:
         self.config, self.transport = config, Transport(config)
         self.error = self.transport.error
-        self.largest = 0  # a result of fewer rows than one that the store has sent has met no cap
         self._is_virtuoso: bool | None = None
 
     @property
@@ -100,7 +99,6 @@ class Endpoint:
                 except SyntaxError as error:
                     failure = error
                 else:
-                    self.largest = max(self.largest, size)
                     return Table(body, kind, size)
             raise failure
 
@@ -129,11 +127,8 @@ class Endpoint:
 
     def sends_more_than(self, size: int) -> bool:
         """Whether the store has no row cap at or below this size, by asking it for rows of no data."""
-        if self.largest <= size:
-            wanted = 2 * size + 1
-            tables = " ".join(f"VALUES ?d{place} {{ {_DIGITS} }}" for place in range(len(str(wanted))))
-            self.select(f"SELECT ?d0 {{ {tables} }} LIMIT {wanted}")
-        return self.largest > size
+        tables = " ".join(f"VALUES ?d{place} {{ {_DIGITS} }}" for place in range(len(str(size))))
+        return len(self.select(f"SELECT ?d0 {{ {tables} }} LIMIT {size + 1}")) > size
 
     @contextmanager
     def parsing(self) -> Iterator[None]:

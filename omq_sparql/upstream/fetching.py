@@ -5,7 +5,7 @@ hashes, so rows that add up to the store's census are the rows that it has, howe
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any, NamedTuple
@@ -16,10 +16,14 @@ from omq_sparql.errors import LimitError
 from omq_sparql.rdf.vocabulary import XSD
 from omq_sparql.upstream import virtuoso
 from omq_sparql.upstream.endpoint import ESCAPED, Endpoint, integer
+from omq_sparql.upstream.selection import Layout, Selection
 
 # STR fails on a blank node in most stores, so a census may be blind to which one a row has.
-_PARTS = ("STR(?g)", "STR(?s)", "STR(?p)", "STR(?o)", "LANG(?o)", "STR(DATATYPE(?o))")
-_TEXT = ', " ", '.join(f'COALESCE({part}, "")' for part in _PARTS)
+# Virtuoso can take STR of an unbound variable for "true", hence the test of ?g.
+_TEXT = (
+    'IF(BOUND(?g), COALESCE(STR(?g), ""), ""), " ", COALESCE(STR(?s), ""), " ", STR(?p), " ", '
+    'COALESCE(STR(?o), ""), " ", IF(isLiteral(?o), CONCAT(LANG(?o), COALESCE(STR(DATATYPE(?o)), "")), "")'
+)
 # SPARQL cannot read hexadecimal, so the hash is made of the decimal digits of the digest.
 _HASH = f'{XSD.integer}(CONCAT("1", SUBSTR(REPLACE(MD5(CONCAT({_TEXT})), "[a-f]+", ""), 1, 9)))'
 _IS_GROUND = "(isIRI(?s) && (isIRI(?o) || isLiteral(?o)) && !(BOUND(?g) && isBlank(?g)))"
@@ -64,71 +68,98 @@ class Rows:
 
 
 class Fetcher:
-    def __init__(self, endpoint: Endpoint) -> None:
-        self._endpoint, self._config = endpoint, endpoint.config
-        self._cap: int | None = None
+    def __init__(self, endpoint: Endpoint, layout: Layout) -> None:
+        self._endpoint, self._config, self._layout = endpoint, endpoint.config, layout
+        self._limit = self._config.page_size  # of rows in one response; it falls when a cap shows
+        self._mismatch: tuple[Census, Census] | None = None
 
-    def census(self, pattern: str) -> Census:
+    def census(self, selections: Collection[Selection]) -> Census:
+        return self._census(self._layout.pattern(selections))
+
+    def fetch(self, selections: Collection[Selection], room: int, verify: bool = True) -> Rows:
+        """The matches at one moment. Raises `Changed` if that takes pages and they do not fit together.
+
+        Without `verify`, the caller takes a census that includes them.
+        """
+        pattern = self._layout.pattern(selections)
+        if not (selections and (size := self._count(pattern))):
+            return Rows()
+        if size > room:
+            raise LimitError(
+                f"the query needs {size:,} triples of the upstream store, and the copy may hold "
+                f"{self._config.max_triples:,} (upstream.max_triples)"
+            )
+        if size < self._limit and (rows := self._at_once(pattern)):
+            return rows
+        rows = Rows(blank=self.blank(selections))
+        for batch in self._in_parts(sorted(selections, key=str)):
+            rows.ground.quads += batch.quads
+            rows.ground.checksum += batch.checksum
+        if not verify or rows.census == (census := self._census(pattern)):
+            return rows
+        if self._mismatch == (rows.census, census):  # twice the same is no coincidence
+            raise self._endpoint.error("sends rows that do not add up to its own count and checksum")
+        self._mismatch = rows.census, census
+        raise Changed
+
+    def blank(self, selections: Collection[Selection]) -> Batch:
+        """The matches that have a blank node."""
+        pattern = f"{{ {self._layout.pattern(selections)} }} FILTER(!{_IS_GROUND})"
+        rows = self._at_once(pattern)
+        return rows.blank if rows else self._blank_pages(pattern)
+
+    def _count(self, pattern: str) -> int:
+        return self._endpoint.numbers(f"SELECT (COUNT(*) AS ?n) {{ {pattern} }}")[0]
+
+    def _census(self, pattern: str) -> Census:
         return Census(
             *self._endpoint.numbers(f"SELECT (COUNT(*) AS ?n) (SUM({_HASH}) AS ?h) {{ {pattern} }}")
         )
 
-    def fetch(self, pattern: str, room: int) -> Rows:
-        """The matches at one moment. Raises `Changed` if that takes pages and they do not fit together."""
-        (size,) = self._endpoint.numbers(f"SELECT (COUNT(*) AS ?n) {{ {pattern} }}")
-        if size > room:
-            raise LimitError(
-                f"the query needs {size:,} more triples of the upstream store, and the copy may hold "
-                f"{self._config.max_triples:,} (upstream.max_triples)"
-            )
-        if not size:
-            return Rows()
-        if size <= self._config.page_size and (rows := self._at_once(pattern, size)):
-            return rows
-        rows = Rows(self._ground(f"{{ {pattern} }} FILTER({_IS_GROUND})"), self.blank(pattern))
-        if rows.census != self.census(pattern):
-            raise Changed
-        return rows
-
-    def blank(self, pattern: str) -> Batch:
-        """The matches that have a blank node."""
-        pattern = f"{{ {pattern} }} FILTER(!{_IS_GROUND})"
-        rows = self._at_once(pattern, 0)
-        return rows.blank if rows else self._blank_pages(pattern)
-
-    def _at_once(self, pattern: str, expected: int) -> Rows | None:
+    def _at_once(self, pattern: str) -> Rows | None:
         """One response that carries its own count, so that no change can come in between."""
-        if self._cap is not None and expected >= self._cap:
-            return None
         count = f"{{ SELECT (COUNT(*) AS ?n) {{ {pattern} }} }}"
         found = self._endpoint.select(f"SELECT {_COLUMNS} ?n {{ {count} UNION {{ {self._rows(pattern)} }} }}")
         with self._endpoint.parsing():
             counts = [integer(row["n"]) for row in found if row["n"] is not None]
         if counts == [len(found) - 1]:
             return self._read(row for row in found if row["n"] is None)
-        self._cap = len(found)
+        if not self._endpoint.sends_more_than(len(found)):
+            self._limit = min(self._limit, len(found))
         return None
 
-    def _ground(self, pattern: str) -> Batch:
+    def _in_parts(self, selections: Sequence[Selection]) -> Iterator[Batch]:
+        """The matches without blank nodes. An offset into one selection is far cheaper than into many."""
+        pattern = f"{{ {self._layout.pattern(selections)} }} FILTER({_IS_GROUND})"
+        size, middle = self._count(pattern), len(selections) // 2
+        if size > self._limit and middle:
+            yield from self._in_parts(selections[:middle])
+            yield from self._in_parts(selections[middle:])
+        else:
+            yield self._in_pages(pattern, size)
+
+    def _in_pages(self, pattern: str, size: int) -> Batch:
         """Sorting for every page is slow, and most stores repeat their order without it."""
-        census = self.census(pattern)
+        censuses = set()
         for is_sorted in (False, True):
             rows = Rows()
-            while (start := rows.census.size) < census.size and (
-                page := self._page(pattern, start, is_sorted)
-            ):
+            batch = rows.ground
+            while len(batch.quads) < size and (page := self._page(pattern, len(batch.quads), is_sorted)):
                 self._read(page, rows)
-            if rows.census == census:
-                return rows.ground
-            if self.census(pattern) != census:
+            if len(set(batch.quads)) == size:
+                return batch
+            censuses.add(census := self._census(pattern))  # a quad can match twice
+            if batch.census == census:
+                return batch
+            if census.size != size or len(censuses) > 1:
                 raise Changed
         raise self._endpoint.error(
-            f"cuts its results, and its pages do not add up to the {census.size:,} rows that it counts"
+            f"cuts its results, and its pages do not add up to the {size:,} rows that it counts"
         )
 
     def _blank_pages(self, pattern: str) -> Batch:
         """Each page starts with the last row of the one before, to see that its labels still hold."""
-        census = self.census(pattern)
+        census = self._census(pattern)
         found = self._page(pattern, 0, is_sorted=True)
         while 1 < len(found) < census.size:
             page = self._page(pattern, len(found) - 1, is_sorted=True)
@@ -138,12 +169,10 @@ class Fetcher:
                 break
             found += page[1:]
         batch = self._read(found).blank
-        (distinct,) = self._endpoint.numbers(
-            f"SELECT (COUNT(*) AS ?n) {{ SELECT DISTINCT ?g ?s ?p ?o {{ {pattern} }} }}"
-        )
+        distinct = self._count(f"SELECT DISTINCT ?g ?s ?p ?o {{ {pattern} }}")
         if batch.census == census and len(set(batch.quads)) == distinct:
             return batch
-        if self.census(pattern) != census:
+        if self._census(pattern) != census:
             raise Changed
         raise self._endpoint.error(
             f"cuts its results, and the {census.size:,} rows with blank nodes cannot be paged, as their "
@@ -156,14 +185,16 @@ class Fetcher:
         if is_sorted:
             order = "?s ?p ?o STR(?o) LANG(?o) DATATYPE(?o) ?g"
             pattern = f"{{ SELECT ?g ?s ?p ?o {{ {pattern} }} ORDER BY {order} }}"
-        window = f"SELECT ?g ?s ?p ?o {{ {pattern} }} LIMIT {self._config.page_size} OFFSET {start}"
+        window = f"SELECT ?g ?s ?p ?o {{ {pattern} }} LIMIT {max(self._limit, 2)} OFFSET {start}"
         return self._endpoint.select(f"SELECT {_COLUMNS} {{ {self._rows(window)} }}")
 
     def _rows(self, pattern: str) -> str:
         rows = f"{{ {pattern} }} BIND({_HASH} AS ?h)"
         if self._endpoint.is_virtuoso:
             rounded = ", ".join(map(str, virtuoso.ROUNDED))
-            rows += f' BIND(IF(DATATYPE(?o) IN ({rounded}), STR(?o), "") AS ?digits)'
+            rows += (
+                f" BIND(IF(isNumeric(?o), IF(DATATYPE(?o) IN ({rounded}), STR(?o), ?none), ?none) AS ?digits)"
+            )
         return rows
 
     def _read(self, found: Iterable[QuerySolution], rows: Rows | None = None) -> Rows:
@@ -171,7 +202,7 @@ class Fetcher:
         with self._endpoint.parsing():
             for row in found:
                 graph, subject, predicate, value, checksum, digits = map(row.__getitem__, _NAMES)
-                if digits is not None and digits.value:
+                if digits is not None:
                     value = Literal(digits.value, datatype=value.datatype)
                 batch = rows.ground
                 if isinstance(graph, BlankNode) or not (

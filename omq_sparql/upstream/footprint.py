@@ -135,8 +135,10 @@ class Footprints:
     def affects(self, demand: Demand, tautologies: bool) -> bool:
         """Whether a consistent store in which no names are merged may lack answers."""
         has_schema = tautologies or self._ontology.axioms or self._ontology.closures
-        if demand.expressions or (demand.schema and has_schema) or demand.equality:
+        if demand.expressions or (has_schema and (demand.schema or demand.equality)):
             return True
+        if demand.equality and any(self._store.quads_for_pattern(None, OWL.differentFrom, None)):
+            return True  # it is symmetric
         if demand.every_class and (tautologies or self._entailed):
             return True
         return any(goal in self._entailed or self._cones.is_derived(goal) for goal in self._goals(demand))

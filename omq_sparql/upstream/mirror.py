@@ -62,7 +62,8 @@ class Mirror:
         """Fetch what the question needs. Call it before every `Answerer.plan`; it is cheap when fresh.
 
         Returns True if the store's own answer is the right one: forward the query, and the status
-        is `exact`. To know that it may reason, and so raise whatever `Answerer.plan` raises.
+        is `exact`; the caller writes `question.prefixes` into its text. To know that, this may reason,
+        and so raise whatever `Answerer.plan` raises.
         """
         if (
             time.monotonic() < self._expiry
@@ -185,16 +186,18 @@ class Mirror:
         """Whether the protocol can say all that the question means."""
         graphs = (*question.default_graphs, *question.named_graphs)
         return (
-            not (question.prefixes or question.bound)
+            not question.bound
             and all(isinstance(graph, NamedNode) for graph in graphs)
             and (_has_dataset(question, query) or not self._answerer.settings.union_default_graph)
         )
 
     def _passes(self, question: Question) -> bool:
         """Whether the store answers the query in full. If it cuts or refuses it, the copy can do better."""
+        used = (each for each in question.prefixes if f"{each[0]}:" in question.text)
+        declarations = "".join(f"PREFIX {prefix}: {NamedNode(iri)} " for prefix, iri in used)
         try:
             response = self._client.forward_query(
-                question.text,
+                declarations + question.text,
                 accept="*/*",
                 default_graphs=_iris(question.default_graphs),
                 named_graphs=_iris(question.named_graphs),

@@ -61,11 +61,13 @@ class Transport:
             credentials = b64encode(f"{config.username}:{config.password or ''}".encode()).decode()
             self._headers["Authorization"] = f"Basic {credentials}"
         self._headers |= {name.title(): value for name, value in config.headers.items()}
-        secrets = {credentials, config.token, config.password, *config.headers.values()}
-        secrets.update(word for value in config.headers.values() for word in value.split()[-1:])
+        values = [*config.headers.values()]
+        values += [word for value in values for word in value.split()[-1:]]
         for url in (config.url, config.update_url, config.graph_store_url):
             query = urlsplit(url or "").query
-            secrets.update([query, *(value for _, value in parse_qsl(query))])
+            values += [query, *(value for _, value in parse_qsl(query))]
+        # To hide the 0 of `timeout=0` would only garble messages.
+        secrets = {credentials, config.token, config.password, *(each for each in values if len(each) > 3)}
         self._secrets = sorted(filter(None, secrets), key=len, reverse=True)
 
     def quote(self, text: str) -> str:

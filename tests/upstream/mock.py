@@ -34,9 +34,9 @@ class Mock:
     called with each request.
     """
 
-    def __init__(self, store, cap=None, labels=None, shuffled=False, headers={}, before=None):
+    def __init__(self, store, cap=None, labels=None, shuffled=False, headers=(), before=None):
         self.store, self.cap, self.labels, self.shuffled = store, cap, labels, shuffled
-        self.headers, self.before = headers, before
+        self.headers, self.before = dict(headers), before
         self.script, self.calls = [], []
         self._stopped, self._random = Event(), Random(0)
         mock = self

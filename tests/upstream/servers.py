@@ -23,8 +23,8 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def call(url, data=None, headers={}, method=None):
-    with _OPENER.open(Request(url, data, headers, method=method), timeout=300) as response:
+def call(url, data=None, headers=()):
+    with _OPENER.open(Request(url, data, dict(headers)), timeout=300) as response:
         return response.read()
 
 
@@ -58,7 +58,9 @@ class Oxigraph(Server):
     def __init__(self, folder, *options):
         self.folder, address = folder, f"127.0.0.1:{free_port()}"
         self.command = [OXIGRAPH, "serve", "--bind", address, *options]
-        self.url, update_url, store_url = (f"http://{address}/{path}" for path in ("query", "update", "store"))
+        self.url, update_url, store_url = (
+            f"http://{address}/{path}" for path in ("query", "update", "store")
+        )
         self.options = {"url": self.url, "update_url": update_url, "graph_store_url": store_url}
 
     def update(self, text):

@@ -53,10 +53,10 @@ def short(term):
 
 
 class Embedded:
-    def __init__(self, store, sources=Sources(), **settings):
+    def __init__(self, store, sources=None, **settings):
         own = Store()
         own.extend(store)
-        self.answerer = load(sources, Settings(**settings), own)
+        self.answerer = load(sources or Sources(), Settings(**settings), own)
 
     def answer(self, text, **options):
         """The status and the rows, or None if there is no model."""
@@ -76,8 +76,8 @@ class Embedded:
 
 
 class Proxy(Embedded):
-    def __init__(self, server, sources=Sources(), settings={}, **options):
-        super().__init__((), sources, **settings)
+    def __init__(self, server, sources=None, settings=(), **options):
+        super().__init__((), sources, **dict(settings))
         config = UpstreamConfig(**{**server.options, **options})
         self.mirror, self.client = Mirror(self.answerer, config), Client(config)
         self.forwarded = None

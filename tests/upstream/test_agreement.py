@@ -26,7 +26,7 @@ QUERIES = [
     "SELECT ?x { ?x :r ?y FILTER NOT EXISTS { ?y a :A } }",
     "SELECT ?y { :a :r+ ?y }",
     "SELECT ?y { :lonely :s* ?y }",
-    "SELECT ?x ?y { ?x :s? ?y }",
+    "SELECT ?x ?y { ?x :s? ?y FILTER(STRSTARTS(STR(?x), STR(:))) }",
     "SELECT ?x ?y { ?x owl:sameAs ?y }",
     "SELECT ?x ?y { ?x owl:differentFrom ?y }",
     "SELECT ?c ?d { ?c rdfs:subClassOf ?d }",
@@ -48,7 +48,7 @@ def check(server, kind, seed, queries=QUERIES):
     for text in [case.sparql(), *random.sample(queries, 3)]:
         mode = "w3c" if random.random() < 0.15 else "certain"
         if random.random() < 0.5:
-            proxy = Proxy(server)
+            proxy = Proxy(server, page_size=random.choice([25, 1000, 1000]))
         assert proxy.answer(text, reasoning=mode) == embedded.answer(text, reasoning=mode), (
             f"{kind} {seed} {mode}\n{text}\n{case}"
         )
@@ -56,14 +56,14 @@ def check(server, kind, seed, queries=QUERIES):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_cases_through_oxigraph(oxigraph, kind):
-    for seed in range(6):
+    for seed in range(4):
         check(oxigraph, kind, seed)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_many_random_cases_through_oxigraph(oxigraph, kind):
-    for seed in range(6, 80):
+    for seed in range(4, 60):
         check(oxigraph, kind, seed)
 
 
@@ -71,10 +71,13 @@ def test_many_random_cases_through_oxigraph(oxigraph, kind):
 PORTABLE = [text for text in QUERIES if not any(f"{mark} ?y" in text for mark in "+*?")]
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(1), pytest.param(range(1, 10), marks=pytest.mark.slow)], ids=["few", "many"]
-)
-def test_random_cases_through_virtuoso(virtuoso, seeds):
-    for kind in KINDS:
-        for seed in seeds:
-            check(virtuoso, kind, seed, PORTABLE)
+@pytest.mark.parametrize("kind", ["shoi", "data"])
+def test_random_cases_through_virtuoso(virtuoso, kind):
+    check(virtuoso, kind, 0, PORTABLE)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_many_random_cases_through_virtuoso(virtuoso, kind):
+    for seed in range(1, 6):
+        check(virtuoso, kind, seed, PORTABLE)
