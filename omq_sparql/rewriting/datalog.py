@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.rewriting.normal_form import Origin
@@ -10,8 +12,7 @@ from omq_sparql.rewriting.symbols import Role
 Argument = str | Term  # a string is a variable
 
 
-@dataclass(frozen=True, slots=True)
-class Atom:
+class Atom(NamedTuple):
     predicate: int
     args: tuple[Argument, ...] = ()
 
@@ -25,7 +26,7 @@ class Count:
     atoms: tuple[Atom, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Rule:
     """If the body holds, so does some head atom; with `choice`, any of them may."""
 
@@ -41,6 +42,15 @@ class Rule:
     @property
     def is_definite(self) -> bool:
         return len(self.head) == 1 and not self.choice
+
+    @cached_property
+    def is_monadic(self) -> bool:
+        """Whether it is about one individual X and propositions, so that bit sets evaluate it."""
+        return (
+            not self.unequal
+            and all(atom.args in ((), ("X",)) for atom in (*self.head, *self.body))
+            and all([arg for arg in atom.args if isinstance(arg, str)] == ["X"] for atom in self.absent)
+        )
 
     def atoms(self) -> Iterator[Atom]:
         yield from (*self.head, *self.body, *self.absent)

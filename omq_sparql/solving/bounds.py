@@ -5,13 +5,22 @@ disjunction or choice that is not yet satisfied. Only the atoms between them go 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from omq_sparql.rewriting.datalog import Atom, Rule
-from omq_sparql.solving.database import EVERYONE, Database, Table, is_monadic
+from omq_sparql.solving.database import EVERYONE, Database, Table
 from omq_sparql.solving.relations import Extension, Relation, as_extension
+
+
+@dataclass(frozen=True)
+class Saturated:
+    """Facts to which the definite ones of these rules add nothing."""
+
+    extensions: Mapping[int, Extension] = field(default_factory=dict)
+    rules: Set[Rule] = frozenset()
 
 
 class Fixpoint:
@@ -43,13 +52,18 @@ class Fixpoint:
                 if not applied:
                     self._unclosed[role] = self._steps[role]
                 continue
-            monadic = is_monadic(rule)
+            monadic = rule.is_monadic
             for predicate in {
                 atom.predicate for atom in (*rule.body, *(rule.enough.atoms if rule.enough else ()))
             }:
                 self._readers[predicate].append((rule, monadic))
             if not applied:
                 self._apply(rule, monadic)
+        self._run()
+
+    def assume(self, facts: Mapping[int, Extension]) -> None:
+        for predicate, extension in facts.items():
+            self._derive(predicate, extension)
         self._run()
 
     def _run(self) -> None:
@@ -159,7 +173,7 @@ def _harmless(lower: Database, rules: Sequence[Rule], goals: Collection[int]) ->
         counted = rule.enough.atoms if rule.enough else ()
         for atom in (*rule.body, *counted):
             if harmless.get(atom.predicate):
-                is_plain = is_monadic(rule) and not rule.choice and atom not in counted
+                is_plain = rule.is_monadic and not rule.choice and atom not in counted
                 harmless[atom.predicate] &= lower.any_of((*rule.head, *rule.absent)) if is_plain else 0
     return harmless
 
@@ -170,7 +184,7 @@ def _ruled_out(lower: Database, rules: Sequence[Rule]) -> dict[int, int]:
     concluding: dict[int, list[Rule]] = defaultdict(list)
     todo: dict[Rule, None] = {}
     for rule in rules:
-        if not (rule.choice or rule.enough or rule.too_few) and is_monadic(rule):
+        if not (rule.choice or rule.enough or rule.too_few) and rule.is_monadic:
             for atom in rule.head:
                 concluding[atom.predicate].append(rule)
             if not rule.head:

@@ -33,9 +33,10 @@ class Table:
         return self.columns[arg] if isinstance(arg, str) else np.full(self.size, self._constant(arg))
 
     def rows(self, args: Sequence[Argument]) -> Ids:
-        if not args:
-            return np.zeros((self.size, 0), dtype=np.int64)
-        return np.stack([self.column(arg) for arg in args], axis=1)
+        rows = np.empty((self.size, len(args)), dtype=np.int64)
+        for position, arg in enumerate(args):
+            rows[:, position] = self.columns[arg] if isinstance(arg, str) else self._constant(arg)
+        return rows
 
     def binds(self, arg: Argument) -> bool:
         return not isinstance(arg, str) or arg in self.columns
@@ -166,13 +167,3 @@ class Database:
         return table.at(
             positions, **{name: np.tile(column, table.size) for name, column in other.columns.items()}
         )
-
-
-def is_monadic(rule: Rule) -> bool:
-    """Whether the rule is about one individual X and propositions, so that bit sets evaluate it."""
-    return (
-        not rule.unequal
-        and all(atom.args in ((), ("X",)) for atom in (*rule.head, *rule.body))
-        and all(sum(arg == "X" for arg in atom.args) == 1 == sum(isinstance(arg, str) for arg in atom.args)
-                for atom in rule.absent)
-    )  # fmt: skip

@@ -1,7 +1,7 @@
 """Groups of individuals that nothing tells apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from omq_sparql.rewriting.symbols import THING, Concept
 from omq_sparql.solving.database import Database
-from omq_sparql.solving.relations import Ids, bits_of, ids_of, members
+from omq_sparql.solving.relations import Ids, bits_of, ids_of, members, pack
 
 Hashes = NDArray[np.uint64]
 
@@ -28,10 +28,10 @@ class Marks:
     @classmethod
     def of(cls, owners: Ids, rows: Ids) -> "Marks":
         """Each owner's row, as a feature of a new kind."""
-        hashes = _RANDOM.integers(0, 2**64, (2, 1), dtype=np.uint64)
-        for column in rows.T:
-            hashes = _mix(hashes + column.astype(np.uint64))
-        return cls(owners, np.broadcast_to(hashes, (2, len(owners))))
+        hashes = _RANDOM.bit_generator.random_raw((2, 1))
+        for key in _two_by_two(rows):
+            hashes = _mix(hashes + key)
+        return cls(owners, hashes)
 
 
 class Features:
@@ -66,6 +66,11 @@ class Features:
         alike = self._sums[1, free] == self._sums[1, leaders]
         chosen[free[alike]] = leaders[alike]
         return chosen
+
+
+def _two_by_two(rows: Ids) -> Iterator[Hashes]:
+    for start in range(0, rows.shape[1], 2):
+        yield pack(rows[:, start : start + 2]).view(np.uint64)
 
 
 def _mix(value: Hashes) -> Hashes:

@@ -26,7 +26,7 @@ from omq_sparql.solving.equality import forced_merges
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.merging import Merging
 from omq_sparql.solving.relations import Extension, Relation, as_extension, as_relation, distinct
-from omq_sparql.solving.search import Optimisations, Search, Solution, Unsatisfiable
+from omq_sparql.solving.search import Optimisations, Search, Solution, Unsatisfiable, Workspace
 from omq_sparql.store.export import Export
 
 Engine = Callable[[Problem, Facts], Solution]
@@ -70,7 +70,7 @@ class KnowledgeBase:
         self.symbols = self.theory.symbols
         self.options, self.engine = options, engine
         self.doubts: set[Doubt] = set()  # whether there is a model, and what could not be closed
-        self._lemmas = terminology.lemmas[frozenset(closed)]
+        self._workspace = Workspace(facts, options, terminology.lemmas[frozenset(closed)])
         self._certain: dict[int, _Entry] = {}
         self._hint: dict[int, Relation] = {}  # the choices of the model that showed consistency
         self._has_settled_all = False
@@ -137,6 +137,8 @@ class KnowledgeBase:
         search = self.search(problem)
         model = search.any_model()
         self.doubts = search.doubts
+        if self.options.memory:
+            self._workspace.known = search.saturated()
         if self.options.hints:
             self._hint = search.chosen(model)
 
@@ -167,38 +169,25 @@ class KnowledgeBase:
             statements = module(theory, _asked(goals, rules), has_facts or self.facts.has_facts)
         return Problem(theory, tuple(statements), goals, tuple(rules))
 
-    def search(self, problem: Problem) -> Search:
-        return Search(problem, self.facts, self._lemmas, self.options)
+    def search(self, problem: Problem, after: Search | None = None) -> Search:
+        return Search(problem, self._workspace, after=after)
+
+    def guess(self, problem: Problem) -> Search | None:
+        """A search among the models that keep the choices of the first one. It has little to ground."""
+        return Search(problem, self._workspace, self._hint) if self._hint else None
 
     def solve(self, theory: Theory, goals: Iterable[int], rules: Sequence[Rule] = ()) -> Solution:
         problem = self.problem(theory, goals, rules)
-        hint = self._hint
+        is_deterministic = False
         if problem.goals and self.options.modules:
             cone = Cones(theory, problem.statements).of(_asked(problem.goals, rules))
-            if cone.deterministic:
-                problem, hint = Problem(theory, tuple(cone.statements), problem.goals, problem.rules), {}
+            if is_deterministic := cone.deterministic:
+                problem = Problem(theory, tuple(cone.statements), problem.goals, problem.rules)
         if self.engine:
             return self.engine(problem, self.facts)
-        return self._solve_from(hint, problem) if hint else self.search(problem).certain()
-
-    def _solve_from(self, hint: Mapping[int, Relation], problem: Problem) -> Solution:
-        """With the earlier choices taken as facts, little is left to ground.
-
-        Mostly the goals then have nothing beyond their lower bound, and that is the answer.
-        """
-        trial, candidates = self._try(hint, problem)
-        search = Search(problem, self.facts, self._lemmas, self.options, tracked=trial.tracked)
-        search.doubts |= trial.doubts
-        return search.certain(candidates)
-
-    def _try(
-        self, hint: Mapping[int, Relation], problem: Problem
-    ) -> tuple[Search, dict[int, Relation] | None]:
-        trial = Search(problem, self.facts, self._lemmas, self.options, assumed=hint)
-        try:
-            return trial, trial.goals_in(trial.any_model())
-        except Unsatisfiable:
-            return trial, None
+        guess = None if is_deterministic else self.guess(problem)
+        candidates = _first_goals(guess)
+        return self.search(problem, guess).certain(candidates)
 
     def _settle_all(self) -> None:
         """Where every search is as large as the data, let one model settle all the goals that it can."""
@@ -211,8 +200,8 @@ class KnowledgeBase:
             if symbol in self.cones.undetermined and self.witnesses.roles.is_simple(symbol)
         )
         problem = self.problem(self.theory, goals)
-        trial, candidates = self._try(self._hint, problem)
-        if candidates and trial.doubts <= self.doubts:
+        guess = self.guess(problem)
+        if guess and (candidates := _first_goals(guess)) and guess.doubts <= self.doubts:
             for goal, rows in self.search(problem).settled().items():
                 if not candidates[goal] - rows:
                     self._certain[goal] = _Entry(rows, frozenset(), goals)
@@ -261,6 +250,13 @@ class KnowledgeBase:
             each for each in self.ontology.skipped if each.affects_everything or each.mentions & names
         )
         return found
+
+
+def _first_goals(search: Search | None) -> dict[int, Relation] | None:
+    try:
+        return search.goals_in(search.any_model()) if search else None
+    except Unsatisfiable:
+        return None
 
 
 def _asked(goals: Iterable[int], rules: Sequence[Rule]) -> set[int]:

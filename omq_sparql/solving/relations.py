@@ -62,17 +62,18 @@ def distinct(keys: Keys) -> Keys:
 def pack(rows: Ids) -> Keys:
     """One sortable key for each row."""
     width = rows.shape[1]
-    if width <= 2:
-        keys = np.zeros(len(rows), dtype=np.int64)
-        for column in rows.T:
-            keys = keys << _SHIFT | column
-        return keys
+    if width == 2:
+        return rows[:, 0] << _SHIFT | rows[:, 1]
+    if width < 2:
+        return rows[:, 0].copy() if width else np.zeros(len(rows), dtype=np.int64)
     return np.ascontiguousarray(rows, dtype=">u4").view(f"S{4 * width}").ravel()
 
 
 def unpack(keys: Keys, width: int) -> Ids:
     if width <= 2:
-        return np.stack([keys >> _SHIFT, keys & _LOW], axis=1)[:, 2 - width :]
+        rows = np.empty((len(keys), 2), dtype=np.int64)
+        rows[:, 0], rows[:, 1] = keys >> _SHIFT, keys & _LOW
+        return rows[:, 2 - width :]
     return np.ascontiguousarray(keys).view(">u4").reshape(-1, width).astype(np.int64)
 
 

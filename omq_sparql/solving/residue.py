@@ -12,7 +12,7 @@ import clingo
 import numpy as np
 
 from omq_sparql.rewriting.datalog import Argument, Count, Rule
-from omq_sparql.solving.database import Database, is_monadic
+from omq_sparql.solving.database import Database
 from omq_sparql.solving.groups import Features, Groups, Marks
 from omq_sparql.solving.instances import Gap, Instances, Memo
 from omq_sparql.solving.relations import Ids, bits_of, has, members
@@ -63,7 +63,7 @@ class Residue:
                 continue
             if count:
                 counted += self._count(rule, count)
-            elif not is_monadic(rule):
+            elif not rule.is_monadic:
                 if instances := self.gap.of_rule(rule):
                     instances.distinguish(self._features)
                     joined.append((rule, instances))

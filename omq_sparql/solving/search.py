@@ -14,7 +14,7 @@ from omq_sparql.rewriting.normal_form import Clause, signature
 from omq_sparql.rewriting.problem import Doubt, Problem
 from omq_sparql.rewriting.symbols import THING, Concept, Role, ValuesIn, Witnessed
 from omq_sparql.solving.audit import Audit
-from omq_sparql.solving.bounds import Fixpoint, upper_bound
+from omq_sparql.solving.bounds import Fixpoint, Saturated, upper_bound
 from omq_sparql.solving.database import Database
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.game import Game, Strategy
@@ -32,7 +32,7 @@ class Optimisations:
     modules: bool = True  # only the statements that can matter
     bounds: bool = True  # definite consequences before any search
     groups: bool = True  # one individual for all that look alike
-    memory: bool = True  # lemmas kept from one query to the next
+    memory: bool = True  # lemmas and the lower bound kept from one query to the next
     hints: bool = True  # the model that showed consistency as the first guess for each query
 
 
@@ -55,47 +55,72 @@ class Model:
     strategy: Strategy
 
 
-class Search:
-    """`lemmas` is shared with other searches under the same axioms and closures, and grows.
+@dataclass
+class Workspace:
+    """What the searches on one version of the facts share."""
 
-    `assumed` are further facts. A model that has them is still a model of the problem.
+    facts: Facts
+    options: Optimisations
+    lemmas: dict[Clause, None]  # these outlive the facts: they hold under the same axioms and closures
+    known: Saturated = field(default_factory=Saturated)  # a lower bound to start from
+    memo: Memo = field(default_factory=dict)
+
+
+class Search:
+    """`assumed` are further facts. A model that has them is still a model of the problem.
+
+    `after` is an earlier search on the same problem, whose findings are taken over.
     """
 
     def __init__(
         self,
         problem: Problem,
-        facts: Facts,
-        lemmas: dict[Clause, None],
-        options: Optimisations,
+        workspace: Workspace,
         assumed: Mapping[int, Relation] = {},
-        tracked: Iterable[tuple[Role, Term]] = (),
+        after: "Search | None" = None,
     ) -> None:
-        self._assumed = assumed
-        self._problem, self._facts, self._options = problem, facts, options
-        self._symbols = problem.theory.symbols
-        self._shared = lemmas if options.memory else {}
-        self._own: list[Clause] = []  # about demands
-        self.tracked = dict.fromkeys(tracked)
-        self._memo: Memo = {}
-        self.doubts: set[Doubt] = set()
-        self._compile()
+        self._problem, self._facts, self._options = problem, workspace.facts, workspace.options
+        self._symbols, self._memo = problem.theory.symbols, workspace.memo
+        self._shared = workspace.lemmas if self._options.memory else {}
+        self._own: list[Clause] = list(after._own) if after else []  # about demands
+        self._tracked: dict[tuple[Role, Term], None] = dict(after._tracked) if after else {}
+        self.doubts: set[Doubt] = set(after.doubts if after else ())
+        self._assumed = {predicate: as_extension(rows) for predicate, rows in assumed.items()}
+        self._compile(workspace.known)
 
-    def _compile(self) -> None:
-        self.core = core = Core(self._problem, self.tracked)
+    def _compile(self, start: Saturated) -> None:
+        self.core = core = Core(self._problem, self._tracked)
         known = signature(core.statements)
         lemmas = [lemma for lemma in self._shared if self._fits(lemma, known)] + self._own
         self.game = Game(core, lemmas)
         self.lower, self._data_doubts = self._facts.database(core.statements, core.rules)
-        for predicate, rows in self._assumed.items():
-            self.lower.extensions[predicate] = as_extension(self._rows(self.lower, predicate) | rows)
+        self.lower.extensions.update(start.extensions)
         self._fixpoint = Fixpoint(self.lower)
-        self._unapplied: list[Rule] = []
         self.rules: dict[Rule, None] = {}
+        self._unapplied: list[Rule] = []
         self._concepts = {symbol for symbol in (*known, *self._problem.goals) if self._is_concept(symbol)}
         self._propositions: set[Concept] = set()
         self._residue: Residue | None = None
         self._add([*core.rules, *self._lemma_rules(lemmas)])
+        if self._options.bounds:
+            self._fixpoint.add(filter(start.rules.__contains__, self._unapplied), saturated=True)
+            self._unapplied = [rule for rule in self._unapplied if rule not in start.rules]
+        self._fixpoint.assume(self._assumed)
         self._settle()
+
+    def saturated(self) -> Saturated:
+        """The lower bound, less what depends on the program's own domain and data ranges."""
+        if not self._options.bounds:
+            return Saturated()
+        own = {each for each in self.lower.extensions if each == THING or self._is_range(each)}
+        applied = self.rules.keys() - set(self._unapplied)
+        return Saturated(
+            {each: rows for each, rows in self.lower.extensions.items() if each not in own},
+            {rule for rule in applied if own.isdisjoint(atom.predicate for atom in rule.atoms())},
+        )
+
+    def _is_range(self, symbol: int) -> bool:
+        return isinstance(self._symbols[symbol], ValuesIn)
 
     def _rows(self, bound: Database, predicate: int) -> Relation:
         return as_relation(bound[predicate], self._symbols.arity(predicate))
@@ -108,11 +133,7 @@ class Search:
         return lemma.body <= known
 
     def _is_concept(self, symbol: int) -> bool:
-        return (
-            self._symbols.arity(symbol) == 1
-            and symbol != THING
-            and not isinstance(self._symbols[symbol], ValuesIn)
-        )
+        return self._symbols.arity(symbol) == 1 and symbol != THING and not self._is_range(symbol)
 
     def _lemma_rules(self, lemmas: Iterable[Clause]) -> Iterable[Rule]:
         for lemma in lemmas:
@@ -173,7 +194,9 @@ class Search:
                 saturated=saturated,
                 grouped=self._options.groups,
             )
-            self._memo = self._residue.gap.memo
+            if used := self._residue.gap.memo:
+                self._memo.clear()
+                self._memo.update(used)
             self._settled_types: dict[int, set[Concept]] | None = None
         return self._residue
 
@@ -206,15 +229,15 @@ class Search:
         return Model(atoms, leaders, strategy)
 
     def _track(self, edges: Iterable[tuple[Role, Type | Literal]], leaders: Mapping[Type, list[int]]) -> bool:
-        before = len(self.tracked)
+        before = len(self._tracked)
         for role, witness in edges:
             if isinstance(witness, Literal):
-                self.tracked[role, witness] = None
+                self._tracked[role, witness] = None
             else:
                 targets = self._facts.terms.terms(self.residue.groups.everyone(leaders[witness]).tolist())
-                self.tracked.update(dict.fromkeys((role, target) for target in targets))
-        if grown := len(self.tracked) > before:
-            self._compile()
+                self._tracked.update(dict.fromkeys((role, target) for target in targets))
+        if grown := len(self._tracked) > before:
+            self._compile(self.saturated())
         return grown
 
     def any_model(self) -> Model:

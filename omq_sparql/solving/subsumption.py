@@ -1,13 +1,13 @@
 """Which classes include which, in every model of a knowledge base."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from omq_sparql.owl import model as owl
 from omq_sparql.rewriting.symbols import Concept
 from omq_sparql.solving.knowledge import KnowledgeBase, Reason
 from omq_sparql.solving.requests import Request
-from omq_sparql.solving.search import Model
+from omq_sparql.solving.search import Model, Search
 from omq_sparql.solving.types import Type
 
 
@@ -29,14 +29,12 @@ def subsumptions(
     subs = {left: theory.stronger(left) for left in lefts}
     sups = {right: theory.weaker(right) for right in rights}
     probed, wanted = set(subs.values()), frozenset(sups.values())
-    search = base.search(
-        base.problem(
-            theory, probed | wanted, has_facts=lambda symbol: symbol in probed or base.facts.has_facts(symbol)
-        )
+    problem = base.problem(
+        theory, probed | wanted, has_facts=lambda symbol: symbol in probed or base.facts.has_facts(symbol)
     )
     above: dict[Concept, Type] = {}
 
-    def demand(pairs: Iterable[tuple[Concept, Type]]) -> None:
+    def demand(search: Search, pairs: Iterable[tuple[Concept, Type]]) -> None:
         demands = {
             theory.symbols.helper("demand", sub, shun, arity=0): Request(frozenset({sub}), shun)
             for sub, shun in pairs
@@ -46,12 +44,19 @@ def subsumptions(
                 for sub in each & probed:
                     above[sub] = above.get(sub, wanted) & each
 
-    demand((sub, frozenset()) for sub in sorted(probed))
-    demand(
-        (sub, frozenset({sup}))
-        for sub in sorted(above)
-        for sup in sorted(above[sub] - (search.game.solver.closure(frozenset({sub})) or wanted))
-    )
+    def open_pairs(search: Search, subs: Iterable[Concept]) -> Iterator[tuple[Concept, Type]]:
+        for sub in sorted(subs):
+            implied = search.game.solver.closure(frozenset({sub})) or wanted
+            yield from ((sub, frozenset({sup})) for sup in sorted(above[sub] - implied))
+
+    def refute(search: Search) -> Search:
+        unseen = probed - above.keys()
+        demand(search, [*((sub, frozenset()) for sub in sorted(unseen)), *open_pairs(search, above)])
+        demand(search, open_pairs(search, unseen & above.keys()))
+        return search
+
+    guess = base.guess(problem)
+    search = refute(base.search(problem, guess and refute(guess)))
     named: dict[Concept, list[owl.ClassExpression]] = {}
     for right, sup in sups.items():
         named.setdefault(sup, []).append(right)
