@@ -37,6 +37,7 @@ _COMMENT = re.compile(r"#[^\n]*")
 _WORD = re.compile(r"[A-Za-z_][\w']*(?=(\s*\()?)", re.ASCII)
 _RULE_VARIABLE = re.compile(r"_*[A-Z]")
 _NUMBER = re.compile(r"[+-]?\.?[0-9]")
+_RELATIVE_IRI = re.compile(r"<[\w#/.-]*>")
 _SIGN = re.compile(r"[!<>]=|&&|\|\||<<\(?|\)?>>|.", re.DOTALL)
 _COLUMN = re.compile(r"line 1, column (\d+)")
 # More input could take answers away, or bring terms that are in neither the data nor the program.
@@ -149,6 +150,8 @@ def _token(cursor: Cursor, variables: list[str]) -> Token:
         if word not in variables:
             variables.append(word)
         return Slot(variables.index(word))
+    if found := cursor.peek(_RELATIVE_IRI):
+        raise cursor.error(f"{found[0]} is relative; write a full IRI or a prefixed name")
     sign = cursor.take(_SIGN)
     assert sign
     return sign[0]

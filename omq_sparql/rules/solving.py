@@ -1,9 +1,9 @@
 """Searches for the answer sets of a program."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from clingo import Control, Symbol
+from clingo import Control, HeuristicType, Symbol
 
 from omq_sparql.progress import stage
 from omq_sparql.rules import trees
@@ -28,6 +28,8 @@ def solve(grounder: Grounder, limit: int | None, consequences: str | None) -> Fo
     looping = find_bounds(grounder)
     options = ["--models=0", "--opt-mode=optN"]
     options.append(f"--enum-mode={consequences}" if consequences else "--project=project")
+    if not all(each.is_exact for each in grounder.bounds.values()):
+        options.append("--heuristic=Domain")
     if looping:
         options.append("--eq=0")  # the loop check reads atoms that the preprocessor may do away with
     # With no atom to project on, clingo would list answer sets that look alike.
@@ -41,6 +43,7 @@ def solve(grounder: Grounder, limit: int | None, consequences: str | None) -> Fo
     checker = Checker(list(guesses.values()), Loops(recorder.rules, on_loops) if recorder else None)
     if guesses:
         control.register_propagator(checker)
+        _prefer_no_answer(control, guesses.values())
     try:
         with stage("Searching for answer sets"):
             return _search(control, limit, consequences is not None)
@@ -55,6 +58,14 @@ def _guesses(grounder: Grounder, control: Control) -> Iterator[tuple[int, Guess]
         found = grounder.atoms(control, trees.query_predicate(number, query.arity))
         if atoms := {row: literal for row, literal in found.items() if literal is not None}:
             yield number, Guess(grounder.ontology, query, grounder.input(control, query), atoms)
+
+
+def _prefer_no_answer(control: Control, guesses: Iterable[Guess]) -> None:
+    """An answer that is missed teaches a short clause, and one that is wrongly assumed a long one."""
+    with control.backend() as backend:
+        for guess in guesses:
+            for literal in guess.atoms.values():
+                backend.add_heuristic(literal, HeuristicType.False_, 1, 0, [])
 
 
 def _search(control: Control, limit: int | None, keep_last: bool) -> Found:

@@ -64,6 +64,7 @@ def test_the_language_is_clingo_with_rdf_terms(program, expected):
         ("p(X) :- &ask{ X a :A.\nq :- r.", 1, "is not closed"),
         ("&ask{ :a a :A } :- p.", 1, "only in a body"),
         ("p(&ask{ :a a :A }).", 1, "only in a body"),
+        ("p :- &ask{ <a> a :A }.", 1, "<a> is relative"),
         ("p :- &ask{ }.", 1, "no pattern"),
         ("p :- &ask{ SERVICE <urn:s> { ?a ?b ?c } }.", 1, "SERVICE"),
         ("p :- -&ask{ :a a :A . :b a :B }.", 1, "one triple"),
