@@ -126,6 +126,10 @@ class Transport:
                 headers[name] = value
         for _ in range(_MAX_REDIRECTS + 1):
             reply = _exchange(request, url, headers, deadline)
+            if reply.status == 401 and self._config.username and "WWW-Authenticate" not in reply.headers:
+                # Virtuoso says which scheme it wants only to a request without credentials.
+                anonymous = {name: value for name, value in headers.items() if name != "Authorization"}
+                reply = _exchange(request, url, anonymous, deadline)
             if reply.status == 401 and (digest := self._digest(request.method, url, reply)):
                 reply = _exchange(request, url, {**headers, "Authorization": digest}, deadline)
             # After a write, 301 and 302 may mean "done, now look there".
