@@ -11,7 +11,7 @@ from omq_sparql.answering.extras import Extras
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.spelled import Reading
 from omq_sparql.answering.view import View
-from omq_sparql.explaining.alternatives import Alternative, alternatives
+from omq_sparql.explaining.alternatives import RENAMED, Alternative, alternatives
 from omq_sparql.explaining.claims import Matches, Related, all_hold, queries, related, substituted
 from omq_sparql.explaining.closing import closings
 from omq_sparql.explaining.explanation import Explanation
@@ -29,7 +29,8 @@ from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, is_built_in
 from omq_sparql.solving.knowledge import KnowledgeBase
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
-_SMALL = 2000  # terms; up to here every predicate is tried closed, and beyond only those near the row
+# Up to this size every predicate is tried closed, and beyond it only those that the scene shows.
+_FEW_TERMS, _FEW_PREDICATES = 2000, 30
 
 
 def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> Explanation:
@@ -115,12 +116,19 @@ class Absence:
         names = set[Node]().union(*(each.names for each in failing))
         steps = max((len(query.edges) for each in failing for query in each.union), default=0)
         scene = Scene(self._whole, refutation.world, self._wording, names, max(steps, 1))
+        scene.prefer(each for claim in failing for each in claim.constants)
         lines = scene.describe(self._focus(refutation)) + [self._texts[each] for each in failing]
         candidates = [*scene.guessed]
-        if len(self._whole.terms) <= _SMALL:
+        if len(self._whole.terms) <= _FEW_TERMS and len(refutation.world.predicates) <= _FEW_PREDICATES:
             candidates += filter(None, map(refutation.world.symbols.name, refutation.world.predicates))
         suggestions, late = closings(
-            self._inquiry, self._whole, self._row, candidates, self._may_hold, self._deadline
+            self._inquiry,
+            self._whole,
+            self._row,
+            refutation.world,
+            candidates,
+            self._may_hold,
+            self._deadline,
         )
         notes += (*late, *self._doubts(refutation))
         return replace(found, countermodel=tuple(lines), suggestions=tuple(suggestions), notes=tuple(notes))
@@ -154,12 +162,16 @@ class Absence:
 
     def _text(self, triples: Sequence[TriplePattern], reading: Reading) -> str:
         names = self._inquiry.names
+        triples = sorted(triples, key=lambda each: isinstance(each.subject, BlankNode))
+        blanks = [each for each in unknowns(triples, reading.expressions) if isinstance(each, BlankNode)]
 
         def word(term: PatternTerm) -> str:
-            if isinstance(term, BlankNode) and term in reading.expressions:
-                return f"({render(reading.expressions[term], names)})"
+            if isinstance(term, BlankNode):
+                if term in reading.expressions:
+                    return f"({render(reading.expressions[term], names)})"
+                return f"_:{blanks.index(term) + 1}" if len(triples) > 1 else "[]"
             value = self._binding.get(term, term)
-            return str(value) if isinstance(value, Variable) else names.term(value)
+            return str(value).partition(RENAMED)[0] if isinstance(value, Variable) else names.term(value)
 
         def verb(term: PatternTerm) -> str:
             return "a" if self._binding.get(term, term) == RDF.type else word(term)

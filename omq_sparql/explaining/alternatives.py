@@ -11,6 +11,7 @@ from omq_sparql.explaining.inquiry import Inquiry
 from omq_sparql.explaining.outline import Branches, Condition, Match, Maybe, Part, Select, walk
 from omq_sparql.sparql.syntax import PatternTerm
 
+RENAMED = "·"  # and a number after it keep the variables of a subquery apart from others
 _MOST = 64
 
 
@@ -33,7 +34,7 @@ class Alternative:
         )
 
 
-def alternatives(inquiry: Inquiry, bound: Collection[Variable]) -> list[Alternative]:
+def alternatives(inquiry: Inquiry, bound: Collection[PatternTerm]) -> list[Alternative]:
     """For a row that has values for these variables."""
     top = inquiry.top
     needed = set(bound) - top.assigned - set(top.computed)
@@ -42,7 +43,7 @@ def alternatives(inquiry: Inquiry, bound: Collection[Variable]) -> list[Alternat
 
 
 class _Unfolder:
-    def __init__(self, inquiry: Inquiry, needed: set[Variable]) -> None:
+    def __init__(self, inquiry: Inquiry, needed: set[PatternTerm]) -> None:
         self._inquiry, self._needed = inquiry, needed
 
     def of(self, parts: Sequence[Part], renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
@@ -64,7 +65,9 @@ class _Unfolder:
                 return [*self.of(parts, renamed), Alternative()]
             case Select(keys=None):
                 hidden = set(_variables(part.parts)) - set(part.variables)
-                apart = {each: Variable(f"{each.value}_{part.end}") for each in hidden}
+                apart: dict[PatternTerm, Variable] = {
+                    each: Variable(f"{each.value}{RENAMED}{part.end}") for each in hidden
+                }
                 given = Alternative(variables=frozenset(part.assigned).union(part.computed))
                 return [given + each for each in self.of(part.parts, {**renamed, **apart})]
             case Select():

@@ -118,7 +118,7 @@ def compile_claims(
     base: KnowledgeBase, claims: Sequence[Matches], limit: int
 ) -> tuple[Theory, list[int], list[Rule]]:
     """A proposition for each claim, with the definitions and rules that derive it."""
-    expressions = {
+    expressions: dict[PatternTerm, owl.ClassExpression] = {
         BlankNode(): expression
         for claim in claims
         for query in claim.union

@@ -13,6 +13,7 @@ from omq_sparql.explaining.parts import Whole
 from omq_sparql.explaining.shrinking import Deadline
 from omq_sparql.explaining.trial import Trial
 from omq_sparql.explaining.wording import MOST_STATEMENTS, Wording
+from omq_sparql.owl import model as owl
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import OWL
 from omq_sparql.rewriting.datalog import Rule
@@ -51,15 +52,26 @@ def _explain(answerer: Answerer, export: Export) -> Explanation:
 
 def _suspects(whole: Whole) -> Ids:
     """The terms of one constraint that fails before any case is tried; none if only the cases fail."""
+    if len(found := _wrongly_merged(whole)):
+        return found
     search = whole.base.search(whole.base.problem(whole.base.theory, ()))
     if not len(found := _violation(search)):
         with suppress(Unsatisfiable):
             search.any_model()  # for the lemmas about unnamed things
         found = _violation(search)
-    if not len(found):
-        different = whole.export.triples(OWL.differentFrom).rows
-        found = different[np.equal(*whole.merging.canonical(different).T)][:1].ravel()
-    return whole.merging.expand(found[:, None])[:, 0]
+    return whole.names_of(found)
+
+
+def _wrongly_merged(whole: Whole) -> Ids:
+    """Two names of one thing that are said to differ."""
+    different = whole.export.triples(OWL.differentFrom).rows
+    found = different[np.equal(*whole.merging.canonical(different).T)][:1].ravel()
+    for axiom in whole.ontology.axioms:
+        if isinstance(axiom, owl.DifferentIndividuals) and not len(found):
+            ids = np.unique(whole.terms.ids(axiom.individuals))
+            least = whole.merging.canonical(ids)
+            found = ids[np.bincount(least)[least] > 1]
+    return found
 
 
 def _violation(search: Search) -> Ids:

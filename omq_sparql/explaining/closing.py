@@ -8,7 +8,8 @@ from pyoxigraph import NamedNode
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InconsistentError
 from omq_sparql.explaining.inquiry import Inquiry, Solution
-from omq_sparql.explaining.parts import NO_FACTS, Parts, Whole
+from omq_sparql.explaining.model import World
+from omq_sparql.explaining.parts import NO_FACTS, NOTHING, Whole
 from omq_sparql.explaining.shrinking import Deadline
 from omq_sparql.explaining.trial import changed
 from omq_sparql.owl.ontology import Closure
@@ -22,19 +23,22 @@ def closings(
     inquiry: Inquiry,
     whole: Whole,
     row: Solution,
+    world: World,
     candidates: Iterable[Node],
     may_hold: Callable[[KnowledgeBase], bool],
     deadline: Deadline,
 ) -> tuple[list[str], list[str]]:
     """Suggestions, and notes on them. `may_hold` is a cheap test that the row must pass."""
-    suggestions = []
+    suggestions: list[str] = []
     for iri in dict.fromkeys(candidates):
         if not isinstance(iri, NamedNode) or iri in whole.ontology.closures or is_built_in(iri):
             continue
         for kind, value in _VALUES.items():
+            if kind is Closure.ASSERTED and world.is_derived(iri):
+                continue
             if deadline.passed:
                 return suggestions, [f"not every closure could be tried within {deadline}."]
-            if base := changed(whole, NO_FACTS, Parts(NO_FACTS), [(iri, kind)]):
+            if base := changed(whole, NO_FACTS, NOTHING, [(iri, kind)]):
                 if may_hold(base) and _gives(inquiry, row, iri, kind):
                     name = inquiry.names.term(iri)
                     suggestions.append(f"close {name}: {name} omq:closed {value}")

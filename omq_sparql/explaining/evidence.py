@@ -6,16 +6,17 @@ from itertools import islice
 from pyoxigraph import BlankNode, NamedNode, Quad, Variable
 
 from omq_sparql.answering.conjunctive import Binding, components, is_about_names, unknowns
-from omq_sparql.answering.extras import Extras
+from omq_sparql.answering.extras import Branch, Extras
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.spelled import Reading, read_pattern
 from omq_sparql.answering.view import View
-from omq_sparql.explaining.claims import Claim, Matches, queries, related, substituted
+from omq_sparql.explaining.claims import Claim, Matches, all_hold, queries, related, substituted
 from omq_sparql.explaining.inquiry import Inquiry, Solution, solutions
 from omq_sparql.explaining.outline import Branches, Condition, Match, Maybe, Part, Select, walk
 from omq_sparql.explaining.paths import steps
 from omq_sparql.explaining.shrinking import Deadline
 from omq_sparql.rdf.vocabulary import RDF, Node, Term
+from omq_sparql.rewriting.queries import ConjunctiveQuery
 from omq_sparql.sparql.syntax import BasicPattern, PathPattern, PatternTerm, TriplePattern
 from omq_sparql.store.export import GraphName
 
@@ -42,8 +43,12 @@ class Evidence:
         found = self._inquiry.solutions(select, row, outer)
         if select.keys is None:
             chosen = sorted(islice(found, _COMPARED), key=lambda each: self._inferred(select, each))[:1]
+            if not chosen:
+                self._note(f"the matches of {self._inquiry.excerpt(select.where)} are not explained.")
         else:
             chosen = self._of_group(select, list(islice(found, _OF_A_GROUP + 1)))
+        if select.computes_exists:
+            self._note("the value of an EXISTS outside a FILTER is not explained.")
         for solution in chosen:
             self._parts(select.parts, {**(outer or {}), **solution})
 
@@ -52,6 +57,9 @@ class Evidence:
             self._note(
                 "the matches of the group are not explained; name each key, as in GROUP BY (... AS ?key)."
             )
+            return []
+        if not found:
+            self._note("the row sums up no matches at all. That there are none is not explained.")
             return []
         shown = f"Only the first {_OF_A_GROUP} are" if len(found) > _OF_A_GROUP else "These are"
         self._note(
@@ -108,12 +116,18 @@ class Evidence:
         for option in union.options:
             if option and self._took_part(option, solution):
                 return self._parts(option, solution)
-        # No one branch holds in every model.
+        # Either a branch has no pattern, or no one branch holds in every model.
         for each in self._inquiry.query.unions:
-            if each.end == union.span[1] and each.branches[0].exposed <= solution.keys():
+            if (
+                self._inquiry.mode == "certain"
+                and each.end == union.span[1]
+                and each.branches[0].exposed <= solution.keys()
+            ):
                 binding = {key: value for key, value in solution.items() if key in each.branches[0].exposed}
-                readings = map(self._reading, each.branches)
-                return self._claim_some([(reading.triples, reading) for reading in readings], {**binding})
+                branches = [(reading.triples, reading) for reading in map(self._reading, each.branches)]
+                claims = self._claims(branches, binding)
+                if all_hold(self._view.base, claims, self._limits.splittings):
+                    return self.claims.update(dict.fromkeys(claims))
         return None
 
     def _reading(self, pattern: BasicPattern) -> Reading:
@@ -157,7 +171,7 @@ class Evidence:
         if isinstance(start, Term) and isinstance(end, Term):
             for graphs in tries:
                 if (found := steps(self._view.store, graphs, path, start, end, self._deadline)) is not None:
-                    return [tuple(each) for each in found]  # type: ignore[misc]
+                    return [tuple(each) for each in found]
         self._note("the triples along a property path were not found in time, and are not explained.")
         return []
 
@@ -177,27 +191,24 @@ class Evidence:
                 dict.fromkeys(found[each] for each in unknowns(triples, reading.expressions))
             )
             binding = {**binding, **{each: found[each] for each in _vocabulary(triples, reading, found)}}
-        return self._claim_some([(triples, reading)], binding)
+        return self.claims.update(dict.fromkeys(self._claims([(triples, reading)], binding)))
 
-    def _claim_some(
-        self, branches: Sequence[tuple[Sequence[TriplePattern], Reading]], binding: Binding
-    ) -> None:
-        extras, union = Extras(self._view, self._matcher, self._limits), []
+    def _claims(self, branches: Sequence[Branch], binding: Binding) -> list[Claim]:
+        """That one of the branches has a match."""
+        extras = Extras(self._view, self._matcher, self._limits)
+        claims, union = list[Claim](), list[ConjunctiveQuery]()
         for triples, reading in branches:
             atoms = list(triples)
             for triple, bound in zip(triples, substituted(triples, {**binding}), strict=True):
                 if not is_about_names(bound):
                     continue
                 if len(branches) == 1 and (claim := related(triple, reading, binding)):
-                    self.claims[claim] = None
+                    claims.append(claim)
                     atoms.remove(triple)
                 else:
-                    self._note(
-                        f"the pattern with {self._inquiry.names.term(bound.predicate)} is taken as given."
-                    )  # type: ignore[arg-type]
+                    self._note("the triples about classes, properties or equal names are taken as given.")
             union += queries(extras, atoms, reading, binding)
-        if union:
-            self.claims[Matches(tuple(union))] = None
+        return [*claims, Matches(tuple(union))] if union else claims
 
     def _named_match(
         self,

@@ -14,11 +14,11 @@ from omq_sparql.explaining.outline import Condition, Match, Maybe, Part, Select,
 from omq_sparql.owl.manchester import Names
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.sparql.splice import splice
-from omq_sparql.sparql.syntax import Span
+from omq_sparql.sparql.syntax import PatternTerm, Span
 from omq_sparql.sparql.terms import Source
 
-Solution = dict[Variable, Term]
-Wanted = Mapping[Variable, Term | None]  # None: unbound
+Solution = dict[PatternTerm, Term]  # the keys are variables
+Wanted = Mapping[PatternTerm, Term | None]  # None: unbound
 
 _COMPARED = 50  # rows, to find the one that fits best
 
@@ -35,7 +35,7 @@ class Inquiry:
             )
         self.mode = MODES[question.reasoning]
         self.prefixes = {**answerer.prefixes, **dict(query.prefixes)}
-        self.names = Names(self.prefixes)
+        self.names = Names(_preferred(self.prefixes, query.text))
         self.asserted_graphs, self.named_graphs = answerer.dataset(question, query)
         source = Source(
             query.text, question.base, dict(question.prefixes), answerer.settings.limits.query_depth
@@ -79,7 +79,7 @@ class Inquiry:
 
         `outer` gives the values from around an EXISTS.
         """
-        wanted = {each: row.get(each) for each in select.variables}
+        wanted: Wanted = {each: row.get(each) for each in select.variables}
         parts = list(walk(select.parts))
         edits = [edit for part, required in parts if not required for edit in self._marking(part)]
         markers = [self._markers[part] for part, _ in parts if part in self._markers]
@@ -149,9 +149,14 @@ class Inquiry:
     def _run(self, select: str, wanted: Wanted, given: Solution | None = None) -> Iterator[Solution]:
         tests = " ".join(f"FILTER({_test(variable, value)})" for variable, value in wanted.items())
         plan = replace(self._plan, text=f"{self._start} SELECT * {{ {{ {select} }} {tests} }}")
+        substitutions = {key: value for key, value in (given or {}).items() if isinstance(key, Variable)}
         # No query can name a blank node of the data.
         exact = {key: value for key, value in wanted.items() if isinstance(value, BlankNode | Triple)}
-        return (each for each in solutions(self.answerer.run(plan, given)) if exact.items() <= each.items())
+        return (
+            each
+            for each in solutions(self.answerer.run(plan, substitutions))
+            if exact.items() <= each.items()
+        )
 
 
 def solutions(results: object) -> Iterator[Solution]:
@@ -161,7 +166,14 @@ def solutions(results: object) -> Iterator[Solution]:
         yield {variable: value for variable, value in zip(variables, row, strict=True) if value is not None}
 
 
-def _test(variable: Variable, value: Term | Triple | None) -> str:
+def _preferred(prefixes: Mapping[str, str], text: str) -> dict[str, str]:
+    """Where a namespace has several prefixes, the query's own."""
+    words = set(re.findall(r"(?<![\w.-])([\w.-]*):", text))
+    used = {prefix: iri for prefix, iri in prefixes.items() if prefix in words}
+    return {prefix: iri for prefix, iri in prefixes.items() if prefix in used or iri not in used.values()}
+
+
+def _test(variable: PatternTerm, value: Term | Triple | None) -> str:
     if value is None:
         return f"!BOUND({variable})"
     if isinstance(value, Term):
@@ -169,7 +181,7 @@ def _test(variable: Variable, value: Term | Triple | None) -> str:
     return f"isTriple({variable})"
 
 
-def _words(variables: Iterable[Variable]) -> str:
+def _words(variables: Iterable[PatternTerm]) -> str:
     return " ".join(map(str, variables))
 
 

@@ -2,15 +2,13 @@
 
 from functools import partial
 
-import numpy as np
-
 from omq_sparql.answering.view import View
 from omq_sparql.explaining.claims import all_hold
 from omq_sparql.explaining.evidence import Evidence, Fact
 from omq_sparql.explaining.explanation import Explanation, Statement
 from omq_sparql.explaining.inquiry import Inquiry, Solution
 from omq_sparql.explaining.isolating import isolate
-from omq_sparql.explaining.parts import Whole
+from omq_sparql.explaining.parts import Parts, Whole
 from omq_sparql.explaining.rows import row_text
 from omq_sparql.explaining.shrinking import Deadline
 from omq_sparql.explaining.trial import Trial
@@ -45,9 +43,7 @@ def _justify(
     names = set[Node]().union(*(claim.names for claim in claims))
     seeds = terms.ids(each for each in (*constants, *evidence.involved) if isinstance(each, Term))
     hints = terms.ids(term for fact in evidence.asserted for term in fact).reshape(-1, 3)
-    found = isolate(
-        whole, trial, names, whole.merging.expand(np.unique(seeds)[:, None])[:, 0], deadline, hints
-    )
+    found = isolate(whole, trial, names, whole.names_of(seeds), deadline, Parts(hints))
     if not found or len(found.parts) > MOST_STATEMENTS:
         cause = f" within {deadline}" if deadline.passed else ""
         return (), f"the statements that it follows from could not be singled out{cause}."

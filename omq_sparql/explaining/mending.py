@@ -6,7 +6,16 @@ from itertools import chain, islice, product
 
 import numpy as np
 
-from omq_sparql.explaining.parts import NO_FACTS, Closed, Parts, Whole, individuals_in, triples
+from omq_sparql.explaining.parts import (
+    NO_FACTS,
+    NOTHING,
+    Closed,
+    Parts,
+    Whole,
+    individuals_in,
+    names_in,
+    triples,
+)
 from omq_sparql.explaining.shrinking import Deadline
 from omq_sparql.explaining.trial import Trial, changed
 from omq_sparql.explaining.wording import Wording, listing
@@ -18,9 +27,9 @@ from omq_sparql.solving.search import Unsatisfiable
 from omq_sparql.store.terms import ANYONE
 
 _SUGGESTED = 5
-_TRIED = 12  # on the whole knowledge base
+_TRIED = 20  # on the whole knowledge base
+_OF_A_KIND = 5  # guesses for one closure, or facts to remove
 _GUESSES = 24  # at a missing member, on the clash alone
-_NOTHING = Parts(NO_FACTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,29 +38,39 @@ class _Mend:
 
     text: str
     added: Ids
-    removed: Parts = _NOTHING
+    removed: Parts = NOTHING
     entailed: Closed | None = None
+    guess_for: Closed | None = None  # one good guess at a member is enough
 
 
 def mends(
     whole: Whole, trial: Trial, clash: Parts, wording: Wording, deadline: Deadline
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Suggestions for a minimal clash, and notes on them."""
-    sufficient, partial, untried = [], [], []
+    sufficient, partial, untried = list[_Mend](), list[_Mend](), list[_Mend]()
     for mend in islice(_Mender(whole, trial, clash, wording, deadline).candidates(), _TRIED):
+        if mend.guess_for and any(each.guess_for is mend.guess_for for each in sufficient):
+            continue
         if deadline.passed:
-            untried.append(mend.text)
+            untried.append(mend)
             continue
         closures = [(mend.entailed.iri, Closure.ENTAILED)] if mend.entailed else []
-        (sufficient if changed(whole, mend.added, mend.removed, closures) else partial).append(mend.text)
+        (sufficient if changed(whole, mend.added, mend.removed, closures) else partial).append(mend)
         if len(sufficient) == _SUGGESTED:
             break
     if sufficient:
-        return tuple(sufficient), ()
+        return _texts(sufficient), ()
     if untried:
         note = f"each change ends this clash. Whether another remains was not found out within {deadline}."
-        return tuple((partial + untried)[:_SUGGESTED]), (note,)
-    return tuple(partial[:_SUGGESTED]), ("each change ends this clash, but another one remains.",)
+        return _texts(partial + untried), (note,)
+    return _texts(partial), ("each change ends this clash, but another one remains.",)
+
+
+def _texts(found: list[_Mend]) -> tuple[str, ...]:
+    firsts: dict[object, str] = {}
+    for mend in found:
+        firsts.setdefault(mend.guess_for or mend, mend.text)
+    return tuple(firsts.values())[:_SUGGESTED]
 
 
 class _Mender:
@@ -75,7 +94,7 @@ class _Mender:
             _Mend(f"remove the fact {text}", NO_FACTS, Parts(fact[None]))
             for fact, text in zip(clash.facts, wording.facts(clash.facts), strict=True)
         )
-        yield from islice(facts, _TRIED // 2)
+        yield from islice(facts, _OF_A_KIND)
         for axiom in wording.axioms(clash):
             yield _Mend(
                 f"remove the axiom {render(axiom, wording.names)}", NO_FACTS, Parts(NO_FACTS, (axiom,))
@@ -89,7 +108,9 @@ class _Mender:
             guesses = (
                 each for each in islice(self._guesses(closed), _GUESSES) if self._ends_clash(closed, each)
             )
-            yield from map(self._addition, islice(guesses, 1))
+            yield from (
+                replace(self._addition(each), guess_for=closed) for each in islice(guesses, _OF_A_KIND)
+            )
         if closed.kind is Closure.ASSERTED:
             entailed = self._missing(closed, ())
             if len(entailed) and self._ends_clash(closed, entailed):
@@ -127,12 +148,17 @@ class _Mender:
         clash, own = self._clash, self._terms.id(closed.iri)
         edges = clash.facts[clash.facts[:, 1] != self._type]
         named = self._terms.ids(sorted(individuals_in(clash.axioms), key=str))
-        listed = (each.individuals[:_GUESSES] for each in clash.closures)
-        ids = np.concatenate((clash.facts[:, 0], edges[:, 2], named, *listed))
+        used = names_in(clash.axioms)
+        listed = (each.individuals[:_OF_A_KIND] for each in self._whole.closures if each.iri in used)
+        ids = np.concatenate((clash.facts[:, 0], *listed, edges[:, 2], named))
         known = list(dict.fromkeys(ids[~self._terms.is_literal(ids)].tolist()))
         if closed.iri not in self._whole.ontology.properties:
             return (triples(each, self._type, own) for each in (self._new, *known))
-        pairs = chain(product(known, [self._new]), product([self._new], known), product(known, known))
+        pairs = chain(
+            ((each, other) for each in known for other in (self._new, *known) if other != each),
+            product([self._new], known),
+            zip(known, known, strict=True),
+        )
         return (triples(subject, own, value) for subject, value in pairs)
 
     def _ends_clash(self, closed: Closed, facts: Ids) -> bool:
@@ -140,6 +166,6 @@ class _Mender:
             return False
         wider = closed.including(facts[facts[:, 1] == self._type, 0], facts[facts[:, 1] != self._type, ::2])
         closures = tuple(wider if each is closed else each for each in self._clash.closures)
-        return not self._trial.passes(
+        return not self._trial.passes_alone(
             Parts(np.concatenate((self._clash.facts, facts)), self._clash.axioms, closures)
         )

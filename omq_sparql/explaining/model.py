@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from pyoxigraph import Literal, NamedNode
 
-from omq_sparql.rewriting.normal_form import signature
+from omq_sparql.rewriting.normal_form import Loop, signature
 from omq_sparql.rewriting.symbols import NOTHING, THING, Concept, Role
 from omq_sparql.solving.crowding import Answer, Element
 from omq_sparql.solving.knowledge import KnowledgeBase
@@ -54,6 +54,7 @@ class World:
 
     def __init__(self, base: KnowledgeBase, search: Search, model: Model) -> None:
         self.symbols, self._facts, self._search, self._model = base.symbols, base.facts, search, model
+        self._terminology = base.terminology
         self._groups = search.residue.groups
         self._types = {leader: kind for kind, leaders in model.leaders.items() for leader in leaders}
         self._chosen: dict[int, list[list[int]]] = defaultdict(list)
@@ -96,10 +97,33 @@ class World:
     def classes(self, thing: Thing) -> list[Concept]:
         return [each for each in self.predicates if self.symbols.arity(each) == 1 and self.has(thing, each)]
 
+    def narrowest(self, classes: Sequence[Concept]) -> list[Concept]:
+        """The classes without those that plainly follow from another of them."""
+        above = {each: self._search.game.solver.closure(frozenset({THING, each})) or () for each in classes}
+        return [
+            each
+            for each in classes
+            if not any(each in above[other] and other not in above[each] for other in classes)
+        ]
+
+    def is_derived(self, name: NamedNode) -> bool:
+        """Whether it surely has members that are not asserted."""
+        symbols = self._terminology.symbols_of(name)
+        return any(
+            self.settled(each) - as_relation(self._facts.asserted(each), self.symbols.arity(each))
+            for each in symbols
+        )
+
     def neighbours(self, individual: int, role: Role) -> Ids:
         """Those over edges that are explicit."""
         edges = self.extension(abs(role))
         return (edges if role > 0 else edges.inverse).successors(np.array([individual]))[1]
+
+    def loops(self, thing: Unnamed) -> set[Role]:
+        """The roles that lead from it to itself."""
+        core = self._search.core
+        own = (each.role for each in core.statements if isinstance(each, Loop) and each.concept in thing.type)
+        return {abs(role) for each in own for role in core.roles.above(each)}
 
     def witnesses(self, thing: Thing) -> Iterator[Witness]:
         element = Element(self._type(thing), not isinstance(thing, Unnamed))
@@ -123,7 +147,7 @@ class World:
         if isinstance(thing, Unnamed):
             return thing.type
         representative = self._groups.representative
-        leader = int(representative[thing]) if thing < len(representative) else None
+        leader = int(representative[thing]) if thing < len(representative) else -1
         return self._types.get(leader, frozenset({THING}))
 
     def _is_met(self, thing: Thing, request: Request) -> bool:

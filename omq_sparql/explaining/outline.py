@@ -74,6 +74,7 @@ class Select:
     computed: list[Variable] = field(default_factory=list)  # those of them that the head computes
     assigned: set[Variable] = field(default_factory=set)  # by BIND, VALUES or SERVICE
     is_star: bool = False
+    computes_exists: bool = False  # it has an EXISTS outside a FILTER
     keys: list[Variable] | None = None  # None without aggregation
 
 
@@ -105,7 +106,7 @@ class _Reader(GroupReader):
         self._select, self._parts = Select(), list[Part]()
         self._name: NamedNode | Variable | None = None
         self._options: list[list[Part]] | None = None  # of the union whose branch is read next
-        self._last_exists = Select()
+        self._last_exists, self._in_filter = Select(), False
 
     def query(self, bound: Collection[Variable]) -> Select:
         is_select = self.expect_keyword("SELECT", "ASK") == "SELECT"
@@ -178,8 +179,11 @@ class _Reader(GroupReader):
 
     def expect_constraint(self, scope: Scope) -> None:
         start, first, before = self.end - len("FILTER"), self.position, self._last_exists
+        is_filter, outer = self.text[start : self.end].upper() == "FILTER", self._in_filter
+        self._in_filter |= is_filter
         super().expect_constraint(scope)
-        if self.text[start : start + len("FILTER")].upper() == "FILTER":
+        self._in_filter = outer
+        if is_filter:
             is_plain = self._last_exists is not before and bool(_EXISTS.match(self.text, first))
             is_monotone = is_plain or self._last_exists is before
             self._parts.append(
@@ -188,7 +192,10 @@ class _Reader(GroupReader):
 
     def exists(self) -> Scope:
         outer, self._select = self._select, Select()
+        in_filter, self._in_filter = self._in_filter, False
+        outer.computes_exists |= not in_filter
         scope = super().exists()
+        self._in_filter = in_filter
         self._select.end = self.end
         self._last_exists, self._select = self._select, outer
         return scope

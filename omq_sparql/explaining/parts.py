@@ -19,7 +19,7 @@ from omq_sparql.rewriting.symbols import NamedClass, NamedRole
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.knowledge import KnowledgeBase, Terminology, merge_names
 from omq_sparql.solving.merging import Merging
-from omq_sparql.solving.relations import Flags, Ids, Relation, as_extension, as_relation
+from omq_sparql.solving.relations import Flags, Ids, Relation, as_extension, as_relation, pack
 from omq_sparql.solving.search import Optimisations, Unsatisfiable
 from omq_sparql.store.export import Export
 
@@ -59,6 +59,19 @@ class Parts:
     def __len__(self) -> int:
         return len(self.facts) + len(self.axioms) + len(self.closures)
 
+    def __or__(self, other: Parts) -> Parts:
+        """The parts of both, those of this one first."""
+        facts = other.facts
+        if len(self.facts):
+            doubtful = np.flatnonzero(np.isin(facts[:, 0], self.facts[:, 0]))
+            again = doubtful[Relation.of(self.facts).holds(pack(facts[doubtful]))]
+            facts = np.concatenate((self.facts, np.delete(facts, again, axis=0)))
+        axioms, closures = (
+            dict.fromkeys(self.axioms + other.axioms),
+            dict.fromkeys(self.closures + other.closures),
+        )
+        return Parts(facts, tuple(axioms), tuple(closures))
+
     def chunks(self) -> list[Ids]:
         """The positions of the closures, the axioms and the facts, for `select`."""
         ends = np.cumsum([len(self.closures), len(self.axioms)])
@@ -73,6 +86,9 @@ class Parts:
         )
 
 
+NOTHING = Parts(NO_FACTS)
+
+
 class Whole:
     """The knowledge base that is to be explained, from which the parts are taken."""
 
@@ -84,10 +100,7 @@ class Whole:
     def inconsistent(cls, terminology: Terminology, export: Export, options: Optimisations) -> Whole:
         """The closures and the merged names are as `KnowledgeBase.open` has them when it gives up."""
         ontology, symbols = terminology.ontology, terminology.theory.symbols
-        same = export.triples(OWL.sameAs).rows
-        merging = merge_names(
-            terminology, export, Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
-        )
+        merging = merge_names(terminology, export, stated_merging(export))
         unclosed = KnowledgeBase(terminology, Facts(export, ontology, symbols, merging), (), options, None)
         closed, fixed = [], {}
         for iri, kind in ontology.closures.items():
@@ -115,6 +128,17 @@ class Whole:
                 )
                 found.append(Closed(iri, kind, individuals[:, 0], np.concatenate(pairs)))
         return tuple(found)
+
+    def names_of(self, terms: Ids) -> Ids:
+        """These terms under all their names."""
+        return self.merging.expand(np.unique(self.merging.canonical(terms))[:, None])[:, 0]
+
+    def individuals(self, parts: Parts) -> Ids:
+        """The terms that the facts and axioms are about."""
+        values = parts.facts[parts.facts[:, 1] != self.terms.id(RDF.type), 2]
+        return np.unique(
+            np.concatenate((parts.facts[:, 0], values, self.terms.ids(individuals_in(parts.axioms))))
+        )
 
     def symbols(self, names: Iterable[Node]) -> set[int]:
         return {self.base.symbols.of(meaning) for name in names for meaning in _meanings(name)}
@@ -168,6 +192,11 @@ class Whole:
     def _triples(self, predicate: NamedNode) -> Ids:
         rows = self.export.triples(predicate).rows
         return triples(rows[:, 0], self.terms.id(predicate), rows[:, 1])
+
+
+def stated_merging(export: Export) -> Merging:
+    same = export.triples(OWL.sameAs).rows
+    return Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
 
 
 def _meanings(name: Node) -> list[NamedClass | NamedRole]:

@@ -16,7 +16,7 @@ _EXAMPLES = 'such as :name, <http://example.org/name>, "text" or 42'
 
 def read_row(inquiry: Inquiry, row: Mapping[str, str | Term | None]) -> Solution:
     known = {each.value: each for each in inquiry.top.variables}
-    found = {}
+    found: Solution = {}
     for key, value in row.items():
         name = key[1:] if isinstance(key, str) and key.startswith(("?", "$")) else key
         if name not in known:

@@ -10,7 +10,7 @@ from pyoxigraph import Literal
 from omq_sparql.explaining.model import Thing, Unnamed, Witness, World
 from omq_sparql.explaining.parts import Whole, names_in
 from omq_sparql.explaining.wording import Wording, listing
-from omq_sparql.rdf.vocabulary import Node
+from omq_sparql.rdf.vocabulary import Node, Term
 from omq_sparql.rewriting.symbols import Role
 from omq_sparql.store.terms import ANYONE
 
@@ -29,8 +29,13 @@ class Scene:
         self._world, self._wording, self._symbols, self._steps = world, wording, world.symbols, steps
         self._asked, self._near = set(names), _near(whole, names)
         self._labels: dict[Unnamed, str] = {}
+        self._constant, self._preferred = whole.base.facts.constant, dict[int, str]()
         # The classes and properties that have a member here which the facts do not force on them.
         self.guessed: dict[Node, None] = {}
+
+    def prefer(self, terms: Iterable[Term]) -> None:
+        """Of the several names of one thing, use these."""
+        self._preferred.update({self._constant(each): self._wording.names.term(each) for each in terms})
 
     def describe(self, things: Iterable[Thing]) -> list[str]:
         lines = list(islice(self._walk(things), _LINES + 1))
@@ -58,7 +63,11 @@ class Scene:
     def name(self, thing: Thing) -> str:
         if isinstance(thing, Unnamed):
             return self._labels[thing]
-        return "something" if thing == ANYONE else self._wording.words(np.array([thing]))[0]
+        return (
+            "something"
+            if thing == ANYONE
+            else self._preferred.get(thing) or self._wording.words(np.array([thing]))[0]
+        )
 
     def _word(self, predicate: int) -> str:
         name = self._symbols.name(predicate)
@@ -74,8 +83,11 @@ class Scene:
         if not isinstance(thing, Unnamed):
             chosen = [each for each in every if not self._world.settled(each).holds(np.array([thing]))[0]]
         near = [each for each in every if self._symbols.name(each) in self._near]
-        self._guess(sorted(chosen, key=lambda each: each not in near))
-        shown = sorted(near or chosen, key=lambda each: (each not in chosen, self._word(each)))
+        self._guess(each for each in chosen if each in near or isinstance(thing, Unnamed))
+        shown = near or chosen
+        if len(shown) > _LISTED:
+            shown = self._world.narrowest(shown)
+        shown = sorted(shown, key=lambda each: (each not in chosen, self._word(each)))
         return list(map(self._word, shown[:_CLASSES]))
 
     def _edges(self, individual: int, depth: int, reached: list[Thing]) -> Iterator[str]:
@@ -87,10 +99,13 @@ class Scene:
         inwards = [-each for each in asked if not symbols.is_data(each)]
         for role in (*asked, *(() if depth else (*near, *inwards))):
             others = world.neighbours(individual, role)
-            if len(world.extension(abs(role))) > len(world.settled(abs(role))):
+            settled = world.settled(abs(role))
+            if len(others) > len(
+                (settled if role > 0 else settled.inverse).successors(np.array([individual]))[1]
+            ):
                 self._guess([role])
             if len(others):
-                words = listing(self._wording.words(others[:_LISTED]), len(others))
+                words = listing(list(map(self.name, others[:_LISTED].tolist())), len(others))
                 yield self._edge(self.name(individual), role, words)
                 if role in asked and not symbols.is_data(role):
                     reached += others[:_LISTED].tolist()

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 from pyoxigraph import NamedNode, QueryResultsFormat, parse_query_results
 
-from omq_sparql.explaining.parts import Closed, Parts, Whole, individuals_in, triples
+from omq_sparql.explaining.parts import Closed, Parts, Whole, individuals_in, stated_merging, triples
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node
+from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.knowledge import KnowledgeBase, Terminology
 from omq_sparql.solving.relations import Ids, Relation
 from omq_sparql.solving.search import Unsatisfiable
@@ -29,24 +30,37 @@ class Trial:
     def __init__(self, whole: Whole, goal: Goal | None = None, individuals: Collection[Node] = ()) -> None:
         self._whole, self._goal, self._terms = whole, goal, whole.terms
         self._individuals = self._terms.ids(individuals)
+        self._options = replace(whole.base.options, hints=False)  # they pay off only on large data
         self._last: tuple[object, Terminology] | None = None
 
     def passes(self, parts: Parts) -> bool:
-        """Dropping the reason why two names are merged would make them differ, and much follows from
-        that. So the parts must pass both as they stand and with the names merged as in the whole.
-        """
-        if not self._passes(parts):
-            return False
-        if not len(aliases := self._whole.merging.aliases.rows):
-            return True
-        members = (each.ravel() for closed in parts.closures for each in (closed.individuals, closed.pairs))
-        named = self._terms.ids(individuals_in(parts.axioms))
-        used = np.concatenate((parts.facts[:, ::2].ravel(), self._individuals, named, *members))
-        aliases = aliases[np.isin(aliases[:, 1], used)]
-        same = triples(aliases[:, 0], self._terms.id(OWL.sameAs), aliases[:, 1])
-        return not len(same) or self._passes(replace(parts, facts=np.concatenate((parts.facts, same))))
+        """With the names merged as in the whole, which makes this monotone.
 
-    def _passes(self, parts: Parts) -> bool:
+        Otherwise dropping the reason why two names are merged would make them differ, and much
+        would follow from that which is not so.
+        """
+        if len(aliases := self._whole.merging.aliases.rows):
+            members = (
+                each.ravel() for closed in parts.closures for each in (closed.individuals, closed.pairs)
+            )
+            used = np.concatenate((self._whole.individuals(parts), self._individuals, *members))
+            aliases = aliases[np.isin(aliases[:, 1], used)]
+        same = triples(aliases[:, 0], self._terms.id(OWL.sameAs), aliases[:, 1])
+        parts = replace(parts, facts=np.concatenate((parts.facts, same)))
+        if self._goal is None:
+            return self.passes_alone(parts)
+        # Part of what has a model has one, so there is nothing to check or to merge.
+        terminology, export = self._terminology(parts), self._export(parts)
+        facts = Facts(export, terminology.ontology, terminology.theory.symbols, stated_merging(export))
+        try:
+            return self._goal(
+                KnowledgeBase(terminology, facts, terminology.ontology.closures, self._options, None)
+            )
+        except Unsatisfiable:
+            return False
+
+    def passes_alone(self, parts: Parts) -> bool:
+        """With only the names merged that the parts themselves merge."""
         try:
             base = self.open(parts)
             return self._goal is not None and self._goal(base)
@@ -55,6 +69,9 @@ class Trial:
 
     def open(self, parts: Parts) -> KnowledgeBase:
         """Raises `Unsatisfiable`."""
+        return KnowledgeBase.open(self._terminology(parts), self._export(parts), self._options)
+
+    def _export(self, parts: Parts) -> Export:
         term = self._terms.id
         facts = [parts.facts, triples(self._individuals, term(RDF.type), term(OWL.NamedIndividual))]
         for closed in parts.closures:
@@ -63,8 +80,7 @@ class Trial:
                 triples(closed.individuals, term(RDF.type), bound),
                 triples(closed.pairs[:, 0], bound, closed.pairs[:, 1]),
             )
-        export = _Listed(self._whole.export, np.concatenate(facts))
-        return KnowledgeBase.open(self._terminology(parts), export, self._whole.base.options)
+        return _Listed(self._whole.export, np.concatenate(facts))
 
     def _terminology(self, parts: Parts) -> Terminology:
         """A closure puts its predicate under a new one, which is closed and has the fixed members."""

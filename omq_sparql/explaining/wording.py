@@ -6,7 +6,7 @@ import numpy as np
 from pyoxigraph import BlankNode
 
 from omq_sparql.explaining.explanation import Statement
-from omq_sparql.explaining.parts import Closed, Parts, Whole, individuals_in
+from omq_sparql.explaining.parts import Closed, Parts, Whole
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.manchester import Names, render
 from omq_sparql.owl.ontology import Closure
@@ -38,7 +38,7 @@ class Wording:
         }
 
     def statements(self, parts: Parts) -> tuple[Statement, ...]:
-        mentioned = np.union1d(parts.facts[:, ::2], self._terms.ids(individuals_in(parts.axioms)))
+        mentioned = self._whole.individuals(parts)
         return (
             *(Statement("fact", text) for text in self.facts(parts.facts)),
             *(Statement("axiom", render(each, self.names)) for each in self.axioms(parts)),
@@ -76,12 +76,12 @@ class Wording:
             return f"{name} is closed{entailed} to {self._members(members)}"
         near = members[np.isin(members, mentioned).any(axis=1)]
         if len(closed.pairs):
-            total = f"{len(members):,} pairs; of the terms above, they have"
-        else:
-            total = f"{len(members):,} members; of the terms above, they include"
-        return (
-            f"{name} is closed{entailed} to {total} {f'only {self._members(near)}' if len(near) else 'none'}"
-        )
+            which = f"only {self._members(near)}" if len(near) else "none"
+            return f"{name} is closed{entailed} to {len(members):,} pairs; with a term from above: {which}"
+        others = np.setdiff1d(mentioned[~self._terms.is_literal(mentioned)], members)[:, None]
+        among = f", among them {self._members(near)}" if len(near) else ""
+        outside = f", but not to {self._members(others)}" if len(others) else ""
+        return f"{name} is closed{entailed} to {len(members):,} members{among}{outside}"
 
     def _members(self, rows: Ids) -> str:
         texts = (" ".join(self.words(row)) for row in rows[:_LISTED])

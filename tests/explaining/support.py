@@ -1,0 +1,125 @@
+"""Asking for explanations, and reading them back as statements of the oracle."""
+
+from dataclasses import replace
+from itertools import combinations
+
+from omq_sparql import Limits
+from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.explaining import explain
+from omq_sparql.owl.manchester import render
+from omq_sparql.sources import Sources, load
+from tests.oracle import Case, Closure, Query, certain_answers, fix_closures
+from tests.oracle.chase import merge_names
+from tests.oracle.render import node, statement
+from tests.oracle.terms import DATA_PROPERTIES, OBJECT_PROPERTIES, is_class, substitute
+
+PREFIXES = """
+@prefix : <http://example.org/> . @prefix omq: <urn:omq:> .
+@prefix owl: <http://www.w3.org/2002/07/owl#> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+"""
+
+
+def knowing(turtle, seconds=600):
+    return load(Sources(data=PREFIXES + turtle), Settings(limits=Limits(explanation_seconds=seconds)))
+
+
+def question(answerer, text, reasoning="certain"):
+    return Question(text, reasoning, prefixes=tuple(answerer.prefixes.items()))
+
+
+def ask(turtle, query=None, reasoning="certain", **row):
+    answerer = knowing(turtle)
+    return explain(answerer, query and question(answerer, query, reasoning), row)
+
+
+def texts(explanation):
+    return {each.text for each in explanation.statements}
+
+
+def one_axiom_each(case):
+    """A disjoint union is several axioms to the reasoner."""
+    axioms = []
+    for axiom in case.axioms:
+        if axiom[0] == "disjoint-union":
+            axioms.append(("equivalent", axiom[1], ("or", *axiom[2:])))
+            axioms += (("disjoint", *pair) for pair in combinations(axiom[2:], 2))
+        else:
+            axioms.append(axiom)
+    return replace(case, axioms=tuple(dict.fromkeys(axioms)))
+
+
+def as_row(case, values):
+    return {
+        variable: value if value.lstrip("-").isdigit() else f":{value}"
+        for variable, value in zip(case.query.variables, values, strict=True)
+    }
+
+
+def with_row(case, values):
+    """The case with its query made boolean."""
+    terms = [int(value) if value.lstrip("-").isdigit() else value for value in values]
+    mapping = dict(zip(case.query.variables, terms, strict=True))
+    branches = tuple(tuple(substitute(atom, mapping) for atom in branch) for branch in case.query.branches)
+    return replace(case, query=Query((), branches))
+
+
+def wording(term):
+    """How an explanation writes an axiom or a fact of the oracle."""
+    if term[0] in ("edge", "same", "different") or (term[0] == "type" and not node(term[2]).startswith("[")):
+        return statement(term)
+    answerer = knowing(Case(axioms=(term,)).turtle())
+    (axiom,) = answerer.terminology.ontology.axioms
+    if term[0] == "type":
+        return f":{term[1]} a ({render(axiom.sup, answerer.names)})"
+    return render(axiom, answerer.names)
+
+
+def read_back(case, explanation):
+    """The statements of the case that the explanation lists. The closures get their members fixed."""
+    known = {wording(term): term for term in case.axioms + case.facts}
+    known |= {f":{name} a owl:NamedIndividual": ("type", name, ("top",)) for name in case.individuals}
+    closures = {f":{each.predicate}": each for each in fix_closures(case).closures}
+    return [
+        closures[each.text.split()[0]] if each.kind == "closure" else known[each.text]
+        for each in explanation.statements
+    ]
+
+
+def case_of(case, parts):
+    """A closure says "nothing but these", so its predicate goes under one that has just those members."""
+    statements, closures, taken = [], [], case.symbols()
+    for part in parts:
+        if not isinstance(part, Closure):
+            statements.append(part)
+        elif is_class(part.predicate):
+            statements.append(("sub", part.predicate, f"Listed{part.predicate}"))
+            closures.append(Closure(f"Listed{part.predicate}", part.members))
+        else:
+            sort = DATA_PROPERTIES if part.predicate in DATA_PROPERTIES else OBJECT_PROPERTIES
+            taken.add(spare := next(name for name in sort if name not in taken))
+            statements.append(("subproperty", part.predicate, spare))
+            closures.append(Closure(spare, part.members))
+    facts = tuple(each for each in statements if each in case.facts or each[0] == "type")
+    return Case(tuple(each for each in statements if each not in facts), facts, tuple(closures), case.query)
+
+
+def gives(case, parts, expected, spare=3):
+    """Whether the parts have these answers, both alone and with the names merged as in the whole case."""
+    alone = case_of(case, parts)
+    merged = tuple(
+        ("same", *pair)
+        for pair in merge_names(case)[1].items()
+        if pair[0] != pair[1] and pair[0] in alone.individuals
+    )
+    variants = {alone, replace(alone, facts=alone.facts + merged)}
+    return all(certain_answers(each, spare) == expected for each in variants)
+
+
+def assert_minimal(case, parts, expected):
+    # More unnamed elements can only take answers away, so a failure to drop a part is tried again with more.
+    assert gives(case, parts, expected) or gives(case, parts, expected, spare=6), f"not enough: {parts}"
+    for part in parts:
+        rest = [each for each in parts if each != part]
+        assert not (gives(case, rest, expected) and gives(case, rest, expected, spare=6)), (
+            f"{part} is idle in {parts}"
+        )

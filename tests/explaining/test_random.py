@@ -1,0 +1,179 @@
+"""Explanations of seeded random cases, judged by the oracle. For a long hunt:
+
+python -m tests.explaining.test_random KIND[,KIND...] FIRST_SEED LAST_SEED
+"""
+
+import re
+import sys
+import traceback
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+import pytest
+
+from omq_sparql.explaining import explain
+from omq_sparql.explaining.absence import Absence
+from omq_sparql.explaining.inquiry import Inquiry
+from omq_sparql.explaining.rows import read_row
+from omq_sparql.explaining.shrinking import Deadline
+from tests import comparison
+from tests.explaining.evaluator import structure_of
+from tests.explaining.support import (
+    as_row,
+    assert_minimal,
+    knowing,
+    one_axiom_each,
+    question,
+    read_back,
+    with_row,
+    wording,
+)
+from tests.oracle import Closure, Query, certain_answers, fix_closures, generate
+from tests.oracle.restrictions import is_c_acyclic
+from tests.oracle.terms import parse, tags
+
+# An edge back up stands for an endless tree only where nothing counts edges or looks for cycles.
+FRAGILE = {
+    "min",
+    "max",
+    "exactly",
+    "functional",
+    "inverse-functional",
+    "chain",
+    "self",
+    "asymmetric",
+    "irreflexive",
+    "disjoint-properties",
+}
+
+
+def check_answer(case, answerer, values):
+    explanation = explain(answerer, question(answerer, case.sparql()), as_row(case, values))
+    assert explanation.kind == "answer"
+    assert explanation.minimal
+    assert_minimal(with_row(case, values), read_back(case, explanation), {()})
+    yield "justification"
+    if any(each.kind == "closure" for each in explanation.statements):
+        yield "justification with a closure"
+
+
+def check_non_answer(case, answerer, values):
+    asked, row, boolean = question(answerer, case.sparql()), as_row(case, values), with_row(case, values)
+    explanation = explain(answerer, asked, row)
+    assert explanation.kind == "non-answer"
+    assert explanation.countermodel
+    for suggestion in explanation.suggestions:
+        name, value = re.search(r":(\w+) omq:closed (\S+)", suggestion).groups()
+        closure = Closure(name, "asserted" if value == "true" else "entailed")
+        closed = replace(boolean, closures=(*case.closures, closure))
+        assert certain_answers(closed) == {()} or certain_answers(closed, spare=6) == {()}, suggestion
+        yield "closing"
+
+    inquiry, view = Inquiry(answerer, asked), answerer.view()
+    refutation = Absence(inquiry, view, read_row(inquiry, row), Deadline(600)).refutation()
+    model = structure_of(refutation.world, view.base, case)
+    is_fragile = tags(case.axioms + case.facts + case.query.atoms) & FRAGILE or not is_c_acyclic(case)
+    if refutation.doubts or model.has_unknown_value or (model.is_folded and is_fragile):
+        yield "countermodel with no finite form to check"
+        return
+    assert [each for each in case.axioms + case.facts if not model.satisfies(each)] == []
+    assert [each for each in fix_closures(case).closures if not model.obeys(each)] == []
+    assert not any(map(model.matches, boolean.query.branches))
+    yield "countermodel"
+    if not all(isinstance(each, str) for each in model.domain):
+        yield "countermodel with an unnamed element"
+
+
+def check_missing_closure(case, closure, rows):
+    """Without the closure, a row that needs it must lead back to it."""
+    answerer = knowing(case.without(closure).turtle())
+    outcome = comparison.ask(answerer, case.sparql())
+    if outcome.rows is not None and not outcome.reasons and (lost := rows - outcome.rows):
+        explanation = explain(answerer, question(answerer, case.sparql()), as_row(case, min(lost)))
+        assert any(each.startswith(f"close :{closure.predicate}:") for each in explanation.suggestions)
+        yield "closure found again"
+
+
+def mended(case, suggestion):
+    if found := re.fullmatch(r"add the facts? (.*?)(, for a new X)?", suggestion):
+        facts = []
+        for triple in re.split(", | and ", found[1].replace("X", "new")):
+            subject, predicate, value = (parse(word.lstrip(":"))[0] for word in triple.split())
+            facts.append(
+                ("type", subject, value) if triple.split()[1] == "a" else ("edge", subject, predicate, value)
+            )
+        return replace(case, facts=(*case.facts, *facts))
+    if found := re.fullmatch(r"remove the \w+ (.*)", suggestion):
+        if name := re.fullmatch(r":(\w+) a owl:NamedIndividual", found[1]):
+            return replace(case, declared=tuple(each for each in case.individuals if each != name[1]))
+        return case.without(*(each for each in case.axioms + case.facts if wording(each) == found[1]))
+    verb, name = re.match(r"(leave|close) :(\w+)", suggestion).groups()
+    others = tuple(each for each in case.closures if each.predicate != name)
+    return replace(case, closures=others + (Closure(name, "entailed"),) * (verb == "close"))
+
+
+def check_clash(case, explanation):
+    assert explanation.minimal
+    assert_minimal(replace(case, query=Query()), read_back(case, explanation), None)
+    assert explanation.suggestions
+    yield "clash"
+    for suggestion in explanation.suggestions:
+        after = replace(mended(case, suggestion), query=Query())
+        is_consistent = certain_answers(after) is not None or certain_answers(after, spare=6) is not None
+        assert is_consistent == (not explanation.notes), suggestion
+        yield "mend"
+
+
+def check(kind, seed):
+    case = one_axiom_each(generate(kind, seed))
+    answerer, random = knowing(case.turtle()), Random(seed)
+    if (overall := explain(answerer, None, {})).kind == "inconsistent":
+        yield from check_clash(case, overall)
+        return
+    outcome = comparison.ask(answerer, case.sparql())
+    if outcome.reasons:
+        return
+    rows = outcome.rows
+    others = set(product(case.individuals, repeat=len(case.query.variables))) - rows
+    for found, checker in ((rows, check_answer), (others, check_non_answer)):
+        if found:
+            yield from checker(case, answerer, random.choice(sorted(found)))
+    for closure in case.closures:
+        yield from check_missing_closure(case, closure, rows)
+
+
+@pytest.mark.parametrize(
+    ("kind", "seeds"), [("shoi", 40), ("owl", 25), ("data", 12), ("cyclic", 8), ("crowd", 6)]
+)
+def test_the_oracle_agrees_with_every_explanation(kind, seeds):
+    checked = Counter(each for seed in range(seeds) for each in check(kind, seed))
+    assert checked["justification"] >= seeds // 4
+    assert checked["countermodel"] >= seeds // 4
+    if kind == "shoi":
+        rare = (
+            "clash",
+            "mend",
+            "closure found again",
+            "justification with a closure",
+            "countermodel with an unnamed element",
+        )
+        assert all(checked[each] for each in rare), checked
+
+
+def hunt(kind, seeds):
+    checked = Counter()
+    for seed in seeds:
+        try:
+            checked.update(check(kind, seed))
+        except Exception as error:
+            checked["WRONG"] += 1
+            line = traceback.extract_tb(error.__traceback__)[-1]
+            print(f"--- {kind} {seed}: {error!r} at {line.name}: {line.line}", flush=True)
+    print(kind, dict(checked), flush=True)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1].split(","):
+        hunt(name, range(int(sys.argv[2]), int(sys.argv[3])))
