@@ -70,7 +70,8 @@ def _at_starts(outline: Outline, texts: Mapping[int, str]) -> Iterator[tuple[Spa
 
 def _binding(variable: Variable, value: Term) -> str:
     if isinstance(value, BlankNode):
-        return f"{{ BIND({_constant(value)} AS {variable}) }}"
+        # With a fallback the value is sure to be bound, so the planner looks it up instead of scanning.
+        return f"{{ BIND(COALESCE({_constant(value)}, false) AS {variable}) }}"
     return f"VALUES {variable} {{ {value} }}"
 
 

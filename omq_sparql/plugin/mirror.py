@@ -76,10 +76,13 @@ class Mirror:
         )
 
     def _quads(self, triples: Iterable[Triple], name: Node | None) -> Iterator[ox.Quad]:
-        graph = self._graph_name(name)
-        subjects, predicates, values = cache(self._resource), cache(self._predicate), cache(self.codec.encode)
-        for subject, predicate, value in triples:
-            yield ox.Quad(subjects(subject), predicates(predicate), values(value), graph)
+        """By way of text, since parsing a quad is several times as fast as constructing it."""
+        end = " .\n" if name is None else f" {self._resource(name)} .\n"
+        subjects = cache(lambda term: str(self._resource(term)))
+        predicates = cache(lambda term: str(self._predicate(term)))
+        values = cache(lambda term: str(self.codec.encode(term)))
+        text = "".join([f"{subjects(s)} {predicates(p)} {values(o)}{end}" for s, p, o in triples])
+        return ox.parse(text.encode(), ox.RdfFormat.N_QUADS, lenient=True)
 
     def _resource(self, term: Node) -> Resource:
         encoded = self.codec.encode(term)

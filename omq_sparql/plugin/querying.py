@@ -8,6 +8,7 @@ from functools import lru_cache
 from types import FrameType
 from typing import Any
 
+from pyoxigraph import DefaultGraph
 from rdflib import BNode, Literal, URIRef
 from rdflib.plugins.sparql.sparql import Query
 
@@ -36,7 +37,7 @@ def answer(
     given: Mapping[str, Any],
     /,
     *,
-    reasoning: str | bool = "certain",
+    reasoning: str | bool | None = None,
     closed: str | Iterable[str] = (),
     closed_entailed: str | Iterable[str] = (),
     engine: str = "lazy",
@@ -51,7 +52,10 @@ def answer(
     declared = {**PREFIXES, **dict(selection.store.namespaces()), **namespaces, **own_namespaces}
     prefixes = {str(prefix): iri(str(namespace)).value for prefix, namespace in declared.items()}
     base = iri(str(own_base or base or RELATIVE)).value
-    question = Question(text, str(reasoning if infer is None else infer).lower(), base, (*prefixes.items(),))
+    mode = next(str(each).lower() for each in (reasoning, infer, "certain") if each is not None)
+    question = Question(text, mode, base, (*prefixes.items(),))
+    if not selection.is_dataset:  # rdflib ignores FROM where there is just one graph
+        question = replace(question, default_graphs=(DefaultGraph(),))
     limits = limits or Limits()
     closures = _iris(closed, prefixes), _iris(closed_entailed, prefixes)
     sources = Sources(closed=closures[0], closed_entailed=closures[1], prefixes=prefixes)
@@ -105,7 +109,7 @@ def _outline(text: str, base: str, prefixes: tuple[tuple[str, str], ...], max_de
 def _iris(names: str | Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:
     """Written out, so that a closure is the same closure under any prefixes."""
     found = set()
-    for name in [names] if isinstance(names, str) else names:
+    for name in [names] if isinstance(names, str) else names or ():
         prefix, colon, local = str(name).partition(":")
         if isinstance(name, URIRef):
             found.add(str(iri(str(name))))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rdflib import ConjunctiveGraph, Graph
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, QuotedGraph, ReadOnlyGraphAggregate
+from rdflib.plugins import sparql
 from rdflib.plugins.stores.memory import Memory
 from rdflib.store import Store
 from rdflib.term import Node
@@ -24,11 +25,12 @@ class Selection:
     @staticmethod
     def of_graph(graph: Graph) -> "Selection":
         if type(graph).triples not in (Graph.triples, ConjunctiveGraph.triples):
-            return Selection(graph.store, graph, is_computed=True)
+            return Selection(graph.store, graph, isinstance(graph, ConjunctiveGraph), is_computed=True)
         if not isinstance(graph, ConjunctiveGraph):
             return Selection(graph.store, graph)
         own = graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
-        return Selection(graph.store, None if graph.default_union else own, True, own.identifier)
+        is_union = graph.default_union and sparql.SPARQL_DEFAULT_GRAPH_UNION
+        return Selection(graph.store, None if is_union else own, True, own.identifier)
 
     @staticmethod
     def of_store(store: Store, name: str) -> "Selection":

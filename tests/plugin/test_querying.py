@@ -40,13 +40,17 @@ def test_options(store):
     graph = graph_of(COURSES, store)
     for off in ({"reasoning": "none"}, {"reasoning": False}, {"infer": False}):
         assert rows(graph, PEOPLE, **off) == []
-    assert rows(graph, "SELECT ?x { ?x :attends [] }") == ["ann"]
+    assert rows(graph, "SELECT ?x { ?x :attends [] }", reasoning=None) == ["ann"]
     assert rows(graph, "SELECT ?x { ?x :attends [] }", reasoning="w3c") == []
     for closed in (E.Course, [E.Course], ":Course", ["<http://e/Course>"], "http://e/Course"):
         assert rows(graph, ATTENDS, closed=closed) == ["ann logic"]
     assert rows(graph, ATTENDS, closed_entailed=E.Course) == ["ann logic"]
     assert rows(graph, PEOPLE, engine="polynomial") == ["ann"]
     assert rows(graph, ATTENDS) == []
+
+
+def test_a_single_graph_ignores_from_as_in_rdflib():
+    assert rows(graph_of(COURSES), "SELECT ?x FROM <urn:any> { ?x a :Person }") == ["ann"]
 
 
 def test_prefixes_and_base():
@@ -145,7 +149,7 @@ def test_datasets(store):
 
 
 @STORES
-def test_a_union_has_each_axiom_once(store):
+def test_a_conjunctive_graph_is_the_union_of_its_graphs(store):
     graph = ConjunctiveGraph(store=store)
     graph.parse(
         data=PROLOGUE + ":o { :Student owl:intersectionOf (:Person :B) } :g { :ann a :Student }",

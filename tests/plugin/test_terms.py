@@ -1,7 +1,12 @@
 import pytest
-from rdflib import RDF, RDFS, XSD, BNode, Graph, Literal, URIRef, Variable
+from rdflib import RDF, RDFS, BNode, Graph, Literal, Namespace, URIRef, Variable
 
 from tests.plugin.support import COURSES, PEOPLE, E, graph_of, rows
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:rdflib")
+
+
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 
 
 def spelled(text, datatype):
