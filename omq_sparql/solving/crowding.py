@@ -89,10 +89,10 @@ class Crowding:
                 if is_active(limit, element.type) and self.counts(limit, answer):
                     used[limit] += count
         for limit, count in used.items():
-            if count + self._others(element, limit) > limit.count:
+            if count + self.others(element, limit) > limit.count:
                 yield limit
 
-    def _others(self, element: Element, limit: Limit) -> int:
+    def others(self, element: Element, limit: Limit) -> int:
         """An upper bound on the neighbours that count and are no witnesses."""
         if element.named:
             ladder = self._counting.ladder(limit)

@@ -17,6 +17,7 @@ from omq_sparql.rewriting.normal_form import Clause, clause
 from omq_sparql.rewriting.symbols import Concept, Witnessed
 from omq_sparql.solving.crowding import Answer, Crowding, Element
 from omq_sparql.solving.requests import Request, Requests
+from omq_sparql.solving.sharing import Sharing
 from omq_sparql.solving.types import Conflict, Type, TypeSolver
 
 _NONE: Type = frozenset()
@@ -111,16 +112,21 @@ class Game:
             self._learn(clause([proposition], conflict.propositions, "the class hierarchy"))
         return []
 
-    def _thin_out(self, element: Element, answers: list[Answer]) -> list[Answer]:
+    def _thin_out(self, element: Element, answers: list[Answer]) -> list[Answer] | None:
         """Where separate witnesses would exceed a limit, try whether the same ones can serve."""
+        forced = set(answers)
         for limit in self.crowding.exceeded(element, answers):
             crowd = [answer for answer in answers if self.crowding.counts(limit, answer)]
-            if len(crowd) > 1:
-                existentials = [each for answer in crowd for each in answer.request.existentials]
-                if isinstance(
-                    shared := self._answer(self.requests.joint(element.type, existentials, (), {})), Answer
-                ):
-                    answers = [shared, *(answer for answer in answers if answer not in crowd)]
+            sharing = Sharing(self.requests, self._answer, element.type, limit)
+            fitted: list[Answer] | Clause | None = sharing.all_at_once(crowd) if len(crowd) > 1 else None
+            if not fitted and not self._symbols.is_data(limit.role):
+                fitted = sharing.fit(crowd, limit.count - self.crowding.others(element, limit))
+            if isinstance(fitted, list):
+                answers = [*fitted, *(answer for answer in answers if answer not in crowd)]
+            # Nothing follows from witnesses that were shared by choice, for another limit.
+            elif fitted and forced.issuperset(crowd):
+                self._learn(fitted)
+                return None
         return answers
 
     def _learn(self, lemma: Clause) -> None:

@@ -122,6 +122,8 @@ KINDS = {
         Profile(ALCHOI, gadgets.CYCLIC + gadgets.JOINED * 4, **ANY_SHAPE),
     ),
     "horn-cyclic": (Profile(ALCH, gadgets.CYCLIC, **HORN), Profile(ALCHI, gadgets.CYCLIC, **HORN)),
+    "counting": (Profile(OWL, (), axiom=Grammar.counting_axiom, classes="ABCD", most_axioms=5),),
+    "chains": (Profile(OWL, (), axiom=Grammar.chain_axiom, classes="ABC", most_axioms=5),),
     "crowd": (
         Profile(SHOI, BASIC, crowd=True, most_axioms=3),
         Profile(OWL, gadgets.OWL, crowd=True, most_axioms=3),
@@ -139,7 +141,7 @@ def generate(kind, seed):
     random = Random(f"{kind} {seed}")
     grammar = Grammar(random, profile.constructs, profile.classes)
     # Decided once, or the retries would favour the gadgets and queries that most easily have answers.
-    gadget = random.choice(usable_gadgets(profile)) if grammar.chance(0.75) else None
+    gadget = random.choice(usable_gadgets(profile)) if profile.gadgets and grammar.chance(0.75) else None
     own_query = gadget is None or grammar.chance(0.3)
     retries = 12 if grammar.chance(0.8) else 0
     while True:

@@ -156,6 +156,44 @@ class Grammar:
             ]
         )
 
+    def counting_axiom(self):
+        """Several existentials and limits on one property, so that witnesses must be shared or differ."""
+        role = self.random.choice(("r", "r", "r", "r", "s", ("inv", "r")))
+
+        def filler():
+            return self.random.choice((TOP, self.name(), self.name(), ("not", self.name())))
+
+        wants = [("some", role, filler()) for _ in range(self.random.randint(1, 3))]
+        count = self.random.randint(1, 2)
+        return self.random.choice(
+            [
+                ("sub", self.name(), ("and", *wants, ("min", count, role, filler()))),
+                ("sub", self.name(), ("and", *wants, self.concept(1))),
+                ("sub", self.name(), ("max", count, role, filler())),
+                ("sub", ("min", count + 1, role, filler()), self.name()),
+                ("disjoint", *self.random.sample(self.classes, 2)),
+                ("subproperty", "s", "r"),
+                self.axiom(),
+            ]
+        )
+
+    def chain_axiom(self):
+        """Property axioms that meet edges from unnamed things to named ones."""
+        named = self.random.choice(
+            [("value", self.role(), self.individual()), ("some", self.role(), self.name())]
+        )
+        return self.random.choice(
+            [
+                ("sub", self.name(), ("some", self.role(), named)),
+                ("sub", self.name(), ("some", self.role(), ("and", named, self.concept(1)))),
+                ("chain", self.random.choice(self.properties), self.role(), self.role()),
+                ("chain", self.random.choice(self.properties), self.role(), self.role()),
+                ("sub", ("some", self.role(), self.name()), self.name()),
+                self.shorthand(),
+                self.shorthand(),
+            ]
+        )
+
     def lite_axiom(self):
         def basic():
             return self.name() if self.chance(0.6) else ("some", self.role(), TOP)

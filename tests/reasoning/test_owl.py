@@ -73,6 +73,14 @@ CASES = {
         PAIRS,
         "a b, a c",
     ),
+    "witnesses that must differ are counted": (
+        f":A owl:equivalentClass {on(':p', minCardinality=3)} ."
+        "[] a owl:AllDisjointClasses ; owl:members ( :X :Y :Z ) ."
+        f":a a {some(':p', ':X')}, {some(':p', ':Y')}, {some(':p', ':Z')} ."
+        f":b a {some(':p', ':X')}, {some(':p', ':Y')}, {some(':p', ':W')} .",
+        MEMBERS,
+        "a",
+    ),
     "a functional property's named value is the witness": (
         f":p a owl:FunctionalProperty . :x a {some(':p', ':A')} ; :p :a .",
         MEMBERS,
