@@ -17,6 +17,7 @@ from omq_sparql.errors import InputError
 from omq_sparql.limits import Limits
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.manchester import Names
+from omq_sparql.owl.ontology import Closure
 from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.rewriting.datalog import Program, Rule
 from omq_sparql.rewriting.printing import Listing, comment
@@ -61,8 +62,8 @@ def listing(
     limits: Limits,
     w3c: bool,
     with_facts: bool,
-    format: str = "clingo",
-    terminology: Terminology | None = None,
+    format: str,
+    terminology: Terminology,
 ) -> str:
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r} for programs; choose {' or '.join(FORMATS)}")
@@ -74,7 +75,7 @@ def listing(
         return _lazy(query, view, names, limits, w3c, with_facts)
 
     # A view of its own, as the given one would run the engine on the data to check it.
-    opener = partial(_unchecked, terminology or view.base.terminology, with_facts)
+    opener = partial(_unchecked, terminology, with_facts)
     scratch = View(view.store, view.export.graphs, view.terms, opener)
     try:
         task = _task(query, scratch, limits, w3c, with_triples=format == "sparql")
@@ -87,6 +88,9 @@ def listing(
         scope = "The cases of the query list names from this data. The rest does not depend on it."
     task = _with_reasons(task, base, program, doubts)
     title = f"The {engine} rewriting. {scope}"
+    entailed = [names.term(iri) for iri, how in base.ontology.closures.items() if how is Closure.ENTAILED]
+    if entailed:
+        title += f" The facts must list all entailed members of {', '.join(sorted(entailed))}."
     if format == "sparql":
         return update_script(title, program, task.answers, task.reasons, base, names)
     return _clingo(title, program, task, base, names, with_facts)
@@ -107,11 +111,19 @@ def _lazy(query: Query, view: View, names: Names, limits: Limits, w3c: bool, wit
 def _unchecked(terminology: Terminology, with_facts: bool, export: Export) -> KnowledgeBase:
     """Facts to be printed need their merged names and entailed closures, which the lazy engine finds."""
     ontology, symbols, options = terminology.ontology, terminology.theory.symbols, Optimisations()
+    closed, merging, members, doubts = list(ontology.closures), Merging(), {}, set[Doubt]()
     if with_facts:
         with suppress(Unsatisfiable):  # then the program has no model, and is worth seeing all the same
-            return KnowledgeBase.open(terminology, export, options)
-    facts = _AnyFacts(export, ontology, symbols, Merging())
-    return KnowledgeBase(terminology, facts, ontology.closures, options, None)
+            known = KnowledgeBase.open(terminology, export, options)
+            closed = [iri for iri in closed if known.theory.is_closed(terminology.symbols_of(iri)[0])]
+            members = {s: known.facts.asserted(s) for iri in closed for s in terminology.symbols_of(iri)}
+            merging = known.facts.merging
+            if len(closed) < len(ontology.closures):
+                doubts = known.doubts
+    facts = _AnyFacts(export, ontology, symbols, merging, members)
+    base = KnowledgeBase(terminology, facts, closed, options, None)
+    base.doubts = doubts
+    return base
 
 
 def _task(query: Query, view: View, limits: Limits, w3c: bool, with_triples: bool) -> _Task:

@@ -178,8 +178,17 @@ def _terms(atom: Atom, variables: dict[str, str]) -> list[str]:
 
 
 def literal(value: Literal) -> str:
-    """SPARQL 1.1 expands \\u before it reads strings, so a backslash of the text must not precede a u."""
-    return re.sub(r"\\\\([uU]?)", lambda m: "\\\\" + (m[1] and f"\\u{ord(m[1]):04X}"), str(value))
+    """SPARQL 1.1 expands escapes before it reads strings, so no backslash of the text may precede a u.
+
+    Escapes get eight digits, as rdflib reads on after four.
+    """
+
+    def escape(found: re.Match[str]) -> str:
+        if found["code"]:
+            return f"\\U0000{found['code']}"
+        return "\\\\" + (found["letter"] and f"\\U{ord(found['letter']):08X}")
+
+    return re.sub(r"\\\\(?P<letter>[uU]?)|\\u(?P<code>\w{4})", escape, str(value))
 
 
 def remark(text: str) -> str:

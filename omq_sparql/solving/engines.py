@@ -1,6 +1,7 @@
 """The engines that rewrite without looking at the data. The lazy one is in `search`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from omq_sparql.limits import Limits
 from omq_sparql.rewriting import horn, polynomial
@@ -33,10 +34,12 @@ def solve(engine: str, problem: Problem, facts: Facts, limits: Limits | None = N
     if engine == HORN:
         program, doubts = _horn(problem, limits)
         solution = least_model(program, problem, facts)
-    else:
-        layout = polynomial.layout_of(problem)
-        individuals = facts.database(problem.statements, ())[0].bits(THING).bit_count()
-        polynomial.refuse_if_large(layout, individuals, limits.ground_rules)
-        solution, doubts = cautious(polynomial.program_of(layout), problem, facts), set(layout.doubts)
-    solution.doubts |= doubts
-    return solution
+        return Solution(solution.certain, solution.doubts | doubts)
+    layout = polynomial.layout_of(problem)
+    individuals = facts.database(problem.statements, ())[0].bits(THING).bit_count()
+    polynomial.refuse_if_large(layout, individuals, limits.ground_rules)
+    outputs = {goal: layout.outputs.get(goal, goal) for goal in problem.goals}
+    asked = replace(problem, goals=frozenset(outputs.values()))
+    solution = cautious(polynomial.program_of(layout), asked, facts)
+    certain = {goal: solution.certain[output] for goal, output in outputs.items()}
+    return Solution(certain, solution.doubts | layout.doubts)

@@ -47,6 +47,17 @@ class Clause:
         return len({arg for _, args in (*self.head, *self.body) for arg in args if arg >= 0})
 
     @cached_property
+    def span(self) -> int:
+        """The number of binary premises between the two variables that are farthest apart."""
+        edges = [set(args) for _, args in self.body if len(args) == 2 and min(args) >= 0]
+
+        def reach(seen: set[int]) -> int:
+            wider = seen.union(*(edge for edge in edges if edge & seen))
+            return 0 if wider == seen else 1 + reach(wider)
+
+        return max((reach({variable}) for variable in range(self.width)), default=0)
+
+    @cached_property
     def literals(self) -> tuple[Atom, ...]:
         """The atoms, with the predicate p as ~p in the body."""
         return (*self.head, *((~predicate, args) for predicate, args in self.body))

@@ -18,15 +18,13 @@ from omq_sparql.rewriting.horn.budget import Budget, give_up
 from omq_sparql.rewriting.horn.clauses import Atom, Clause, condense, factors, resolvents, subsumes, unify
 from omq_sparql.rewriting.normal_form import Origin
 
-# Rules that have grown by this many variables follow a path that has no end.
-_GROWTH = 20
-
 
 class _Compilation:
     def __init__(self, clauses: Mapping[Clause, Origin], wanted: Collection[int], budget: Budget) -> None:
         self._wanted, self._budget = wanted, budget
         self._read = {predicate for clause in clauses for predicate, _ in clause.body}
-        self._widest = max((clause.width for clause in clauses), default=0) + _GROWTH
+        # Twice through every given clause. A longer path repeats itself, and is taken to have no end.
+        self._longest = 2 + 2 * sum(clause.span for clause in clauses)
         self.kept: dict[Clause, Origin] = {}
         self._containing: dict[int, dict[Clause, None]] = defaultdict(dict)  # by signed predicate
         self._filed: dict[int | None, dict[Clause, None]] = defaultdict(dict)  # by just one of them
@@ -52,8 +50,8 @@ class _Compilation:
             *_, clause, origin = heapq.heappop(self._queue)
             if self._is_subsumed(clause):
                 continue
-            if clause.width > self._widest and self._budget.enforced:
-                give_up(f"before its rules grew to {clause.width} variables")
+            if self._budget.enforced and clause.span > self._longest:
+                give_up(f"before its rules grew to paths of {clause.span} properties")
             self._keep(clause, origin)
             for factor in factors(clause):
                 self._push(factor, origin)

@@ -38,7 +38,7 @@ class Cores:
         for symbol in sorted(signature(fragment.statements)):
             yield from fragment.subjects(symbol, "the closure")
         counting = tidy(map(_counting_rule, fragment.counting))
-        yield from map(self._validation, (*fragment.rules, *self._layout.tracking, *counting))
+        yield from map(self._validation, (*fragment.rules, *self._layout.hidden, *counting))
         for existential in self.fringe:
             yield from self._fringe_element(existential)
         for existential in fragment.existentials if not self._layout.positive else ():

@@ -32,6 +32,8 @@ class Forced:
         self._along: dict[Role, list[Forall]] = {}
         self._concepts: dict[_Kind, set[Concept]] = {_kind(each): set() for each in self.existentials}
         self._saturate()
+        self._pins = {kind: set(filter(self.is_named_only, each)) for kind, each in self._concepts.items()}
+        self._unnamed = {kind: each - self._pins[kind] for kind, each in self._concepts.items()}
 
     def is_named_only(self, concept: Concept) -> bool:
         """Whether it makes a type a c-type: it is closed, or needs an edge of a closed role."""
@@ -48,17 +50,13 @@ class Forced:
             self._along[role] = [each for sup in above for each in self._universals.get(sup, ())]
         return self._along[role]
 
-    def concepts(self, existential: Exists) -> set[Concept]:
-        """With owl:Thing."""
-        return self._concepts[_kind(existential)]
-
     def unnamed(self, existential: Exists) -> set[Concept]:
-        """Those that a witness without a name can have."""
-        return {each for each in self.concepts(existential) if not self.is_named_only(each)}
+        """The concepts that a witness without a name can be forced to have, with owl:Thing."""
+        return self._unnamed[_kind(existential)]
 
     def pins(self, existential: Exists) -> set[Concept]:
         """Those that can make the witness a named individual."""
-        return set(filter(self.is_named_only, self.concepts(existential)))
+        return self._pins[_kind(existential)]
 
     def clauses(self, concepts: set[Concept]) -> list[Clause]:
         """The clauses that can apply to an element with no other concepts."""

@@ -7,12 +7,12 @@ from omq_sparql.rewriting.polynomial.layout import Layout
 
 
 def refuse_if_large(layout: Layout, individuals: int, limit: int) -> None:
-    fragment, width, moves = layout.fragment, len(layout.vector), layout.moves
+    fragment, width, moves = layout.fragment, len(layout.game.vector), layout.game.moves
     predicates = guessed(layout)
     roles = {each for each in predicates if fragment.symbols.arity(each) == 2}
     types = 2**width if moves else 0
-    fringe = 0 if layout.positive else sum(len(layout.forced.concepts(e)) for e in layout.forced.existentials)
-    rules = (*fragment.rules, *fragment.problem.rules)
+    fringe = 0 if layout.positive else sum(len(layout.forced.unnamed(e)) for e in layout.forced.existentials)
+    rules = (*fragment.rules, *layout.hidden, *fragment.problem.rules)
 
     # Half of all types ask for a witness. Each is paired with every type, to test it and to step on.
     pairing = sum(types * types * (8 + len(move.forward) + len(move.backward)) // 8 for move in moves)

@@ -9,7 +9,8 @@ from functools import partial
 from omq_sparql.rewriting.datalog import Argument, Atom, Rule
 from omq_sparql.rewriting.normal_form import Origin
 from omq_sparql.rewriting.polynomial.cores import Cores
-from omq_sparql.rewriting.polynomial.layout import Layout, Move
+from omq_sparql.rewriting.polynomial.game import Move
+from omq_sparql.rewriting.polynomial.layout import Layout
 from omq_sparql.rewriting.printing import ONE, ZERO
 from omq_sparql.rewriting.symbols import NOTHING, THING, Concept
 
@@ -27,21 +28,22 @@ _FRINGE = "(IX) no fringe element has a marked type"
 class Marking:
     def __init__(self, layout: Layout, cores: Cores) -> None:
         self._layout, self._cores, self._symbols = layout, cores, layout.fragment.symbols
-        self._position = {concept: index for index, concept in enumerate(layout.vector)}
-        self._width = len(layout.vector)
+        self._game = layout.game
+        self._position = {concept: index for index, concept in enumerate(layout.game.vector)}
+        self._width = len(layout.game.vector)
         self._x, self._y, self._z = (tuple(f"{v}{i + 1}" for i in range(self._width)) for v in "XYZ")
         self._type, self._marked = self._atom("type", self._x), self._atom("marked", self._x)
 
     def rules(self) -> Iterator[Rule]:
-        if not self._layout.moves:
+        if not self._game.moves:
             return  # every element of a core has its witnesses in it
         yield from self._order()
         yield from self._clauses()
-        if self._layout.positive or self._layout.pins:
+        if self._layout.positive or self._game.pins:
             yield from self._types_of("", Atom(THING, ("X",)), self._named_tests, _REALISED)
             yield Rule((self._atom("realised", self._y),), (self._has_type("", "X", self._y),), _REALISED)
         yield from self._nominals() if self._layout.positive else self._unrealised()
-        for move in self._layout.moves:
+        for move in self._game.moves:
             yield from self._move(move)
         yield from self._fringe()
 
@@ -73,7 +75,7 @@ class Marking:
     def _clauses(self) -> Iterator[Rule]:
         yield Rule((self._atom("f", (ZERO,)),), (), _BITS)
         yield Rule((self._atom("t", (ONE,)),), (), _BITS)
-        for each in self._layout.clauses:
+        for each in self._game.clauses:
             concepts = set(filter(self._layout.forced.is_concept, each.head))
             body = (self._type, *self._bits("t", each.body, self._x), *self._bits("f", concepts, self._x))
             yield self._cores.unless(
@@ -86,7 +88,7 @@ class Marking:
     def _types_of(self, whose: str, start: Atom, tests: _Tests, origin: Origin) -> Iterator[Rule]:
         """Read the type of an element off the core, one bit at a time."""
         yield Rule((self._has_type(whose, "X", ()),), (start,), origin)
-        for size, concept in enumerate(self._layout.vector):
+        for size, concept in enumerate(self._game.vector):
             known = self._y[:size]
             cases = tests(concept, Rule((), (self._has_type(whose, "X", known),), origin))
             for bit, case in zip((ONE, ZERO), cases, strict=True):
@@ -107,18 +109,18 @@ class Marking:
 
     def _unrealised(self) -> Iterator[Rule]:
         closed = self._atom("closed type", self._x)
-        for concept in sorted(self._layout.pins):
+        for concept in sorted(self._game.pins):
             yield Rule((closed,), (self._type, *self._bits("t", [concept], self._x)), _NAMED_ONLY)
-        if self._layout.pins:
+        if self._game.pins:
             yield Rule((self._marked,), (closed,), _NAMED_ONLY, absent=(self._atom("realised", self._x),))
 
     def _nominals(self) -> Iterator[Rule]:
         """Without negation: mark a type with an enumeration if it differs from that of each member."""
-        for nominal in sorted(self._layout.pins):
+        for nominal in sorted(self._game.pins):
             members, (inside,) = self._layout.fragment.listed(nominal), self._bits("t", [nominal], self._x)
             for member in members:
                 head = self._atom("differs from", (member, *self._x))
-                for concept in self._layout.vector:
+                for concept in self._game.vector:
                     for mine, theirs in ("tf", "ft"):
                         bits = (
                             *self._bits(mine, [concept], self._x),
@@ -157,7 +159,7 @@ class Marking:
         yield Rule((self._marked,), (until(y), self._atom(f"last{self._width}", y)), origin)
 
     def _fringe(self) -> Iterator[Rule]:
-        cores, triggers = self._cores, {move.existential.trigger for move in self._layout.moves}
+        cores, triggers = self._cores, {move.existential.trigger for move in self._game.moves}
         for existential in cores.fringe:
             concepts = self._layout.forced.unnamed(existential)
             if concepts & triggers:
