@@ -16,6 +16,7 @@ from typing import Any
 from bench.stopwatch import peak_bytes
 
 REPEATS = 25
+_REASONING = ("clingo", "omq_sparql.rewriting", "omq_sparql.solving")
 
 
 def omq(folder: Path, files: list[str]) -> None:
@@ -30,7 +31,7 @@ def omq(folder: Path, files: list[str]) -> None:
 
 
 def owlrl(folder: Path, files: list[str]) -> None:
-    from owlrl import DeductiveClosure, OWLRL_Semantics
+    from owlrl import DeductiveClosure, OWLRL_Semantics  # type: ignore[import-untyped]
     from rdflib import Graph
 
     graph = Graph().parse(files[0], format="nt")
@@ -39,7 +40,7 @@ def owlrl(folder: Path, files: list[str]) -> None:
 
 
 def reasonable(folder: Path, files: list[str]) -> None:
-    from reasonable import PyReasoner
+    from reasonable import PyReasoner  # type: ignore[import-untyped]
 
     reasoner = PyReasoner()
     reasoner.load_file(files[0])
@@ -113,10 +114,9 @@ def _reasoning_calls(work: Any) -> int:
 
     def count(frame: Any, event: str, _: object) -> None:
         nonlocal calls
-        module = frame.f_globals.get("__name__", "")
-        calls += event == "call" and module.startswith(
-            ("clingo", "omq_sparql.rewriting", "omq_sparql.solving")
-        )
+        # Each query builds a value of options, which is no reasoning.
+        if event == "call" and frame.f_code.co_name != "__init__":
+            calls += str(frame.f_globals.get("__name__")).startswith(_REASONING)
 
     sys.setprofile(count)
     try:

@@ -7,6 +7,7 @@ import subprocess
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 
 _PACKAGES = ("omq-sparql", "clingo", "pyoxigraph", "numpy", "rdflib", "owlready2", "owlrl", "reasonable")
 
@@ -18,7 +19,10 @@ def setting() -> dict[str, str]:
             versions.append(f"{package} {version(package)}")
     versions += _version("Konclude", ["Konclude", "-h"], r"Version v(\S+)")
     versions += _version("Java", ["java", "-version"], r'version "(.+?)"')
-    return {"Hardware": _hardware(), "Versions": ", ".join(versions)}
+    found = {"Hardware": _hardware(), "Versions": ", ".join(versions)}
+    if os.getloadavg()[0] > 1.5 * (os.cpu_count() or 1):
+        found["Caution"] = "the machine was busy with other work, so the times are too long and uneven"
+    return found
 
 
 def _hardware() -> str:
@@ -31,8 +35,11 @@ def _hardware() -> str:
 
 
 def _version(name: str, command: list[str], pattern: str) -> list[str]:
-    with suppress(OSError, subprocess.TimeoutExpired):
-        output = subprocess.run(command, capture_output=True, text=True, timeout=20, check=False)
-        if found := re.search(pattern, output.stdout + output.stderr):
-            return [f"{name} {found[1]}"]
-    return []
+    try:
+        output = subprocess.run(command, stdout=PIPE, stderr=STDOUT, timeout=5, check=False).stdout
+    except subprocess.TimeoutExpired as error:  # Konclude does not always end after its help
+        output = error.output or b""
+    except OSError:
+        return []
+    found = re.search(pattern, output.decode(errors="replace"))
+    return [f"{name} {found[1]}"] if found else []

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import pytest
 
+from bench.contest import run_once
 from bench.outcomes import State
 from bench.server import tree_memory
+from bench.systems import PLUGIN
 from bench.warm import against_cold
 
 
@@ -51,3 +53,8 @@ sys.stdin.read()
     ) as tree:
         tree.stdout.readline()
         assert 150e6 < tree_memory(tree.pid) < 200e6
+
+
+def test_reasoning_is_counted_after_a_change_and_not_before(bench, task):
+    unchanged, changed = run_once(bench, PLUGIN, task).figures["calls"]
+    assert unchanged == 0 < changed
