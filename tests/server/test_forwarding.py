@@ -1,4 +1,3 @@
-
 import pytest
 
 from omq_sparql import QueryError

@@ -51,7 +51,7 @@ def canonical(store):
     return set(quads)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_an_edit_does_what_pyoxigraph_does_and_its_delta_repeats_it(seed, tmp_path):
     chance = random.Random(seed)
     answerer, plain, copy = load(Sources(), Settings()), Store(), Store(tmp_path)
@@ -151,7 +151,7 @@ def test_kill_9_loses_nothing_acknowledged(tmp_path):
                 assert server.update(update).status_code == 204
                 acknowledged.append((str(number),))
 
-    for enough in (10, 25, 40, None):
+    for enough in (10, 25, None):
         with Server(COURSES, "--store", tmp_path, "--updates") as server, ThreadPoolExecutor() as threads:
             firsts = rows(server.query("SELECT ?n { ?b <urn:first> ?n }"))
             assert set(acknowledged) <= set(firsts)

@@ -39,6 +39,9 @@ class Delta:
         quads = list(read_quads(self.removed))
         removed = range(len(quads))
         quads += read_quads(self.added)
+        if not (removed or self.dropped) and {quad.graph_name for quad in quads} >= set(self.created):
+            store.extend(quads)  # twice as fast
+            return
         operations = [f"CREATE SILENT GRAPH {each}" for each in self.created if isinstance(each, NamedNode)]
         for verb, numbers in (("DELETE", removed), ("INSERT", range(len(removed), len(quads)))):
             named = {number for number in numbers if isinstance(quads[number].graph_name, Graph)}
