@@ -39,6 +39,11 @@ class Crowding:
         for limit in core.counting.limits:
             self._limits[limit.role].append(limit)
         self._loops = [each for each in core.statements if isinstance(each, Loop)]
+        steps = {each.role for each in core.statements if isinstance(each, Exists) and core.is_open(each)}
+        # "At most one" has its own statements for the edge to the parent.
+        roomy = {limit.role for limit in core.counting.limits if limit.count > 1}
+        self._to_parents = frozenset(roomy & {role for step in steps for role in core.roles.above(-step)})
+        self._fillers = frozenset(limit.filler for limit in core.counting.limits)
         self._over: dict[frozenset[Role], list[Limit]] = {}
 
     def limits(self, roles: frozenset[Role]) -> list[Limit]:
@@ -58,6 +63,17 @@ class Crowding:
         if not self._limits or not any(self._overfull(element, self._unshared(element, answers), parent)):
             return []
         return list(self._overfull(element, self.needed(element, answers, parent), parent))
+
+    def tight(self, element: Element, answers: Sequence[Answer]) -> Iterator[tuple[Limit, int]]:
+        """The limits that the witnesses may exceed, whatever the parent, and how many fit within each."""
+        if not self._limits:
+            return
+        parent = None
+        if self._to_parents and not element.named:
+            parent = Answer(Request(frozenset(), frozenset(), roles=self._to_parents), unnamed=self._fillers)
+        for limit in list(self._overfull(element, self._unshared(element, answers), parent)):
+            has_parent = parent is not None and limit.role in self._to_parents
+            yield limit, limit.count - self.others(element, limit) - has_parent
 
     def _unshared(self, element: Element, answers: Sequence[Answer]) -> dict[Answer, int]:
         """How many witnesses each answer adds to the explicit ones."""

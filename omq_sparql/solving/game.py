@@ -115,12 +115,12 @@ class Game:
     def _thin_out(self, element: Element, answers: list[Answer]) -> list[Answer] | None:
         """Where separate witnesses would exceed a limit, try whether the same ones can serve."""
         forced = set(answers)
-        for limit in self.crowding.exceeded(element, answers):
+        for limit, room in self.crowding.tight(element, answers):
             crowd = [answer for answer in answers if self.crowding.counts(limit, answer)]
             sharing = Sharing(self.requests, self._answer, element.type, limit)
-            fitted: list[Answer] | Clause | None = sharing.all_at_once(crowd) if len(crowd) > 1 else None
-            if not fitted and not self._symbols.is_data(limit.role):
-                fitted = sharing.fit(crowd, limit.count - self.crowding.others(element, limit))
+            fitted = None if self._symbols.is_data(limit.role) else sharing.fit(crowd, room)
+            if fitted is None and len(crowd) > 1:
+                fitted = sharing.all_at_once(crowd)
             if isinstance(fitted, list):
                 answers = [*fitted, *(answer for answer in answers if answer not in crowd)]
             # Nothing follows from witnesses that were shared by choice, for another limit.

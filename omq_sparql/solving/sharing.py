@@ -40,7 +40,7 @@ class Sharing:
         return [shared] if isinstance(shared, Answer) else None
 
     def fit(self, crowd: Sequence[Answer], room: int) -> list[Answer] | Clause | None:
-        """Answers of which at most `room` witnesses count; or a lemma, if the limit cannot be kept."""
+        """Answers that keep the limit, with only `room` witnesses if that can be; or else a lemma."""
         uncounted = []
         for answer in crowd:
             if outside := self._outside_filler(answer.request):
@@ -52,8 +52,9 @@ class Sharing:
         self._crowd.sort(key=lambda request: -request.count)
         units = [place for place, request in enumerate(self._crowd) for _ in range(request.count)]
         try:
-            if (groups := self._partition(units, (), room)) is None:
-                return self._lemma() if self._partition(units, (), self._limit.count) is None else None
+            groups = self._partition(units, (), room) if room < self._limit.count else None
+            if groups is None and (groups := self._partition(units, (), self._limit.count)) is None:
+                return self._lemma()
         except _GaveUp:
             return None
         found = {group: answer for group in groups if (answer := self._serve(group))}
