@@ -21,6 +21,11 @@ def generate(seed):
     for _ in range(random.randint(0, 2)):
         heads = (atom(random, predicates, CONSTANTS) for _ in range(random.randint(1, 2)))
         rules.append(Rule(tuple(heads)))
+    if seed % 4 == 1:
+        # A loop that holds only under one choice, where the minimality check has work to do.
+        name, start = random.choice(CLASSES), random.choice(CONSTANTS)
+        loop = Ask("union", ((("type", "X", name),),), ((name, "+=", "p"),))
+        rules += [Rule((("p", "X"),), (loop,)), Rule((("p", start), ("q", start)))]
     return case, rules
 
 
