@@ -29,9 +29,9 @@ def run(*arguments, cwd, check=True):
 
 @pytest.fixture
 def repository(tmp_path):
-    """The tracked files as they are now, in a repository of their own, so a build leaves nothing here."""
+    """The project's files as they are now, in a repository of their own, so a build leaves nothing here."""
     copy = tmp_path / "repository"
-    for name in run("git", "ls-files", "-z", cwd=ROOT).stdout.split("\0"):
+    for name in run("git", "ls-files", "-coz", "--exclude-standard", cwd=ROOT).stdout.split("\0"):
         if (ROOT / name).is_file():
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, copy / name)
@@ -52,8 +52,8 @@ def test_the_command_and_the_plugins_work(repository, tmp_path, source):
         run(programs / "pip", "wheel", "--no-deps", "--wheel-dir", work, repository, cwd=work)
         (requirement,) = work.glob("*.whl")
     else:
-        requirement = f"omq-sparql[owl] @ git+{repository.as_uri()}"
-    run(programs / "pip", "install", requirement, cwd=work)
+        requirement = f"git+{repository.as_uri()}"
+    run(programs / "pip", "install", "--no-compile", requirement, cwd=work)
     shutil.rmtree(repository)
 
     query = programs / "omq-sparql", "query", "courses.ttl", "-f", "attends.rq", "--format", "table"
@@ -65,5 +65,7 @@ def test_the_command_and_the_plugins_work(repository, tmp_path, source):
         assert name in run(programs / "omq-sparql", name, "--help", cwd=work).stdout
 
     (work / "closed.omn").write_text("Class: <http://example.org/Course> Annotations: omq:closed true")
-    manchester = run(*query, "closed.omn", cwd=work, check=False)
-    assert "omq-sparql[owl]" in manchester.stderr if source == "wheel" else ":databases" in manchester.stdout
+    assert "omq-sparql[owl]" in run(*query, "closed.omn", cwd=work, check=False).stderr
+    if source == "wheel":
+        run(programs / "pip", "install", "--no-compile", f"{requirement}[owl]", cwd=work)
+        assert ":databases" in run(*query, "closed.omn", cwd=work).stdout
