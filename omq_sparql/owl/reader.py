@@ -39,7 +39,7 @@ def read_ontology(
     nodes = reader.nodes
     classes, properties, individuals = reader.signature()
     return Ontology(
-        axioms=tuple(reader.axioms),
+        axioms=tuple(sorted(reader.axioms, key=repr)),  # not by the labels of blank nodes, which vary
         closures={**_read_closures(nodes, names), **closures},
         skipped=tuple(reader.skipped),
         classes=frozenset(classes),
