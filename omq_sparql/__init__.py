@@ -1,6 +1,7 @@
 """Certain answers to SPARQL queries under OWL ontologies with closed predicates.
 
-The names in `__all__` are the public interface. The modules are internal.
+The names in `__all__` are the public interface. The modules are internal, but for what the
+docs name in them.
 """
 
 from typing import TYPE_CHECKING

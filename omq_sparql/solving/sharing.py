@@ -57,7 +57,7 @@ class Sharing:
                 return self._lemma()
         except _GaveUp:
             return None
-        found = {group: answer for group in groups if (answer := self._serve(group))}
+        found = {group: served for group in groups if (served := self._serve(group))}
         # Named witnesses may be too few to differ.
         several = {place for place, request in enumerate(self._crowd) if request.count > 1}
         if any(group & several and answer.unnamed is None for group, answer in found.items()):
