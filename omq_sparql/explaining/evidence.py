@@ -17,7 +17,7 @@ from omq_sparql.explaining.paths import steps
 from omq_sparql.explaining.shrinking import Deadline
 from omq_sparql.rdf.vocabulary import RDF, Node, Term
 from omq_sparql.rewriting.queries import ConjunctiveQuery
-from omq_sparql.sparql.syntax import BasicPattern, PathPattern, PatternTerm, TriplePattern
+from omq_sparql.sparql.syntax import BasicPattern, PathPattern, PatternTerm, TriplePattern, UnionPattern
 from omq_sparql.store.export import GraphName
 
 Fact = tuple[Term, Term, Term]
@@ -33,6 +33,7 @@ class Evidence:
         self._inquiry, self._view, self._deadline = inquiry, view, deadline
         self._limits = inquiry.answerer.settings.limits
         self._matcher = Matcher(view, inquiry.mode == "w3c")
+        self._unions = inquiry.query.unions if inquiry.mode == "certain" else ()
         self.claims: dict[Claim, None] = {}
         self.asserted: dict[Fact, None] = {}  # triples that meet some of the claims
         self.quoted: dict[tuple[Fact, Term | None], None] = {}  # needed as they stand, each with its graph
@@ -104,7 +105,12 @@ class Evidence:
                 case Branches():
                     self._branches(part, solution)
                 case Match():
+                    before = dict(self.claims)
                     self._match(part, solution)
+                    # That some branch holds may take fewer statements than that this one does.
+                    for union in self._unions:
+                        if part.pattern in union.branches and self._is_about_things(union):
+                            self.claims = before | dict.fromkeys(self._union_claims(union, solution))
                 case Select():
                     self.of_row(part, {each: solution[each] for each in part.variables if each in solution})
                 case Condition(exists=Select() as inner):
@@ -117,18 +123,20 @@ class Evidence:
             if option and self._took_part(option, solution):
                 return self._parts(option, solution)
         # Either a branch has no pattern, or no one branch holds in every model.
-        for each in self._inquiry.query.unions:
-            if (
-                self._inquiry.mode == "certain"
-                and each.end == union.span[1]
-                and each.branches[0].exposed <= solution.keys()
-            ):
-                binding = {key: value for key, value in solution.items() if key in each.branches[0].exposed}
-                branches = [(reading.triples, reading) for reading in map(self._reading, each.branches)]
-                claims = self._claims(branches, binding)
+        for each in self._unions:
+            if each.end == union.span[1] and each.branches[0].exposed <= solution.keys():
+                claims = self._union_claims(each, solution)
                 if all_hold(self._view.base, claims, self._limits.splittings):
                     return self.claims.update(dict.fromkeys(claims))
         return None
+
+    def _union_claims(self, union: UnionPattern, solution: Solution) -> list[Claim]:
+        binding = {key: value for key, value in solution.items() if key in union.branches[0].exposed}
+        return self._claims([(each.triples, each) for each in map(self._reading, union.branches)], binding)
+
+    def _is_about_things(self, union: UnionPattern) -> bool:
+        triples = [each for pattern in union.branches for each in self._reading(pattern).triples]
+        return not any(is_about_names(each) or isinstance(each.predicate, Variable) for each in triples)
 
     def _reading(self, pattern: BasicPattern) -> Reading:
         return read_pattern(pattern, self._view.store, self._limits.ontology_depth)

@@ -14,7 +14,7 @@ from omq_sparql.rdf.vocabulary import RDF, Term
 from omq_sparql.solving.relations import Ids
 
 MOST_STATEMENTS = 1000  # more would explain nothing
-_LISTED = 6  # members of a closure
+_LISTED = 20  # members of a closure
 
 
 def listing(items: Sequence[str], total: int | None = None) -> str:

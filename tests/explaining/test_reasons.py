@@ -48,6 +48,12 @@ def test_a_member_of_a_closed_class_is_explained_by_its_facts():
     assert texts(ask(data, "ASK { :s a :Course }")) == {":s a :Seminar", ":Seminar SubClassOf :Course"}
 
 
+def test_a_union_needs_less_than_its_certain_branch():
+    data = ":c a :D . :D rdfs:subClassOf [ owl:unionOf ( :B :A ) ] . :B rdfs:subClassOf :A ."
+    explanation = ask(data, "SELECT ?x { { ?x a :A } UNION { ?x a :B } }", x=":c")
+    assert texts(explanation) == {":c a :D", ":D SubClassOf :B or :A"}
+
+
 def test_a_long_closure_shows_the_members_that_matter():
     data = "".join(f":x{number} :has :y{number} ." for number in range(50)) + ":has omq:closed true ."
     data += ":A rdfs:subClassOf [ owl:onProperty :has ; owl:someValuesFrom :B ] . :x7 a :A ."
