@@ -169,10 +169,9 @@ class Footprints:
         # Facts bear on what the schema entails only through closures and enumerations.
         symbols = signature(theory.statements) | spelled
         if self._ontology.closures or any(isinstance(self._symbols[each], Nominal) for each in symbols):
+            names = (*self._ontology.classes, *self._ontology.properties, *self._ontology.closures)
             spelled |= symbols - {THING}
-            spelled.update(
-                each for iri in self._ontology.closures for each in self.terminology.symbols_of(iri)
-            )
+            spelled.update(each for iri in names for each in self.terminology.symbols_of(iri))
         return {*shapes, *self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
 
     def _undeclared(self, demand: Demand) -> Iterator[Shape]:

@@ -107,6 +107,12 @@ def test_the_class_hierarchy_needs_no_facts(oxigraph):
     assert len(proxy.copied()) == 2
 
 
+def test_under_a_closure_the_schema_depends_on_classes_that_no_axiom_has(oxigraph):
+    declarations = ":s a owl:ObjectProperty ; omq:closed true . :A a owl:Class ."
+    proxy = serving(oxigraph, declarations + ":c :s :a . :a a :A .")
+    assert proxy.rows("SELECT ?c { :s rdfs:range ?c }") == ["A"]
+
+
 DATASET = """
 :schema { :Student rdfs:subClassOf :Person . }
 :g1 { :ann a :Student ; :knows :bob . :bob :age 20 . }

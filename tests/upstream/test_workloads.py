@@ -32,7 +32,7 @@ def test_lubm(server, shared):
     files = [folder / "univ-bench.owl", *sorted(folder.glob("data/*.gz"))]
     store = load(Sources(files), Settings()).store
     server.replace(store)
-    embedded, growing = Embedded(store), Proxy(server)
+    embedded, growing = Embedded(store), Proxy(server, freshness=3600)
     for number in range(1, 36):
         text = (folder / f"queries/q{number:02}.rq").read_text()
         asked = Question(text, "w3c" if 15 <= number <= 24 else "certain")
