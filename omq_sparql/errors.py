@@ -20,7 +20,7 @@ class LimitError(OMQError):
 class InconsistentError(OMQError):
     """The axioms, facts and closures have no model.
 
-    `explanation` is the clash as an `Explanation`, or None if none was found in time.
+    `explanation` is the clash as an `Explanation`. It has no statements if none were found in time.
     """
 
     explanation: object = None

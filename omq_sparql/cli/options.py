@@ -4,10 +4,13 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from omq_sparql.answering.answerer import MODES
 from omq_sparql.errors import InputError, QueryError
+from omq_sparql.limits import Limits
 from omq_sparql.rdf.iris import file_iri
 from omq_sparql.reasoner import Reasoner
 
@@ -39,6 +42,15 @@ def add_knowledge(parser: ArgumentParser, files: str = "+") -> None:
     )
     add("--engine", choices=ENGINES, help="default: lazy")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="fail after this long")
+    add(
+        "--limit",
+        dest="limits",
+        action="append",
+        default=[],
+        type=_limit,
+        metavar="NAME=NUMBER",
+        help="change a limit that a message names, such as splittings",
+    )
 
 
 def _file(text: str) -> Path:
@@ -50,6 +62,18 @@ def _mapping(text: str) -> tuple[str, Path]:
     if not equals:
         raise ArgumentTypeError(f"{text!r} is not of the form IRI=FILE")
     return iri, Path(file)
+
+
+def _limit(text: str) -> tuple[str, Any]:
+    name, _, number = text.partition("=")
+    kinds = {field.name: field.type for field in fields(Limits)}
+    if name not in kinds:
+        raise ArgumentTypeError(f"there is no limit {name!r}; choose from {', '.join(kinds)}")
+    if kinds[name] is float:
+        return name, _seconds(number)
+    if not (number.isascii() and number.isdigit() and int(number)):
+        raise ArgumentTypeError(f"{name} needs a positive whole number, not {number!r}")
+    return name, int(number)
 
 
 def _seconds(text: str) -> float:
@@ -69,6 +93,7 @@ def open_reasoner(options: Namespace) -> Reasoner:
         engine=options.engine or "lazy",
         union_default_graph=options.union_default_graph,
         imports=dict(options.imports),
+        limits=Limits(**dict(options.limits)),
     )
 
 

@@ -62,7 +62,7 @@ def _config(options: Namespace) -> Config:
             **{name: getattr(options, name) or None for name in unless_empty},
             "imports": dict(options.imports),
             "cors_origins": options.cors_origin,
-            "limits": {"seconds": options.time_limit, "workers": options.workers},
+            "limits": {"seconds": options.time_limit, "workers": options.workers, **dict(options.limits)},
         },
     )
     if not (config.files or config.store or config.upstream or config.updates):

@@ -17,8 +17,7 @@ from omq_sparql.rewriting.modules import Cones, module
 from omq_sparql.rewriting.normal_form import Statement, signature
 from omq_sparql.rewriting.symbols import NamedClass, NamedRole
 from omq_sparql.solving.facts import Facts
-from omq_sparql.solving.knowledge import KnowledgeBase, Terminology, merge_names
-from omq_sparql.solving.merging import Merging
+from omq_sparql.solving.knowledge import KnowledgeBase, Terminology, merge_names, stated_merging
 from omq_sparql.solving.relations import Flags, Ids, Relation, as_extension, as_relation, pack
 from omq_sparql.solving.search import Optimisations, Unsatisfiable
 from omq_sparql.store.export import Export
@@ -192,11 +191,6 @@ class Whole:
     def _triples(self, predicate: NamedNode) -> Ids:
         rows = self.export.triples(predicate).rows
         return triples(rows[:, 0], self.terms.id(predicate), rows[:, 1])
-
-
-def stated_merging(export: Export) -> Merging:
-    same = export.triples(OWL.sameAs).rows
-    return Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
 
 
 def _meanings(name: Node) -> list[NamedClass | NamedRole]:

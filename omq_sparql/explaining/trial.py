@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 from pyoxigraph import NamedNode, QueryResultsFormat, parse_query_results
 
-from omq_sparql.explaining.parts import Closed, Parts, Whole, individuals_in, stated_merging, triples
+from omq_sparql.explaining.parts import Closed, Parts, Whole, individuals_in, triples
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node
 from omq_sparql.solving.facts import Facts
-from omq_sparql.solving.knowledge import KnowledgeBase, Terminology
+from omq_sparql.solving.knowledge import KnowledgeBase, Terminology, stated_merging
 from omq_sparql.solving.relations import Ids, Relation
 from omq_sparql.solving.search import Unsatisfiable
 from omq_sparql.store.export import Export

@@ -88,8 +88,7 @@ class KnowledgeBase:
 
         `members` fixes the members of closed predicates, whatever the data says.
         """
-        same = export.triples(OWL.sameAs).rows
-        merging = Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
+        merging = stated_merging(export)
         # Names that must be merged clash while they are apart, so only a clash calls for a search.
         try:
             return cls._with_names(terminology, export, merging, options, engine, members)
@@ -261,6 +260,11 @@ def _first_goals(search: Search | None) -> dict[int, Relation] | None:
 
 def _asked(goals: Iterable[int], rules: Sequence[Rule]) -> set[int]:
     return {*goals, *(atom.predicate for rule in rules for atom in rule.body)}
+
+
+def stated_merging(export: Export) -> Merging:
+    same = export.triples(OWL.sameAs).rows
+    return Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
 
 
 def merge_names(terminology: Terminology, export: Export, merging: Merging) -> Merging:

@@ -164,3 +164,12 @@ def test_a_closed_pipe_is_quiet():
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 1)
+
+
+def test_a_limit_can_be_changed(command):
+    query = ("query", OPEN, "-q", "ASK { { { {} } } }")
+    assert command(*query)[0] == 0
+    code, _, errors = command(*query, "--limit", "query_depth=2")
+    assert (code, "query_depth" in errors) == (1, True)
+    code, _, errors = command(*query, "--limit", "depth=2")
+    assert (code, "choose from query_depth" in errors) == (2, True)
