@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bench.answers import difference
-from bench.outcomes import Measurement, State
+from bench.outcomes import US, Measurement, State
 from bench.systems import System
 from bench.tasks import ROOT, Bench, Task
 
@@ -28,7 +28,8 @@ def contest(bench: Bench, *entries: tuple[System, Task]) -> tuple[Measurement, .
     runs: list[list[Run]] = [[] for _ in entries]
     for _ in range(bench.runs):
         for (system, task), done in zip(entries, runs, strict=True):
-            if all(run.state is State.RIGHT and run.seconds <= bench.slow for run in done):
+            tolerated = (State.RIGHT,) if system.name == US else (State.RIGHT, State.WRONG)
+            if all(run.state in tolerated and run.seconds <= bench.slow for run in done):
                 done.append(run_once(bench, system, task))
     return tuple(
         measurement(system.name, task.work, done) for (system, task), done in zip(entries, runs, strict=True)
@@ -36,11 +37,14 @@ def contest(bench: Bench, *entries: tuple[System, Task]) -> tuple[Measurement, .
 
 
 def measurement(system: str, work: str, runs: Sequence[Run]) -> Measurement:
-    """One bad run spoils them all."""
-    worst = next((run for run in runs if run.state is not State.RIGHT), runs[-1])
-    ended = [run for run in runs if run.state in (State.RIGHT, State.WRONG)]
-    seconds, peaks = tuple(run.seconds for run in ended), tuple(run.peak for run in ended if run.peak)
-    return Measurement(system, work, worst.state, seconds, peaks, worst.note)
+    """One bad run of ours spoils them all. A peer keeps its right ones: Konclude is wrong now and then."""
+    right = [run for run in runs if run.state is State.RIGHT]
+    bad = [run for run in runs if run.state is not State.RIGHT]
+    if bad and (system == US or not right):
+        return Measurement(system, work, bad[0].state, note=bad[0].note)
+    note = f"but {bad[0].state} in {len(bad)} of {len(runs)} runs: {bad[0].note}" if bad else right[0].note
+    seconds, peaks = tuple(run.seconds for run in right), tuple(run.peak for run in right if run.peak)
+    return Measurement(system, work, State.RIGHT, seconds, peaks, note)
 
 
 def run_once(bench: Bench, system: System, task: Task) -> Run:

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from bench.contest import contest
+from bench.contest import Run, contest, measurement
 from bench.conversion import TYPE, write_owl_xml
-from bench.outcomes import State, ratio
+from bench.outcomes import US, State, ratio
 from bench.systems import HERMIT, KONCLUDE, OURS, OWLRL, PLAIN, REASONABLE, Library
 from bench.tasks import EVERY_FACT
 
@@ -19,13 +19,20 @@ class Script(Library):
         return [sys.executable, "-c", self.driver]
 
 
-def test_wrong_answers_have_no_time_and_no_second_run(bench, task):
+def test_wrong_answers_have_no_time(bench, task):
     ours, peer = contest(replace(bench, runs=2), (OURS, task), (PLAIN, task))
     assert (ours.state, len(ours.seconds)) == (State.RIGHT, 2)
-    assert (peer.state, len(peer.seconds)) == (State.WRONG, 1)
+    assert (peer.state, len(peer.seconds)) == (State.WRONG, 0)
     assert peer.note == "people: 1 missing; hosts: 1 missing"
     assert ours.time > 0
     assert (peer.time, peer.memory, ratio(ours.time, peer.time)) == (None, None, None)
+
+
+def test_a_peer_keeps_its_right_runs_and_we_do_not():
+    runs = [Run(State.RIGHT, 4), Run(State.WRONG, 1, note="q07: 18 missing"), Run(State.RIGHT, 6)]
+    peer, ours = measurement("peer", "work", runs), measurement(US, "work", runs)
+    assert (peer.time, peer.note) == (5, "but wrong in 1 of 3 runs: q07: 18 missing")
+    assert (ours.time, ours.state) == (None, State.WRONG)
 
 
 def test_our_own_answers_are_checked(bench, task):
