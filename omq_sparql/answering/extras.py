@@ -124,10 +124,16 @@ class Extras:
             return nothing
         theory, splitter = splitter_for(base, (reading for _, reading in branches), self._limits.splittings)
         # The store finds every answer to the other queries, and they add none to a union.
+        # A class expression of the query can bring a case distinction to any of them.
+        spells = len(theory.statements) > len(base.theory.statements)
         union = (query for branch in branches for query in self.queries(branch, head))
         hard = list(
             islice(
-                (each for each in union if self._has_cases(each) or splitter.may_match_unnamed(each)),
+                (
+                    each
+                    for each in union
+                    if spells or self._has_cases(each) or splitter.may_match_unnamed(each)
+                ),
                 self._limits.splittings + 1,
             )
         )
@@ -144,7 +150,8 @@ class Extras:
             return nothing
         patterns = " UNION ".join(f"{{ {self._matcher.text(*branch)} }}" for branch in branches)
         matched = self._matcher.distinct(patterns, head)
-        return (Relation.of(self._view.names(certain.rows)) - Relation.of(self._by_value(matched))).rows
+        found = Relation.of(self._view.names(certain.rows)) - Relation.of(self._by_value(matched))
+        return base.facts.as_in_axioms(found.rows)
 
     def _by_value(self, rows: Ids) -> Ids:
         terms, rows = self._view.terms, rows.copy()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from uuid import uuid4
 
-from pyoxigraph import BlankNode, NamedNode, Variable
+from pyoxigraph import BlankNode, Literal, NamedNode, Variable
 
 from omq_sparql.answering.conjunctive import Unknown
 from omq_sparql.answering.schema import ABOUT_CLASSES, is_tautology
@@ -36,10 +36,19 @@ class Matcher:
         self.uses_tables = True
         return self._view.tables.pattern(rows, [self.term(term) for term in terms])
 
+    def rewrites(self, triple: TriplePattern, reading: Reading) -> bool:
+        """Whether the store cannot match the triple as it is written."""
+        return reading.spells(triple) or bool(self._spellings(triple))
+
+    def _spellings(self, triple: TriplePattern) -> list[int]:
+        if isinstance(triple.predicate, NamedNode) and isinstance(triple.object, Literal):
+            return self._view.spellings(triple.predicate, triple.object)
+        return []
+
     def text(self, triples: Iterable[TriplePattern], reading: Reading) -> str:
         tables, plain = [], []
         for triple in triples:
-            if not reading.spells(triple):
+            if not self.rewrites(triple, reading):
                 plain.append(f"{self.term(triple.subject)} {triple.predicate} {self.term(triple.object)} .")
                 continue
             if triple not in self._spelled:
@@ -65,6 +74,10 @@ class Matcher:
         return f"VALUES () {{ {'() ' * count}}}"
 
     def _spell(self, triple: TriplePattern, reading: Reading) -> str:
+        if spellings := self._spellings(triple):
+            values = " ".join(map(str, self._view.terms.terms(spellings)))
+            query = f"SELECT DISTINCT ?s {{ VALUES ?o {{ {values} }} ?s {triple.predicate} ?o }}"
+            return self.table(self._view.select(query), [triple.subject])
         if triple.predicate == RDF.type:
             return self.table(self._members(reading.expressions[triple.object]), [triple.subject])
         ends = [

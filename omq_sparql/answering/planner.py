@@ -11,6 +11,9 @@ from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.spelled import Reading, read_pattern
 from omq_sparql.answering.view import ANY, View
 from omq_sparql.limits import Limits
+from omq_sparql.owl.reader import TRAITS
+from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rewriting.problem import Doubt
 from omq_sparql.solving.knowledge import Reason
 from omq_sparql.solving.relations import Ids
 from omq_sparql.sparql.splice import splice
@@ -31,16 +34,22 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewrit
         pattern: read_pattern(pattern, view.store, limits.ontology_depth) for pattern in query.patterns
     }
     reasons = view.provide(_parts(query, readings, view), w3c)
+    if any(path.may_be_empty for pattern in query.patterns for path in pattern.paths):
+        view.drop_stale()
     matcher = Matcher(view, w3c)
     extras = Extras(view, matcher, limits)
     edits: list[tuple[Span, str]] = []
     found = {}
     for pattern, reading in readings.items():
         reasons |= reading.doubts
+        if view.base.ontology.axioms:
+            reasons.update(_asserted_only(reading))
         if not w3c:
             found[pattern] = extras.of_pattern(pattern, reading)
         extra = found.get(pattern)
-        if (extra and len(extra[1])) or any(map(reading.spells, reading.triples)):
+        if (extra and len(extra[1])) or any(
+            matcher.rewrites(each, reading) for each in reading.triples if not pattern.opaque
+        ):
             first, *rest = pattern.spans
             edits += [
                 (first, _replacement(pattern, reading, extra, matcher)),
@@ -62,6 +71,16 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewrit
     return Rewritten(
         splice(query.text, edits), matcher.uses_tables, reasons | matcher.reasons | extras.reasons
     )
+
+
+def _asserted_only(reading: Reading) -> Iterator[Doubt]:
+    """Patterns for axioms that can follow from others, but are never inferred."""
+    cause = "it matches asserted triples only"
+    if reading.browses:
+        yield Doubt("a class expression with a variable", cause)
+    for triple in reading.triples:
+        if triple.predicate == RDF.type and triple.object in TRAITS:
+            yield Doubt(f"the pattern with {triple.object}", cause)
 
 
 def _parts(query: Query, readings: dict[BasicPattern, Reading], view: View) -> Iterator[Part]:

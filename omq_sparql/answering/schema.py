@@ -77,18 +77,27 @@ class Schema:
             return (
                 set(self._ontology.data_properties)
                 if owl.NOTHING in above
-                else set(self._data_above(subject))
+                else {*self._stated_above(subject), *self._data_above(subject)}
             )
         if subject in self._ontology.data_properties and predicate == RDFS.range:
             return self._datatypes(subject)
         if predicate == RDFS.subPropertyOf:
-            return {each.property.iri for each in above if isinstance(each, owl.Some)}
+            return {
+                *self._stated_above(subject),
+                *(each.property.iri for each in above if isinstance(each, owl.Some)),
+            }
         return {
             each.name for each in above if isinstance(each, owl.Class) and isinstance(each.name, NamedNode)
         }
 
     def _data_role(self, iri: NamedNode) -> int:
         return self._base.symbols.of(NamedRole(iri, data=True))
+
+    def _stated_above(self, iri: NamedNode) -> set[NamedNode]:
+        """By the property axioms, which also lead from one kind of property to the other."""
+        symbols = self._base.symbols
+        above = self._base.witnesses.roles.above(symbols.of(NamedRole(iri)))
+        return {symbols.property(role).iri for role in above if role > 0}
 
     def _data_above(self, iri: NamedNode) -> Iterator[NamedNode]:
         base, role = self._base, self._data_role(iri)

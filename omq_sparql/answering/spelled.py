@@ -24,6 +24,7 @@ class Reading:
     triples: tuple[TriplePattern, ...]
     expressions: Mapping[PatternTerm, owl.ClassExpression]
     doubts: frozenset[Doubt]
+    browses: bool = False  # a schema triple has an expression with variables, which is left as triples
 
     def spells(self, triple: TriplePattern) -> bool:
         """Whether the triple's matches are worked out for it alone, tautologies included."""
@@ -53,7 +54,7 @@ def read_pattern(pattern: BasicPattern, store: Store, max_depth: int) -> Reading
         elif isinstance(triple.subject, BlankNode):
             spelling[triple.subject].append(triple)
     consumed: set[TriplePattern] = set()
-    doubts = set()
+    doubts, browses = set(), False
     for use in uses:
         for node in (use.object, *([use.subject] if use.predicate in _CLASS_SUBJECTS else [])):
             if node in pattern.exposed or not any(
@@ -65,13 +66,13 @@ def read_pattern(pattern: BasicPattern, store: Store, max_depth: int) -> Reading
                 expressions[node] = _read(node, triples, store, max_depth)
                 consumed |= triples
             except Unreadable as error:
-                # With variables in it, a pattern over the schema just browses the axioms.
+                browses |= use.predicate != RDF.type
                 if use.predicate == RDF.type:
                     doubts.add(
                         Doubt("the query", f"a class expression matches asserted triples only: {error}")
                     )
     kept = tuple(triple for triple in pattern.triples if triple not in consumed)
-    return Reading(kept, expressions, frozenset(doubts))
+    return Reading(kept, expressions, frozenset(doubts), browses)
 
 
 def _reachable(root: PatternTerm, spelling: Mapping[PatternTerm, list[TriplePattern]]) -> set[TriplePattern]:

@@ -9,7 +9,7 @@ from pyoxigraph import Literal, NamedNode, Store, Variable
 from omq_sparql.answering.schema import SCHEMA, Schema, is_tautology
 from omq_sparql.errors import InconsistentError
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import OWL, RDF, Node
+from omq_sparql.rdf.vocabulary import OWL, RDF, XSD, Node
 from omq_sparql.rewriting.problem import Doubt
 from omq_sparql.rewriting.symbols import NamedClass, NamedRole
 from omq_sparql.solving.knowledge import KnowledgeBase, Reason
@@ -24,6 +24,11 @@ EQUALITY = (OWL.sameAs, OWL.differentFrom)
 _ASSERTED_ONLY = (OWL.disjointWith, OWL.inverseOf, OWL.propertyDisjointWith, OWL.complementOf)
 _UNIVERSAL = (OWL.topObjectProperty, OWL.topDataProperty)
 ANY = Variable("any")
+
+
+def has_spellings(literal: Literal) -> bool:
+    """Text is matched as it is written, so that looking up a label never needs all labels."""
+    return literal.datatype not in (XSD.string, RDF.langString)
 
 
 class View:
@@ -79,6 +84,11 @@ class View:
         self._inferred, self._tautologies = Overlay(self.store, self.terms), Overlay(self.store, self.terms)
         self._fresh, self._fresh_tautologies = set(), set()
         self.drop_tables()
+
+    def drop_stale(self) -> None:
+        """Empty the parts that are out of date, as a path of length zero matches the terms of any triple."""
+        for overlay, fresh in ((self._inferred, self._fresh), (self._tautologies, self._fresh_tautologies)):
+            overlay.update({part: Relation.empty(2) for part in overlay.parts.keys() - fresh})
 
     def select(self, query: str, tautologies: bool = False) -> Ids:
         found = self.store.query(
@@ -141,6 +151,14 @@ class View:
             self._tautologies.update({part: self._unasserted(part, self._trivial(part)) for part in stale})
             self._fresh_tautologies |= parts
         return reasons
+
+    def spellings(self, predicate: NamedNode, literal: Literal) -> list[int]:
+        """The ways to write the value, if there are several and the axioms mention the property."""
+        base = self.base
+        if not has_spellings(literal) or predicate not in base.terminology.mentioned:
+            return []
+        base.certain([base.symbols.of(NamedRole(predicate, data=True))])  # so that all spellings are known
+        return sorted(self.terms.spellings.get(base.facts.constant(literal), ()))
 
     def _has_schema(self, tautologies: bool = False) -> bool:
         return tautologies or bool(self.base.ontology.axioms or self.base.ontology.closures)

@@ -5,11 +5,22 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TypeVar
 
-from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, Store
+from pyoxigraph import (
+    BlankNode,
+    DefaultGraph,
+    Literal,
+    NamedNode,
+    Quad,
+    QueryBoolean,
+    QuerySolutions,
+    QueryTriples,
+    Store,
+)
 
 from omq_sparql.errors import LimitError
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.datatypes import is_datatype
+from omq_sparql.owl.kinds import Kinds
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD, Node, Term, is_hidden
 
 T = TypeVar("T")
@@ -49,10 +60,16 @@ class Expressions:
         self._descriptions: dict[Node, Description] = {}
         self._open: list[Term] = []
         self._parts = 0
+        self.kinds = Kinds(self)
 
     def quads(self, subject: Node | None, predicate: NamedNode | None, value: Term | None) -> Iterator[Quad]:
         found = self._store.quads_for_pattern(subject, predicate, value, None)
         return (quad for quad in found if not is_hidden(quad.graph_name))
+
+    def select(self, query: str) -> QuerySolutions | QueryBoolean | QueryTriples:
+        """Evaluate a query on the union of the asserted graphs."""
+        graphs = [DefaultGraph(), *(each for each in self._store.named_graphs() if not is_hidden(each))]
+        return self._store.query(query, default_graph=graphs)
 
     def describe(self, node: Term) -> Description:
         if not isinstance(node, NamedNode | BlankNode):
@@ -179,7 +196,9 @@ class Expressions:
     def filler(self, prop: owl.Property, node: Term) -> owl.Filler:
         declarations = self._declarations
         if node in (OWL.Thing, RDFS.Resource):
-            return owl.LITERAL if not prop.inverse and declarations.takes_values(prop.iri) else owl.THING
+            return (
+                owl.LITERAL if not prop.inverse and declarations.kinds.takes_values(prop.iri) else owl.THING
+            )
         unknown_datatype = (
             isinstance(node, NamedNode)
             and node != OWL.Nothing
@@ -197,19 +216,6 @@ class Expressions:
         return frozenset(self.declared(OWL.DatatypeProperty) + ranged) - set(
             self.declared(OWL.ObjectProperty)
         )
-
-    def takes_values(self, prop: NamedNode) -> bool:
-        """Whether the property leads to literals: by its declaration, or else by all its uses."""
-        if prop in self.data_properties:
-            return True
-        if OWL.ObjectProperty in self.describe(prop).get(RDF.type, ()):
-            return False
-        if any(parent in self.data_properties for parent in self.describe(prop).get(RDFS.subPropertyOf, ())):
-            return True
-        if not any(self.quads(None, prop, None)):
-            return False
-        graphs = [DefaultGraph(), *(each for each in self._store.named_graphs() if not is_hidden(each))]
-        return not self._store.query(f"ASK {{ ?s {prop} ?o FILTER(!isLiteral(?o)) }}", default_graph=graphs)
 
     def is_data_range(self, node: Term) -> bool:
         seen = set()

@@ -1,17 +1,19 @@
 """Axioms and closures, read from every graph of a store."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 
-from pyoxigraph import BlankNode, Literal, NamedNode, Store
+from pyoxigraph import BlankNode, Literal, NamedNode, QuerySolutions, Store
 
 from omq_sparql.errors import InputError
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.expressions import CONSTRUCTORS, Expressions, Unreadable
+from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.manchester import Names
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SWRL, XSD, Node, Term, is_built_in
 
-_TRAITS = {NamedNode(f"{OWL.iri}{trait.value}Property"): trait for trait in owl.Trait}
+TRAITS = {NamedNode(f"{OWL.iri}{trait.value}Property"): trait for trait in owl.Trait}
 _CLASS_KINDS = (OWL.Class, RDFS.Class, OWL.DeprecatedClass)
 _PROPERTY_KINDS = (OWL.ObjectProperty, OWL.DatatypeProperty, RDF.Property, OWL.DeprecatedProperty)
 _CLOSURES: dict[Term, Closure | None] = {
@@ -26,6 +28,8 @@ _PLAIN = (
     *(OWL.versionInfo, OWL.deprecated, OWL.bottomObjectProperty, OWL.bottomDataProperty),
 )
 _STRUCTURE = (*CONSTRUCTORS, RDF.first, RDF.rest)
+
+_ALIASES = f"SELECT DISTINCT ?name {{ {{ ?name {OWL.sameAs} [] }} UNION {{ [] {OWL.sameAs} ?name }} }}"
 
 Reading = Callable[[Node, Term], Iterator[owl.Axiom]]
 
@@ -44,7 +48,7 @@ def read_ontology(
         skipped=tuple(reader.skipped),
         classes=frozenset(classes),
         properties=frozenset(properties),
-        data_properties=frozenset(filter(nodes.takes_values, properties)),
+        data_properties=frozenset(filter(nodes.kinds.takes_values, properties)),
         annotation_properties=frozenset(_iris(nodes.declared(OWL.AnnotationProperty))),
         individuals=frozenset(individuals),
     )
@@ -92,7 +96,7 @@ class _Reader:
             OWL.hasKey: self._key,
         }
         by_type: dict[NamedNode, Reading] = {
-            **dict.fromkeys(_TRAITS, self._trait),
+            **dict.fromkeys(TRAITS, self._trait),
             OWL.AllDisjointClasses: self._all_disjoint_classes,
             OWL.AllDisjointProperties: self._all_disjoint_properties,
             OWL.AllDifferent: self._all_different,
@@ -155,14 +159,23 @@ class _Reader:
         """`owl:sameAs` between classes or properties makes them equivalent, as in OWL 2 RL."""
         if not (pairs := self.nodes.pairs(OWL.sameAs)):
             return
-        classes, properties, _ = self.signature()
+        same: dict[Term, set[Term]] = defaultdict(set)
         for left, right in pairs:
-            if left == right or not (isinstance(left, NamedNode) and isinstance(right, NamedNode)):
-                continue
-            if left in classes or right in classes:
-                self._attempt(self._equivalent_classes, left, OWL.sameAs, right)
-            if left in properties or right in properties:
-                self._attempt(self._equivalent_properties, left, OWL.sameAs, right)
+            same[left].add(right)
+            same[right].add(left)
+        classes, properties, _ = self.signature()
+        for known, use, reading in (
+            (classes, "[] a ?name", self._equivalent_classes),
+            (properties, "[] ?name []", self._equivalent_properties),
+        ):
+            used = self.nodes.select(f"SELECT ?name {{ {{ {_ALIASES} }} FILTER EXISTS {{ {use} }} }}")
+            assert isinstance(used, QuerySolutions)
+            names = reach([*(same.keys() & known), *(row[0] for row in used)], same)
+            while names:
+                aliases = reach([first := min(names, key=str)], same)
+                names -= aliases
+                for alias in sorted(aliases - {first}, key=str):
+                    self._attempt(reading, first, OWL.sameAs, alias)
 
     def _classes(self, *nodes: Term) -> tuple[owl.ClassExpression, ...]:
         return tuple(map(self.nodes.class_expression, nodes))
@@ -241,7 +254,7 @@ class _Reader:
 
     def _trait(self, prop: Node, kind: Term) -> Iterator[owl.Axiom]:
         assert isinstance(kind, NamedNode)
-        yield owl.Characteristic(self.nodes.property_expression(prop), _TRAITS[kind])
+        yield owl.Characteristic(self.nodes.property_expression(prop), TRAITS[kind])
 
     def _key(self, owner: Node, items: Term) -> Iterator[owl.Axiom]:
         if not (properties := self.nodes.items(items, self.nodes.property_expression)):

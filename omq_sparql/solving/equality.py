@@ -7,15 +7,21 @@ import numpy as np
 from omq_sparql.rewriting.core import Core
 from omq_sparql.rewriting.counting import neighbours
 from omq_sparql.rewriting.datalog import Atom, Rule
-from omq_sparql.rewriting.normal_form import Key, Limit, signature
+from omq_sparql.rewriting.normal_form import Key, Limit, Statement, signature
 from omq_sparql.rewriting.problem import Problem
-from omq_sparql.rewriting.symbols import LITERAL, NOTHING, THING, Role, ValuesIn
+from omq_sparql.rewriting.symbols import LITERAL, NOTHING, THING, Role, Symbols, ValuesIn
 from omq_sparql.solving.bounds import Fixpoint
 from omq_sparql.solving.database import Database
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.game import Game
 from omq_sparql.solving.groups import Features, Groups
 from omq_sparql.solving.relations import Ids, Relation
+
+
+def may_merge(statement: Statement, symbols: Symbols) -> bool:
+    if isinstance(statement, Limit):
+        return (statement.count, statement.otherwise) == (1, NOTHING) and not symbols.is_data(statement.role)
+    return isinstance(statement, Key)
 
 
 def forced_merges(problem: Problem, facts: Facts, is_complete: Callable[[Role], bool]) -> Relation:
@@ -28,13 +34,9 @@ def forced_merges(problem: Problem, facts: Facts, is_complete: Callable[[Role], 
     merging = [
         each
         for each in problem.statements
-        if isinstance(each, Key)
-        or (
-            isinstance(each, Limit)
-            and (each.count, each.otherwise) == (1, NOTHING)
-            and not symbols.is_data(each.role)
-            and (each.guard == THING or not is_complete(each.role))
-        )
+        if isinstance(each, Key | Limit)
+        and may_merge(each, symbols)
+        and (isinstance(each, Key) or each.guard == THING or not is_complete(each.role))
     ]
     if not merging:
         return Relation.empty(2)

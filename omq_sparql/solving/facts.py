@@ -51,17 +51,24 @@ class Facts:
         self._extensions = dict(fixed or {})
         self._constants: dict[Term, int] = {}
         self._verdicts: dict[owl.DataRange | None, dict[int, bool | None]] = defaultdict(dict)
-        self.spelled: dict[int, int] = {}  # how axioms write a value
 
     def constant(self, term: Term) -> int:
         if term not in self._constants:
-            ids = self.terms.ids([term])
-            if isinstance(term, Literal):
-                self._constants[term] = value = int(self.terms.by_value(ids)[0])
-                self.spelled.setdefault(value, int(ids[0]))
-            else:
-                self._constants[term] = int(self.merging.canonical(ids)[0])
+            resolve = self.terms.by_value if isinstance(term, Literal) else self.merging.canonical
+            self._constants[term] = int(resolve(self.terms.ids([term]))[0])
         return self._constants[term]
+
+    @cached_property
+    def _spelled(self) -> dict[int, int]:
+        ranges = (part for part in owl.parts(self._ontology.axioms) if isinstance(part, owl.Values))
+        return {self.constant(each): self.terms.id(each) for part in ranges for each in part.literals}
+
+    def as_in_axioms(self, rows: Ids) -> Ids:
+        """The rows, with each value spelled as the axioms have it."""
+        rows = rows.copy()
+        for value in self.terms.spellings.keys() & self._spelled.keys() if self.terms.spellings else ():
+            rows[rows == value] = self._spelled[value]
+        return rows
 
     def has_facts(self, symbol: int) -> bool:
         return symbol == THING or isinstance(self._symbols[symbol], ValuesIn) or bool(self.asserted(symbol))
@@ -220,7 +227,7 @@ class Facts:
         spelled = [
             (subject, spelling)
             for subject, value in rows[ambiguous].tolist()
-            for spelling in written.get((subject, value)) or [self.spelled.get(value, value)]
+            for spelling in written.get((subject, value)) or [self._spelled.get(value, value)]
         ]
         return Relation.of(
             np.concatenate((rows[~ambiguous], np.array(spelled, dtype=np.int64).reshape(-1, 2)))

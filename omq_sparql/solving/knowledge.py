@@ -22,7 +22,7 @@ from omq_sparql.rewriting.roles import Roles
 from omq_sparql.rewriting.symbols import THING, NamedClass, NamedRole
 from omq_sparql.rewriting.theory import Theory
 from omq_sparql.rewriting.witnesses import Witnesses
-from omq_sparql.solving.equality import forced_merges
+from omq_sparql.solving.equality import forced_merges, may_merge
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.merging import Merging
 from omq_sparql.solving.relations import Extension, Relation, as_extension, as_relation, distinct
@@ -41,6 +41,12 @@ class Terminology:
         self.ontology = ontology
         self.theory = Theory(ontology.axioms)
         self.lemmas: dict[frozenset[NamedNode], dict[Clause, None]] = defaultdict(dict)  # by what is closed
+
+    @cached_property
+    def mentioned(self) -> set[NamedNode]:
+        """The properties that an axiom or a closure is about."""
+        parts = owl.parts(self.ontology.axioms)
+        return {*self.ontology.closures, *(part.iri for part in parts if isinstance(part, owl.Property))}
 
     def symbols_of(self, iri: NamedNode) -> list[int]:
         meanings = (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))
@@ -149,6 +155,12 @@ class KnowledgeBase:
     def witnesses(self) -> Witnesses:
         return Witnesses(self.theory, self.facts)
 
+    @cached_property
+    def _merging_cone(self) -> set[int]:
+        """The predicates from which a merge of names can follow, which could affect any query."""
+        merging = (each for each in self.theory.statements if may_merge(each, self.symbols))
+        return self.cones.of(signature(merging)).predicates
+
     def may_grow(self, symbol: int) -> bool:
         """Whether the certain members can differ from the asserted ones."""
         entailed = self.ontology.closures.get(self.symbols.name(symbol)) is Closure.ENTAILED  # type: ignore[arg-type]
@@ -243,8 +255,8 @@ class KnowledgeBase:
             for each in cone.statements
         ):
             reach = reach | signature(relevant(theory, theory.statements, goals))  # a clash can decide a case
-        names = {self.symbols.name(symbol) for symbol in reach - {THING}}
         found.update(doubt for doubt in doubts if doubt.about & reach)
+        names = {self.symbols.name(symbol) for symbol in (reach | self._merging_cone) - {THING}}
         found.update(
             each for each in self.ontology.skipped if each.affects_everything or each.mentions & names
         )

@@ -126,6 +126,7 @@ class Lexer:
         if len(self.brackets) > self._max_depth:
             raise LimitError(
                 f"{place(self.text, start)}: brackets are nested more than {self._max_depth} deep"
+                " (query_depth)"
             )
 
     def close(self) -> None:

@@ -117,6 +117,35 @@ CASES = {
         "a b",
     ),
     "closed false": (f":C omq:closed false . :b a :C . :a a {some(':p', ':C')} .", PAIRS, ""),
+    "an undeclared property has the values of those below it": (
+        ":nick rdfs:subPropertyOf :name . "
+        f":A owl:equivalentClass {on(':name', minCardinality=1)} . :a :nick 'x' .",
+        MEMBERS,
+        "a",
+    ),
+    "an unused property has the values of those above it": (
+        f":a a {on(':p', minCardinality=1)} . :p rdfs:subPropertyOf :q . :q omq:closed true . :a :q 'x' .",
+        PAIRS,
+        "a x",
+    ),
+    "a constant matches by value": (
+        ":p rdfs:domain :A . :a :p 1.0, 1 . :b :p 1.0 . :c :p 2 .",
+        "SELECT ?x { ?x :p 1 }",
+        "a, b",
+    ),
+    "a constant matches an inferred value": (f":a a {on(':p', hasValue=1)} .", "ASK { :a :p 1.0 }", "yes"),
+    "a constant matches as written where no axiom is": (
+        ":A rdfs:subClassOf :B . :a :p 1.0 .",
+        "ASK { :a :p 1 }",
+        "",
+    ),
+    "a value keeps the spelling of its axiom": (
+        f":z :w 1.0 . :w a owl:FunctionalProperty . :a a {some(':p', on(':v', hasValue=1))} . :c :u 1 .",
+        "SELECT ?x ?c { ?x :p [ :v ?v ] . ?c :u ?v }",
+        "a c",
+    ),
+    "sameAs between undeclared classes": (":B owl:sameAs :C . :C owl:sameAs :A . :a a :B .", MEMBERS, "a"),
+    "sameAs between undeclared properties": (":q owl:sameAs :p . :a :q :b .", PAIRS, "a b"),
     "punning": (":B a :A ; rdfs:subClassOf :A . :b a :B .", MEMBERS, "B, b"),
     "an annotated axiom": (
         """:B rdfs:subClassOf :A . :b a :B . [] a owl:Axiom ; owl:annotatedSource :B ;
@@ -154,6 +183,7 @@ def test_exact(name):
         ":a owl:sameAs :b ; owl:differentFrom :b .",
         ":p a owl:FunctionalProperty . :x :p :a, :b . [] a owl:AllDifferent ; owl:members ( :a :b ) .",
         ":p a owl:FunctionalProperty . :x :p 1, 2 .",
+        f":nick rdfs:subPropertyOf :name . :a a {on(':name', maxCardinality=1)} ; :nick 'x', 'y' .",
         ":p a owl:IrreflexiveProperty . :a :p :a .",
         ":p a owl:AsymmetricProperty . :a :p :b . :b :p :a .",
         ":p owl:propertyDisjointWith :q . :a :p 1 ; :q 1.0 .",
@@ -180,6 +210,10 @@ def test_no_model_is_an_error_whatever_the_query(data):
         (":A owl:equivalentClass [ a owl:Restriction ; owl:onProperty :p ] .", "does not say"),
         ("<urn:o> owl:imports <urn:missing> .", "urn:missing"),
         (f":A owl:equivalentClass {some(':age', ADULT)} . :b :age 'x'^^:unit .", "not known"),
+        (
+            ":f a owl:FunctionalProperty . :f owl:propertyChainAxiom [ rdf:first :m ] . :x :m :a, :b .",
+            "broken",
+        ),
         (":isA rdfs:subPropertyOf rdf:type . :b :isA :A .", "built-in"),
     ],
 )

@@ -113,6 +113,16 @@ def test_blank_nodes_in_the_data_are_individuals():
 @pytest.mark.parametrize(
     ("data", "query", "expected"),
     [
+        (
+            ":p rdfs:subPropertyOf :q . :q rdfs:subPropertyOf :r . :a :p 'x' . :a :r :b .",
+            "SELECT ?s { :p rdfs:subPropertyOf ?s }",
+            "q, r",
+        ),
+        (
+            ":p rdfs:subPropertyOf :q . :q rdfs:subPropertyOf :r . :r rdfs:range xsd:string .",
+            "SELECT ?c { :p rdfs:range ?c }",
+            "string",
+        ),
         (":A rdfs:subClassOf :B . :B rdfs:subClassOf :A .", "SELECT ?c { :A owl:equivalentClass ?c }", "B"),
         (
             ":p rdfs:subPropertyOf :q . :q rdfs:subPropertyOf :r .",
@@ -219,3 +229,28 @@ def test_materialize_gives_the_certain_triples():
     result = reasoner(f":A rdfs:subClassOf {on(':p', hasValue=':v')} . :a a :A .").materialize()
     assert "a p v" in rows(result).split(", ")
     assert result.status == "exact"
+
+
+def test_a_class_expression_in_a_union_can_make_a_case_distinction():
+    query = "SELECT ?x { { ?x a :B } UNION { ?x a [ owl:complementOf :A ] } }"
+    assert exact(":A rdfs:subClassOf :B . :x a :C .", query) == "x"
+
+
+def test_a_path_of_length_zero_forgets_deleted_terms():
+    source = reasoner(":p rdfs:subPropertyOf :q . :a :p :b . :c :r :d .")
+    assert exact(source, "SELECT ?x { ?x :q ?y }") == "a"
+    source.update("DELETE DATA { :a :p :b }")
+    assert exact(source, "SELECT ?x { ?x :r* ?x }") == "c, d, p, q"
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "?c rdfs:subClassOf [ owl:onProperty :attends ; owl:someValuesFrom ?d ]",
+        "?p a owl:TransitiveProperty",
+        "?a owl:disjointWith ?b",
+    ],
+)
+def test_a_pattern_for_axioms_that_are_not_inferred_says_so(school, pattern):
+    assert "asserted triples only" in school.query(f"SELECT * {{ {pattern} }}").reasons[0]
+    assert exact(":a :p :b .", f"SELECT * {{ {pattern} }}") == ""

@@ -1,0 +1,81 @@
+"""Whether a property leads to literals or to individuals, where no declaration says."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Term
+
+if TYPE_CHECKING:
+    from omq_sparql.owl.expressions import Expressions
+
+_DATA, _OBJECT = frozenset({"data"}), frozenset({"object"})
+_FILLERS = (OWL.hasValue, OWL.someValuesFrom, OWL.onClass, OWL.onDataRange)
+
+
+class Kinds:
+    def __init__(self, nodes: "Expressions") -> None:
+        self._nodes = nodes
+        self._signs: dict[NamedNode, frozenset[str]] = {}
+
+    def takes_values(self, prop: NamedNode) -> bool:
+        """By the signs on the property and those below it; failing any, by those above it."""
+        if signs := self._declared(prop) or self._signs_below(prop):
+            return signs == _DATA
+        parents, _ = self._hierarchy
+        return any(
+            (self._declared(each) or self._signs_below(each)) == _DATA for each in reach([prop], parents)
+        )
+
+    @cached_property
+    def _hierarchy(self) -> tuple[Mapping[Term, set[Term]], Mapping[Term, set[Term]]]:
+        parents, children = defaultdict(set), defaultdict(set)
+        equal: list[tuple[Term, Term]] = list(self._nodes.pairs(OWL.equivalentProperty))
+        for sub, sup in (*self._nodes.pairs(RDFS.subPropertyOf), *equal, *((b, a) for a, b in equal)):
+            parents[sub].add(sup)
+            children[sup].add(sub)
+        return parents, children
+
+    def _declared(self, prop: NamedNode) -> frozenset[str]:
+        if prop in self._nodes.data_properties:
+            return _DATA
+        return _OBJECT if OWL.ObjectProperty in self._nodes.describe(prop).get(RDF.type, ()) else frozenset()
+
+    def _signs_below(self, prop: NamedNode) -> frozenset[str]:
+        below = reach([prop], self._hierarchy[1])
+        for each in below - self._signs.keys():
+            self._signs[each] = self._declared(each) or self._used(each) or self._restricted(each)
+        return frozenset[str]().union(*(self._signs[each] for each in below))
+
+    def _used(self, prop: NamedNode) -> frozenset[str]:
+        if not any(self._nodes.quads(None, prop, None)):
+            return frozenset()
+        return _OBJECT if self._nodes.select(f"ASK {{ ?s {prop} ?o FILTER(!isLiteral(?o)) }}") else _DATA
+
+    def _restricted(self, prop: NamedNode) -> frozenset[str]:
+        nodes = self._nodes
+        fillers = (
+            filler
+            for restriction, _ in nodes.pairs(OWL.onProperty, prop)
+            for kind in _FILLERS
+            for filler in nodes.describe(restriction).get(kind, ())
+            if filler not in (OWL.Thing, RDFS.Resource)
+        )
+        kinds = (
+            _DATA if isinstance(each, Literal) or nodes.is_data_range(each) else _OBJECT for each in fillers
+        )
+        return frozenset[str]().union(*kinds)
+
+
+def reach(start: Iterable[Term], steps: Mapping[Term, set[Term]]) -> set[NamedNode]:
+    """The IRIs among the start and all that it leads to."""
+    seen = set(start)
+    stack = list(seen)
+    while stack:
+        new = steps.get(stack.pop(), set()) - seen
+        seen |= new
+        stack += new
+    return {each for each in seen if isinstance(each, NamedNode)}
