@@ -1,10 +1,11 @@
 """Puts the Flask application together."""
 
-from flask import Flask, Response, g, request
+from flask import Flask, Response, g
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
 from omq_sparql.errors import OMQError
 from omq_sparql.server.config import Config
+from omq_sparql.server.console import page
 from omq_sparql.server.failures import Failure, as_failure
 from omq_sparql.server.service import Service
 from omq_sparql.server.web import graph_store, guards, inspection, operation, protocol
@@ -19,18 +20,14 @@ def build_app(config: Config) -> Flask:
     app.config["MAX_FORM_MEMORY_SIZE"] = None
     for module in (operation, protocol, graph_store, inspection):
         app.register_blueprint(module.routes)
-    app.add_url_rule("/", "index", _index)
     app.before_request(guards.check_host)
+    app.register_blueprint(page.routes)  # after the guard, since it too answers before a route
     app.after_request(guards.add_headers)
     app.register_error_handler(OMQError, _on_error)
     app.register_error_handler(HTTPException, _on_http_error)
     app.extensions["omq-metrics"] = Metrics()
     app.extensions["omq"] = Service(config)
     return app
-
-
-def _index() -> Response:
-    return Response(f"omq-sparql. The SPARQL endpoint is {request.url_root}sparql\n", mimetype="text/plain")
 
 
 def _on_error(error: OMQError) -> Response:

@@ -1,0 +1,80 @@
+// A result, one page at a time.
+
+import { element, fill, number } from "./dom.js";
+import { why } from "./explaining.js";
+import { COPY } from "./marking.js";
+import { termElement } from "./terms.js";
+
+const PAGE_ROWS = 100;
+
+export class Table {
+  #result;
+  #rows;
+  #marks = [];
+  #first = 0;
+  #body = element("tbody");
+  #range = element("span", { className: "muted" });
+  #previous = element("button", { onclick: () => this.#turn(-PAGE_ROWS) }, "Previous");
+  #next = element("button", { onclick: () => this.#turn(PAGE_ROWS) }, "Next");
+
+  /** The answer to an ASK is shown as its only row. */
+  constructor(parent, result) {
+    const { boolean, variables, isGraph } = (this.#result = result);
+    this.#rows = boolean === undefined ? result.rows : [{}];
+    const names = boolean === undefined ? variables.map((name) => (isGraph ? name : `?${name}`)) : ["answer"];
+    const headers = names.map((name) => element("th", { scope: "col" }, name));
+    const head = element("tr", {}, headers, element("th", { scope: "col", ariaLabel: "Origin" }));
+    const table = element("table", {}, element("thead", {}, head), this.#body);
+    this.frame = element(
+      "div",
+      { className: "scrolls", tabIndex: 0, role: "group", ariaLabel: "Rows" },
+      table,
+    );
+    const pager = element("nav", { ariaLabel: "Pages" }, this.#previous, this.#next, this.#range);
+    this.#turn(0);
+    fill(parent, this.#rows.length > 0 && this.frame, this.#rows.length > PAGE_ROWS && pager);
+  }
+
+  /** Leaves the rows in place, so that the focus stays where it is. */
+  mark(marks) {
+    this.#marks = marks;
+    [...this.#body.rows].forEach((row, index) => {
+      const mark = marks[this.#first + index];
+      if (!mark) return;
+      const title = `Without reasoning, the query ${mark === COPY ? "gives this row fewer times" : "does not give this"}`;
+      row.classList.add("inferred");
+      row.lastChild.prepend(element("span", { className: "badge", title }, mark));
+    });
+  }
+
+  #turn(step) {
+    const first = this.#first + step;
+    if (first < 0 || first >= this.#rows.length) return;
+    const rows = this.#rows.slice(first, first + PAGE_ROWS);
+    this.#first = first;
+    fill(
+      this.#body,
+      rows.map((row) => this.#row(row)),
+    );
+    this.mark(this.#marks);
+    this.frame.scrollTop = 0;
+    fill(this.#range, `${number(first + 1)}–${number(first + rows.length)} of ${number(this.#rows.length)}`);
+    // A button that is `disabled` would drop the focus.
+    this.#previous.ariaDisabled = first === 0;
+    this.#next.ariaDisabled = first + rows.length === this.#rows.length;
+  }
+
+  #row(row) {
+    const { boolean, variables, prefixes } = this.#result;
+    const cell = (name) => Object.hasOwn(row, name) && termElement(row[name], prefixes);
+    const cells = boolean === undefined ? variables.map(cell) : [String(boolean)];
+    const onclick = () => why(this.#result, row, button);
+    const button = element(
+      "button",
+      { className: "quiet", onclick },
+      boolean === false ? "Why not?" : "Why?",
+    );
+    const contents = cells.map((content) => element("td", {}, content));
+    return element("tr", {}, contents, element("td", { className: "origin" }, button));
+  }
+}
