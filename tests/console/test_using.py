@@ -109,6 +109,8 @@ def test_a_syntax_error_shows_its_place(console, building):
     console.open(building.url).run('SELECT * {\n  ?s ?p "😀" !\n}')
     assert "line 2, column 13: unexpected '!'" in console.text("#error")
     assert until(lambda: console.text(".faulty")) == "!"
+    console.run("CLEAR ALL")
+    assert "The console only reads" in console.text("#error")
     console.run(OUTAGE)
     assert console.texts(".faulty, .faulty-line, .failure") == []
 

@@ -3,6 +3,7 @@
 import { clipped, element, list, note } from "./dom.js";
 
 const LONGEST = 4000; // characters in a statement or a message
+const UPDATE = /unexpected '(insert|delete|with|load|clear|drop|create|add|move|copy)', expected SELECT/i;
 const TITLES = new Map([
   ["bad-request", "The server could not use this"],
   ["inconsistent", "Nothing can be answered with reasoning"],
@@ -47,6 +48,7 @@ export function errorElement(error) {
     error.explanation
       ? explanationElements(error.explanation)
       : element("p", { className: "verbatim" }, clipped(error.message, LONGEST)),
+    UPDATE.test(error.message) && note("The console only reads. Send updates with a SPARQL client."),
     error.kind === "inconsistent" &&
       note("With reasoning set to None, you can still query the asserted triples."),
   );
