@@ -165,27 +165,34 @@ class Footprints:
             return {*self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
         for each in demand.expressions:
             theory.stronger(each)
-        shapes = set(self._undeclared(demand))
         # Facts bear on what the schema entails only through closures and enumerations.
         symbols = signature(theory.statements) | spelled
         if self._ontology.closures or any(isinstance(self._symbols[each], Nominal) for each in symbols):
             names = (*self._ontology.classes, *self._ontology.properties, *self._ontology.closures)
             spelled |= symbols - {THING}
             spelled.update(each for iri in names for each in self.terminology.symbols_of(iri))
-        return {*shapes, *self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
+        return {*self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
 
-    def _undeclared(self, demand: Demand) -> Iterator[Shape]:
-        """The properties of which only the facts tell whether they lead to literals."""
-        store = self._store
-        for iri in self._ontology.properties:
-            kinds = {quad.object for quad in store.quads_for_pattern(iri, RDF.type, None)}
-            matters = demand.schema.intersection(ABOUT_PROPERTIES) or any(
-                store.quads_for_pattern(None, OWL.onProperty, iri)
-            )
-            if matters and kinds.isdisjoint(
-                (OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
-            ):
-                yield None, iri, None
+    @cached_property
+    def undeclared(self) -> set[Shape]:
+        """The properties of which only their use, in any graph, tells whether they lead to literals."""
+        kinds = (OWL.ObjectProperty, OWL.DatatypeProperty)
+        declared = {
+            quad.subject for kind in kinds for quad in self._store.quads_for_pattern(None, RDF.type, kind)
+        }
+        return {(None, iri, None) for iri in self._ontology.properties - declared}
+
+    def of_every_graph(self, demand: Demand, needed: Collection[Shape]) -> set[Shape]:
+        """Those of `undeclared` whose kind can change how a needed axiom is read."""
+        if demand.schema.intersection(ABOUT_PROPERTIES):
+            return self.undeclared
+        restricted = {quad.object for quad in self._store.quads_for_pattern(None, OWL.onProperty, None)}
+        restricted.update(
+            each.iri for each in owl.parts(tuple(demand.expressions)) if isinstance(each, owl.Property)
+        )
+        return {
+            each for each in self.undeclared if each[1] in restricted and (demand.schema or each in needed)
+        }
 
     def _module(self, theory: Theory, goals: Collection[int]) -> Iterator[Shape]:
         asked = {*goals, *self._entailed}

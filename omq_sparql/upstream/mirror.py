@@ -86,8 +86,12 @@ class Mirror:
 
         def attempt() -> bool | None:
             scopes = self._scopes(question, query) if question and query else self._default_scopes()
-            shapes = self._footprints().of_everything
-            wanted = {*self._schema, *_within(scopes, shapes)}
+            footprints = self._footprints()
+            wanted = {
+                *self._schema,
+                *_within(scopes, footprints.of_everything),
+                *_within(EVERY_GRAPH, footprints.undeclared),
+            }
             if self._cache.hold(wanted):
                 return None
             if question and query:
@@ -125,7 +129,9 @@ class Mirror:
         self._base = base = {*self._schema, *_within(scopes, footprints.of_consistency)}
         demand = Demand.of(query, answerer.store, answerer.settings.limits.ontology_depth)
         plain = graphs | _within(scopes, matched)
-        wanted = {*also, *base, *graphs, *_within(scopes, footprints.of(demand, mode == "w3c"))}
+        needed = footprints.of_consistency | footprints.of(demand, mode == "w3c")
+        everywhere = _within(EVERY_GRAPH, footprints.of_every_graph(demand, needed))
+        wanted = {*also, *base, *graphs, *everywhere, *_within(scopes, needed)}
         may_forward = (
             not also
             and self._can_forward(question, query)

@@ -113,6 +113,13 @@ def test_under_a_closure_the_schema_depends_on_classes_that_no_axiom_has(oxigrap
     assert proxy.rows("SELECT ?c { :s rdfs:range ?c }") == ["A"]
 
 
+def test_a_property_s_kind_is_told_by_its_use_in_any_graph(oxigraph):
+    axioms = ":A rdfs:subClassOf [ owl:onProperty :p ; owl:minCardinality 1 ] . :p rdfs:range :B ."
+    oxigraph.replace(store := dataset(axioms + ':a a :A . :g { :x :p "text" }'))
+    for text in ("ASK { ?x a :B }", "SELECT ?c { :p rdfs:range ?c }"):
+        assert Proxy(oxigraph).answer(text) == Embedded(store).answer(text)
+
+
 DATASET = """
 :schema { :Student rdfs:subClassOf :Person . }
 :g1 { :ann a :Student ; :knows :bob . :bob :age 20 . }
