@@ -86,7 +86,8 @@ class Inserts:
             return f"isIRI({variable}) && ({' || '.join(tests)})"
 
         def among(variable: str, iris: Iterable[NamedNode]) -> str:
-            return f"{variable} IN ({', '.join(sorted(map(str, iris)))})"
+            listed = ", ".join(sorted(map(str, iris)))
+            return f"{variable} IN ({listed})" if listed else "false"  # Oxigraph cannot negate `IN ()`
 
         def is_kind(variable: str) -> str:
             plain = among(variable, (OWL.Thing, OWL.NamedIndividual, OWL.Nothing, RDFS.Resource))

@@ -25,6 +25,7 @@ from omq_sparql.rewriting.symbols import (
 # The two constants that types are spelled with. No graph has these nodes.
 ZERO, ONE = BlankNode(), BlankNode()
 _BITS: dict[Term, str] = {ZERO: "0", ONE: "1"}
+_is_plain = re.compile(r"[A-Z][0-9]*").fullmatch  # a variable that a rewriting made up
 
 
 class Printer:
@@ -39,7 +40,7 @@ class Printer:
         def term(arg: Argument) -> str:
             if not isinstance(arg, str):
                 return _BITS.get(arg) or self._constant(arg)
-            if re.fullmatch(r"[A-Z][0-9]*", arg):
+            if _is_plain(arg):
                 return arg
             return variables.setdefault(arg, _unused("V_" + _identifier(arg), variables.values()))
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from omq_sparql import LimitError
+from omq_sparql import LimitError, Reasoner
 from tests.comparison import Outcome, agrees, expected_rows
 from tests.engines.support import (
     PREFIXES,
@@ -89,6 +89,14 @@ def test_two_members_of_a_closed_class_leave_the_path_open():
     assert exact(text + "(select ?x ?y (where (edge ?x r ?y)))") == set()
 
 
+def test_a_path_with_neither_end_in_the_answer_is_reported():
+    text = "(type a A) (sub A (some r B)) (sub B (some r D)) (transitive r) (closed D) (type a D)"
+    case = parse_case(text + "(select (where (edge ?x r ?x)))")
+    outcome = solve("polynomial", case)
+    assert outcome.rows == solve("lazy", case).rows == {()}
+    assert any("may miss a path of a transitive property" in reason for reason in outcome.reasons)
+
+
 @pytest.mark.parametrize("closure", ["", "(closed D) (disjoint A D)"])
 def test_a_match_wholly_among_unnamed_elements(closure):
     text = f"(type a A) (sub A (some r B)) (sub B (some r (or C E))) {closure}"
@@ -134,14 +142,11 @@ def test_the_shape_of_each_variant(more, negation, disjunction, inequality):
 
 def test_the_program_does_not_depend_on_the_data():
     case = parse_case(RUNNING + "(select ?x (where (edge ?x s ?y) (type ?y A2)))")
-    program = rewrite("polynomial", replace(case, facts=()))
-    assert program == rewrite("polynomial", replace(case, facts=(), declared=("d",)))
-    assert rules_of(program) == rules_of(rewrite("polynomial", case))
-    assert (
-        run_clingo(program + 'a1(":a"). a4(":a"). a1(":b"). a3(":b").', case)
-        == solve("lazy", case).rows
-        != set()
-    )
+    reasoner = Reasoner(data=replace(case, facts=()).turtle(), engine="polynomial")
+    program = reasoner.rewrite(case.sparql())
+    reasoner.update("INSERT DATA { :a a :A1, :A4 ; :s :d . :b a :A1, :A3 }")
+    assert reasoner.rewrite(case.sparql()) == program
+    assert run_clingo(program + 'a1(":a"). a4(":a"). a1(":b"). a3(":b").', case) == {("b",)}
 
 
 def test_too_many_types_are_refused_but_printed():
@@ -203,4 +208,4 @@ def test_the_shared_random_cases(shared):
             assert answer("polynomial", case["data"], case["query"]) == Outcome(rows), case["id"]
         except LimitError:
             refused += 1
-    assert refused <= 20
+    assert refused <= 25  # those with ten or more bits in a type, and a few with nine

@@ -117,7 +117,7 @@ def _narrow(
             )
             if is_pinned or move.filler != THING or move.forward or move.backward or THING in harmful:
                 narrowed.append(move)
-                triggers = {each.trigger for each in (move.existential, *move.forward, *move.backward)}
-                harmful |= triggers - {THING}
+                harmful.add(move.existential.trigger)
+                harmful |= {each.trigger for each in (*move.forward, *move.backward)} - {THING}
         if len(harmful) == size:
             return narrowed

@@ -18,6 +18,8 @@ def refuse_if_large(layout: Layout, individuals: int, limit: int) -> None:
     pairing = sum(types * types * (8 + len(move.forward) + len(move.backward)) // 8 for move in moves)
     joining = 2 * len(roles) * individuals**2 + sum(individuals ** _joined(rule, roles) for rule in rules)
     typing = individuals * (2 * types * (1 + len(moves)) + 2 * len(predicates) + 3 * fringe)
+    if layout.positive:  # each bit of each type is compared with the members of enumerations
+        typing += types * width * len({each for pin in layout.game.pins for each in fragment.listed(pin)})
     if (total := pairing + joining + typing) <= limit:
         return
     if pairing >= max(joining, typing):

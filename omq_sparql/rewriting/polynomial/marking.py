@@ -116,20 +116,17 @@ class Marking:
 
     def _nominals(self) -> Iterator[Rule]:
         """Without negation: mark a type with an enumeration if it differs from that of each member."""
+        listed, differs = self._atom("listed", ("X",)), self._atom("differs from", ("X", *self._x))
         for nominal in sorted(self._game.pins):
-            members, (inside,) = self._layout.fragment.listed(nominal), self._bits("t", [nominal], self._x)
-            for member in members:
-                head = self._atom("differs from", (member, *self._x))
-                for concept in self._game.vector:
-                    for mine, theirs in ("tf", "ft"):
-                        bits = (
-                            *self._bits(mine, [concept], self._x),
-                            *self._bits(theirs, [concept], self._y),
-                        )
-                        body = (self._type, inside, self._has_type("", member, self._y), *bits)
-                        yield Rule((head,), tuple(dict.fromkeys(body)), _NAMED_ONLY)
+            yield Rule((listed,), (Atom(nominal, ("X",)),), _NAMED_ONLY)
+            members = self._layout.fragment.listed(nominal)
             differences = (self._atom("differs from", (member, *self._x)) for member in members)
-            yield Rule((self._marked,), (inside, *differences), _NAMED_ONLY)
+            yield Rule((self._marked,), (*differences, *self._bits("t", [nominal], self._x)), _NAMED_ONLY)
+        for concept in self._game.vector if self._game.pins else ():
+            has, lacks = (self._bits(value, [concept], self._x) for value in "tf")
+            member = Atom(concept, ("X",))
+            yield Rule((differs,), (listed, member, self._type, *lacks), _NAMED_ONLY)
+            yield self._cores.unless(Rule((differs,), (listed, self._type, *has), _NAMED_ONLY), [member])
 
     def _move(self, move: Move) -> Iterator[Rule]:
         """(VIII): mark a type if no type can be its witness, walking through all of them in order."""
