@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pyoxigraph import BlankNode, NamedNode, Store, Variable
+from pyoxigraph import BlankNode, Literal, NamedNode, Store, Variable
 
 from omq_sparql.answering.schema import ABOUT_PROPERTIES, SCHEMA
 from omq_sparql.answering.spelled import read_pattern
-from omq_sparql.answering.view import EQUALITY
+from omq_sparql.answering.view import EQUALITY, has_spellings
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.rdf.vocabulary import OWL, RDF
@@ -57,6 +57,7 @@ class Demand:
     classes: set[NamedNode] = field(default_factory=set)
     properties: set[NamedNode] = field(default_factory=set)
     expressions: set[owl.ClassExpression] = field(default_factory=set)  # that it spells out
+    valued: set[NamedNode] = field(default_factory=set)  # properties with a value that has other spellings
     every_class: bool = False
     every_property: bool = False
     schema: set[NamedNode] = field(default_factory=set)  # the predicates whose entailed triples it reads
@@ -99,6 +100,8 @@ class Demand:
             self.equality = True
         elif predicate != RDF.type:
             self.properties.add(predicate)
+            if isinstance(value, Literal) and has_spellings(value):
+                self.valued.add(predicate)
         elif isinstance(value, NamedNode):
             self.classes.add(value)
         elif isinstance(value, Variable | BlankNode):
@@ -139,6 +142,8 @@ class Footprints:
             return True
         if demand.equality and any(self._store.quads_for_pattern(None, OWL.differentFrom, None)):
             return True  # it is symmetric
+        if not demand.valued.isdisjoint(self.terminology.mentioned):
+            return True
         if demand.every_class and (tautologies or self._entailed):
             return True
         return any(goal in self._entailed or self._cones.is_derived(goal) for goal in self._goals(demand))

@@ -120,6 +120,12 @@ def test_a_property_s_kind_is_told_by_its_use_in_any_graph(oxigraph):
         assert Proxy(oxigraph).answer(text) == Embedded(store).answer(text)
 
 
+def test_a_value_with_another_spelling_is_not_forwarded(oxigraph):
+    proxy = serving(oxigraph, ':at rdfs:domain :Event . :e :at "2020-01-01T11:00:00+01:00"^^xsd:dateTime .')
+    assert proxy.rows('SELECT ?x { ?x :at "2020-01-01T10:00:00Z"^^xsd:dateTime }') == ["e"]
+    assert not proxy.forwarded
+
+
 DATASET = """
 :schema { :Student rdfs:subClassOf :Person . }
 :g1 { :ann a :Student ; :knows :bob . :bob :age 20 . }
