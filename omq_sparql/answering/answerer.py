@@ -267,6 +267,7 @@ class Answerer:
                 with_facts,
                 format,
                 self.terminology,
+                self.unmet_imports,
             )
 
     def parse_update(self, text: str, base: str | None = None, prefixes: Mapping[str, str] = {}) -> Update:

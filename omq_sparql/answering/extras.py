@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from pyoxigraph import BlankNode, Variable
+from pyoxigraph import BlankNode, NamedNode, Variable
 
 from omq_sparql.answering.conjunctive import (
     Binding,
@@ -45,54 +45,75 @@ def splitter_for(base: KnowledgeBase, readings: Iterable[Reading], limit: int) -
     )
 
 
+def _exposed(pattern: BasicPattern, reading: Reading) -> list[Unknown]:
+    return [term for term in unknowns(reading.triples, reading.expressions) if term in pattern.exposed]
+
+
+def _links(triple: TriplePattern, head: Sequence[Unknown]) -> bool:
+    is_edge = (
+        isinstance(triple.predicate, NamedNode)
+        and triple.predicate != RDF.type
+        and not is_about_names(triple)
+    )
+    return is_edge and triple.subject != triple.object and {triple.subject, triple.object} <= set(head)
+
+
 class Extras:
     def __init__(self, view: View, matcher: Matcher, limits: Limits) -> None:
         self._view, self._base, self._matcher, self._limits = view, view.base, matcher, limits
         self.reasons: set[Reason] = set()
 
-    def of_pattern(self, pattern: BasicPattern, reading: Reading) -> tuple[list[Unknown], Ids]:
-        """The exposed variables, and their values in the certain solutions that have no match."""
-        every = unknowns(reading.triples, reading.expressions)
-        exposed = [term for term in every if term in pattern.exposed]
-        existential = set(every).difference(exposed)
+    def of_pattern(self, pattern: BasicPattern, reading: Reading) -> str | None:
+        """A pattern that gives the exposed variables, once, each certain solution that has no match."""
+        matcher, exposed = self._matcher, _exposed(pattern, reading)
+        existential = set(unknowns(reading.triples, reading.expressions)).difference(exposed)
         groups = components(reading.triples, existential)
-        heads = [[term for term in unknowns(group) if term in pattern.exposed] for group in groups]
-        extras = [
-            self._unmatched([(group, reading)], head) if existential.intersection(unknowns(group)) else None
-            for group, head in zip(groups, heads, strict=True)
-        ]
-        found = Relation.empty(len(exposed))
-        for index, extra in enumerate(extras):
-            if extra is None or not len(extra):
-                continue
-            if len(groups) == 1:
-                return heads[0], extra
-            # A solution has no match if one of its components has none.
-            parts = [self._matcher.table(extra, heads[index])]
-            for group, head, other in zip(groups, heads, extras, strict=True):
-                if other is not extra:
-                    text = self._matcher.text(group, reading)
-                    parts.append(
-                        text
-                        if other is None or not len(other)
-                        else f"{{ {text} }} UNION {{ {self._matcher.table(other, head)} }}"
-                    )
-            found |= Relation.of(self._matcher.distinct(" ".join(parts), exposed))
-        return exposed, found.rows
+        tables = {}
+        for index, group in enumerate(groups):
+            head = [term for term in unknowns(group) if term in pattern.exposed]
+            if existential.intersection(unknowns(group)):
+                # Edges between its exposed variables spare the search the pairs that they rule out.
+                links = [each for each in reading.triples if each not in group and _links(each, head)]
+                if len(rows := self._unmatched([([*group, *links], reading)], head)):
+                    tables[index] = matcher.table(rows, head)
+        if not tables or len(groups) == 1:
+            return tables.get(0)
+        certain = [matcher.text(group, reading) for group in groups]
+        for index, table in tables.items():
+            certain[index] = f"{{ {certain[index]} }} UNION {{ {table} }}"
+        # A solution has no match if one of its components has none.
+        ways = (" ".join((table, *certain[:index], *certain[index + 1 :])) for index, table in tables.items())
+        text = " UNION ".join(f"{{ {way} }}" for way in ways)
+        if (
+            exposed
+            and len(
+                components([each for each in reading.triples if unknowns([each])], [*exposed, *existential])
+            )
+            > 1
+        ):
+            # The product of unconnected parts is left to the store, which may need little of it.
+            return (
+                f"{{ SELECT DISTINCT {' '.join(str(matcher.term(each)) for each in exposed)} {{ {text} }} }}"
+            )
+        rows = matcher.distinct(text, exposed)
+        return matcher.table(rows, exposed) if len(rows) else None
 
     def of_union(
-        self, branches: Sequence[tuple[BasicPattern, Reading]], known: Sequence[tuple[list[Unknown], Ids]]
-    ) -> tuple[list[Unknown], Ids]:
-        """The solutions of which one branch or another holds in every model, and no one branch in all."""
-        head = known[0][0]
+        self, branches: Sequence[tuple[BasicPattern, Reading]], known: Iterable[str | None]
+    ) -> str | None:
+        """Likewise for the solutions of which some branch holds in each model, and no one branch in all.
+
+        `known` is what `of_pattern` gave for the branches.
+        """
         if not any(
             self._is_undetermined(triple, reading) for _, reading in branches for triple in reading.triples
         ):
-            return head, Relation.empty(len(head)).rows
+            return None
+        head = _exposed(*branches[0])
         found = Relation.of(self._unmatched([(reading.triples, reading) for _, reading in branches], head))
-        for variables, rows in known:
-            found -= Relation.of(rows[:, [variables.index(each) for each in head]])
-        return head, found.rows
+        for text in filter(None, known if found else ()):
+            found -= Relation.of(self._matcher.distinct(text, head))
+        return self._matcher.table(found.rows, head) if found else None
 
     def _is_undetermined(self, triple: TriplePattern, reading: Reading) -> bool:
         if triple.object in reading.expressions or isinstance(triple.predicate, Variable):

@@ -64,6 +64,7 @@ def listing(
     with_facts: bool,
     format: str,
     terminology: Terminology,
+    unmet_imports: Iterable[str],
 ) -> str:
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r} for programs; choose {' or '.join(FORMATS)}")
@@ -71,8 +72,9 @@ def listing(
         raise InputError("only plain Datalog can be written as SPARQL; choose the engine horn")
     if format == "sparql" and with_facts:
         raise InputError("SPARQL rules take their facts from the store that runs them, so none can be added")
+    unmet = {Doubt("the ontology", each) for each in unmet_imports}
     if engine == LAZY:
-        return _lazy(query, view, names, limits, w3c, with_facts)
+        return _lazy(query, view, names, limits, w3c, with_facts, unmet)
 
     # A view of its own, as the given one would run the engine on the data to check it.
     opener = partial(_unchecked, terminology, with_facts)
@@ -86,7 +88,7 @@ def listing(
     scope = "It does not depend on the data."
     if task.lists_names:
         scope = "The cases of the query list names from this data. The rest does not depend on it."
-    task = _with_reasons(task, base, program, doubts)
+    task = _with_reasons(task, base, program, doubts | unmet)
     title = f"The {engine} rewriting. {scope}"
     entailed = [names.term(iri) for iri, how in base.ontology.closures.items() if how is Closure.ENTAILED]
     if entailed:
@@ -96,10 +98,12 @@ def listing(
     return _clingo(title, program, task, base, names, with_facts)
 
 
-def _lazy(query: Query, view: View, names: Names, limits: Limits, w3c: bool, with_facts: bool) -> str:
+def _lazy(
+    query: Query, view: View, names: Names, limits: Limits, w3c: bool, with_facts: bool, unmet: set[Doubt]
+) -> str:
     task = _task(query, view, limits, w3c, with_triples=False)
     search = view.base.search(task.problem)
-    doubts = search.certain().doubts
+    doubts = search.certain().doubts | unmet
     program = Program(tuple(search.rules))
     task = replace(task, problem=replace(task.problem, statements=tuple(search.core.statements)))
     title = "The lazy rewriting. Its lemmas hold for any data, but other data may need more of them."

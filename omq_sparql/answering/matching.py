@@ -10,17 +10,20 @@ from omq_sparql.answering.schema import ABOUT_CLASSES, is_tautology
 from omq_sparql.answering.spelled import Reading
 from omq_sparql.answering.view import View
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS
 from omq_sparql.solving.knowledge import Reason
 from omq_sparql.solving.relations import Ids, Relation
 from omq_sparql.sparql.syntax import PathPattern, PatternTerm, TriplePattern
 
 
 class Matcher:
-    """Blank nodes become variables here, since one label may not cross a brace."""
+    """Blank nodes become variables here, since one label may not cross a brace.
 
-    def __init__(self, view: View, tautologies: bool) -> None:
-        self._view, self._tautologies = view, tautologies
+    `inline` writes rows into the text, for a query whose `GRAPH ?g` would see the graph of tables.
+    """
+
+    def __init__(self, view: View, tautologies: bool, inline: bool = False) -> None:
+        self._view, self._tautologies, self._inline = view, tautologies, inline
         self._prefix = f"b{uuid4().hex[:12]}_"
         self._variables: dict[BlankNode, Variable] = {}
         self._spelled: dict[TriplePattern, str] = {}
@@ -33,12 +36,41 @@ class Matcher:
         return self._variables.setdefault(term, Variable(f"{self._prefix}{len(self._variables)}"))
 
     def table(self, rows: Ids, terms: Sequence[PatternTerm]) -> str:
-        self.uses_tables = True
+        if self._inline and terms:
+            return self._values(rows, terms)
+        self.uses_tables |= bool(terms)
         return self._view.tables.pattern(rows, [self.term(term) for term in terms])
+
+    def _values(self, rows: Ids, terms: Sequence[PatternTerm]) -> str:
+        """VALUES cannot hold a blank node, but pyoxigraph's BNODE gives the one with a label."""
+        known = self._view.terms
+        for column, term in enumerate(terms):
+            if not isinstance(term, Unknown):
+                rows = rows[rows[:, column] == known.id(term)]
+        columns = {column: self.term(term) for column, term in enumerate(terms) if isinstance(term, Unknown)}
+        if not columns:
+            return self.table(rows[:, :0], ())
+        cells = known.terms(rows[:, list(columns)].ravel().tolist())
+        texts = [
+            str(Literal(each.value, datatype=OMQ.blank) if isinstance(each, BlankNode) else each)
+            for each in cells
+        ]
+        block = " ".join(
+            f"({' '.join(texts[start : start + len(columns)])})"
+            for start in range(0, len(texts), len(columns))
+        )
+        raw = [f"?{self._prefix}cell{column}" for column in columns]
+        projection = " ".join(
+            f"(IF(isLiteral({cell}) && DATATYPE({cell}) = {OMQ.blank}, "
+            f"BNODE(STR({cell})), {cell}) AS {variable})"
+            for cell, variable in zip(raw, columns.values(), strict=True)
+        )
+        return f"{{ SELECT {projection} {{ VALUES ({' '.join(raw)}) {{ {block} }} }} }}"
 
     def rewrites(self, triple: TriplePattern, reading: Reading) -> bool:
         """Whether the store cannot match the triple as it is written."""
-        return reading.spells(triple) or bool(self._spellings(triple))
+        is_listed = triple.predicate == OWL.differentFrom and bool(self._view.all_different)
+        return reading.spells(triple) or is_listed or bool(self._spellings(triple))
 
     def _spellings(self, triple: TriplePattern) -> list[int]:
         if isinstance(triple.predicate, NamedNode) and isinstance(triple.object, Literal):
@@ -74,6 +106,11 @@ class Matcher:
         return f"VALUES () {{ {'() ' * count}}}"
 
     def _spell(self, triple: TriplePattern, reading: Reading) -> str:
+        if triple.predicate == OWL.differentFrom:
+            ends = [triple.subject, triple.object]
+            rows = self._view.different(*(end if isinstance(end, NamedNode) else None for end in ends))
+            # No name differs from itself.
+            return self.table(rows, ends) if ends[0] != ends[1] else self.table(rows[:0], ends[:1])
         if spellings := self._spellings(triple):
             values = " ".join(map(str, self._view.terms.terms(spellings)))
             query = f"SELECT DISTINCT ?s {{ VALUES ?o {{ {values} }} ?s {triple.predicate} ?o }}"
@@ -117,7 +154,8 @@ class Matcher:
         self.reasons |= schema.reasons
         values = []
         for left, subject in lefts.items():
-            if predicate == RDFS.range and subject in self._view.base.ontology.data_properties:
+            is_data = predicate == RDFS.range and subject in self._view.base.ontology.data_properties
+            if is_data and not self._view.asserts(subject, predicate, triple.object):
                 continue
             for right in above[left]:
                 value = (

@@ -15,7 +15,6 @@ from omq_sparql.owl.reader import TRAITS
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.rewriting.problem import Doubt
 from omq_sparql.solving.knowledge import Reason
-from omq_sparql.solving.relations import Ids
 from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.syntax import BasicPattern, Query, Span
 from omq_sparql.store.overlay import Part
@@ -36,7 +35,7 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewrit
     reasons = view.provide(_parts(query, readings, view), w3c)
     if any(path.may_be_empty for pattern in query.patterns for path in pattern.paths):
         view.drop_stale()
-    matcher = Matcher(view, w3c)
+    matcher = Matcher(view, w3c, inline=any(isinstance(graph.name, Variable) for graph in query.graphs))
     extras = Extras(view, matcher, limits)
     edits: list[tuple[Span, str]] = []
     found = {}
@@ -47,9 +46,7 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewrit
         if not w3c:
             found[pattern] = extras.of_pattern(pattern, reading)
         extra = found.get(pattern)
-        if (extra and len(extra[1])) or any(
-            matcher.rewrites(each, reading) for each in reading.triples if not pattern.opaque
-        ):
+        if extra or any(matcher.rewrites(each, reading) for each in reading.triples if not pattern.opaque):
             first, *rest = pattern.spans
             edits += [
                 (first, _replacement(pattern, reading, extra, matcher)),
@@ -57,17 +54,8 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewrit
             ]
     for union in query.unions if not w3c else ():
         branches = [(pattern, readings[pattern]) for pattern in union.branches]
-        variables, rows = extras.of_union(branches, [found[pattern] for pattern in union.branches])
-        if len(rows):
-            edits.append(((union.end, union.end), f" UNION {{ {matcher.table(rows, variables)} }}"))
-    if matcher.uses_tables:
-        for graph in query.graphs:
-            if isinstance(graph.name, Variable):
-                start, end = graph.span
-                edits += [
-                    ((start, start), "{ "),
-                    ((end, end), f" FILTER({graph.name} != {view.tables.name}) }}"),
-                ]
+        if extra := extras.of_union(branches, [found[pattern] for pattern in union.branches]):
+            edits.append(((union.end, union.end), f" UNION {{ {extra} }}"))
     return Rewritten(
         splice(query.text, edits), matcher.uses_tables, reasons | matcher.reasons | extras.reasons
     )
@@ -95,12 +83,10 @@ def _parts(query: Query, readings: dict[BasicPattern, Reading], view: View) -> I
                 yield from view.parts(ANY, predicate, ANY)
 
 
-def _replacement(
-    pattern: BasicPattern, reading: Reading, extra: tuple[list[Unknown], Ids] | None, matcher: Matcher
-) -> str:
+def _replacement(pattern: BasicPattern, reading: Reading, extra: str | None, matcher: Matcher) -> str:
     text = matcher.text(reading.triples, reading)
-    if extra and len(extra[1]):
-        text = f"{{ {text} }} UNION {{ {matcher.table(extra[1], extra[0])} }}"
+    if extra:
+        text = f"{{ {text} }} UNION {{ {extra} }}"
     text = f"{text} {matcher.paths(pattern.paths)}"
     ends = (end for path in pattern.paths for end in (path.subject, path.object) if isinstance(end, Unknown))
     every = dict.fromkeys([*unknowns(reading.triples, reading.expressions), *ends])

@@ -61,7 +61,7 @@ class Schema:
         """The class whose superclasses give the values of the predicate."""
         if predicate in ABOUT_CLASSES:
             return owl.Class(subject)
-        if subject in self._ontology.data_properties:
+        if subject in self._ontology.data_properties and predicate != RDFS.range:
             return owl.Some(owl.Property(subject), owl.LITERAL)
         if predicate in (RDFS.domain, RDFS.range):
             return owl.Some(owl.Property(subject, inverse=predicate == RDFS.range), owl.THING)
@@ -79,16 +79,18 @@ class Schema:
                 if owl.NOTHING in above
                 else {*self._stated_above(subject), *self._data_above(subject)}
             )
-        if subject in self._ontology.data_properties and predicate == RDFS.range:
-            return self._datatypes(subject)
         if predicate == RDFS.subPropertyOf:
             return {
                 *self._stated_above(subject),
                 *(each.property.iri for each in above if isinstance(each, owl.Some)),
             }
-        return {
+        names = {
             each.name for each in above if isinstance(each, owl.Class) and isinstance(each.name, NamedNode)
         }
+        if subject in self._ontology.data_properties and predicate == RDFS.range:
+            # Plain RDFS also gives such a property a class as its range.
+            return self._datatypes(subject) | (set() if OWL.Nothing in names else names - {OWL.Thing})
+        return names
 
     def _data_role(self, iri: NamedNode) -> int:
         return self._base.symbols.of(NamedRole(iri, data=True))

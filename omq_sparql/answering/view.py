@@ -13,7 +13,7 @@ from omq_sparql.rdf.vocabulary import OWL, RDF, XSD, Node
 from omq_sparql.rewriting.problem import Doubt
 from omq_sparql.rewriting.symbols import NamedClass, NamedRole
 from omq_sparql.solving.knowledge import KnowledgeBase, Reason
-from omq_sparql.solving.relations import Ids, Relation
+from omq_sparql.solving.relations import Ids, Relation, distinct, spread
 from omq_sparql.sparql.syntax import PatternTerm
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.overlay import Overlay, Part, Tables
@@ -181,7 +181,7 @@ class View:
         if predicate == OWL.sameAs:
             return facts.merging.same()
         if predicate == OWL.differentFrom:
-            return self._different()
+            return self._stated_different()
         if not extensions:
             return Relation.empty(2)
         if predicate == RDF.type:
@@ -199,18 +199,34 @@ class View:
         """Rows of the solver under every name of their terms."""
         return self.base.facts.merging.expand(rows[(rows != ANYONE).all(axis=1)])
 
-    def _different(self) -> Relation:
-        """What is stated. That all other names differ as well is left out, like a tautology."""
-        found = [self.export.triples(OWL.differentFrom).rows]
-        for axiom in self.base.ontology.axioms:
-            if isinstance(axiom, owl.DifferentIndividuals):
-                ids = self.terms.ids(axiom.individuals)
-                found.append(ids[np.stack(np.triu_indices(len(ids), 1), axis=1)])
-        rows = np.concatenate(found)
-        rows = rows[~self.terms.is_literal(rows[:, 1]) & (rows[:, 0] != rows[:, 1])]
-        return Relation.of(
-            self.names(self.base.facts.merging.canonical(np.concatenate((rows, rows[:, ::-1]))))
-        )
+    @property
+    def all_different(self) -> list[owl.DifferentIndividuals]:
+        return [each for each in self.base.ontology.axioms if isinstance(each, owl.DifferentIndividuals)]
+
+    def different(self, left: NamedNode | None, right: NamedNode | None) -> Ids:
+        """The names that are stated to differ, at least those pairs with the given ends.
+
+        The pairs of an `owl:AllDifferent` are too many for the overlay.
+        """
+        canonical, found = self.base.facts.merging.canonical, [self._stated_different().rows]
+        for axiom in self.all_different:
+            ids = distinct(canonical(self.terms.ids(axiom.individuals)))
+            lefts, rights = (
+                ids if end is None else ids[ids == self.base.facts.constant(end)] for end in (left, right)
+            )
+            rows, columns = spread(np.zeros_like(lefts), np.full_like(lefts, len(rights)))
+            pairs = np.stack((lefts[rows], rights[columns]), axis=1)
+            found.append(self.names(pairs[pairs[:, 0] != pairs[:, 1]]))
+        return Relation.of(np.concatenate(found)).rows
+
+    def _stated_different(self) -> Relation:
+        """That all other names differ as well is left out, like a tautology."""
+        rows = self.export.triples(OWL.differentFrom).rows
+        rows = self.base.facts.merging.canonical(rows[~self.terms.is_literal(rows[:, 1])])
+        return Relation.of(self.names(np.concatenate((rows, rows[:, ::-1]))))
+
+    def asserts(self, subject: NamedNode, predicate: NamedNode, value: PatternTerm) -> bool:
+        return isinstance(value, NamedNode) and any(self.store.quads_for_pattern(subject, predicate, value))
 
     def _schema_pairs(self, part: Part, trivial: bool) -> Relation:
         predicate, subject = part

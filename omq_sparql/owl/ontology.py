@@ -13,6 +13,7 @@ from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SWRL, Node, Term, is_built
 _POWERFUL = (
     *(RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range),
     *(OWL.sameAs, OWL.equivalentClass, OWL.equivalentProperty, OWL.inverseOf, SWRL.SameIndividualAtom),
+    *(OWL.differentFrom, OWL.disjointWith),
 )
 
 
@@ -31,8 +32,11 @@ class Skipped:
 
     @property
     def affects_everything(self) -> bool:
-        """Whether it gives the user's own terms the power of a built-in one, such as `rdf:type`."""
-        return (
+        """Whether it gives the user's own terms the power of a built-in one, such as `rdf:type`.
+
+        A key has the power to merge names.
+        """
+        return self.triple[1] == OWL.hasKey or (
             self.triple[1] not in (RDFS.domain, RDFS.range)
             and not self.mentions.isdisjoint(_POWERFUL)
             and not all(map(is_built_in, self.mentions))

@@ -42,9 +42,12 @@ def read_ontology(
     reader.read()
     nodes = reader.nodes
     classes, properties, individuals = reader.signature()
+    closures = {**_read_closures(nodes, names), **closures}
+    classes.update(iri for iri in closures if any(nodes.quads(None, RDF.type, iri)))
+    properties.update(iri for iri in closures if any(nodes.quads(None, iri, None)))
     return Ontology(
         axioms=tuple(sorted(reader.axioms, key=repr)),  # not by the labels of blank nodes, which vary
-        closures={**_read_closures(nodes, names), **closures},
+        closures=closures,
         skipped=tuple(reader.skipped),
         classes=frozenset(classes),
         properties=frozenset(properties),
@@ -106,7 +109,7 @@ class _Reader:
             for subject, value in nodes.pairs(predicate):
                 self._attempt(reading, subject, predicate, value)
         for kind, reading in by_type.items():
-            for subject in nodes.declared(kind):
+            for subject in nodes.declared(*self._below(kind)):
                 self._attempt(reading, subject, RDF.type, kind)
         for subject, value in nodes.pairs(OWL.assertionProperty):
             self._attempt(self._negative_assertion, subject, OWL.assertionProperty, value)
@@ -115,6 +118,13 @@ class _Reader:
             if isinstance(node, NamedNode) or any(nodes.quads(None, RDF.type, node)):
                 self._attempt(self._definition, node, predicate, value)
         self._same_vocabulary()
+
+    def _below(self, kind: NamedNode) -> list[NamedNode]:
+        """A kind of axiom and its stated subclasses."""
+        found = [kind]
+        for each in found:
+            found += _iris([sub for sub, _ in self.nodes.pairs(RDFS.subClassOf, each)]).difference(found)
+        return found
 
     def _attempt(self, reading: Reading, subject: Node, predicate: NamedNode, value: Term) -> None:
         try:

@@ -44,10 +44,18 @@ def looping_roles(statements: Sequence[Statement]) -> set[Role]:
 
 
 class Completion:
-    """`watched` are the roles whose edges between named individuals must all be found."""
+    """`watched` are the roles whose edges between named individuals must all be found.
+
+    On the `unread` ones, transitivity is restated for named individuals as well.
+    """
 
     def __init__(
-        self, theory: Theory, roles: Roles, statements: Sequence[Statement], watched: Collection[Role]
+        self,
+        theory: Theory,
+        roles: Roles,
+        statements: Sequence[Statement],
+        watched: Collection[Role],
+        unread: Collection[Role] = (),
     ) -> None:
         self.doubts: set[Doubt] = set()
         self._theory, self._symbols, self._roles = theory, theory.symbols, roles
@@ -57,6 +65,7 @@ class Completion:
         self._generators = {each.role for each in existentials if not closed_above(theory, roles, each.role)}
         looping = looping_roles(statements)
         self._implicit = {direction for role in self._generators | looping for direction in (role, -role)}
+        self._implicit.update(unread)
 
         for statement in statements:
             if isinstance(statement, Forall):

@@ -53,7 +53,8 @@ class Core:
             explicit.append(Rule((edge(role, "X", target),), (Atom(reaches, ("X",)),), _TRACKING))
         self.counting = Counting(self.theory, self.roles, statements)
         statements += self.counting.statements()
-        completion = Completion(self.theory, self.roles, statements, self.asked | self.joined)
+        self._unread = self._unread_roles(statements)
+        completion = Completion(self.theory, self.roles, statements, self.asked | self.joined, self._unread)
         self.statements = completion.statements
         self.doubts = completion.doubts
 
@@ -84,6 +85,24 @@ class Core:
                     roles.append(sup)
         return _both_ways(roles) | incoming
 
+    def _unread_roles(self, statements: Iterable[Statement]) -> set[Role]:
+        """Transitive roles whose edges nothing looks at. Their closure, which is quadratic, is not built."""
+        roles = self.roles
+        read = (
+            self.asked
+            | self.joined
+            | {chain.sup for chain in roles.chains if not roles.is_transitivity(chain)}
+        )
+        for statement in statements:
+            match statement:
+                case Limit(role=role):
+                    read.add(role)
+                case Inclusion(sup=role) | Exists(role=role) if closed_above(self.theory, roles, role):
+                    read.add(role)
+        return {chain.sup for chain in roles.chains} - _both_ways(
+            part for role in read for part in roles.below(role)
+        )
+
     def _just(self, target: Term) -> Concept:
         if isinstance(target, Literal):
             return self.symbols.of(ValuesIn(owl.Values((target,))))
@@ -111,7 +130,7 @@ class Core:
                 yield self.rule_of(statement)
             case Forall(trigger, role, filler):
                 yield Rule((Atom(filler, ("Y",)),), (Atom(trigger, ("X",)), edge(role, "X", "Y")), origin)
-            case Inclusion(chain, sup):
+            case Inclusion(chain, sup) if len(chain) == 1 or sup not in self._unread:
                 stops = ["X", *(f"Y{index}" for index in range(1, len(chain))), "Z"]
                 path = tuple(edge(role, *step) for role, step in zip(chain, pairwise(stops), strict=True))
                 yield Rule((edge(sup, "X", "Z"),), path, origin)
@@ -132,9 +151,9 @@ class Core:
             case Disjoint(left, right):
                 yield Rule((), (edge(left, "X", "Y"), edge(right, "X", "Y")), origin)
             case Key():
-                yield Rule((), self.same_key(statement), origin, unequal=(("X", "Y"),))
+                yield Rule((), self._same_key(statement), origin, unequal=(("X", "Y"),))
 
-    def same_key(self, key: Key) -> tuple[Atom, ...]:
+    def _same_key(self, key: Key) -> tuple[Atom, ...]:
         atoms = []
         for index, role in enumerate(key.roles):
             atoms += [edge(role, "X", f"V{index}"), edge(role, "Y", f"V{index}")]

@@ -18,6 +18,7 @@ from omq_sparql.solving.relations import (
     bits_of,
     has,
     pack,
+    spread,
 )
 
 EVERYONE = -1  # the bit set of all terms
@@ -119,7 +120,8 @@ class Database:
         if not all(self[atom.predicate] for atom in todo):
             table = table.at(np.zeros(0, dtype=np.int64))
         while todo and table.size:
-            atom = min(todo, key=partial(self._cost, table))
+            tests = (each for each in todo if len(todo) == 1 or all(map(table.binds, each.args)))
+            atom = next(tests, None) or min(todo, key=partial(self._cost, table))
             todo.remove(atom)
             table = self._extend(table, atom)
         for atom in todo:
@@ -141,11 +143,15 @@ class Database:
         return bits_of(np.flatnonzero(np.bincount(owners) >= count.bound))
 
     def _cost(self, table: Table, atom: Atom) -> tuple[int, int]:
-        """Tests first, then steps along an edge, then the smallest new start."""
+        """The step along an edge that gives the fewest rows; failing any, the smallest new start."""
         bound = [table.binds(arg) for arg in atom.args]
         extension = self[atom.predicate]
-        size = extension.bit_count() if isinstance(extension, int) else len(extension)
-        return 0 if all(bound) else 1 if any(bound) else 2, size
+        if isinstance(extension, int):
+            return 2, extension.bit_count()
+        if not any(bound):
+            return 2, len(extension)
+        sources = table.column(atom.args[bound.index(True)])
+        return 1, int((extension if bound[0] else extension.inverse).ranges(sources)[1].sum())
 
     def _extend(self, table: Table, atom: Atom) -> Table:
         bound = [table.binds(arg) for arg in atom.args]
@@ -163,7 +169,5 @@ class Database:
         other = self.start(atom, extension)
         if not table.columns:
             return other
-        positions = np.repeat(np.arange(table.size), other.size)
-        return table.at(
-            positions, **{name: np.tile(column, table.size) for name, column in other.columns.items()}
-        )
+        positions, places = spread(np.zeros(table.size, dtype=np.int64), np.full(table.size, other.size))
+        return table.at(positions, **{name: column[places] for name, column in other.columns.items()})

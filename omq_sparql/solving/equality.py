@@ -1,21 +1,18 @@
 """The merges that functional properties, "at most one" and keys force without case distinction."""
 
-from collections.abc import Callable, Iterator
-
-import numpy as np
+from collections.abc import Callable
 
 from omq_sparql.rewriting.core import Core
-from omq_sparql.rewriting.counting import neighbours
-from omq_sparql.rewriting.datalog import Atom, Rule
 from omq_sparql.rewriting.normal_form import Key, Limit, Statement, signature
 from omq_sparql.rewriting.problem import Problem
-from omq_sparql.rewriting.symbols import LITERAL, NOTHING, THING, Role, Symbols, ValuesIn
+from omq_sparql.rewriting.symbols import NOTHING, THING, Role, Symbols, ValuesIn
 from omq_sparql.solving.bounds import Fixpoint
 from omq_sparql.solving.database import Database
+from omq_sparql.solving.dependencies import dependency, forced_equalities
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.game import Game
 from omq_sparql.solving.groups import Features, Groups
-from omq_sparql.solving.relations import Ids, Relation
+from omq_sparql.solving.relations import Relation
 
 
 def may_merge(statement: Statement, symbols: Symbols) -> bool:
@@ -42,7 +39,7 @@ def forced_merges(problem: Problem, facts: Facts, is_complete: Callable[[Role], 
         return Relation.empty(2)
     core = Core(problem)
     known = _deterministic(core, facts)
-    return Relation.of(np.concatenate([pairs for each in merging for pairs in _pairs(core, known, each)]))
+    return forced_equalities([dependency(known, each) for each in merging])
 
 
 def _deterministic(core: Core, facts: Facts) -> Database:
@@ -69,17 +66,3 @@ def _deterministic(core: Core, facts: Facts) -> Database:
             for rule in core.lemma_rules(lemma)
         ]
     return known
-
-
-def _pairs(core: Core, known: Database, statement: Key | Limit) -> Iterator[Ids]:
-    if isinstance(statement, Key):
-        atoms = core.same_key(statement)
-    else:
-        atoms = (Atom(statement.guard, ("X",)), *neighbours(1, statement).atoms)
-    atoms = tuple(atom for atom in atoms if atom.predicate not in (THING, LITERAL))
-    if isinstance(statement, Key):
-        yield known.matches(Rule((), atoms, statement.origin, unequal=(("X", "Y"),)), atoms).rows(("X", "Y"))
-    else:
-        rows = Relation.of(known.join(atoms).rows(("X", "Y"))).rows
-        same_source = rows[1:, 0] == rows[:-1, 0]
-        yield np.stack((rows[1:, 1], rows[:-1, 1]), axis=1)[same_source]

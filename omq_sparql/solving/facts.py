@@ -1,7 +1,7 @@
 """The given members of each symbol: asserted triples, read up to merged names and equal values."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.owl import datatypes
 from omq_sparql.owl import model as owl
+from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL, RDFS, Term, is_built_in
 from omq_sparql.rewriting.datalog import Rule
@@ -58,16 +59,23 @@ class Facts:
             self._constants[term] = int(resolve(self.terms.ids([term]))[0])
         return self._constants[term]
 
-    @cached_property
-    def _spelled(self) -> dict[int, int]:
-        ranges = (part for part in owl.parts(self._ontology.axioms) if isinstance(part, owl.Values))
-        return {self.constant(each): self.terms.id(each) for part in ranges for each in part.literals}
+    def _written(self, properties: Collection[NamedNode] | None) -> dict[int, int]:
+        """How the axioms on these properties, or on any, spell each value."""
+        return {
+            self.constant(literal): self.terms.id(literal)
+            for part in owl.parts(self._ontology.axioms)
+            if isinstance(part, owl.Some | owl.Only | owl.AtLeast | owl.Range)
+            and (properties is None or part.property.iri in properties)
+            for values in owl.parts(part)
+            if isinstance(values, owl.Values)
+            for literal in values.literals
+        }
 
     def as_in_axioms(self, rows: Ids) -> Ids:
         """The rows, with each value spelled as the axioms have it."""
         rows = rows.copy()
-        for value in self.terms.spellings.keys() & self._spelled.keys() if self.terms.spellings else ():
-            rows[rows == value] = self._spelled[value]
+        for value, spelling in self._written(None).items() if self.terms.spellings else ():
+            rows[rows == value] = spelling
         return rows
 
     def has_facts(self, symbol: int) -> bool:
@@ -113,8 +121,7 @@ class Facts:
     def individuals(self) -> Ids:
         """The terms that the data treats as things, rather than only as vocabulary."""
         export, ontology, terms = self.export, self._ontology, self.terms
-        used = {part.iri for part in owl.parts(ontology.axioms) if isinstance(part, owl.Property)}
-        used |= {*ontology.closures, OWL.sameAs, OWL.differentFrom}
+        logical = self._logical_properties()
         classes = {part.name for part in owl.parts(ontology.axioms) if isinstance(part, owl.Class)}
         sure, likely = [terms.ids(ontology.individuals)], [np.zeros(0, dtype=np.int64)]
         vocabulary = [terms.ids(ontology.classes | ontology.properties)]
@@ -122,13 +129,27 @@ class Facts:
             is_kind = is_built_in(cls) and cls not in _INDIVIDUAL_KINDS and cls not in classes
             (vocabulary if is_kind else sure).append(export.members(cls))
         for predicate in export.predicates():
-            if predicate in used or not (
-                is_built_in(predicate) or predicate in ontology.annotation_properties
-            ):
-                (sure if predicate in used else likely).append(export.triples(predicate).rows.ravel())
+            is_annotation = is_built_in(predicate) or predicate in ontology.annotation_properties
+            if predicate in logical or not is_annotation:
+                is_sure = predicate in (*ontology.closures, OWL.sameAs, OWL.differentFrom) or (
+                    predicate in logical and not is_annotation
+                )
+                (sure if is_sure else likely).append(export.triples(predicate).rows.ravel())
         others = np.concatenate(likely)
         found = distinct(np.concatenate([*sure, others[~has(bits_of(np.concatenate(vocabulary)), others)]]))
         return found[~terms.is_literal(found)]
+
+    def _logical_properties(self) -> set[NamedNode]:
+        """Those of which more is said than their place in the hierarchy, and those below them."""
+        found = {*self._ontology.closures, OWL.sameAs, OWL.differentFrom}
+        children: dict[Term, set[Term]] = defaultdict(set)
+        for axiom in self._ontology.axioms:
+            match axiom:
+                case owl.SubPropertyOf((sub,), sup) if sub.inverse == sup.inverse:
+                    children[sup.iri].add(sub.iri)
+                case _:
+                    found.update(part.iri for part in owl.parts(axiom) if isinstance(part, owl.Property))
+        return reach(found, children)
 
     def database(self, statements: Iterable[Statement], rules: Iterable[Rule]) -> tuple[Database, set[Doubt]]:
         """The facts for one program. A data range gets the literals that it is tested on there."""
@@ -217,17 +238,22 @@ class Facts:
         """Edges of a data role as triples, each value spelled as the subject has it in `sources`."""
         spellings, rows = self.terms.spellings, edges.rows
         ambiguous = has(bits_of(np.array(list(spellings), dtype=np.int64)), rows[:, 1])
-        asserted = [self.export.triples(source).rows for source in (iri, *sources)] if ambiguous.any() else []
+        if not ambiguous.any():
+            return edges
+        sources = [iri, *sources]
+        asserted = [self.export.triples(source).rows for source in sources]
         written: dict[tuple[int, int], set[int]] = defaultdict(set)
+        usual = self._written(sources)
         for found in asserted:
             found = found[self.terms.is_literal(found[:, 1])]
             keys = np.stack((self.merging.canonical(found[:, 0]), self.terms.by_value(found[:, 1])), axis=1)
             for (subject, value), spelling in zip(keys.tolist(), found[:, 1].tolist(), strict=True):
                 written[subject, value].add(spelling)
+                usual.setdefault(value, spelling)
         spelled = [
             (subject, spelling)
             for subject, value in rows[ambiguous].tolist()
-            for spelling in written.get((subject, value)) or [self._spelled.get(value, value)]
+            for spelling in written.get((subject, value)) or [usual.get(value, value)]
         ]
         return Relation.of(
             np.concatenate((rows[~ambiguous], np.array(spelled, dtype=np.int64).reshape(-1, 2)))

@@ -12,9 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omq_sparql.errors import LimitError
+
 Ids = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Keys = NDArray[Any]
+_MAX_ROWS = 80_000_000  # several gigabytes
 _SHIFT = 32
 _LOW = (1 << _SHIFT) - 1
 
@@ -127,16 +130,21 @@ class Relation:
     def __and__(self, other: Relation) -> Relation:
         return Relation(self.keys[other.holds(self.keys)], self.width)
 
-    def successors(self, sources: Ids) -> tuple[Ids, Ids]:
-        """For a binary relation: each pair (position in `sources`, successor of that source)."""
+    def ranges(self, sources: Ids) -> tuple[Ids, Ids]:
+        """For a binary relation: where the rows of each source start, and how many they are."""
         starts = np.searchsorted(self.keys, sources << _SHIFT)
-        counts = np.searchsorted(self.keys, (sources + 1) << _SHIFT) - starts
-        positions, places = spread(starts, counts)
+        return starts, np.searchsorted(self.keys, (sources + 1) << _SHIFT) - starts
+
+    def successors(self, sources: Ids) -> tuple[Ids, Ids]:
+        """Each pair (position in `sources`, successor of that source)."""
+        positions, places = spread(*self.ranges(sources))
         return positions, self.keys[places] & _LOW
 
 
 def spread(starts: Ids, counts: Ids) -> tuple[Ids, Ids]:
     """All pairs (i, j) with j in the range that has start i and count i."""
+    if (total := int(counts.sum())) > _MAX_ROWS:
+        raise LimitError(f"reasoning needs a join of {total:,} rows, and stops at {_MAX_ROWS:,}")
     positions = np.repeat(np.arange(len(starts)), counts)
     offsets = np.repeat(starts - (np.cumsum(counts) - counts), counts)
     return positions, np.arange(len(positions)) + offsets

@@ -10,12 +10,13 @@ from pyoxigraph import Literal
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.rewriting.core import Core
 from omq_sparql.rewriting.datalog import Atom, Rule
-from omq_sparql.rewriting.normal_form import Clause, signature
+from omq_sparql.rewriting.normal_form import Clause, Key, signature
 from omq_sparql.rewriting.problem import Doubt, Problem
 from omq_sparql.rewriting.symbols import THING, Concept, Role, ValuesIn, Witnessed
 from omq_sparql.solving.audit import Audit
 from omq_sparql.solving.bounds import Fixpoint, Saturated, upper_bound
 from omq_sparql.solving.database import Database
+from omq_sparql.solving.dependencies import dependency, is_violated
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.game import Game, Strategy
 from omq_sparql.solving.instances import Memo
@@ -241,7 +242,9 @@ class Search:
         return grown
 
     def any_model(self) -> Model:
-        if any(map(self._is_overfull, self.rules)):
+        # These clashes are common, as names are merged only after one, and they need no grounding.
+        keys = (dependency(self.lower, each) for each in self.core.statements if isinstance(each, Key))
+        if any(map(self._is_overfull, self.rules)) or any(map(is_violated, keys)):
             raise Unsatisfiable
         while True:
             if (atoms := self.residue.model()) is None:
@@ -251,7 +254,6 @@ class Search:
                 return model
 
     def _is_overfull(self, rule: Rule) -> bool:
-        """A clash of this kind is common, as names are merged only after it; it needs no grounding."""
         lower = self.lower
         if rule.head or not rule.enough:
             return False

@@ -146,6 +146,39 @@ CASES = {
     ),
     "sameAs between undeclared classes": (":B owl:sameAs :C . :C owl:sameAs :A . :a a :B .", MEMBERS, "a"),
     "sameAs between undeclared properties": (":q owl:sameAs :p . :a :q :b .", PAIRS, "a b"),
+    "annotations make no individuals": (
+        ":p a owl:ReflexiveProperty . :note rdfs:subPropertyOf rdfs:comment . "
+        ":A a owl:Class ; :note 'x' . :a a :A .",
+        PAIRS,
+        "a a",
+    ),
+    "a subclass of a characteristic": (
+        ":T rdfs:subClassOf owl:SymmetricProperty . :p a :T . :a :p :b .",
+        PAIRS,
+        "a b, b a",
+    ),
+    "each axiom keeps its spelling": (
+        f":a a {on(':q', hasValue=1)} . :b a {on(':p', hasValue=1.0)} . :q a owl:FunctionalProperty .",
+        "SELECT (DATATYPE(?y) AS ?t) { ?x :p ?y }",
+        "decimal",
+    ),
+    "a chain keeps the spelling": (
+        ":z :w 1.0 . :w a owl:FunctionalProperty . :p owl:propertyChainAxiom ( :k :v ) . "
+        ":a :v 1 . :b :k :a .",
+        "SELECT (DATATYPE(?y) AS ?t) { ?x :p ?y }",
+        "integer",
+    ),
+    "AllDifferent": (
+        "[] a owl:AllDifferent ; owl:members ( :a :b :c ) . :c owl:sameAs :d . :e owl:differentFrom :a .",
+        "SELECT ?x { ?x owl:differentFrom :a }",
+        "b, c, d, e",
+    ),
+    "transitivity that only a restriction reads": (
+        f":p a owl:TransitiveProperty . {some(':p', ':B')} rdfs:subClassOf :A . "
+        ":a :p :b . :b :p :c . :c a :B .",
+        MEMBERS,
+        "a, b",
+    ),
     "punning": (":B a :A ; rdfs:subClassOf :A . :b a :B .", MEMBERS, "B, b"),
     "an annotated axiom": (
         """:B rdfs:subClassOf :A . :b a :B . [] a owl:Axiom ; owl:annotatedSource :B ;
@@ -214,6 +247,7 @@ def test_no_model_is_an_error_whatever_the_query(data):
             ":f a owl:FunctionalProperty . :f owl:propertyChainAxiom [ rdf:first :m ] . :x :m :a, :b .",
             "broken",
         ),
+        (":C owl:hasKey [ rdf:first :p ] . :a a :C ; :p 1 . :b a :C ; :p 1 .", "broken list"),
         (":isA rdfs:subPropertyOf rdf:type . :b :isA :A .", "built-in"),
     ],
 )
@@ -261,3 +295,9 @@ def test_check_sorts_the_axioms_and_finds_a_typo():
     assert report.exact == (":A SubClassOf :Course",)
     assert "broken list" in report.unused[0]
     assert report.warnings == (":Cuorse is closed but occurs nowhere else; did you mean :Course?",)
+
+
+@pytest.mark.parametrize("engine", ["lazy", "polynomial", "horn"])
+def test_a_printed_program_names_an_unmet_import(engine):
+    program = reasoner("<urn:o> owl:imports <urn:missing> .", engine=engine).rewrite(MEMBERS)
+    assert "% Incomplete: the ontology: the import of <urn:missing>" in program

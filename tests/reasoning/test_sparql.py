@@ -118,6 +118,9 @@ def test_blank_nodes_in_the_data_are_individuals():
             "SELECT ?s { :p rdfs:subPropertyOf ?s }",
             "q, r",
         ),
+        (":p rdfs:range :C . :C rdfs:subClassOf :D . :a :p 'x' .", "SELECT ?c { :p rdfs:range ?c }", "C, D"),
+        (":p rdfs:range owl:Thing . :a :p 'x' .", "SELECT ?p { ?p rdfs:range owl:Thing }", "p"),
+        (":A omq:closed true . :a a :A, :B . :B a owl:Class .", "ASK { :A rdfs:subClassOf :B }", "yes"),
         (
             ":p rdfs:subPropertyOf :q . :q rdfs:subPropertyOf :r . :r rdfs:range xsd:string .",
             "SELECT ?c { :p rdfs:range ?c }",
@@ -254,3 +257,22 @@ def test_a_path_of_length_zero_forgets_deleted_terms():
 def test_a_pattern_for_axioms_that_are_not_inferred_says_so(school, pattern):
     assert "asserted triples only" in school.query(f"SELECT * {{ {pattern} }}").reasons[0]
     assert exact(":a :p :b .", f"SELECT * {{ {pattern} }}") == ""
+
+
+@pytest.mark.parametrize(
+    ("rest", "expected"),
+    [
+        ("GRAPH ?g { SELECT * { ?s ?p ?o } }", "_ s, a s"),
+        ("GRAPH ?g { ?s ?p ?o } ?x :name 'B'", "_ s"),
+        (f"GRAPH ?g {{ ?s ?p ?o }} :a a {some(':p')}", "_ s, a s"),
+        (f"GRAPH ?g {{ ?s ?p ?o }} :s a {some(':p')}", ""),
+    ],
+)
+def test_a_graph_variable_beside_an_existential_one(rest, expected):
+    data = f":A rdfs:subClassOf {some(':p')} . :a a :A . [] a :A ; :name 'B' . :g {{ :s :q :o }}"
+    assert exact(data, f"SELECT ?x ?s {{ {{ ?x :p [] }} {rest} }}") == expected
+
+
+def test_unconnected_parts_add_each_unmatched_solution_once():
+    data = f":a a {some(':p')} . :b :p :c . :z :name 1, 2 ."
+    assert exact(data, "SELECT ?x ?z { ?x :p [] . ?z :name [] }") == "a z, b z, b z"
