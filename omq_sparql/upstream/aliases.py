@@ -21,4 +21,4 @@ def under_every_name(shape: Shape, merging: Merging, terms: Terms) -> Iterator[S
         return [each if isinstance(each, NamedNode) else None for each in terms.terms(ids.tolist())]
 
     subject, predicate, value = shape
-    return product(names(subject), [predicate], names(value))
+    return product(names(subject), filter(None, names(predicate)) if predicate else [None], names(value))

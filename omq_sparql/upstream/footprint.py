@@ -1,5 +1,6 @@
 """What reasoning and evaluation can read for a query, worked out from the axioms alone."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,8 +11,10 @@ from omq_sparql.answering.schema import ABOUT_PROPERTIES, SCHEMA
 from omq_sparql.answering.spelled import read_pattern
 from omq_sparql.answering.view import EQUALITY, has_spellings
 from omq_sparql.owl import model as owl
+from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Closure
-from omq_sparql.rdf.vocabulary import OWL, RDF
+from omq_sparql.owl.reader import TRAITS
+from omq_sparql.rdf.vocabulary import OWL, RDF, Term
 from omq_sparql.rewriting.modules import Cones, reachable, relevant
 from omq_sparql.rewriting.normal_form import Key, Limit, conclusions, signature
 from omq_sparql.rewriting.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
@@ -188,16 +191,39 @@ class Footprints:
         return {(None, iri, None) for iri in self._ontology.properties - declared}
 
     def of_every_graph(self, demand: Demand, needed: Collection[Shape]) -> set[Shape]:
-        """Those of `undeclared` whose kind can change how a needed axiom is read."""
+        """The facts that can change how a needed axiom is read, or that are axioms themselves."""
         if demand.schema.intersection(ABOUT_PROPERTIES):
-            return self.undeclared
+            return self.undeclared | self._characteristics
         restricted = {quad.object for quad in self._store.quads_for_pattern(None, OWL.onProperty, None)}
         restricted.update(
             each.iri for each in owl.parts(tuple(demand.expressions)) if isinstance(each, owl.Property)
         )
-        return {
-            each for each in self.undeclared if each[1] in restricted and (demand.schema or each in needed)
-        }
+        unsure = (
+            each[1] for each in self.undeclared if each[1] in restricted and (demand.schema or each in needed)
+        )
+        relatives = reach(filter(None, unsure), self._related)
+        return {each for each in self.undeclared if each[1] in relatives} | self._characteristics
+
+    @cached_property
+    def _related(self) -> dict[Term, set[Term]]:
+        """Each property's neighbours in the hierarchy."""
+        related: dict[Term, set[Term]] = defaultdict(set)
+        for axiom in self._ontology.axioms:
+            match axiom:
+                case owl.SubPropertyOf((one,), other) | owl.EquivalentProperties(one, other):
+                    related[one.iri].add(other.iri)
+                    related[other.iri].add(one.iri)
+        return related
+
+    @cached_property
+    def _characteristics(self) -> set[Shape]:
+        """The members of classes under `owl:TransitiveProperty` and the like."""
+        children: dict[Term, set[Term]] = defaultdict(set)
+        for axiom in self._ontology.axioms:
+            match axiom:
+                case owl.SubClassOf(owl.Class(sub), owl.Class(sup)):
+                    children[sup].add(sub)
+        return {(None, RDF.type, each) for each in reach(TRAITS, children).difference(TRAITS)}
 
     def _module(self, theory: Theory, goals: Collection[int]) -> Iterator[Shape]:
         asked = {*goals, *self._entailed}

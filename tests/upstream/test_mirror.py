@@ -120,6 +120,23 @@ def test_a_property_s_kind_is_told_by_its_use_in_any_graph(oxigraph):
         assert Proxy(oxigraph).answer(text) == Embedded(store).answer(text)
 
 
+@pytest.mark.parametrize(
+    ("data", "query"),
+    [
+        (":q owl:sameAs :p . :a :q :b .", "SELECT ?x { ?x :p ?y }"),
+        (":B owl:sameAs :A . :a a :B .", "SELECT ?x { ?x a :A }"),
+        (":T rdfs:subClassOf owl:SymmetricProperty . :p a :T . :a :p :b .", "SELECT ?x { :b :p ?x }"),
+        (
+            ":a a [ owl:onProperty :p ; owl:minCardinality 1 ] . :p rdfs:subPropertyOf :q ; rdfs:range :B ."
+            ":g { :x :q 1 }",
+            "SELECT ?x { ?x :p [] FILTER NOT EXISTS { [] a :B } }",
+        ),
+    ],
+)
+def test_facts_that_change_how_axioms_are_read(oxigraph, data, query):
+    assert serving(oxigraph, data).rows(query) == Embedded(dataset(data)).rows(query) == ["a"]
+
+
 def test_a_value_with_another_spelling_is_not_forwarded(oxigraph):
     proxy = serving(oxigraph, ':at rdfs:domain :Event . :e :at "2020-01-01T11:00:00+01:00"^^xsd:dateTime .')
     assert proxy.rows('SELECT ?x { ?x :at "2020-01-01T10:00:00Z"^^xsd:dateTime }') == ["e"]

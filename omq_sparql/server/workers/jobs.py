@@ -39,7 +39,7 @@ class Answer:
     def run(self, state: State) -> Answered | Paused:
         answerer, question = state.answerer, _with_prefixes(self.question, state)
         with state.reasoning():
-            is_plain = state.mirror and (question.reasoning == "none" or state.mirror.prepare(question))
+            is_plain = state.mirror and state.mirror.prepare(question)
             plan = None if is_plain else answerer.plan(question)
         if plan is None:
             return self._forward(answerer)
