@@ -21,8 +21,10 @@ def may_merge(statement: Statement, symbols: Symbols) -> bool:
     return isinstance(statement, Key)
 
 
-def forced_merges(problem: Problem, facts: Facts, is_complete: Callable[[Role], bool]) -> Relation:
-    """`problem` has nothing closed.
+def forced_merges(
+    problem: Problem, facts: Facts, is_complete: Callable[[Role], bool], with_game: bool
+) -> Relation:
+    """`problem` has nothing closed. Only `with_game` is it seen what unnamed things imply.
 
     On a role that `is_complete` under the real closures, a class's "at most one" checks the data
     and merges nothing.
@@ -38,11 +40,11 @@ def forced_merges(problem: Problem, facts: Facts, is_complete: Callable[[Role], 
     if not merging:
         return Relation.empty(2)
     core = Core(problem)
-    known = _deterministic(core, facts)
+    known = _deterministic(core, facts, with_game)
     return forced_equalities([dependency(known, each) for each in merging])
 
 
-def _deterministic(core: Core, facts: Facts) -> Database:
+def _deterministic(core: Core, facts: Facts, with_game: bool) -> Database:
     """What follows from the rules that neither count names nor rely on their being different."""
     known, _ = facts.database(core.statements, core.rules)
     fixpoint, game, symbols = Fixpoint(known), Game(core, []), core.symbols
@@ -54,6 +56,8 @@ def _deterministic(core: Core, facts: Facts) -> Database:
     rules = core.rules
     while rules:
         fixpoint.add(rule for rule in rules if not (rule.absent or rule.enough))
+        if not with_game:
+            break
         extensions = [known.bits(concept) for concept in concepts]
         features = Features(len(facts.terms))
         features.add_sets(extensions)

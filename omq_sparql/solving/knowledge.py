@@ -80,6 +80,7 @@ class KnowledgeBase:
         self._certain: dict[int, _Entry] = {}
         self._hint: dict[int, Relation] = {}  # the choices of the model that showed consistency
         self._has_settled_all = False
+        self._candidates: dict[int, Relation] = {}  # of the goals that it did not settle
 
     @classmethod
     def open(
@@ -96,12 +97,16 @@ class KnowledgeBase:
         """
         merging = stated_merging(export)
         # Names that must be merged clash while they are apart, so only a clash calls for a search.
-        try:
-            return cls._with_names(terminology, export, merging, options, engine, members)
-        except Unsatisfiable:
-            if (merged := merge_names(terminology, export, merging)) is merging:
-                raise
-        return cls._with_names(terminology, export, merged, options, engine, members)
+        # Most merges follow from the facts alone, which is the cheaper to see.
+        searches = iter((False, True))
+        while True:
+            try:
+                return cls._with_names(terminology, export, merging, options, engine, members)
+            except Unsatisfiable:
+                merges = (merge_names(terminology, export, merging, with_game) for with_game in searches)
+                if (merged := next((each for each in merges if each is not merging), None)) is None:
+                    raise
+            merging = merged
 
     @classmethod
     def _with_names(
@@ -196,6 +201,8 @@ class KnowledgeBase:
                 problem = Problem(theory, tuple(cone.statements), problem.goals, problem.rules)
         if self.engine:
             return self.engine(problem, self.facts)
+        if problem.goals and problem.goals <= self._candidates.keys():
+            return self.search(problem).certain({goal: self._candidates[goal] for goal in problem.goals})
         guess = None if is_deterministic else self.guess(problem)
         candidates = _first_goals(guess)
         return self.search(problem, guess).certain(candidates)
@@ -216,6 +223,8 @@ class KnowledgeBase:
             for goal, rows in self.search(problem).settled().items():
                 if not candidates[goal] - rows:
                     self._certain[goal] = _Entry(rows, frozenset(), goals)
+                else:
+                    self._candidates[goal] = candidates[goal]
 
     def certain(self, goals: Iterable[int]) -> tuple[dict[int, Relation], set[Reason]]:
         """The certain members of classes and roles of the ontology, under their least names."""
@@ -279,13 +288,19 @@ def stated_merging(export: Export) -> Merging:
     return Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
 
 
-def merge_names(terminology: Terminology, export: Export, merging: Merging) -> Merging:
+def merge_names(
+    terminology: Terminology, export: Export, merging: Merging, with_game: bool = True
+) -> Merging:
     theory, ontology = terminology.theory, terminology.ontology
     closed, roles = theory.closing(ontology.closures), Roles(theory.statements)
     while True:
         facts = Facts(export, ontology, theory.symbols, merging)
         problem = Problem(theory, tuple(module(theory, (), facts.has_facts)), frozenset())
-        if not (pairs := forced_merges(problem, facts, lambda role: bool(closed_above(closed, roles, role)))):
+        if not (
+            pairs := forced_merges(
+                problem, facts, lambda role: bool(closed_above(closed, roles, role)), with_game
+            )
+        ):
             return merging
         merging |= pairs
 

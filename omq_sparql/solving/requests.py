@@ -56,11 +56,28 @@ class Requests:
                     self._met[statement] = THING
                 elif statement in core.counting.over:
                     self._met[statement] = core.counting.ladder(statement)[-1][0]
+        # The concepts of a type on which its requests depend.
+        stepped = {
+            role
+            for group in self._existentials.values()
+            for each in group
+            for role in core.roles.above(each.role)
+        }
+        self._telling = frozenset(
+            [
+                *self._existentials,
+                *self._met.values(),
+                *(concept for each in core.counting.limits for concept in (each.guard, each.otherwise)),
+                *(each.trigger for role in stepped for each in self._foralls.get(role, ())),
+                *(each.filler for role in stepped for each in self._foralls.get(-role, ())),
+            ]
+        )
 
     def __bool__(self) -> bool:
         return bool(self._existentials)
 
     def of(self, holder: Type, named: bool) -> list[Request]:
+        holder &= self._telling
         if (holder, named) not in self._known:
             triggers = sorted(self._existentials.keys() & holder)
             active = [each for trigger in triggers for each in self._existentials[trigger]]

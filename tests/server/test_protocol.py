@@ -176,3 +176,13 @@ def test_metrics_count_requests_without_naming_paths(app):
     app.get("/private-name")
     assert [app.metric(name) - 1 for name in names] == before
     assert "private-name" not in app.get("/metrics").text
+
+
+def test_a_repeated_query_follows_the_data_the_format_and_chance():
+    with App(COURSES, CLOSED, updates=True) as app:
+        assert [rows(app.query(ATTENDS)) for _ in range(2)] == [ANN, ANN]
+        as_csv = app.get("/sparql", query_string={"query": ATTENDS}, headers={"Accept": "text/csv"})
+        assert as_csv.text.startswith("student,course")
+        assert app.post("/sparql", data={"update": "INSERT DATA { :art a :Course }"}).status_code == 204
+        assert rows(app.query(ATTENDS)) == []
+        assert len({rows(app.query("SELECT (STRUUID() AS ?u) {}"))[0] for _ in range(3)}) == 3

@@ -59,6 +59,9 @@ class Answer:
         answerer, (media_type, standard) = state.answerer, self._media_types(plan.form)
         state.output.limit = state.config.limits.result_bytes
         output: Any = state.output
+        if (body := state.results.get(plan, standard)) is not None:
+            output.write(body)
+            return Answered(media_type, plan.reasons)
         try:
             with evaluation_errors():
                 results = answerer.run(plan)
@@ -72,6 +75,7 @@ class Answer:
             if error.errno is None and answerer.parse(plan.question).services:
                 raise UpstreamError(f"a SERVICE failed: {error}") from None
             raise
+        state.results.keep(plan, standard, state.output.file)
         return Answered(media_type, plan.reasons)
 
     def _media_types(self, form: str) -> tuple[str, str]:

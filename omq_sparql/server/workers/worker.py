@@ -19,6 +19,7 @@ from omq_sparql.errors import OMQError
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import Failure, as_failure
 from omq_sparql.server.workers.channel import receive, send
+from omq_sparql.server.workers.results import RecentResults
 from omq_sparql.upstream import Mirror
 
 FORK = "fork"  # a message that comes with the socket for the new process
@@ -59,6 +60,9 @@ class State:
     output: Output
     reasoned = 0.0
     rest: Callable[[], Any]  # of a job that has paused
+
+    def __init__(self) -> None:
+        self.results = RecentResults()
 
     @contextmanager
     def reasoning(self) -> Iterator[None]:
