@@ -19,12 +19,14 @@ demo: $(READY)
 	$(BIN)/omq-sparql query examples/courses/courses.ttl examples/courses/closed.ttl -f examples/courses/attends.rq --format table
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow
 
 bench: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[bench]'
+	$(BIN)/python -m compileall -q omq_sparql
 	$(BIN)/python -m bench
 
 lint: $(READY)

@@ -55,9 +55,10 @@ def lubm_growth(bench: Bench) -> Outcome:
 
 
 def wine(bench: Bench) -> Outcome:
-    task = tasks.every_fact(bench, "wine")
-    ours, peer = contest(bench, (OURS, task), (HERMIT, task))
-    return Outcome("Wine", (ours, peer), (_lead(ours, peer, at_least=5),))
+    facts, everything = (tasks.every_fact(bench, "wine", with_schema) for with_schema in (False, True))
+    ours, with_schema, peer = contest(bench, (OURS, facts), (OURS, everything), (HERMIT, facts))
+    harder = Target("the same, asked as `?s ?p ?o`", ratio(peer.time, with_schema.time), at_least=5)
+    return Outcome("Wine", (ours, with_schema, peer), (_lead(ours, peer, at_least=5), harder))
 
 
 def owl_rl(bench: Bench) -> Outcome:

@@ -143,18 +143,26 @@ def registrar(bench: Bench, students: int, form: str = "closed") -> Task:
     return Task(f"registrar{students}-{form}", work, (folder / f"{form}.ttl",), queries, expected)
 
 
-def every_fact(bench: Bench, name: str) -> Task:
-    """The class and object-property facts about the named individuals of an ontology."""
+def every_fact(bench: Bench, name: str, with_schema: bool = True) -> Task:
+    """The class and object-property facts about the named individuals of an ontology.
+
+    `?s ?p ?o` gives the inferred schema as well. Without it, the query names each property.
+    """
     folder = bench.public("corpus/ontologies")
     reference = parse(gzip.decompress((folder / f"answers/{name}.nt.gz").read_bytes()), RdfFormat.N_TRIPLES)
     facts = frozenset(tuple(str(term)[1:-1] for term in quad.triple) for quad in reference)
     subjects, predicates = {fact[0] for fact in facts}, {fact[1] for fact in facts}
+    pattern = (
+        "?a ?b ?c"
+        if with_schema
+        else " UNION ".join(f"{{ ?a <{each}> ?c BIND(<{each}> AS ?b) }}" for each in sorted(predicates))
+    )
     return Task(
         name,
-        "every fact",
+        "every fact, and the schema" if with_schema else "every fact",
         tuple(sorted((folder / name).iterdir())),
         # The variables sort as subject, predicate, object.
-        {EVERY_FACT: "SELECT ?a ?b ?c { ?a ?b ?c FILTER(isIRI(?a) && isIRI(?c)) }"},
+        {EVERY_FACT: f"SELECT ?a ?b ?c {{ {pattern} FILTER(isIRI(?a) && isIRI(?c)) }}"},
         {EVERY_FACT: facts},
         lambda row: row[0] in subjects and row[1] in predicates and not row[2].startswith(_BUILT_IN),
     )

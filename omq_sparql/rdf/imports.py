@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
-from urllib.request import url2pathname
 from xml.etree import ElementTree
 
 from pyoxigraph import NamedNode, Store
@@ -87,6 +86,8 @@ def _key(iri: str) -> str:
 
 def _catalog(path: Path) -> Iterator[tuple[str, Path]]:
     """The entries that name an existing file. Protégé keeps stale ones, and ones that point to the web."""
+
+    from urllib.request import url2pathname  # slow to import, and seldom needed
 
     def entries(element: ElementTree.Element, base: str) -> Iterator[tuple[str, Path]]:
         base = resolved(base, element.get(_XML_BASE, ""))

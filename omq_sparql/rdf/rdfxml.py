@@ -38,7 +38,7 @@ def load_rdfxml(
     _check_root(source, document.root)
 
     def load(blocks: Iterator[bytes]) -> None:
-        store.bulk_load(BlockReader(blocks), RdfFormat.RDF_XML, base_iri=base, to_graph=to_graph)
+        store.load(BlockReader(blocks), RdfFormat.RDF_XML, base_iri=base, to_graph=to_graph)
 
     try:
         load(_plain_blocks(document))

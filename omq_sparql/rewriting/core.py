@@ -58,8 +58,16 @@ class Core:
         self.statements = completion.statements
         self.doubts = completion.doubts
 
-        rules = [rule for statement in self.statements for rule in self._translate(statement)]
-        self.rules = self.tidy([*rules, *self.counting.rules(self._is_explicit), *explicit, *problem.rules])
+        rules = [rule for statement in self.statements for rule in self._rules_of(statement)]
+        rules += self.tidy([*self.counting.rules(self._is_explicit), *explicit, *problem.rules])
+        self.rules = list(dict.fromkeys(rules))
+
+    def _rules_of(self, statement: Statement) -> list[Rule]:
+        if isinstance(statement, Exists | Inclusion):  # theirs depend on the other statements
+            return self.tidy(self._translate(statement))
+        if (rules := self.theory.translations.get(statement)) is None:
+            rules = self.theory.translations[statement] = self.tidy(self._translate(statement))
+        return rules
 
     def _is_role(self, symbol: int) -> bool:
         return self.symbols.arity(symbol) == 2 and self.symbols.name(symbol) is not None
@@ -166,11 +174,14 @@ class Core:
         return Rule(self._atoms(clause.head), self._atoms(clause.body), clause.origin)
 
     def lemma_rules(self, lemma: Clause) -> list[Rule]:
+        if (known := self.theory.translations.get(lemma)) is not None:
+            return known
         rules = [self.rule_of(lemma)]
         for proposition in lemma.head:
             if isinstance(witnessed := self.symbols[proposition], Witnessed):
                 rules += self._witness_rules(proposition, witnessed, lemma.origin)
-        return self.tidy(rules)
+        rules = self.theory.translations[lemma] = self.tidy(rules)
+        return rules
 
     def _witness_rules(self, proposition: Concept, wanted: Witnessed, origin: Origin) -> Iterator[Rule]:
         holds, picked = Atom(proposition), Atom(self.symbols.helper("witness", proposition), ("X",))

@@ -1,6 +1,5 @@
 """Rules, as every engine writes them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -39,9 +38,14 @@ class Rule:
     too_few: Count | None = None  # fails in the body; constraints only
     choice: bool = False
 
-    @property
+    @cached_property
     def is_definite(self) -> bool:
         return len(self.head) == 1 and not self.choice
+
+    @cached_property
+    def premises(self) -> frozenset[int]:
+        """The predicates whose growth can make it apply."""
+        return frozenset(atom.predicate for atom in (*self.body, *(self.enough.atoms if self.enough else ())))
 
     @cached_property
     def is_monadic(self) -> bool:
@@ -52,11 +56,9 @@ class Rule:
             and all([arg for arg in atom.args if isinstance(arg, str)] == ["X"] for atom in self.absent)
         )
 
-    def atoms(self) -> Iterator[Atom]:
-        yield from (*self.head, *self.body, *self.absent)
-        for count in (self.enough, self.too_few):
-            if count:
-                yield from count.atoms
+    def atoms(self) -> tuple[Atom, ...]:
+        counted = (self.enough.atoms if self.enough else ()) + (self.too_few.atoms if self.too_few else ())
+        return self.head + self.body + self.absent + counted
 
 
 @dataclass(frozen=True)

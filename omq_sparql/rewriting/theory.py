@@ -10,6 +10,7 @@ from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.rewriting.datalog import Rule
 from omq_sparql.rewriting.normal_form import (
     Disjoint,
     Exists,
@@ -52,6 +53,7 @@ class Theory:
         self.statements: list[Statement] = [clause([NOTHING], [], "owl:Nothing has no members")]
         self._closed: frozenset[NamedNode] = frozenset()
         self._is_closed: dict[int, bool] = {NOTHING: True}
+        self.translations: dict[Statement, list[Rule]] = {}  # kept for `Core`
         self._defined: set[Concept] = set()
         self._origin: Origin = ""
         for axiom in axioms:
@@ -69,6 +71,7 @@ class Theory:
         """The same statements, with these classes and properties closed."""
         closed = copy.copy(self)
         closed._closed, closed._is_closed = frozenset(names), {NOTHING: True}
+        closed.translations = {}
         return closed
 
     def is_closed(self, symbol: int) -> bool:

@@ -46,16 +46,14 @@ class Fixpoint:
             if not rule.head or (self._lower is None and not rule.is_definite):
                 continue
             applied = saturated and rule.is_definite
-            if _is_transitivity(rule):
+            if not rule.is_monadic and _is_transitivity(rule):
                 role = rule.head[0].predicate
                 self._steps[role] = self.facts.relation(role)
                 if not applied:
                     self._unclosed[role] = self._steps[role]
                 continue
             monadic = rule.is_monadic
-            for predicate in {
-                atom.predicate for atom in (*rule.body, *(rule.enough.atoms if rule.enough else ()))
-            }:
+            for predicate in rule.premises:
                 self._readers[predicate].append((rule, monadic))
             if not applied:
                 self._apply(rule, monadic)
@@ -144,6 +142,8 @@ def _compose(first: Relation, second: Relation) -> Relation:
 
 
 def _is_transitivity(rule: Rule) -> bool:
+    if len(rule.body) != 2 or rule.body[0].predicate != rule.body[1].predicate:
+        return False
     match rule.head, rule.body:
         case (Atom(role, (x, z)),), (Atom(first, (a, b)), Atom(second, (c, d))) if role == first == second:
             return len({a, b, c, d}) == 3 and ((x, b, d) == (a, c, z) or (x, d, b) == (c, a, z))

@@ -11,7 +11,7 @@ from omq_sparql.solving.database import Database
 from omq_sparql.solving.dependencies import dependency, forced_equalities
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.game import Game
-from omq_sparql.solving.groups import Features, Groups
+from omq_sparql.solving.groups import types_in
 from omq_sparql.solving.relations import Relation
 
 
@@ -58,11 +58,9 @@ def _deterministic(core: Core, facts: Facts, with_game: bool) -> Database:
         fixpoint.add(rule for rule in rules if not (rule.absent or rule.enough))
         if not with_game:
             break
-        extensions = [known.bits(concept) for concept in concepts]
-        features = Features(len(facts.terms))
-        features.add_sets(extensions)
-        types = {frozenset(each): 1 for each in Groups(features).concepts(known, concepts).values()}
-        lemmas = game.play(types, set(), {}).lemmas
+        for concept in concepts:
+            known[concept]  # interns its terms
+        lemmas = game.play(types_in(known, concepts, len(facts.terms)), set(), {}).lemmas
         rules = [
             rule
             for lemma in lemmas

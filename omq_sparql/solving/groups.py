@@ -1,7 +1,7 @@
 """Groups of individuals that nothing tells apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,3 +96,14 @@ class Groups:
 
     def everyone(self, leaders: Iterable[int]) -> Ids:
         return np.flatnonzero(np.isin(self.representative, list(leaders)))
+
+
+def types_in(facts: Database, concepts: Collection[Concept], size: int) -> dict[frozenset[Concept], int]:
+    """The sets of these concepts that terms have, each with the number of its terms."""
+    features = Features(size)
+    features.add_sets(facts.bits(concept) for concept in concepts)
+    groups = Groups(features)
+    return {
+        frozenset(each): int(groups.sizes[leader])
+        for leader, each in groups.concepts(facts, concepts).items()
+    }

@@ -7,11 +7,12 @@ for one is a model for the other, and what is certain of one is certain of both.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count as counter
 
 import clingo
 import numpy as np
 
-from omq_sparql.rewriting.datalog import Argument, Count, Rule
+from omq_sparql.rewriting.datalog import Argument, Atom, Count, Rule
 from omq_sparql.solving.database import Database
 from omq_sparql.solving.groups import Features, Groups, Marks
 from omq_sparql.solving.instances import Gap, Instances, Memo
@@ -46,20 +47,21 @@ class Residue:
         self._lower, self._upper, self._size = lower, upper, size
         self.gap = Gap(lower, upper, memo)
         self._literals: dict[Ground, int] = {}
-        self._open_leaders: dict[int, frozenset[int]] = {}
+        self._by_leader: dict[int, dict[int, int]] = {}
+        self._numbers = counter(1)  # of atoms; clingo takes them as they come
         self._passes = 0
         self._features = Features(size)
         self._features.add_sets(bound.bits(concept) for concept in concepts for bound in (lower, upper))
         if not grouped:
             self._features.pin(slice(None))
 
+        gaps = {each for each, extension in upper.extensions.items() if extension != lower[each]}
         monadic: list[tuple[Rule, int]] = []
         joined: list[tuple[Rule, Instances]] = []
         counted: list[_Counted] = []
         for rule in rules:
             count = rule.enough or rule.too_few
-            premises = (*rule.body, *(count.atoms if count else ()))
-            if saturated and rule.is_definite and not any(map(self.gap.has, premises)):
+            if saturated and rule.is_definite and rule.premises.isdisjoint(gaps):
                 continue
             if count:
                 counted += self._count(rule, count)
@@ -74,8 +76,8 @@ class Residue:
         self._control = clingo.Control(["--heuristic=Domain", "--sign-def=neg"], logger=lambda *_: None)
         with self._control.backend() as self._backend:
             for rule, holders in monadic:
-                for individual in self._leaders(rule, holders):
-                    self._emit(*self._about(rule, individual), rule.choice)
+                for _, head, body in self._about(rule, holders):
+                    self._emit(head, body, rule.choice)
             for rule, instances in joined:
                 for _, literals in self._ground(instances):
                     head, body = literals[: len(rule.head)], literals[len(rule.head) :]
@@ -117,28 +119,31 @@ class Residue:
         elements.distinguish(self._features)
         yield _Counted(rule, count, bits_of(np.flatnonzero(live)), settled, elements)
 
-    def _leaders(self, rule: Rule, holders: int) -> list[int]:
-        if any(atom.args for atom in (*rule.head, *rule.body)) or (rule.enough or rule.absent):
-            return members(holders & self.groups.leaders)
-        return [0]
+    def _about(self, rule: Rule, holders: int) -> Iterator[tuple[int, list[int], list[int]]]:
+        """Each representative among the holders, with the open atoms of the head and the body about it."""
+        is_about_x = rule.enough or rule.absent or any(atom.args for atom in (*rule.head, *rule.body))
+        individuals = members(holders & self.groups.leaders) if is_about_x else [0]
+        head, body = (
+            [(self._open_atoms(atom), len(atom.args)) for atom in atoms if self.gap.has(atom)]
+            for atoms in (rule.head, rule.body)
+        )
+        for each in individuals:
+            yield (
+                each,
+                [literal for literals, arity in head if (literal := literals.get(each * arity))],
+                [literal for literals, arity in body if (literal := literals.get(each * arity))],
+            )
 
-    def _about(self, rule: Rule, individual: int) -> tuple[list[int], list[int]]:
-        """The open atoms of the head and of the body, with the individual for X."""
-        sides: tuple[list[int], list[int]] = ([], [])
-        for atoms, literals in zip((rule.head, rule.body), sides, strict=True):
-            for atom in atoms:
-                ground = (atom.predicate, individual) if atom.args else (atom.predicate,)
-                if literal := self._literals.get(ground):
-                    literals.append(literal)
-                elif (individual if atom.args else 0) in self._open_members(atom.predicate):
-                    literals.append(self._literal(ground))
-        return sides
-
-    def _open_members(self, predicate: int) -> frozenset[int]:
-        if predicate not in self._open_leaders:
+    def _open_atoms(self, atom: Atom) -> dict[int, int]:
+        """The literals of a concept by representative, or of a proposition under 0."""
+        if (predicate := atom.predicate) not in self._by_leader:
             bits = self._upper.bits(predicate) & ~self._lower.bits(predicate)
-            self._open_leaders[predicate] = frozenset(members(bits & (self.groups.leaders | 1)))
-        return self._open_leaders[predicate]
+            if not atom.args:
+                self._by_leader[predicate] = {0: self._literal((predicate,))} if bits else {}
+            else:
+                leaders = members(bits & self.groups.leaders)
+                self._by_leader[predicate] = {each: self._literal((predicate, each)) for each in leaders}
+        return self._by_leader[predicate]
 
     def _ground(self, instances: Instances) -> Iterator[tuple[dict[Argument, int], list[int]]]:
         """Each instance among representatives: its terms, and a literal, or 0, for each atom."""
@@ -167,13 +172,12 @@ class Residue:
         for values, literals in self._ground(counted.elements):
             element, *more = filter(None, literals)
             if more:
-                backend.add_rule([both := backend.add_atom()], [element, *more])
+                backend.add_rule([both := next(self._numbers)], [element, *more])
                 element = both
             elements[0 if counted.count.variable == "X" else values["X"]].append((element, 1))
-        for individual in self._leaders(rule, counted.holders):
-            head, body = self._about(rule, individual)
+        for individual, head, body in self._about(rule, counted.holders):
             if (missing := counted.count.bound - int(counted.settled[individual])) > 0:
-                backend.add_weight_rule([reached := backend.add_atom()], missing, elements[individual])
+                backend.add_weight_rule([reached := next(self._numbers)], missing, elements[individual])
                 body.append(reached if rule.enough else -reached)
             self._emit(head, body, False)
 
@@ -188,15 +192,14 @@ class Residue:
 
     def _literal(self, atom: Ground) -> int:
         if atom not in self._literals:
-            self._literals[atom] = self._backend.add_atom()
+            self._literals[atom] = next(self._numbers)
         return self._literals[atom]
 
     def restrict(self, rules: Iterable[Rule]) -> None:
         """Keep the models that already satisfy these monadic rules, which derive nothing here."""
         with self._control.backend() as self._backend:
             for rule in rules:
-                for individual in self._leaders(rule, self._holders(rule)):
-                    head, body = self._about(rule, individual)
+                for _, head, body in self._about(rule, self._holders(rule)):
                     self._backend.add_rule([], [*body, *(-literal for literal in head)])
 
     def model(self, atoms: Sequence[Ground] = (), value: bool = False) -> list[Ground] | None:

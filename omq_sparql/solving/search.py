@@ -81,7 +81,8 @@ class Search:
         after: "Search | None" = None,
     ) -> None:
         self._problem, self._facts, self._options = problem, workspace.facts, workspace.options
-        self._symbols, self._memo = problem.theory.symbols, workspace.memo
+        self._symbols = problem.theory.symbols
+        self._memo = {} if assumed else workspace.memo  # other bounds would only evict what is there
         self._shared = workspace.lemmas if self._options.memory else {}
         self._own: list[Clause] = list(after._own) if after else []  # about demands
         self._tracked: dict[tuple[Role, Term], None] = dict(after._tracked) if after else {}
@@ -146,7 +147,7 @@ class Search:
     def _add(self, rules: Iterable[Rule]) -> None:
         new = [rule for rule in dict.fromkeys(rules) if rule not in self.rules]
         self.rules.update(dict.fromkeys(new))
-        for atom in (atom for rule in new for atom in rule.atoms()):
+        for atom in {atom: None for rule in new for atom in rule.atoms()}:
             if not atom.args:
                 self._propositions.add(atom.predicate)
             elif self._is_concept(atom.predicate):

@@ -132,6 +132,11 @@ class TypeSolver:
         def supported(is_true: Callable[[Concept], bool]) -> Type:
             return frozenset(self._propagate(need, lambda head: next(filter(is_true, sorted(head))))[0])
 
+        # Mostly the first disjuncts that are allowed will do.
+        banned = self._closed | false | shun
+        reasons, clash, _ = self._propagate(need, lambda head: min(head - banned or head))
+        if not clash and banned.isdisjoint(reasons):
+            return frozenset(reasons)
         # In this order the core loses first what would tie a lemma to named individuals.
         bans = [*sorted(self._closed - shun), *sorted(false), *sorted(shun & self._known)]
         wishes = [*((concept, False) for concept in bans), *((concept, True) for concept in sorted(need))]

@@ -23,7 +23,7 @@ class _HiddenGraph:
         if b"_:" in document:
             self._store.bulk_extend(self._quads(document))
         elif document:
-            self._store.bulk_load(document, RdfFormat.TURTLE, to_graph=self.name, lenient=True)
+            self._store.load(document, RdfFormat.TURTLE, to_graph=self.name, lenient=True)
 
     def _quads(self, document: bytes) -> Iterator[Quad]:
         for subject, predicate, value, _ in parse(document, RdfFormat.TURTLE, lenient=True):

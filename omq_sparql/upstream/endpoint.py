@@ -97,10 +97,11 @@ class Endpoint:
                     results = parse_query_results(body, kind)
                     size = count(results) if isinstance(results, QuerySolutions) else 0
                 except SyntaxError as error:
-                    failure = error
+                    # The error itself would keep `results` in a cycle, to be freed on another thread.
+                    cause = str(error)
                 else:
                     return Table(body, kind, size)
-            raise failure
+            raise SyntaxError(cause)
 
     def _readings(self, reply: Reply) -> Iterator[tuple[IO[bytes], QueryResultsFormat]]:
         """The body as it is, which is fast, and then with what pyoxigraph refuses put right."""

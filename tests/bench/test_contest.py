@@ -81,8 +81,9 @@ def test_the_answers_of_real_peers_are_read(bench, task, peer):
         pytest.skip(f"{peer.missing()} is not installed")
     queries = {**task.queries, "students": f"SELECT ?x WHERE {{ ?x a <{EX}Student> }}"}
     task = replace(task, queries=queries, expected={**task.expected, "students": task.expected["people"]})
-    (found,) = contest(bench, (peer, task))
-    assert (found.state, found.note) == (State.RIGHT, "")
+    # Konclude's threads race, and now and then it is wrong even here. A misreading would fail every run.
+    (found,) = contest(replace(bench, runs=6) if peer is KONCLUDE else bench, (peer, task))
+    assert found.state == State.RIGHT, found.note
 
 
 def test_hermits_facts_are_closed_under_its_hierarchies(bench, task):
