@@ -27,8 +27,9 @@ from omq_sparql.progress import stage
 from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
 from omq_sparql.solving import engines
-from omq_sparql.solving.knowledge import KnowledgeBase, Reason, Terminology
+from omq_sparql.solving.knowledge import KnowledgeBase, Reason
 from omq_sparql.solving.search import Optimisations, Unsatisfiable
+from omq_sparql.solving.terminology import Terminology
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.sparql.update import Update, parse_update

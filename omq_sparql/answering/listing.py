@@ -27,9 +27,10 @@ from omq_sparql.rewriting.symbols import NamedClass, NamedRole, Nominal, Symbols
 from omq_sparql.solving.cautious import given_facts
 from omq_sparql.solving.engines import HORN, LAZY, REWRITINGS
 from omq_sparql.solving.facts import Facts
-from omq_sparql.solving.knowledge import KnowledgeBase, Reason, Terminology
+from omq_sparql.solving.knowledge import KnowledgeBase, Reason
 from omq_sparql.solving.merging import Merging
 from omq_sparql.solving.search import Optimisations, Unsatisfiable
+from omq_sparql.solving.terminology import Terminology
 from omq_sparql.sparql.syntax import BasicPattern, Query, TriplePattern
 from omq_sparql.store.export import Export
 

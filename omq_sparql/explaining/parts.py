@@ -17,9 +17,11 @@ from omq_sparql.rewriting.modules import Cones, module
 from omq_sparql.rewriting.normal_form import Statement, signature
 from omq_sparql.rewriting.symbols import NamedClass, NamedRole
 from omq_sparql.solving.facts import Facts
-from omq_sparql.solving.knowledge import KnowledgeBase, Terminology, merge_names, stated_merging
+from omq_sparql.solving.knowledge import KnowledgeBase
+from omq_sparql.solving.names import merge_names, stated_merging
 from omq_sparql.solving.relations import Flags, Ids, Relation, as_extension, as_relation, pack
 from omq_sparql.solving.search import Optimisations, Unsatisfiable
+from omq_sparql.solving.terminology import Terminology
 from omq_sparql.store.export import Export
 
 NO_FACTS: Ids = np.zeros((0, 3), dtype=np.int64)

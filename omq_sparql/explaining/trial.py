@@ -12,9 +12,11 @@ from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node
 from omq_sparql.solving.facts import Facts
-from omq_sparql.solving.knowledge import KnowledgeBase, Terminology, stated_merging
+from omq_sparql.solving.knowledge import KnowledgeBase
+from omq_sparql.solving.names import stated_merging
 from omq_sparql.solving.relations import Ids, Relation
 from omq_sparql.solving.search import Unsatisfiable
+from omq_sparql.solving.terminology import Terminology
 from omq_sparql.store.export import Export
 from omq_sparql.store.terms import Terms
 

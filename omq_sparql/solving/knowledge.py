@@ -2,55 +2,32 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 from pyoxigraph import NamedNode
 
-from omq_sparql.owl import model as owl
-from omq_sparql.owl.ontology import Closure, Ontology, Skipped
-from omq_sparql.rdf.vocabulary import OWL
-from omq_sparql.rewriting.completion import closed_above
+from omq_sparql.owl.ontology import Closure, Skipped
 from omq_sparql.rewriting.datalog import Rule
 from omq_sparql.rewriting.modules import Cones, module, relevant
 from omq_sparql.rewriting.normal_form import Clause, Limit, signature
 from omq_sparql.rewriting.problem import Doubt, Problem
-from omq_sparql.rewriting.roles import Roles
-from omq_sparql.rewriting.symbols import THING, NamedClass, NamedRole
+from omq_sparql.rewriting.symbols import THING
 from omq_sparql.rewriting.theory import Theory
 from omq_sparql.rewriting.witnesses import Witnesses
-from omq_sparql.solving.equality import forced_merges, may_merge
+from omq_sparql.solving.equality import may_merge
 from omq_sparql.solving.facts import Facts
 from omq_sparql.solving.merging import Merging
-from omq_sparql.solving.relations import Extension, Relation, as_extension, as_relation, distinct
+from omq_sparql.solving.names import keep_apart, merge_names, stated_merging
+from omq_sparql.solving.relations import Extension, Relation, as_extension, as_relation
 from omq_sparql.solving.search import Optimisations, Search, Solution, Unsatisfiable, Workspace
+from omq_sparql.solving.terminology import Terminology
 from omq_sparql.store.export import Export
 
 Engine = Callable[[Problem, Facts], Solution]
 Reason = Doubt | Skipped
 _LARGE_HINT = 5000  # atoms
-
-
-class Terminology:
-    """All that depends on the ontology alone, and so outlives changes to the facts."""
-
-    def __init__(self, ontology: Ontology) -> None:
-        self.ontology = ontology
-        self.theory = Theory(ontology.axioms)
-        self.lemmas: dict[frozenset[NamedNode], dict[Clause, None]] = defaultdict(dict)  # by what is closed
-
-    @cached_property
-    def mentioned(self) -> set[NamedNode]:
-        """The properties that an axiom or a closure is about."""
-        parts = owl.parts(self.ontology.axioms)
-        return {*self.ontology.closures, *(part.iri for part in parts if isinstance(part, owl.Property))}
-
-    def symbols_of(self, iri: NamedNode) -> list[int]:
-        meanings = (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))
-        return [self.theory.symbols.of(meaning) for meaning in meanings]
 
 
 @dataclass(frozen=True)
@@ -89,19 +66,15 @@ class KnowledgeBase:
         export: Export,
         options: Optimisations,
         engine: Engine | None = None,
-        members: Mapping[int, Extension] | None = None,
     ) -> KnowledgeBase:
-        """Raises `Unsatisfiable`. The lazy engine is the default.
-
-        `members` fixes the members of closed predicates, whatever the data says.
-        """
+        """Raises `Unsatisfiable`. The lazy engine is the default."""
         merging = stated_merging(export)
         # Names that must be merged clash while they are apart, so only a clash calls for a search.
         # Most merges follow from the facts alone, which is the cheaper to see.
         searches = iter((False, True))
         while True:
             try:
-                return cls._with_names(terminology, export, merging, options, engine, members)
+                return cls._with_names(terminology, export, merging, options, engine)
             except Unsatisfiable:
                 merges = (merge_names(terminology, export, merging, with_game) for with_game in searches)
                 if (merged := next((each for each in merges if each is not merging), None)) is None:
@@ -116,13 +89,13 @@ class KnowledgeBase:
         merging: Merging,
         options: Optimisations,
         engine: Engine | None,
-        members: Mapping[int, Extension] | None,
     ) -> KnowledgeBase:
         ontology, symbols = terminology.ontology, terminology.theory.symbols
-        _keep_apart(ontology, export, merging)
-        closed, fixed, doubts = set(ontology.closures), dict(members or {}), set()
+        keep_apart(ontology, export, merging)
+        closed, doubts = set(ontology.closures), set()
+        fixed: dict[int, Extension] = {}
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
-        if entailed and members is None:
+        if entailed:
             unclosed = cls(terminology, Facts(export, ontology, symbols, merging), (), options, engine)
             unclosed._find_model()
             for iri in entailed:
@@ -281,36 +254,3 @@ def _first_goals(search: Search | None) -> dict[int, Relation] | None:
 
 def _asked(goals: Iterable[int], rules: Sequence[Rule]) -> set[int]:
     return {*goals, *(atom.predicate for rule in rules for atom in rule.body)}
-
-
-def stated_merging(export: Export) -> Merging:
-    same = export.triples(OWL.sameAs).rows
-    return Merging(Relation.of(same[~export.terms.is_literal(same[:, 1])]))
-
-
-def merge_names(
-    terminology: Terminology, export: Export, merging: Merging, with_game: bool = True
-) -> Merging:
-    theory, ontology = terminology.theory, terminology.ontology
-    closed, roles = theory.closing(ontology.closures), Roles(theory.statements)
-    while True:
-        facts = Facts(export, ontology, theory.symbols, merging)
-        problem = Problem(theory, tuple(module(theory, (), facts.has_facts)), frozenset())
-        if not (
-            pairs := forced_merges(
-                problem, facts, lambda role: bool(closed_above(closed, roles, role)), with_game
-            )
-        ):
-            return merging
-        merging |= pairs
-
-
-def _keep_apart(ontology: Ontology, export: Export, merging: Merging) -> None:
-    different = merging.canonical(export.triples(OWL.differentFrom).rows)
-    if np.any(different[:, 0] == different[:, 1]):
-        raise Unsatisfiable
-    for axiom in ontology.axioms:
-        if isinstance(axiom, owl.DifferentIndividuals):
-            ids = distinct(export.terms.ids(axiom.individuals))
-            if len(distinct(merging.canonical(ids))) < len(ids):
-                raise Unsatisfiable

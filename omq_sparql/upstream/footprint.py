@@ -19,7 +19,7 @@ from omq_sparql.rewriting.modules import Cones, reachable, relevant
 from omq_sparql.rewriting.normal_form import Key, Limit, conclusions, signature
 from omq_sparql.rewriting.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
 from omq_sparql.rewriting.theory import Theory
-from omq_sparql.solving.knowledge import Terminology
+from omq_sparql.solving.terminology import Terminology
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
 
 Shape = tuple[NamedNode | None, NamedNode | None, NamedNode | None]  # None matches every term
