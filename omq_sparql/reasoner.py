@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from omq_sparql.answering.answerer import Question, Settings, evaluation_errors
 from omq_sparql.answering.report import Report, report
+from omq_sparql.errors import InputError
 from omq_sparql.explaining import Explanation, explain
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.vocabulary import Term
@@ -45,6 +46,8 @@ class Reasoner:
         imports: Mapping[str, File] | None = None,
         limits: Limits | None = None,
     ) -> None:
+        if not isinstance(limits, Limits | None):
+            raise InputError("limits must be an omq_sparql.Limits, such as Limits(splittings=100)")
         sources = Sources(
             files=[Path(file) for file in files],
             data=data,
@@ -146,7 +149,9 @@ class Reasoner:
     def _question(
         self, text: str, reasoning: str, base: str | None, prefixes: Mapping[str, str] | None
     ) -> Question:
-        return Question(text, reasoning, base, tuple({**self._answerer.prefixes, **(prefixes or {})}.items()))
+        return Question(
+            text, str(reasoning).lower(), base, tuple({**self._answerer.prefixes, **(prefixes or {})}.items())
+        )
 
 
 def _names(names: Iterable[str]) -> list[str]:

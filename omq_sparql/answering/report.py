@@ -1,16 +1,12 @@
 """What a knowledge base consists of, and how much of it is used."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
-from itertools import chain
-
-from pyoxigraph import NamedNode
 
 from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.mistakes import idle_closures, misspellings
 from omq_sparql.errors import InconsistentError
 from omq_sparql.owl.manchester import render
-from omq_sparql.rdf.vocabulary import OMQ, RDF, is_hidden
 from omq_sparql.rewriting.problem import Doubt
 
 
@@ -47,28 +43,5 @@ def report(answerer: Answerer) -> Report:
         exact=tuple(render(axiom, names) for axiom in ontology.axioms if axiom not in doubted),
         partial=tuple(sorted({doubt.describe(names) for doubt in doubts})),
         unused=(*answerer.unmet_imports, *(each.describe(names) for each in ontology.skipped)),
-        warnings=tuple(_warnings(answerer)),
+        warnings=(*idle_closures(answerer), *misspellings(answerer)),
     )
-
-
-def _warnings(answerer: Answerer) -> Iterator[str]:
-    ontology, names, store = answerer.terminology.ontology, answerer.names, answerer.store
-    export = answerer.view().export
-    for iri in ontology.closures:
-        uses = chain(
-            store.quads_for_pattern(iri, None, None),
-            store.quads_for_pattern(None, iri, None),
-            store.quads_for_pattern(None, None, iri),
-        )
-        if all(quad.predicate == OMQ.closed or is_hidden(quad.graph_name) for quad in uses):
-            vocabulary = {*ontology.classes, *ontology.properties, *export.classes(), *export.predicates()}
-            known = [names.term(each) for each in vocabulary if isinstance(each, NamedNode)]
-            hints = get_close_matches(names.term(iri), known, n=1, cutoff=0.8)
-            yield f"{names.term(iri)} is closed but occurs nowhere else" + "".join(
-                f"; did you mean {hint}?" for hint in hints
-            )
-    for predicate in export.predicates():
-        if predicate in OMQ and predicate != OMQ.closed:
-            yield f"{names.term(predicate)} has no meaning; did you mean omq:closed?"
-    if not answerer.settings.union_default_graph and answerer.graph_names and not export.triples(RDF.type):
-        yield "the default graph has no class members; named graphs count only with --union-default-graph"

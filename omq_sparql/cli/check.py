@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     with working(options.time_limit):
-        report = open_reasoner(options).check()
+        report = open_reasoner(options, warn=False).check()
     if options.format == "json":
         write(
             json.dumps({"consistent": report.consistent, **asdict(report)}, indent=2, ensure_ascii=False)

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from omq_sparql.answering.answerer import MODES
+from omq_sparql.answering.mistakes import idle_closures
+from omq_sparql.cli.terminal import complain
 from omq_sparql.errors import InputError, QueryError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.iris import file_iri
@@ -85,8 +87,8 @@ def _seconds(text: str) -> float:
     raise ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
-def open_reasoner(options: Namespace) -> Reasoner:
-    return Reasoner(
+def open_reasoner(options: Namespace, warn: bool = True) -> Reasoner:
+    reasoner = Reasoner(
         *options.files,
         closed=options.closed,
         closed_entailed=options.closed_entailed,
@@ -95,6 +97,11 @@ def open_reasoner(options: Namespace) -> Reasoner:
         imports=dict(options.imports),
         limits=Limits(**dict(options.limits)),
     )
+    # With `none`, not even a bad closure may stop the query.
+    if warn and MODES[getattr(options, "reasoning", "certain")] != "none":
+        for warning in idle_closures(reasoner._answerer):
+            complain(f"warning: {warning}")
+    return reasoner
 
 
 def add_query(parser: ArgumentParser, required: bool = True) -> None:

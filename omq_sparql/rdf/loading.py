@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from email.message import Message
-from pathlib import Path
+from pathlib import Path, PurePath
 from tempfile import TemporaryFile
 
 from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
@@ -26,6 +26,12 @@ from omq_sparql.rdf.source import BlockReader, Source
 from omq_sparql.rdf.syntaxes import OwlSyntax, formats
 from omq_sparql.rdf.xml_prolog import XmlDocument
 
+_OTHER_FILES = {
+    ".toml": "a configuration goes after --config",
+    ".rq": "a query goes after -f",
+    ".sparql": "a query goes after -f",
+    ".lp": "a program of rules goes first, as in `omq-sparql rules PROGRAM FILE...`",
+}
 _POSITION = re.compile(r"^Parser error (?:at|between) line .*?: ")
 _TRIPLE_TERM_BRACKET = re.compile(rb"<<\(|\)>>")
 
@@ -157,7 +163,12 @@ def _load(
             raise source.error(str(error), error.line) from None
     # The format that read the most lines is the one that was meant.
     failure = max(failures, key=lambda error: error.lineno or 1)
-    raise source.error(_POSITION.sub("", failure.msg), failure.lineno)
+    cause = _POSITION.sub("", failure.msg)
+    if "prefix omq:" in cause:
+        cause += "; add @prefix omq: <urn:omq:> ."
+    elif advice := _OTHER_FILES.get(PurePath(source.name).suffix.lower()):
+        cause += f"; this was read as RDF, but {advice}"
+    raise source.error(cause, failure.lineno)
 
 
 def _check_is_jsonld(source: Source) -> None:

@@ -1,8 +1,9 @@
 """The given members of each symbol: asserted triples, read up to merged names and equal values."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import cached_property
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property, reduce
+from operator import or_
 
 import numpy as np
 from pyoxigraph import Literal, NamedNode
@@ -34,6 +35,10 @@ from omq_sparql.store.export import Export
 from omq_sparql.store.terms import ANYONE
 
 _INDIVIDUAL_KINDS = (OWL.Thing, OWL.NamedIndividual, OWL.Nothing, RDFS.Resource)
+
+
+def _bits(ids: list[int]) -> int:
+    return bits_of(np.array(ids, dtype=np.int64))
 
 
 class Facts:
@@ -156,9 +161,7 @@ class Facts:
         statements = list(statements)
         roles, doubts = Roles(statements), set[Doubt]()
         constants = {arg for rule in rules for atom in rule.atoms() for arg in atom.args}
-        literals = bits_of(
-            np.array([self.constant(c) for c in constants if isinstance(c, Literal)], dtype=np.int64)
-        )
+        literals = _bits([self.constant(each) for each in constants if isinstance(each, Literal)])
         tests: dict[int, list[Forall | Exists | Limit]] = defaultdict(list)
         for statement in statements:
             match statement:
@@ -173,10 +176,17 @@ class Facts:
                 return self._domain(statements)
             if not isinstance(values := self._symbols[symbol], ValuesIn):
                 return self.asserted(symbol)
-            pool = literals
-            for role in self._sources({abs(test.role) for test in tests[symbol]}, roles, picking):
-                pool |= bits_of(self._edges(role).rows[:, 1])
-            return self._values(values, pool, self._doubter(symbol, tests[symbol], doubts))
+            pools = {}
+            for role in {abs(test.role) for test in tests[symbol]}:
+                edges = map(self._edges, self._sources({role}, roles, picking))
+                pools[role] = reduce(or_, (bits_of(each.rows[:, 1]) for each in edges), literals)
+            members, unknown = self._values(values, reduce(or_, pools.values(), literals))
+            for test in tests[symbol] if unknown else ():
+                if own := unknown & pools[abs(test.role)]:
+                    literal = str(self.terms.terms([own.bit_length() - 1])[0])[:100]
+                    cause = f"the value of {literal} is not known, or cannot be compared"
+                    doubts.add(Doubt(test.origin, cause, frozenset({abs(test.role)})))
+            return members
 
         return Database(given, self.constant), doubts
 
@@ -199,27 +209,17 @@ class Facts:
                 domain |= self.asserted(symbol)  # type: ignore[operator]
         return domain or 1 << ANYONE
 
-    def _doubter(
-        self, symbol: int, tests: list[Forall | Exists | Limit], doubts: set[Doubt]
-    ) -> Callable[[Term], None]:
-        def doubt(literal: Term) -> None:
-            cause = f"the value of {str(literal)[:100]} is not known, or cannot be compared"
-            doubts.update(Doubt(test.origin, cause, frozenset({symbol})) for test in tests)
-
-        return doubt
-
-    def _values(self, values: ValuesIn, pool: int, doubt: Callable[[Term], None]) -> int:
+    def _values(self, values: ValuesIn, pool: int) -> tuple[int, int]:
+        """The literals of the pool that are taken to be in the range, and those for which it is not known."""
         if isinstance(values.range, owl.Values) and values.membership is not Membership.COUNTED:
-            return bits_of(np.array([self.constant(each) for each in values.range.literals], dtype=np.int64))
+            return _bits([self.constant(each) for each in values.range.literals]), 0
         ids = ids_of(pool).tolist()
         inside = self._judge(values.range, ids)
         if values.membership is Membership.COUNTED:
             known = self._judge(None, ids)
             inside = {each: inside[each] and known[each] for each in ids}
-        if unknown := [each for each in ids if inside[each] is None]:
-            doubt(self.terms.terms(unknown[:1])[0])
-        wanted = (True, None) if values.membership is Membership.POSSIBLE else (True,)
-        return bits_of(np.array([each for each in ids if inside[each] in wanted], dtype=np.int64))
+        sure, unknown = (_bits([each for each in ids if inside[each] is verdict]) for verdict in (True, None))
+        return sure | unknown if values.membership is Membership.POSSIBLE else sure, unknown
 
     def _judge(self, values: owl.DataRange | None, ids: list[int]) -> dict[int, bool | None]:
         """Which literals are in the range; or with no range, which have a known value."""

@@ -180,6 +180,9 @@ class Client:
             fields.append(("default-graph-uri", self.config.default_graphs[0]))  # where it then writes
         url = self.config.update_url or self.config.url
         reply = self._transport.send(Request("POST", url, urlencode(fields).encode(), FORM, writes=True))
+        if reply.status == 400 and not self.config.update_url:
+            hint = "if it takes updates at another URL, set upstream.update_url"
+            return _text(400, f"the upstream store refused: {self._transport.excerpt(reply)}; {hint}")
         return self._written(reply)
 
     def forward_graph_store(

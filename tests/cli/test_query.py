@@ -173,3 +173,14 @@ def test_a_limit_can_be_changed(command):
     assert (code, "query_depth" in errors) == (1, True)
     code, _, errors = command(*query, "--limit", "depth=2")
     assert (code, "choose from query_depth" in errors) == (2, True)
+
+
+def test_a_mistyped_closure_gets_a_warning(command):
+    code, _, errors = command("query", OPEN, "--closed", ":Cuorse", "-f", ATTENDS)
+    assert code == 0
+    assert "warning: :Cuorse is closed but occurs nowhere else; did you mean :Course?" in errors
+
+
+def test_a_query_in_the_place_of_data_gets_advice(command):
+    code, _, errors = command("query", OPEN, ATTENDS, "-q", "ASK {}")
+    assert (code, "a query goes after -f" in errors) == (2, True)

@@ -301,3 +301,29 @@ def test_check_sorts_the_axioms_and_finds_a_typo():
 def test_a_printed_program_names_an_unmet_import(engine):
     program = reasoner("<urn:o> owl:imports <urn:missing> .", engine=engine).rewrite(MEMBERS)
     assert "% Incomplete: the ontology: the import of <urn:missing>" in program
+
+
+def test_an_unknown_value_is_blamed_on_its_own_property():
+    data = ":p a owl:FunctionalProperty . :q a owl:FunctionalProperty . :a :p 1 ; :q 'x'^^:unit, 'y'^^:unit ."
+    result = reasoner(data + f":A owl:equivalentClass {on(':q', minCardinality=2)} .").query(MEMBERS)
+    assert result.reasons and all(":q" in reason.partition(": the value")[0] for reason in result.reasons)
+
+
+@pytest.mark.parametrize(
+    ("triple", "advice"),
+    [
+        (":A <urn:omq#closed> true .", "did you mean <urn:omq:closed>?"),
+        (":A omq:close true .", "did you mean <urn:omq:closed>?"),
+        (":A :closed true .", "did you mean <urn:omq:closed>?"),
+        (":B rdfs:subclassOf :A .", "did you mean rdfs:subClassOf?"),
+        (":shop :closed true .", None),
+    ],
+)
+def test_check_finds_misspelt_terms(triple, advice):
+    warnings = reasoner(":A a owl:Class . " + triple).check().warnings
+    assert [each.rpartition("; ")[2] for each in warnings] == [advice] * bool(advice)
+
+
+def test_limits_of_the_wrong_kind_are_refused():
+    with pytest.raises(InputError, match="Limits"):
+        reasoner("", limits={"splittings": 3})

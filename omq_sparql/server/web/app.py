@@ -1,6 +1,6 @@
 """Puts the Flask application together."""
 
-from flask import Flask, Response, g
+from flask import Flask, Response, g, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
 from omq_sparql.errors import OMQError
@@ -42,6 +42,8 @@ def _on_http_error(error: HTTPException) -> Response:
         return _on_error(too_large(service().config.limits.body_bytes))
     if error.code == 404:
         return _on_error(Failure(404, "not-found", "there is nothing here; the SPARQL endpoint is /sparql"))
+    if error.code == 405 and request.path == "/":
+        error.description = "the SPARQL endpoint is /sparql"
     kind = "internal" if error.code == 500 else error.name.lower().replace(" ", "-")
     response = _on_error(Failure(error.code or 500, kind, error.description or error.name))
     if isinstance(error, MethodNotAllowed):

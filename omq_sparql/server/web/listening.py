@@ -32,7 +32,9 @@ def bind(host: str, port: int) -> socket.socket:
         if listener:
             listener.close()
         cause = getattr(error, "strerror", None) or error
-        raise OMQError(f"cannot listen on {host}, port {port}: {cause}") from None
+        raise OMQError(
+            f"cannot listen on {host}, port {port}: {cause}; choose with --host and --port"
+        ) from None
     return listener
 
 

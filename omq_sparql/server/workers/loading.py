@@ -1,12 +1,14 @@
 """The job that makes the first template."""
 
 import gc
+import logging
 import os
 from dataclasses import dataclass
 
 from pyoxigraph import NamedNode, RdfFormat, Store
 
 from omq_sparql.answering.answerer import Answerer, Settings
+from omq_sparql.answering.mistakes import idle_closures
 from omq_sparql.explaining.clash import inconsistency
 from omq_sparql.rdf.imports import load_with_imports
 from omq_sparql.rdf.vocabulary import OWL
@@ -46,7 +48,8 @@ class Load:
         if config.upstream:
             state.mirror = Mirror(answerer, config.upstream)
         elif added is store:  # a store with a bad annotation must start, so that it can be mended
-            answerer.terminology  # noqa: B018
+            for warning in idle_closures(answerer):
+                logging.getLogger(__name__).warning("warning: %s", warning)
         state.config, state.answerer = config, answerer
         gc.collect()
         gc.freeze()  # so that the collector of a fork does not write to, and thereby copy, all this

@@ -1,0 +1,62 @@
+"""Slips that are valid RDF, and so would change answers in silence."""
+
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from itertools import chain
+
+from pyoxigraph import NamedNode
+
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, is_hidden
+
+
+def idle_closures(answerer: Answerer) -> Iterator[str]:
+    """It costs a few lookups where all is well."""
+    ontology, names, store = answerer.terminology.ontology, answerer.names, answerer.store
+    for iri in ontology.closures:
+        uses = chain(
+            store.quads_for_pattern(iri, None, None),
+            store.quads_for_pattern(None, iri, None),
+            store.quads_for_pattern(None, None, iri),
+        )
+        if all(quad.predicate == OMQ.closed or is_hidden(quad.graph_name) for quad in uses):
+            export = answerer.view().export
+            vocabulary = {*ontology.classes, *ontology.properties, *export.classes(), *export.predicates()}
+            known = [names.term(each) for each in vocabulary if isinstance(each, NamedNode)]
+            yield f"{names.term(iri)} is closed but occurs nowhere else{_hint(names.term(iri), known)}"
+
+
+def misspellings(answerer: Answerer) -> Iterator[str]:
+    """It reads every triple."""
+    import rdflib  # slow to import
+
+    ontology, names, export = answerer.terminology.ontology, answerer.names, answerer.view().export
+    terms = [NamedNode(each) for each in (*dir(rdflib.RDFS), *dir(rdflib.OWL))]
+    vocabulary = ontology.classes | ontology.properties
+    for used in (*export.predicates(), *export.classes()):
+        if not isinstance(used, NamedNode) or used == OMQ.closed:
+            continue
+        if used.value.startswith("urn:omq") or (
+            used.value.endswith("closed")
+            and used not in vocabulary
+            and _is_said_of(answerer, used, vocabulary)
+        ):
+            yield f"{used} has no meaning here; did you mean {OMQ.closed}?"
+        elif (
+            (used in RDFS or used in OWL)
+            and used not in terms
+            and (hint := _hint(names.term(used), map(names.term, terms)))
+        ):
+            yield f"{names.term(used)} is no term of OWL 2 or RDFS{hint}"
+    if not answerer.settings.union_default_graph and answerer.graph_names and not export.triples(RDF.type):
+        yield "the default graph has no class members; named graphs count only with --union-default-graph"
+
+
+def _is_said_of(answerer: Answerer, predicate: NamedNode, vocabulary: frozenset[NamedNode]) -> bool:
+    return any(quad.subject in vocabulary for quad in answerer.store.quads_for_pattern(None, predicate, None))
+
+
+def _hint(name: str, known: Iterable[str]) -> str:
+    return "".join(
+        f"; did you mean {each}?" for each in get_close_matches(name, list(known), n=1, cutoff=0.8)
+    )
