@@ -158,26 +158,30 @@ class Fetcher:
         )
 
     def _blank_pages(self, pattern: str) -> Batch:
-        """Each page starts with the last row of the one before, to see that its labels still hold."""
         census = self._census(pattern)
-        found = self._page(pattern, 0, is_sorted=True)
-        while 1 < len(found) < census.size:
-            page = self._page(pattern, len(found) - 1, is_sorted=True)
-            terms = (term for row in (*page, *found[:1]) for term in row if isinstance(term, BlankNode))
-            is_stable = all(_IDENTIFIER.fullmatch(term.value) for term in terms)
-            if len(page) < 2 or not is_stable or tuple(page[0]) != tuple(found[-1]):
-                break
-            found += page[1:]
-        batch = self._read(found).blank
         distinct = self._count(f"SELECT DISTINCT ?g ?s ?p ?o {{ {pattern} }}")
-        if batch.census == census and len(set(batch.quads)) == distinct:
-            return batch
+        for is_sorted in (False, True):
+            batch = self._read(self._overlapping_pages(pattern, census.size, is_sorted)).blank
+            if batch.census == census and len(set(batch.quads)) == distinct:
+                return batch
         if self._census(pattern) != census:
             raise Changed
         raise self._endpoint.error(
             f"cuts its results, and the {census.size:,} rows with blank nodes cannot be paged, as their "
             "labels do not hold from one response to the next; raise the store's row cap above that number"
         )
+
+    def _overlapping_pages(self, pattern: str, size: int, is_sorted: bool) -> list[QuerySolution]:
+        """Each page starts with the last row of the one before, to see that its labels still hold."""
+        found = self._page(pattern, 0, is_sorted)
+        while 1 < len(found) < size:
+            page = self._page(pattern, len(found) - 1, is_sorted)
+            terms = (term for row in (*page, *found[:1]) for term in row if isinstance(term, BlankNode))
+            is_stable = all(_IDENTIFIER.fullmatch(term.value) for term in terms)
+            if len(page) < 2 or not is_stable or tuple(page[0]) != tuple(found[-1]):
+                break
+            found += page[1:]
+        return found
 
     def _page(self, pattern: str, start: int, is_sorted: bool) -> list[QuerySolution]:
         # With the order in a subquery, Virtuoso's limit on sorted offsets does not apply. The hash is
