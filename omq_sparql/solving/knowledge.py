@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from pyoxigraph import NamedNode
 
@@ -205,21 +205,19 @@ class KnowledgeBase:
         is_large = sum(map(len, self._hint.values())) > _LARGE_HINT
         if is_large and not self._has_settled_all and goals & self.cones.undetermined:
             self._settle_all()
-        missing = set()
+        missing, is_among = set(), cache(goals.issuperset)
         for goal in goals:
             entry = self._certain.get(goal)
             if not self.cones.is_derived(goal):
                 rows = as_relation(self.facts.asserted(goal), self.symbols.arity(goal))
                 self._certain[goal] = entry or _Entry(rows, frozenset(), goals)
             # A doubt may have been about another goal of the same search.
-            elif not entry or (entry.doubts - self.doubts and not entry.asked_with <= goals):
+            elif not entry or (entry.doubts - self.doubts and not is_among(entry.asked_with)):
                 missing.add(goal)
         if missing:
             solution = self.solve(self.theory, missing)
-            for goal in missing:
-                self._certain[goal] = _Entry(
-                    solution.certain[goal], frozenset(solution.doubts), frozenset(missing)
-                )
+            left, together = frozenset(solution.doubts), frozenset(missing)
+            self._certain.update({goal: _Entry(solution.certain[goal], left, together) for goal in missing})
         doubts = {doubt for goal in goals for doubt in self._certain[goal].doubts}
         return {goal: self._certain[goal].rows for goal in goals}, self.reasons(self.theory, goals, doubts)
 

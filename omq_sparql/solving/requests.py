@@ -31,6 +31,7 @@ class _Edge:
     down: dict[Concept, set[Concept]] = field(default_factory=lambda: defaultdict(set))  # parent to successor
     up: dict[Concept, set[Concept]] = field(default_factory=lambda: defaultdict(set))  # successor to parent
     senders: dict[Concept, set[Concept]] = field(default_factory=lambda: defaultdict(set))  # `up`, inverted
+    shunned: dict[Type, Type] = field(default_factory=dict)  # each is nearly all of `up`, so they are shared
 
 
 def is_active(limit: Limit, holder: Type) -> bool:
@@ -124,8 +125,10 @@ class Requests:
                 *(edge.down[concept] for concept in edge.down.keys() & holder)
             )
             senders = {sender for concept in edge.senders.keys() & holder for sender in edge.senders[concept]}
-            harmless = {sender for sender in senders if edge.up[sender] <= holder}
-            carried[key] = pushed, frozenset(edge.up.keys() - harmless)
+            harmless = frozenset(sender for sender in senders if edge.up[sender] <= holder)
+            if harmless not in edge.shunned:
+                edge.shunned[harmless] = frozenset(edge.up).difference(harmless)
+            carried[key] = pushed, edge.shunned[harmless]
         pushed, shun = carried[key]
         need = pushed.union(each.filler for each in existentials)
         count = max(each.count for each in existentials)

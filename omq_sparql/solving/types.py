@@ -82,7 +82,8 @@ class TypeSolver:
         reasons, clash, open_ = self._propagate(need)
         if clash:
             return [Conflict(_causes(reasons, clash.body))]
-        if hits := reasons.keys() & shun:
+        hits: Set[Concept]
+        if hits := shun.intersection(reasons):
             return [Conflict(_causes(reasons, [hit]), shun=frozenset({hit})) for hit in sorted(hits)]
         if hits := (reasons.keys() & self._propositions) - true:
             return [Conflict(_causes(reasons, [hit]), propositions=frozenset({hit})) for hit in sorted(hits)]
