@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pyoxigraph import Variable
+from pyoxigraph import NamedNode, Variable
 
 from omq_sparql.answering.conjunctive import Unknown, unknowns
 from omq_sparql.answering.extras import Extras
@@ -11,8 +11,9 @@ from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.spelled import Reading, read_pattern
 from omq_sparql.answering.view import ANY, View
 from omq_sparql.limits import Limits
+from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.reader import TRAITS
-from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rdf.vocabulary import RDF, RDFS
 from omq_sparql.rewriting.problem import Doubt
 from omq_sparql.solving.knowledge import Reason
 from omq_sparql.sparql.splice import splice
@@ -69,6 +70,12 @@ def _asserted_only(reading: Reading) -> Iterator[Doubt]:
     for triple in reading.triples:
         if triple.predicate == RDF.type and triple.object in TRAITS:
             yield Doubt(f"the pattern with {triple.object}", cause)
+        elif (
+            triple.predicate == RDFS.range
+            and isinstance(triple.object, NamedNode)
+            and is_datatype(triple.object)
+        ):
+            yield Doubt(f"the range {triple.object}", "a narrower datatype is not taken to imply it")
 
 
 def _parts(query: Query, readings: dict[BasicPattern, Reading], view: View) -> Iterator[Part]:

@@ -11,7 +11,7 @@ from pyoxigraph import NamedNode
 from omq_sparql.owl.ontology import Closure, Skipped
 from omq_sparql.rewriting.datalog import Rule
 from omq_sparql.rewriting.modules import Cones, module, relevant
-from omq_sparql.rewriting.normal_form import Clause, Limit, signature
+from omq_sparql.rewriting.normal_form import signature
 from omq_sparql.rewriting.problem import Doubt, Problem
 from omq_sparql.rewriting.symbols import THING
 from omq_sparql.rewriting.theory import Theory
@@ -230,10 +230,7 @@ class KnowledgeBase:
         goals = set(goals)
         cone = (self.cones if theory is self.theory else Cones(theory, theory.statements)).of(goals)
         reach = cone.predicates
-        if any(
-            isinstance(each, Limit) or (isinstance(each, Clause) and len(each.head) > 1)
-            for each in cone.statements
-        ):
+        if not cone.deterministic:
             reach = reach | signature(relevant(theory, theory.statements, goals))  # a clash can decide a case
         found.update(doubt for doubt in doubts if doubt.about & reach)
         names = {self.symbols.name(symbol) for symbol in (reach | self._merging_cone) - {THING}}

@@ -327,3 +327,16 @@ def test_check_finds_misspelt_terms(triple, advice):
 def test_limits_of_the_wrong_kind_are_refused():
     with pytest.raises(InputError, match="Limits"):
         reasoner("", limits={"splittings": 3})
+
+
+def test_a_skipped_statement_that_could_rule_out_a_witness_is_a_reason():
+    data = f":a a {some(':p', ':C')}, {only(':p', '[ owl:complementOf :G ]')} . "
+    data += ":C omq:closed true . :b a :C . :c a :C, :H . "
+    assert exact(data + ":G owl:unionOf ( :H ) .", PAIRS) == "a b"
+    result = reasoner(data + ":G owl:unionOf [ rdf:first :H ] .").query(PAIRS)
+    assert (rows(result), result.status) == ("", "incomplete")
+
+
+def test_a_datatype_as_range_is_not_denied_exactly():
+    result = reasoner(":p rdfs:range xsd:integer .").query("ASK { :p rdfs:range xsd:decimal }")
+    assert result.status == "incomplete"
