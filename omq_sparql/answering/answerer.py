@@ -204,9 +204,6 @@ class Answerer:
                 return list(dict.fromkeys(default)), list(dict.fromkeys(named))
         return self.default_graphs(), self.graph_names if query.graphs else []
 
-    def is_planned(self, question: Question) -> bool:
-        return question in self._plans
-
     def plan(self, question: Question) -> Plan:
         """Do all the reasoning that the question needs."""
         if not (plan := self._plans.pop(question, None)):

@@ -84,17 +84,11 @@ class Extras:
         # A solution has no match if one of its components has none.
         ways = (" ".join((table, *certain[:index], *certain[index + 1 :])) for index, table in tables.items())
         text = " UNION ".join(f"{{ {way} }}" for way in ways)
-        if (
-            exposed
-            and len(
-                components([each for each in reading.triples if unknowns([each])], [*exposed, *existential])
-            )
-            > 1
-        ):
+        open_triples = [each for each in reading.triples if unknowns([each])]
+        if exposed and len(components(open_triples, [*exposed, *existential])) > 1:
             # The product of unconnected parts is left to the store, which may need little of it.
-            return (
-                f"{{ SELECT DISTINCT {' '.join(str(matcher.term(each)) for each in exposed)} {{ {text} }} }}"
-            )
+            projection = " ".join(str(matcher.term(each)) for each in exposed)
+            return f"{{ SELECT DISTINCT {projection} {{ {text} }} }}"
         rows = matcher.distinct(text, exposed)
         return matcher.table(rows, exposed) if len(rows) else None
 

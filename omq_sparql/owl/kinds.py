@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pyoxigraph import Literal, NamedNode
 
+from omq_sparql.digraphs import reachable
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Term
 
 if TYPE_CHECKING:
@@ -72,10 +73,5 @@ class Kinds:
 
 def reach(start: Iterable[Term], steps: Mapping[Term, set[Term]]) -> set[NamedNode]:
     """The IRIs among the start and all that it leads to."""
-    seen = set(start)
-    stack = list(seen)
-    while stack:
-        new = steps.get(stack.pop(), set()) - seen
-        seen |= new
-        stack += new
-    return {each for each in seen if isinstance(each, NamedNode)}
+    starts = set(start)
+    return {each for each in starts | reachable(steps, starts) if isinstance(each, NamedNode)}

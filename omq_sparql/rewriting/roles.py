@@ -1,8 +1,9 @@
 """The role hierarchy."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
+from omq_sparql.digraphs import reachable
 from omq_sparql.rewriting.normal_form import Inclusion, Statement
 from omq_sparql.rewriting.symbols import Role
 
@@ -30,13 +31,13 @@ class Roles:
     def above(self, role: Role) -> frozenset[Role]:
         """The role and those that include it."""
         if role not in self._above:
-            self._above[role] = _reach(role, self._parents)
+            self._above[role] = frozenset({role, *reachable(self._parents, [role])})
         return self._above[role]
 
     def below(self, role: Role) -> frozenset[Role]:
         """The roles whose edges can be part of an edge of this one, through chains too."""
         if role not in self._below:
-            self._below[role] = _reach(role, self._parts)
+            self._below[role] = frozenset({role, *reachable(self._parts, [role])})
         return self._below[role]
 
     def is_simple(self, role: Role) -> bool:
@@ -51,12 +52,3 @@ class Roles:
 
     def chains_below(self, role: Role) -> list[Inclusion]:
         return [chain for chain in self.chains if chain.sup in self.below(role)]
-
-
-def _reach(start: Role, steps: Mapping[Role, set[Role]]) -> frozenset[Role]:
-    seen, stack = {start}, [start]
-    while stack:
-        new = steps.get(stack.pop(), set()) - seen
-        seen |= new
-        stack += new
-    return frozenset(seen)

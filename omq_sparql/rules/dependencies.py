@@ -1,28 +1,14 @@
 """Which predicates depend on which. A query atom depends on its inputs."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from typing import TypeVar
 
 from clingo.ast import ASTType
 
+from omq_sparql.digraphs import reachable
 from omq_sparql.rules import trees
 from omq_sparql.rules.program import Program
 from omq_sparql.rules.queries import Signature
 from omq_sparql.rules.trees import Statement
-
-T = TypeVar("T", bound=Hashable)
-
-
-def reachable(edges: Mapping[T, Collection[T]], starts: Iterable[T]) -> set[T]:
-    """By one edge or more."""
-    found: set[T] = set()
-    stack = list(starts)
-    while stack:
-        new = [each for each in edges.get(stack.pop(), ()) if each not in found]
-        found.update(new)
-        stack += new
-    return found
 
 
 class Dependencies:

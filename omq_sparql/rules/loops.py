@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from clingo import Control, Observer
 
-from omq_sparql.rules.dependencies import reachable
+from omq_sparql.digraphs import reachable
 from omq_sparql.rules.guesses import Guess
 
 Truth = Callable[[int], bool]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from omq_sparql.rewriting.core import Core
+from omq_sparql.rewriting.datalog import Rule
 from omq_sparql.rewriting.normal_form import Key, Limit, Statement, signature
 from omq_sparql.rewriting.problem import Problem
 from omq_sparql.rewriting.symbols import NOTHING, THING, Role, Symbols, ValuesIn
@@ -47,17 +48,17 @@ def forced_merges(
 def _deterministic(core: Core, facts: Facts, with_game: bool) -> Database:
     """What follows from the rules that neither count names nor rely on their being different."""
     known, _ = facts.database(core.statements, core.rules)
-    fixpoint, game, symbols = Fixpoint(known), Game(core, []), core.symbols
+    fixpoint, symbols = Fixpoint(known), core.symbols
+    fixpoint.add(filter(_ignores_names, core.rules))
+    if not with_game:
+        return known
+    game = Game(core, [])
     concepts = [
         symbol
         for symbol in signature(core.statements) - {THING}
         if symbols.arity(symbol) == 1 and not isinstance(symbols[symbol], ValuesIn)
     ]
-    rules = core.rules
-    while rules:
-        fixpoint.add(rule for rule in rules if not (rule.absent or rule.enough))
-        if not with_game:
-            break
+    while True:
         for concept in concepts:
             known[concept]  # interns its terms
         lemmas = game.play(types_in(known, concepts, len(facts.terms)), set(), {}).lemmas
@@ -67,4 +68,10 @@ def _deterministic(core: Core, facts: Facts, with_game: bool) -> Database:
             if all(map(symbols.arity, lemma.head))
             for rule in core.lemma_rules(lemma)
         ]
-    return known
+        if not rules:
+            return known
+        fixpoint.add(filter(_ignores_names, rules))
+
+
+def _ignores_names(rule: Rule) -> bool:
+    return not (rule.absent or rule.enough)

@@ -237,7 +237,7 @@ class Facts:
     def triples(self, iri: NamedNode, edges: Relation, sources: Iterable[NamedNode]) -> Relation:
         """Edges of a data role as triples, each value spelled as the subject has it in `sources`."""
         spellings, rows = self.terms.spellings, edges.rows
-        ambiguous = has(bits_of(np.array(list(spellings), dtype=np.int64)), rows[:, 1])
+        ambiguous = has(_bits(list(spellings)), rows[:, 1])
         if not ambiguous.any():
             return edges
         sources = [iri, *sources]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -71,15 +72,14 @@ class KnowledgeBase:
         merging = stated_merging(export)
         # Names that must be merged clash while they are apart, so only a clash calls for a search.
         # Most merges follow from the facts alone, which is the cheaper to see.
-        searches = iter((False, True))
-        while True:
-            try:
-                return cls._with_names(terminology, export, merging, options, engine)
-            except Unsatisfiable:
-                merges = (merge_names(terminology, export, merging, with_game) for with_game in searches)
-                if (merged := next((each for each in merges if each is not merging), None)) is None:
-                    raise
-            merging = merged
+        with suppress(Unsatisfiable):
+            return cls._with_names(terminology, export, merging, options, engine)
+        for with_game in (False, True):
+            if (merged := merge_names(terminology, export, merging, with_game)) is not merging:
+                merging = merged
+                with suppress(Unsatisfiable):
+                    return cls._with_names(terminology, export, merging, options, engine)
+        raise Unsatisfiable
 
     @classmethod
     def _with_names(
