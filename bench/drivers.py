@@ -16,7 +16,7 @@ from typing import Any
 from bench.stopwatch import peak_bytes
 
 REPEATS = 25
-_REASONING = ("clingo", "omq_sparql.rewriting", "omq_sparql.solving")
+_REASONING = ("clingo", *(f"omq_sparql.{each}" for each in ("datalog", "logic", "engines", "knowledge")))
 
 
 def omq(folder: Path, files: list[str]) -> None:

@@ -41,7 +41,7 @@ def run() -> str:
 
 
 def _measure(reasoner: Reasoner, program: str, name: str) -> Iterator[str]:
-    rules.run(reasoner, "")
+    reasoner.rules("")
     try:
         # With a time limit, each run is in a process of its own, so neither helps the other.
         first = [_timed(reasoner, program, optimize, SECONDS) for optimize in (False, True)]
@@ -64,7 +64,7 @@ def _timed(
     reasoner: Reasoner, program: str, optimize: bool, limit: float | None
 ) -> tuple[float, rules.RulesResult]:
     start = time.perf_counter()
-    result = rules.run(reasoner, program, optimize=optimize, time_limit=limit)
+    result = reasoner.rules(program, optimize=optimize, time_limit=limit)
     return time.perf_counter() - start, result
 
 

@@ -6,12 +6,12 @@ docs name in them.
 
 from typing import TYPE_CHECKING
 
-from omq_sparql.answering.report import Report
 from omq_sparql.errors import InconsistentError, InputError, LimitError, OMQError, QueryError, UpstreamError
 from omq_sparql.explaining import Explanation
+from omq_sparql.inspection.report import Report
 from omq_sparql.limits import Limits
 from omq_sparql.reasoner import Reasoner
-from omq_sparql.results import Result
+from omq_sparql.results.result import Result
 from omq_sparql.server import create_app
 
 if TYPE_CHECKING:

@@ -6,15 +6,14 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from threading import RLock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from omq_sparql.answering.answerer import Question, Settings, evaluation_errors
-from omq_sparql.answering.report import Report, report
-from omq_sparql.errors import InputError
 from omq_sparql.explaining import Explanation, explain
-from omq_sparql.limits import Limits
+from omq_sparql.inspection.listing import listing
+from omq_sparql.inspection.report import Report, report
+from omq_sparql.options import Options, Settings
 from omq_sparql.rdf.vocabulary import Term
-from omq_sparql.results import Result
+from omq_sparql.results.result import Result
 from omq_sparql.sources import Sources, load
 
 if TYPE_CHECKING:
@@ -30,33 +29,22 @@ class Reasoner:
         for student, course in reasoner.query("SELECT ?student ?course { ?student :attends ?course }"):
             ...
 
-    `data` is more RDF, as text. `closed` and `closed_entailed` close classes and properties as
-    `omq:closed true` and `omq:closed omq:entailed` do. `imports` maps the IRIs of `owl:imports`
-    to files. Queries and names may use the prefixes of the files. Threads take turns.
+    `data` is more RDF, as text. `imports` maps the IRIs of `owl:imports` to files. The `options` are the
+    fields of `Options`: `closed` and `closed_entailed`, for one, close classes and properties as
+    `omq:closed true` and `omq:closed omq:entailed` do. Queries and names may use the prefixes of the files.
+    Threads take turns.
     """
 
     def __init__(
         self,
         *files: File,
         data: str | bytes | None = None,
-        closed: Iterable[str] = (),
-        closed_entailed: Iterable[str] = (),
-        engine: str = "lazy",
-        union_default_graph: bool = False,
         imports: Mapping[str, File] | None = None,
-        limits: Limits | None = None,
+        **options: Any,
     ) -> None:
-        if not isinstance(limits, Limits | None):
-            raise InputError("limits must be an omq_sparql.Limits, such as Limits(splittings=100)")
-        sources = Sources(
-            files=[Path(file) for file in files],
-            data=data,
-            closed=_names(closed),
-            closed_entailed=_names(closed_entailed),
-            imports={iri: Path(file) for iri, file in (imports or {}).items()},
-        )
-        settings = Settings(engine=engine, union_default_graph=union_default_graph, limits=limits or Limits())
-        self._answerer = load(sources, settings)
+        settings = Settings.extending(Options.of(options))
+        mapped = {iri: Path(file) for iri, file in (imports or {}).items()}
+        self._answerer = load(Sources([Path(file) for file in files], data, mapped), settings)
         self._lock = RLock()
 
     def query(
@@ -69,9 +57,7 @@ class Reasoner:
     ) -> Result:
         """Answer a SPARQL query. `reasoning` is `certain`, `w3c` or `none`."""
         with self._lock:
-            plan = self._answerer.plan(self._question(text, reasoning, base, prefixes))
-            with evaluation_errors():
-                return Result(self._answerer.run(plan), plan.form, plan.reasons, plan.prefixes)
+            return self._answerer.answer(self._answerer.question(text, reasoning, base, prefixes))
 
     def update(self, text: str, *, base: str | None = None) -> None:
         """Apply a SPARQL update to the triples in memory."""
@@ -93,7 +79,7 @@ class Reasoner:
         The horn engine also has the `format` "sparql", which gives INSERT rules.
         """
         with self._lock:
-            return self._answerer.listing(self._question(text, reasoning, base, None), facts, format)
+            return listing(self._answerer, self._answerer.question(text, reasoning, base), facts, format)
 
     def check(self) -> Report:
         """Whether there is a model, what is closed, and how far each axiom is used."""
@@ -113,7 +99,7 @@ class Reasoner:
         `row` maps names of variables to terms, or to their text in SPARQL, such as `":ann"`.
         """
         with self._lock:
-            question = None if query is None else self._question(query, reasoning, base, None)
+            question = None if query is None else self._answerer.question(query, reasoning, base)
             return explain(self._answerer, question, row or {})
 
     def rules(
@@ -130,29 +116,19 @@ class Reasoner:
 
         `consequences` is `cautious` or `brave`. `show` lists the predicates to report.
         """
-        from omq_sparql.rules import run  # that package builds on this class
+        from omq_sparql.rules import run  # slow to import, and few use it
 
-        return run(
-            self,
-            program,
-            models=models,
-            consequences=consequences,
-            show=show,
-            optimize=optimize,
-            time_limit=time_limit,
-        )
+        with self._lock:  # for the whole run, so that all its atoms see one version of the data
+            return run(
+                self._answerer,
+                program,
+                models=models,
+                consequences=consequences,
+                show=show,
+                optimize=optimize,
+                time_limit=time_limit,
+            )
 
     def materialize(self) -> Result:
         """All certain triples, the asserted ones included."""
         return self.query("CONSTRUCT WHERE { ?s ?p ?o }")
-
-    def _question(
-        self, text: str, reasoning: str, base: str | None, prefixes: Mapping[str, str] | None
-    ) -> Question:
-        return Question(
-            text, str(reasoning).lower(), base, tuple({**self._answerer.prefixes, **(prefixes or {})}.items())
-        )
-
-
-def _names(names: Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)

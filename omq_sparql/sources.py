@@ -6,9 +6,10 @@ from pathlib import Path
 
 from pyoxigraph import NamedNode, Store
 
-from omq_sparql.answering.answerer import Answerer, Settings
+from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InputError
-from omq_sparql.explaining.clash import inconsistency
+from omq_sparql.explaining.clash.diagnosis import inconsistency
+from omq_sparql.options import Settings
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.progress import stage
 from omq_sparql.rdf.imports import load_with_imports
@@ -20,8 +21,6 @@ from omq_sparql.rdf.vocabulary import is_built_in
 class Sources:
     files: Sequence[Path] = ()
     data: str | bytes | None = None
-    closed: Sequence[str] = ()
-    closed_entailed: Sequence[str] = ()
     imports: Mapping[str, Path] = field(default_factory=dict)  # from the IRIs of owl:imports
     contexts: Mapping[str, Path] = field(default_factory=dict)  # from the URLs of JSON-LD contexts
     prefixes: Mapping[str, str] = field(default_factory=dict)  # these overrule the files'
@@ -39,8 +38,8 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
     prefixes = {**loaded.prefixes, **own, **sources.prefixes}
     closures = {
         **settings.closures,
-        **dict.fromkeys(_iris(sources.closed, prefixes), Closure.ASSERTED),
-        **dict.fromkeys(_iris(sources.closed_entailed, prefixes), Closure.ENTAILED),
+        **dict.fromkeys(_iris(settings.closed, prefixes), Closure.ASSERTED),
+        **dict.fromkeys(_iris(settings.closed_entailed, prefixes), Closure.ENTAILED),
     }
     return Answerer(store, replace(settings, closures=closures), prefixes, loaded.provided, inconsistency)
 

@@ -8,8 +8,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from omq_sparql import InconsistentError, Result
-from omq_sparql.answering.answerer import Question, Settings
-from omq_sparql.solving.search import Optimisations
+from omq_sparql.answering.question import Question
+from omq_sparql.optimisations import Optimisations
+from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
 from tests.oracle import certain_answers, chase_answers, generate
 

@@ -1,1 +1,10 @@
-"""A SPARQL query to the plain query that returns its certain answers."""
+"""A SPARQL query to the plain query whose results are its certain answers.
+
+    in   SELECT ?s { ?s a :Student ; :attends [] }     with  :BScStud ⊑ :Student ⊑ ∃:attends,  :ann a :BScStud
+    out  SELECT ?s { { ?s a :Student ; :attends [] } UNION { a table of the one row :ann } }
+         to be run on the asserted triples and an overlay, which holds  :ann a :Student
+
+Start at `pipeline.rewrite_query`, which calls one module for each step: `owl_patterns`, `inference`,
+`lookups`, `decomposition` and `unmatched`, `replacements`. `answerer` owns the store and keeps plans;
+a `view` is one default graph with its overlay.
+"""

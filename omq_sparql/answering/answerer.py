@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from pyoxigraph import (
@@ -15,75 +14,34 @@ from pyoxigraph import (
     Variable,
 )
 
-from omq_sparql.answering.listing import listing
-from omq_sparql.answering.planner import rewrite_query
+from omq_sparql.answering.pipeline import rewrite_query
+from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.answering.view import View
-from omq_sparql.errors import InconsistentError, InputError, LimitError, QueryError
-from omq_sparql.limits import Limits
-from omq_sparql.owl.manchester import Names
-from omq_sparql.owl.ontology import Closure, Ontology
+from omq_sparql.engines import REWRITERS
+from omq_sparql.engines.problem import Unsatisfiable
+from omq_sparql.errors import InconsistentError, LimitError, QueryError
+from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.logic.caveats import Reason
+from omq_sparql.options import Settings
+from omq_sparql.owl.ontology import Ontology
 from omq_sparql.owl.reader import read_ontology
+from omq_sparql.owl.rendering import Names
 from omq_sparql.progress import stage
 from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
-from omq_sparql.solving import engines
-from omq_sparql.solving.knowledge import KnowledgeBase, Reason
-from omq_sparql.solving.search import Optimisations, Unsatisfiable
-from omq_sparql.solving.terminology import Terminology
+from omq_sparql.results.result import Result
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.sparql.update import Update, parse_update
+from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export, GraphName
-from omq_sparql.store.terms import Terms
 
 Results = QuerySolutions | QueryBoolean | QueryTriples
-MODES = {"certain": "certain", "true": "certain", "w3c": "w3c", "none": "none", "false": "none"}
 _KEPT_PLANS = 256
 _KEPT_VIEWS = 8
 _KEPT_CELLS = 5_000_000
 _KEPT_SYMBOLS = 200_000  # beyond those of the ontology; every new query adds some
-
-
-@dataclass(frozen=True)
-class Settings:
-    closures: Mapping[NamedNode, Closure] = field(default_factory=dict)
-    engine: str = engines.LAZY
-    union_default_graph: bool = False
-    limits: Limits = field(default_factory=Limits)
-    optimisations: Optimisations = field(default_factory=Optimisations)
-    services: frozenset[str] = frozenset()  # the IRIs that SERVICE may call
-    loads: frozenset[str] = frozenset()  # the IRIs that LOAD may fetch
-
-
-@dataclass(frozen=True)
-class Question:
-    """A query with all that its meaning depends on."""
-
-    text: str
-    reasoning: str = "certain"
-    base: str | None = None
-    prefixes: tuple[tuple[str, str], ...] = ()
-    # The dataset of the SPARQL protocol, which overrules FROM and FROM NAMED.
-    default_graphs: tuple[GraphName, ...] = ()
-    named_graphs: tuple[GraphName, ...] = ()
-    bound: frozenset[Variable] = frozenset()  # given a value from outside, so not existential
-
-
-@dataclass(frozen=True)
-class Plan:
-    """A plain query. It is good until the store changes or the next plan is made."""
-
-    question: Question
-    text: str
-    form: str
-    default_graphs: Sequence[GraphName]
-    named_graphs: Sequence[GraphName]
-    prefixes: Mapping[str, str]  # to write the results with
-    reasons: tuple[str, ...] = ()
-
-    @property
-    def status(self) -> str:
-        return "incomplete" if self.reasons else "exact"
 
 
 class Answerer:
@@ -100,9 +58,6 @@ class Answerer:
         provided: frozenset[str],
         diagnose: "Callable[[Answerer, Export], InconsistentError]",
     ) -> None:
-        if settings.engine not in (engines.LAZY, *engines.REWRITINGS):
-            choices = ", ".join((engines.LAZY, *engines.REWRITINGS))
-            raise InputError(f"there is no engine {settings.engine!r}; choose one of {choices}")
         self.store, self.settings = store, settings
         self.prefixes = {**PREFIXES, **prefixes}
         self.names = Names(self.prefixes)
@@ -129,7 +84,7 @@ class Answerer:
         )
 
     def _start_over(self, ontology: Ontology) -> None:
-        with _bounded_recursion():
+        with bounded_recursion():
             self._terminology = Terminology(ontology)
         self._own_symbols = len(self._terminology.theory.symbols)
         self._plans.clear()
@@ -170,10 +125,8 @@ class Answerer:
         return view
 
     def _open(self, export: Export) -> KnowledgeBase:
-        engine = self.settings.engine
-        solve = (
-            None if engine == engines.LAZY else partial(engines.solve, engine, limits=self.settings.limits)
-        )
+        rewriter = REWRITERS.get(self.settings.engine)
+        solve = partial(rewriter.solve, limits=self.settings.limits) if rewriter else None
         try:
             with stage("Checking that the data fits the axioms"):
                 return KnowledgeBase.open(self.terminology, export, self.settings.optimisations, solve)
@@ -207,7 +160,7 @@ class Answerer:
     def plan(self, question: Question) -> Plan:
         """Do all the reasoning that the question needs."""
         if not (plan := self._plans.pop(question, None)):
-            with _bounded_recursion(), stage("Reasoning"):
+            with bounded_recursion(), stage("Reasoning"):
                 plan = self._plan(question)
         if len(self._plans) >= _KEPT_PLANS:
             del self._plans[next(iter(self._plans))]
@@ -247,26 +200,20 @@ class Answerer:
             substitutions=dict(substitutions) if substitutions else None,
         )
 
-    def listing(self, question: Question, with_facts: bool, format: str = "clingo") -> str:
-        query = self.parse(question)
-        view, names = (
-            self.view(self.dataset(question, query)[0]),
-            Names({**self.prefixes, **dict(query.prefixes)}),
-        )
-        w3c = MODES[question.reasoning] == "w3c"
-        with _bounded_recursion():
-            return listing(
-                query,
-                view,
-                self.settings.engine,
-                names,
-                self.settings.limits,
-                w3c,
-                with_facts,
-                format,
-                self.terminology,
-                self.unmet_imports,
-            )
+    def answer(self, question: Question) -> Result:
+        plan = self.plan(question)
+        with evaluation_errors():
+            return Result(self.run(plan), plan.form, plan.reasons, plan.prefixes)
+
+    def question(
+        self,
+        text: str,
+        reasoning: str = "certain",
+        base: str | None = None,
+        prefixes: Mapping[str, str] | None = None,
+    ) -> Question:
+        """One that may use the prefixes of the files."""
+        return Question(text, str(reasoning).lower(), base, (*{**self.prefixes, **(prefixes or {})}.items(),))
 
     def parse_update(self, text: str, base: str | None = None, prefixes: Mapping[str, str] = {}) -> Update:
         update = parse_update(text, base=base, prefixes=prefixes, max_depth=self.settings.limits.query_depth)
@@ -319,7 +266,7 @@ def evaluation_errors() -> Iterator[None]:
 
 
 @contextmanager
-def _bounded_recursion() -> Iterator[None]:
+def bounded_recursion() -> Iterator[None]:
     try:
         yield
     except RecursionError:

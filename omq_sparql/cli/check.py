@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from omq_sparql.answering.report import Report
-from omq_sparql.cli.options import add_knowledge, open_reasoner
+from omq_sparql.cli.arguments import add_knowledge, open_reasoner
 from omq_sparql.cli.terminal import printable, working, write
+from omq_sparql.inspection.report import Report
 
 
 def add_arguments(parser: ArgumentParser) -> None:

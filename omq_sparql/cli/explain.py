@@ -3,7 +3,7 @@
 import json
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from omq_sparql.cli.options import add_knowledge, add_query, open_reasoner, query_of
+from omq_sparql.cli.arguments import add_knowledge, add_query, open_reasoner, query_of
 from omq_sparql.cli.terminal import printable, working, write
 from omq_sparql.errors import InputError
 

@@ -4,10 +4,10 @@ import gzip
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from omq_sparql.cli.options import add_knowledge, open_reasoner
+from omq_sparql.cli.arguments import add_knowledge, open_reasoner
 from omq_sparql.cli.terminal import show_status, working, write
 from omq_sparql.errors import InputError
-from omq_sparql.results import GRAPH_FORMATS
+from omq_sparql.results.result import GRAPH_FORMATS
 
 _BY_SUFFIX = {
     ".nt": "ntriples",

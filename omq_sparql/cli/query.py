@@ -3,10 +3,10 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from omq_sparql.cli.options import add_knowledge, add_query, open_reasoner, query_of
+from omq_sparql.cli.arguments import add_knowledge, add_query, open_reasoner, query_of
 from omq_sparql.cli.table import table
 from omq_sparql.cli.terminal import complain, show_status, working, write
-from omq_sparql.results import GRAPH_FORMATS, TABLE_FORMATS
+from omq_sparql.results.result import GRAPH_FORMATS, TABLE_FORMATS
 
 _ONLY_NAMED_GRAPHS = "ASK { FILTER(NOT EXISTS { ?s ?p ?o } && EXISTS { GRAPH ?g { ?s ?p ?o } }) }"
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from omq_sparql.cli.options import add_knowledge, add_query, open_reasoner, query_of
+from omq_sparql.cli.arguments import add_knowledge, add_query, open_reasoner, query_of
 from omq_sparql.cli.terminal import working, write
 
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from omq_sparql import rules
-from omq_sparql.cli.options import add_knowledge, open_reasoner, read_text
+from omq_sparql.cli.arguments import add_knowledge, open_reasoner, read_text
 from omq_sparql.cli.terminal import show_status, working, write
 from omq_sparql.rules.answers import FORMATS
 
@@ -42,12 +42,12 @@ def run(options: Namespace) -> int:
     result = None
     with working(options.time_limit):
         text = read_text(options.program)
-        reasoner = open_reasoner(options)
+        answerer = open_reasoner(options)._answerer
         if options.print_program:
-            output = rules.rewritten(reasoner, text, **common).encode()
+            output = rules.rewritten(answerer, text, **common).encode()
         else:
             result = rules.run(
-                reasoner, text, models=options.models, consequences=options.consequences, **common
+                answerer, text, models=options.models, consequences=options.consequences, **common
             )
             output = result.serialize(options.format)
     write(output)

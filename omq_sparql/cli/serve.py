@@ -5,7 +5,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from omq_sparql.cli.options import add_knowledge
+from omq_sparql.cli.arguments import add_knowledge, reasoning_options
 from omq_sparql.cli.terminal import working
 from omq_sparql.progress import stage
 from omq_sparql.server.config import Config, is_loopback
@@ -53,13 +53,13 @@ def run(options: Namespace) -> int:
 
 
 def _config(options: Namespace) -> Config:
-    as_named = ("store", "upstream", "host", "port", "updates", "require_consistent", "engine")
-    unless_empty = ("files", "closed", "closed_entailed", "union_default_graph")
+    as_named = ("store", "upstream", "host", "port", "updates", "require_consistent")
     config = read_config(
         options.config,
         {
             **{name: getattr(options, name) for name in as_named},
-            **{name: getattr(options, name) or None for name in unless_empty},
+            **reasoning_options(options),
+            "files": options.files or None,
             "imports": dict(options.imports),
             "cors_origins": options.cors_origin,
             "limits": {"seconds": options.time_limit, "workers": options.workers, **dict(options.limits)},

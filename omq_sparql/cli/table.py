@@ -5,9 +5,9 @@ from unicodedata import combining, east_asian_width
 from pyoxigraph import Triple
 
 from omq_sparql.cli.terminal import printable
-from omq_sparql.owl.manchester import Names
+from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import Term
-from omq_sparql.results import Result
+from omq_sparql.results.result import Result
 
 
 def table(result: Result) -> str:

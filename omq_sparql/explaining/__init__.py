@@ -7,14 +7,15 @@ fails (`absence`).
 
 from collections.abc import Mapping
 
-from omq_sparql.answering.answerer import Answerer, Question, evaluation_errors
+from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError, InputError, LimitError
-from omq_sparql.explaining.absence import why_not
 from omq_sparql.explaining.explanation import Explanation, Statement
-from omq_sparql.explaining.inquiry import Inquiry
-from omq_sparql.explaining.justification import why
-from omq_sparql.explaining.rows import read_row
-from omq_sparql.explaining.shrinking import Deadline
+from omq_sparql.explaining.minimising.contraction import Deadline
+from omq_sparql.explaining.row.given import read_row
+from omq_sparql.explaining.row.inquiry import Inquiry
+from omq_sparql.explaining.why.justification import why
+from omq_sparql.explaining.why_not.absence import why_not
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import Term
 
@@ -33,7 +34,7 @@ def explain(answerer: Answerer, question: Question | None, row: Mapping[str, str
         if row:
             raise InputError("a row can only be explained together with its query")
         base = answerer.view().base
-        reasons = answerer.describe([*base.doubts, *base.ontology.skipped])
+        reasons = answerer.describe([*base.caveats, *base.ontology.skipped])
         notes = tuple(f"a clash may have been missed: {each}" for each in reasons)
         return Explanation("consistent", "The axioms, facts and closures are consistent.", notes=notes)
     except InconsistentError as error:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from pyoxigraph import BlankNode
 
+from omq_sparql.datalog.relations import Ids
 from omq_sparql.explaining.explanation import Statement
-from omq_sparql.explaining.parts import Closed, Parts, Whole
+from omq_sparql.explaining.minimising.parts import Closed, Parts, Whole
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.manchester import Names, render
 from omq_sparql.owl.ontology import Closure
+from omq_sparql.owl.rendering import Names, render
 from omq_sparql.rdf.vocabulary import RDF, Term
-from omq_sparql.solving.relations import Ids
 
 MOST_STATEMENTS = 1000  # more would explain nothing
 _LISTED = 20  # members of a closure

@@ -3,22 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.digraphs import reachable
+from omq_sparql.owl.nodes import Nodes
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Term
-
-if TYPE_CHECKING:
-    from omq_sparql.owl.expressions import Expressions
 
 _DATA, _OBJECT = frozenset({"data"}), frozenset({"object"})
 _FILLERS = (OWL.hasValue, OWL.someValuesFrom, OWL.onClass, OWL.onDataRange)
 
 
 class Kinds:
-    def __init__(self, nodes: "Expressions") -> None:
+    def __init__(self, nodes: Nodes) -> None:
         self._nodes = nodes
         self._signs: dict[NamedNode, frozenset[str]] = {}
 

@@ -6,8 +6,8 @@ from enum import Enum
 
 from pyoxigraph import BlankNode, NamedNode
 
-from omq_sparql.owl.manchester import Names
 from omq_sparql.owl.model import Axiom
+from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SWRL, Node, Term, is_built_in
 
 _POWERFUL = (

@@ -7,10 +7,11 @@ from pyoxigraph import BlankNode, Literal, NamedNode, QuerySolutions, Store
 
 from omq_sparql.errors import InputError
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.expressions import CONSTRUCTORS, Expressions, Unreadable
+from omq_sparql.owl.constructs import CONSTRUCTORS, Expressions
 from omq_sparql.owl.kinds import reach
-from omq_sparql.owl.manchester import Names
+from omq_sparql.owl.nodes import Unreadable
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
+from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SWRL, XSD, Node, Term, is_built_in
 
 TRAITS = {NamedNode(f"{OWL.iri}{trait.value}Property"): trait for trait in owl.Trait}

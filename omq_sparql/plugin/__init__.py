@@ -13,9 +13,9 @@ from rdflib.plugins.sparql.sparql import Query
 from rdflib.plugins.stores.memory import Memory
 from rdflib.term import Identifier
 
+from omq_sparql.plugin.conversion import IncompleteWarning
+from omq_sparql.plugin.graphs import Selection
 from omq_sparql.plugin.querying import answer
-from omq_sparql.plugin.results import IncompleteWarning
-from omq_sparql.plugin.selection import Selection
 
 __all__ = ["IncompleteWarning", "Processor", "ReasoningStore"]
 

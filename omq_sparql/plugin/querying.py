@@ -12,22 +12,21 @@ from pyoxigraph import DefaultGraph
 from rdflib import BNode, Literal, URIRef
 from rdflib.plugins.sparql.sparql import Query
 
-from omq_sparql.answering.answerer import Question, Settings, evaluation_errors
+from omq_sparql.answering.answerer import evaluation_errors
+from omq_sparql.answering.question import Question
 from omq_sparql.errors import QueryError
-from omq_sparql.limits import Limits
+from omq_sparql.options import Options, Settings
 from omq_sparql.plugin import bindings
-from omq_sparql.plugin.cache import mirrored
+from omq_sparql.plugin.codec import RELATIVE, iri
+from omq_sparql.plugin.conversion import IncompleteWarning, converted
+from omq_sparql.plugin.graphs import Selection
 from omq_sparql.plugin.outline import Outline
-from omq_sparql.plugin.results import IncompleteWarning, converted
-from omq_sparql.plugin.selection import Selection
-from omq_sparql.plugin.terms import RELATIVE, iri
+from omq_sparql.plugin.registry import mirrored
 from omq_sparql.rdf.vocabulary import PREFIXES
 from omq_sparql.sources import Sources, load
 from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.terms import Source
 from omq_sparql.sparql.validation import checked
-
-_OPTIONS = "reasoning, closed, closed_entailed, engine, limits and base"
 
 
 def answer(
@@ -38,16 +37,11 @@ def answer(
     /,
     *,
     reasoning: str | bool | None = None,
-    closed: str | Iterable[str] = (),
-    closed_entailed: str | Iterable[str] = (),
-    engine: str = "lazy",
-    limits: Limits | None = None,
     base: str | None = None,
     infer: str | bool | None = None,
-    **unknown: object,
+    **keywords: Any,
 ) -> Mapping[str, Any]:
-    for name in unknown:
-        raise TypeError(f"there is no option {name!r}; the options are {_OPTIONS}")
+    options = Options.of(keywords)
     text, own_namespaces, own_base = _arguments(query)
     declared = {**PREFIXES, **dict(selection.store.namespaces()), **namespaces, **own_namespaces}
     prefixes = {str(prefix): iri(str(namespace)).value for prefix, namespace in declared.items()}
@@ -56,19 +50,21 @@ def answer(
     question = Question(text, mode, base, (*prefixes.items(),))
     if not selection.is_dataset:  # rdflib ignores FROM where there is just one graph
         question = replace(question, default_graphs=(DefaultGraph(),))
-    limits = limits or Limits()
-    closures = _iris(closed, prefixes), _iris(closed_entailed, prefixes)
-    sources = Sources(closed=closures[0], closed_entailed=closures[1], prefixes=prefixes)
-    settings = Settings(engine=engine, limits=limits)
+    options = replace(
+        options,
+        closed=_iris(options.closed, prefixes),
+        closed_entailed=_iris(options.closed_entailed, prefixes),
+    )
+    sources, settings = Sources(prefixes=prefixes), Settings.extending(options)
 
-    outline = _outline(text, base, question.prefixes, limits.query_depth)
+    outline = _outline(text, base, question.prefixes, options.limits.query_depth)
     variables = {variable.value: variable for _, variable in outline.occurrences}
     used = {
         variables[name]: _term(name, value)
         for key, value in given.items()
         if (name := str(key).lstrip("?$")) in variables and value is not None
     }
-    with mirrored(selection, (closures, engine, limits), lambda: load(sources, settings)) as mirror:
+    with mirrored(selection, options, lambda: load(sources, settings)) as mirror:
         values = {variable: mirror.codec.encode(term) for variable, term in used.items()}
         if values:
             question = replace(
@@ -106,10 +102,10 @@ def _outline(text: str, base: str, prefixes: tuple[tuple[str, str], ...], max_de
     return Outline(replace(source, text=splice(text, outline.expansion))) if outline.expansion else outline
 
 
-def _iris(names: str | Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:
+def _iris(names: Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:
     """Written out, so that a closure is the same closure under any prefixes."""
     found = set()
-    for name in [names] if isinstance(names, str) else names or ():
+    for name in names:
         prefix, colon, local = str(name).partition(":")
         if isinstance(name, URIRef):
             found.add(str(iri(str(name))))

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from omq_sparql.errors import LimitError
+from omq_sparql.rdf.decoding import Source
 from omq_sparql.rdf.iris import resolved
-from omq_sparql.rdf.source import Source
 
 
 def with_local_contexts(source: Source, base: str | None, contexts: Mapping[str, Path]) -> bytes:

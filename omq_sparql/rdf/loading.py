@@ -14,6 +14,7 @@ from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
+from omq_sparql.rdf.decoding import BlockReader, Source
 from omq_sparql.rdf.iris import file_iri
 from omq_sparql.rdf.jsonld import with_local_contexts
 from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
@@ -22,7 +23,6 @@ from omq_sparql.rdf.owl_syntaxes.manchester import read_manchester
 from omq_sparql.rdf.owl_syntaxes.mapping import Translator
 from omq_sparql.rdf.owl_syntaxes.owlxml import read_owlxml
 from omq_sparql.rdf.rdfxml import is_owlxml, load_rdfxml
-from omq_sparql.rdf.source import BlockReader, Source
 from omq_sparql.rdf.syntaxes import OwlSyntax, formats
 from omq_sparql.rdf.xml_prolog import XmlDocument
 

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 from pyoxigraph import NamedNode, RdfFormat, Store, parse
 
+from omq_sparql.rdf.decoding import BlockReader, Source
 from omq_sparql.rdf.iris import resolved
-from omq_sparql.rdf.source import BlockReader, Source
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.rdf.xml_prolog import REFERENCE, Root, XmlDocument
 from omq_sparql.rdf.xml_rewriting import declared_namespaces, rewritten

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from pyoxigraph import RdfFormat
 
-from omq_sparql.rdf.source import Source
+from omq_sparql.rdf.decoding import Source
 
 _LEAD = re.compile(rb"(?:\s+|#[^\r\n]*)*+")
 # An IRI in angle brackets holds no space, and the root of RDF/XML needs one for its namespaces.

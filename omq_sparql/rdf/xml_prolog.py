@@ -10,7 +10,7 @@ from itertools import chain
 from xml.parsers import expat
 
 from omq_sparql.errors import LimitError
-from omq_sparql.rdf.source import Source
+from omq_sparql.rdf.decoding import Source
 
 REFERENCE = re.compile(rb"&([^\s&;<#]++);")
 _DECLARATION = re.compile(rb"\A\s*<\?xml\s[^>]*\?>")

@@ -1,6 +1,6 @@
 """Answer-set rules whose bodies query the ontology: the cq-programs of Eiter et al.
 
-    run(reasoner, "bad(X) :- &ask{ X :parent ?z . Y :parent ?z . X :hates Y }.")
+    run(answerer, "bad(X) :- &ask{ X :parent ?z . Y :parent ?z . X :hates Y }.")
 
 A program is parsed (`scanner`, `atoms`, `program`), rewritten (`optimiser`), bounded stratum by
 stratum (`bounds`), and solved with its guesses checked (`solving`). Only `ontology` reaches the reasoner.
@@ -9,23 +9,23 @@ stratum (`bounds`), and solved with its guesses checked (`solving`). Only `ontol
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InputError, LimitError
-from omq_sparql.reasoner import Reasoner
 from omq_sparql.rules.answers import Atom, RulesResult, read_sets
-from omq_sparql.rules.deadline import within
-from omq_sparql.rules.grounding import Grounder
-from omq_sparql.rules.ontology import Ontology, exclusively, prefixes_of
+from omq_sparql.rules.evaluation.answer_sets import solve
+from omq_sparql.rules.evaluation.grounding import Grounder
+from omq_sparql.rules.evaluation.time_limit import within
+from omq_sparql.rules.external.source import Ontology
+from omq_sparql.rules.language.constants import Symbols
+from omq_sparql.rules.language.cq_program import parse_program
+from omq_sparql.rules.language.unparsing import program_text
 from omq_sparql.rules.optimiser import optimise
-from omq_sparql.rules.printing import program_text
-from omq_sparql.rules.program import parse_program
-from omq_sparql.rules.solving import solve
-from omq_sparql.rules.terms import Symbols
 
 __all__ = ["Atom", "RulesResult", "rewritten", "run"]
 
 
 def run(
-    reasoner: Reasoner,
+    answerer: Answerer,
     program: str,
     *,
     models: int | None = None,
@@ -50,7 +50,7 @@ def run(
         raise InputError(f"{time_limit!r} is not a positive number of seconds")
 
     def work() -> RulesResult:
-        grounder = _prepare(reasoner, program, show, optimize, name)
+        grounder = _prepare(answerer, program, show, optimize, name)
         found = solve(grounder, models or None, consequences)
         return RulesResult(
             read_sets(found.sets, grounder.symbols),
@@ -61,12 +61,12 @@ def run(
             grounder.program.prefixes,
         )
 
-    with exclusively(reasoner), _bounded_recursion():
+    with _bounded_recursion():
         return work() if time_limit is None else within(time_limit, work)
 
 
 def rewritten(
-    reasoner: Reasoner,
+    answerer: Answerer,
     program: str,
     *,
     show: Iterable[str] | None = None,
@@ -74,8 +74,8 @@ def rewritten(
     name: str = "program",
 ) -> str:
     """The program that `run` evaluates for the present data."""
-    with exclusively(reasoner), _bounded_recursion():
-        grounder = _prepare(reasoner, program, show, optimize, name)
+    with _bounded_recursion():
+        grounder = _prepare(answerer, program, show, optimize, name)
         return program_text(grounder.program, grounder.symbols)
 
 
@@ -88,10 +88,10 @@ def _bounded_recursion() -> Iterator[None]:
 
 
 def _prepare(
-    reasoner: Reasoner, text: str, show: Iterable[str] | None, optimize: bool, name: str
+    answerer: Answerer, text: str, show: Iterable[str] | None, optimize: bool, name: str
 ) -> Grounder:
     symbols = Symbols()
     shown = None if show is None else [show] if isinstance(show, str) else list(show)
-    program = parse_program(text, name, prefixes_of(reasoner), symbols, shown)
-    ontology = Ontology(reasoner, program, symbols)
+    program = parse_program(text, name, dict(answerer.prefixes), symbols, shown)
+    ontology = Ontology(answerer, program, symbols)
     return Grounder(optimise(program, ontology, symbols) if optimize else program, ontology, symbols)

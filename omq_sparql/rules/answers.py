@@ -11,10 +11,10 @@ from clingo import Symbol, SymbolType
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from omq_sparql.errors import InputError
-from omq_sparql.owl.manchester import Names
+from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import XSD
-from omq_sparql.rules.program import SHOWN_TERM
-from omq_sparql.rules.terms import Datum, Symbols, is_own
+from omq_sparql.rules.language.constants import Datum, Symbols, is_own
+from omq_sparql.rules.language.cq_program import SHOWN_TERM
 
 FORMATS = ("text", "json")
 _Key = tuple[object, ...]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from omq_sparql.errors import InputError
 from omq_sparql.limits import Limits
+from omq_sparql.options import Options
 from omq_sparql.upstream import UpstreamConfig
 
 
@@ -27,14 +28,10 @@ class ServerLimits(Limits):
 
 
 @dataclass(frozen=True)
-class Config:
+class Config(Options):
     files: tuple[Path, ...] = ()
     store: Path | None = None
     upstream: UpstreamConfig | None = None
-    closed: tuple[str, ...] = ()
-    closed_entailed: tuple[str, ...] = ()
-    union_default_graph: bool = False
-    engine: str = "lazy"
     imports: Mapping[str, Path] = field(default_factory=dict)
     contexts: Mapping[str, Path] = field(default_factory=dict)
     prefixes: Mapping[str, str] = field(default_factory=dict)
@@ -54,6 +51,7 @@ class Config:
     limits: ServerLimits = field(default_factory=ServerLimits)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not 0 <= self.port <= 65535:
             raise InputError("port must be between 0 and 65535")
         if self.token is not None and not (self.token and all("!" <= each <= "~" for each in self.token)):

@@ -18,9 +18,9 @@ from omq_sparql.server.failures import Failure
 from omq_sparql.server.storage.archive import Archive, Contents, Journal
 from omq_sparql.server.storage.durable import DurableStore
 from omq_sparql.server.workers.changes import Changed, Refresh
-from omq_sparql.server.workers.loading import Load
 from omq_sparql.server.workers.pool import Pool
 from omq_sparql.server.workers.process import Done, Process
+from omq_sparql.server.workers.startup import Load
 from omq_sparql.server.workers.worker import Job
 from omq_sparql.upstream import Client
 

@@ -1,1 +1,10 @@
-"""Query text to basic graph patterns, and back."""
+"""Query text to basic graph patterns, each with its place in the text.
+
+>>> from omq_sparql.sparql.parser import parse_query
+>>> (pattern,) = parse_query("SELECT ?x { ?x <urn:attends> ?y }").patterns
+>>> pattern.spans, [str(each) for each in pattern.exposed]  # ?y is existential
+(((12, 31),), ['?x'])
+
+pyoxigraph has no syntax tree, so this reads just enough. A query is never printed from a tree: `splice` edits
+its text by position.
+"""

@@ -62,3 +62,12 @@ class Query:
     default_graphs: tuple[NamedNode, ...]  # FROM
     named_graphs: tuple[NamedNode, ...]  # FROM NAMED
     prefixes: tuple[tuple[str, str], ...]
+
+    @property
+    def has_empty_paths(self) -> bool:
+        """Whether a path can have length zero, and so match the terms of any triple."""
+        return any(path.may_be_empty for pattern in self.patterns for path in pattern.paths)
+
+    @property
+    def ranges_over_graphs(self) -> bool:
+        return any(isinstance(graph.name, Variable) for graph in self.graphs)

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Store
 
+from omq_sparql.datalog.relations import Ids, Relation, distinct
 from omq_sparql.rdf.vocabulary import RDF, Node
-from omq_sparql.solving.relations import Ids, Relation, distinct
-from omq_sparql.store.terms import Terms
+from omq_sparql.store.dictionary import Terms
 
 GraphName = NamedNode | BlankNode | DefaultGraph
 

@@ -4,9 +4,9 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
 from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
 
+from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.rdf.vocabulary import hidden_graph
-from omq_sparql.solving.relations import Ids, Relation
-from omq_sparql.store.terms import Terms
+from omq_sparql.store.dictionary import Terms
 
 
 class _HiddenGraph:

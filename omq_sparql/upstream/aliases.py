@@ -5,8 +5,8 @@ from itertools import product
 
 from pyoxigraph import NamedNode
 
-from omq_sparql.solving.merging import Merging
-from omq_sparql.store.terms import Terms
+from omq_sparql.store.dictionary import Terms
+from omq_sparql.store.merging import Merging
 from omq_sparql.upstream.footprint import Shape
 
 

@@ -12,7 +12,7 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import LimitError
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import RDF
-from omq_sparql.upstream import schema, virtuoso
+from omq_sparql.upstream import axiom_triples, virtuoso
 from omq_sparql.upstream.endpoint import Endpoint
 from omq_sparql.upstream.fetching import Batch, Census, Changed, Fetcher
 from omq_sparql.upstream.selection import Layout, Selection, Wildcard, without_overlap
@@ -140,11 +140,15 @@ class Cache:
         self._held, self._ground, self._blank = wanted, rows.ground.census, rows.blank
 
     def _kept(self, quads: list[Quad]) -> list[Quad]:
-        return quads if self._config.read_axioms else [quad for quad in quads if not schema.is_schema(quad)]
+        return (
+            quads
+            if self._config.read_axioms
+            else [quad for quad in quads if not axiom_triples.is_schema(quad)]
+        )
 
     def is_only_upstream(self, selection: Selection) -> bool:
         """Whether the matches are the same with and without what the configuration adds or hides."""
-        if not self._config.read_axioms and schema.may_match_schema(selection):
+        if not self._config.read_axioms and axiom_triples.may_match_schema(selection):
             return False
         value = None if isinstance(selection.object, Wildcard) else selection.object
         graph = None if isinstance(selection.scope, Wildcard) else selection.scope

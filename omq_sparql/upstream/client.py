@@ -12,7 +12,7 @@ from werkzeug.http import parse_accept_header
 from omq_sparql.errors import LimitError, QueryError, UpstreamError
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
-from omq_sparql.upstream.config import UpstreamConfig
+from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.endpoint import FORM, TABLES, Endpoint, Parameters
 from omq_sparql.upstream.outline import ANY_DEPTH, counting
 from omq_sparql.upstream.transport import CHUNK, Reply, Request, spool

@@ -19,7 +19,7 @@ from pyoxigraph import (
 )
 
 from omq_sparql.upstream import virtuoso
-from omq_sparql.upstream.config import UpstreamConfig
+from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.transport import Reply, Request, Transport
 
 FORM = "application/x-www-form-urlencoded"

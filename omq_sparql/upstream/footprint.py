@@ -7,19 +7,20 @@ from functools import cached_property
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Store, Variable
 
-from omq_sparql.answering.schema import ABOUT_PROPERTIES, SCHEMA
-from omq_sparql.answering.spelled import read_pattern
-from omq_sparql.answering.view import EQUALITY, has_spellings
+from omq_sparql.answering.lookups import has_spellings
+from omq_sparql.answering.owl_patterns import read_pattern
+from omq_sparql.answering.translation import EQUALITY
+from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES, SCHEMA
+from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.logic.modules import Cones, reachable, relevant
+from omq_sparql.logic.normal_form import AtMost, Key, conclusions, signature
+from omq_sparql.logic.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
+from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.reader import TRAITS
 from omq_sparql.rdf.vocabulary import OWL, RDF, Term
-from omq_sparql.rewriting.modules import Cones, reachable, relevant
-from omq_sparql.rewriting.normal_form import Key, Limit, conclusions, signature
-from omq_sparql.rewriting.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
-from omq_sparql.rewriting.theory import Theory
-from omq_sparql.solving.terminology import Terminology
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
 
 Shape = tuple[NamedNode | None, NamedNode | None, NamedNode | None]  # None matches every term
@@ -122,7 +123,7 @@ class Footprints:
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
         self._entailed = {symbol for iri in entailed for symbol in terminology.symbols_of(iri)}
         self._cones = Cones(theory, theory.statements)
-        self.may_merge = any(isinstance(each, Key | Limit) for each in theory.statements)
+        self.may_merge = any(isinstance(each, Key | AtMost) for each in theory.statements)
         # Any closed predicate can be where an existential finds its witness.
         closed = filter(theory.is_closed, signature(theory.statements))
         self.of_consistency: set[Shape] = {

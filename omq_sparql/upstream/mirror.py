@@ -7,18 +7,19 @@ from math import inf
 
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode
 
-from omq_sparql.answering.answerer import MODES, Answerer, Question
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.question import MODES, Question
 from omq_sparql.errors import InconsistentError, LimitError, UpstreamError
 from omq_sparql.rdf.vocabulary import OWL
-from omq_sparql.solving.merging import Merging
 from omq_sparql.sparql.syntax import Query
+from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import GraphName
-from omq_sparql.store.terms import Terms
-from omq_sparql.upstream import schema, virtuoso
+from omq_sparql.store.merging import Merging
+from omq_sparql.upstream import axiom_triples, virtuoso
 from omq_sparql.upstream.aliases import under_every_name
 from omq_sparql.upstream.cache import Cache
 from omq_sparql.upstream.client import Client
-from omq_sparql.upstream.config import UpstreamConfig
+from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.footprint import EVERYTHING, Demand, Footprints, Shape, matched_by
 from omq_sparql.upstream.outline import inside
 from omq_sparql.upstream.selection import EVERY_GRAPH, Scope, Selection, Wildcard
@@ -40,7 +41,7 @@ class Mirror:
         self._answerer, self._config = answerer, config
         self._client = Client(config)
         self._cache = Cache(answerer, self._client.endpoint)
-        self._schema = schema.SELECTIONS if config.read_axioms else frozenset()
+        self._schema = axiom_triples.SELECTIONS if config.read_axioms else frozenset()
         self._base: Collection[Selection] = self._schema  # what the last check of consistency read
         self._expiry = -inf
         self._known_footprints: Footprints | None = None

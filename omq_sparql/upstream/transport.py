@@ -15,7 +15,7 @@ from urllib import request as urllib
 from urllib.parse import parse_qsl, urljoin, urlsplit
 
 from omq_sparql.errors import LimitError, UpstreamError
-from omq_sparql.upstream.config import UpstreamConfig
+from omq_sparql.upstream.connection import UpstreamConfig
 
 CHUNK = 2**16
 _TRANSIENT = (408, 429, 500, 502, 503, 504)

@@ -6,9 +6,9 @@ from itertools import combinations
 
 from pyoxigraph import Literal, NamedNode
 
-from omq_sparql.explaining.model import Unnamed
-from omq_sparql.rewriting.symbols import THING
-from omq_sparql.solving.relations import ids_of
+from omq_sparql.datalog.relations import ids_of
+from omq_sparql.explaining.why_not.interpretation import Unnamed
+from omq_sparql.logic.symbols import THING
 from tests.oracle.render import BASE
 from tests.oracle.terms import (
     DATA_PROPERTIES,

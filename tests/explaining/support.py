@@ -4,9 +4,10 @@ from dataclasses import replace
 from itertools import combinations
 
 from omq_sparql import Limits
-from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.answering.question import Question
 from omq_sparql.explaining import explain
-from omq_sparql.owl.manchester import render
+from omq_sparql.options import Settings
+from omq_sparql.owl.rendering import render
 from omq_sparql.sources import Sources, load
 from tests.oracle import Case, Closure, Query, certain_answers, fix_closures
 from tests.oracle.chase import merge_names

@@ -14,10 +14,10 @@ from random import Random
 import pytest
 
 from omq_sparql.explaining import explain
-from omq_sparql.explaining.absence import Absence
-from omq_sparql.explaining.inquiry import Inquiry
-from omq_sparql.explaining.rows import read_row
-from omq_sparql.explaining.shrinking import Deadline
+from omq_sparql.explaining.minimising.contraction import Deadline
+from omq_sparql.explaining.row.given import read_row
+from omq_sparql.explaining.row.inquiry import Inquiry
+from omq_sparql.explaining.why_not.absence import Absence
 from tests import comparison
 from tests.explaining.evaluator import structure_of
 from tests.explaining.support import (
@@ -75,7 +75,7 @@ def check_non_answer(case, answerer, values):
     refutation = Absence(inquiry, view, read_row(inquiry, row), Deadline(600)).refutation()
     model = structure_of(refutation.world, view.base, case)
     is_fragile = tags(case.axioms + case.facts + case.query.atoms) & FRAGILE or not is_c_acyclic(case)
-    if refutation.doubts or model.has_unknown_value or (model.is_folded and is_fragile):
+    if refutation.caveats or model.has_unknown_value or (model.is_folded and is_fragile):
         yield "countermodel with no finite form to check"
         return
     assert [each for each in case.axioms + case.facts if not model.satisfies(each)] == []

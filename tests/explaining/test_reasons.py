@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from omq_sparql import InconsistentError, Limits, Reasoner
-from omq_sparql.explaining import explain, shrinking
+from omq_sparql.explaining import explain
+from omq_sparql.explaining.minimising import contraction
 from tests.explaining.support import PREFIXES, ask, knowing, question, texts
 
 COURSES = (Path(__file__).parents[2] / "examples/courses/courses.ttl").read_text()
@@ -129,7 +130,7 @@ def test_whenever_time_runs_out_what_is_shown_still_clashes(monkeypatch):
     for looks in range(0, 60, 3):
         clock = count()
         monkeypatch.setattr(
-            shrinking.Deadline, "passed", property(lambda _, clock=clock, looks=looks: next(clock) >= looks)
+            contraction.Deadline, "passed", property(lambda _, clock=clock, looks=looks: next(clock) >= looks)
         )
         explanation = ask(data)
         assert explanation.kind == "inconsistent"

@@ -32,7 +32,7 @@ def loaded(data, limits=None, name="data", **options):
 def test_content_decides_whatever_the_name_and_encoding(extension, encoding):
     data = TEXTS[extension].replace("\n", "\r\n").encode(encoding)
     for name in (f"a.{extension}", f"A.{extension.upper()}.GZ", "a.owl", "a.nt", "a.json", "a"):
-        assert loaded(data, name=name) == loaded(gzip.compress(data), name=name) == [TRIPLE]
+        assert loaded(data, name=name) == loaded(gzip.compress(data, mtime=0), name=name) == [TRIPLE]
 
 
 @pytest.mark.parametrize("extension", ["ttl", "trig", "rdf", "jsonld"])
@@ -59,7 +59,9 @@ def test_charset_parameter():
     assert loaded(TEXTS["nt"].encode("latin-1"), media_type="text/turtle; charset=ISO-8859-1") == [TRIPLE]
 
 
-@pytest.mark.parametrize("data", [b"", b"\xef\xbb\xbf", b" \r\n", b"# nothing", b"[]", gzip.compress(b"")])
+@pytest.mark.parametrize(
+    "data", [b"", b"\xef\xbb\xbf", b" \r\n", b"# nothing", b"[]", gzip.compress(b"", mtime=0)]
+)
 @pytest.mark.parametrize("name", ["a.owl", "a.jsonld"])
 def test_empty_documents(data, name):
     assert loaded(data, name=name) == []
@@ -100,7 +102,7 @@ def test_a_pipe(tmp_path):
         (TEXTS["ttl"].encode("latin-1"), "line 3: .*not valid UTF-8"),
         (b'{"@id":\n}', "line 2: "),
         (b'{"name": "Ann"}', "@context"),
-        (gzip.compress(TEXTS["nt"].encode())[:-9], "gzip"),
+        (gzip.compress(TEXTS["nt"].encode(), mtime=0)[:-9], "gzip"),
         (b"format-version: 1.2", "OBO.*robot convert"),
     ],
 )
@@ -121,9 +123,9 @@ def test_missing_file_and_folder(tmp_path):
 
 def test_decompressed_size_limit():
     data = TEXTS["nt"].encode() * 100
-    assert loaded(gzip.compress(data), Limits(decompressed_bytes=len(data))) == [TRIPLE]
+    assert loaded(gzip.compress(data, mtime=0), Limits(decompressed_bytes=len(data))) == [TRIPLE]
     with pytest.raises(LimitError, match="decompressed_bytes"):
-        loaded(gzip.compress(data), Limits(decompressed_bytes=len(data) - 1))
+        loaded(gzip.compress(data, mtime=0), Limits(decompressed_bytes=len(data) - 1))
 
 
 def test_nested_triple_terms_are_limited():

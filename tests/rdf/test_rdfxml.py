@@ -3,8 +3,8 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Store
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
+from omq_sparql.rdf.decoding import BLOCK_BYTES
 from omq_sparql.rdf.loading import load_bytes
-from omq_sparql.rdf.source import BLOCK_BYTES
 from omq_sparql.rdf.vocabulary import OWL, RDF
 
 NAMESPACES = f'xmlns:rdf="{RDF.iri}" xmlns:e="http://e/"'

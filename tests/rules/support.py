@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from omq_sparql import Reasoner, rules
+from omq_sparql import Reasoner
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "rules"
 PREFIXES = """
@@ -30,7 +30,7 @@ def texts(result):
 def solve(turtle, program, **options):
     """The answer sets, which must be exact, and the same with and without the optimiser."""
     source = reasoner(turtle)
-    plain, optimised = (rules.run(source, program, optimize=each, **options) for each in (False, True))
+    plain, optimised = (source.rules(program, optimize=each, **options) for each in (False, True))
     assert (plain.reasons, optimised.reasons) == ((), ())
     assert texts(plain) == texts(optimised)
     return texts(plain)

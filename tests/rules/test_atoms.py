@@ -1,7 +1,5 @@
 import pytest
 
-from omq_sparql import rules
-
 from .support import reasoner, solve, texts
 
 CASES = ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :a a :A . :b a :B ."
@@ -57,7 +55,7 @@ def test_closed_predicates_count():
 
 
 def test_an_inequality_on_an_unnamed_thing_is_reported():
-    result = rules.run(reasoner(SOME), "p(X) :- &ask{ X :r ?y . ?y != X }.")
+    result = reasoner(SOME).rules("p(X) :- &ask{ X :r ?y . ?y != X }.")
     assert (texts(result), result.status) == (["p(:b)"], "incomplete")
     assert "line 1" in result.reasons[0]
 
@@ -65,6 +63,6 @@ def test_an_inequality_on_an_unnamed_thing_is_reported():
 @pytest.mark.parametrize("inputs", ["", "[:A += q]"])
 def test_an_incomplete_atom_makes_the_result_incomplete(inputs):
     source = reasoner("<urn:o> owl:imports <urn:missing> . :a a :A .")
-    result = rules.run(source, f"q(:b). p(X) :- &ask{inputs}{{ X a :A }}.")
+    result = source.rules(f"q(:b). p(X) :- &ask{inputs}{{ X a :A }}.")
     assert result.status == "incomplete"
     assert "urn:missing" in result.reasons[0]

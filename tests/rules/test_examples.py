@@ -2,7 +2,7 @@
 
 import pytest
 
-from omq_sparql import Reasoner, rules
+from omq_sparql import Reasoner
 
 from .support import EXAMPLES, solve, texts
 
@@ -44,5 +44,5 @@ def test_example_14_finds_both_names():
     ],
 )
 def test_the_example_files(name, expected):
-    result = rules.run(Reasoner(EXAMPLES / f"{name}.ttl"), (EXAMPLES / f"{name}.lp").read_text())
+    result = Reasoner(EXAMPLES / f"{name}.ttl").rules((EXAMPLES / f"{name}.lp").read_text())
     assert texts(result) == [expected]

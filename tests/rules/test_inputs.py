@@ -1,7 +1,8 @@
 import pytest
 
-from omq_sparql import InconsistentError, LimitError, rules
-from omq_sparql.rules import grounding, ontology
+from omq_sparql import InconsistentError, LimitError
+from omq_sparql.rules.evaluation import grounding
+from omq_sparql.rules.external import source
 
 from .support import reasoner, solve, texts
 
@@ -89,9 +90,9 @@ def test_competing_defaults_give_an_answer_set_each():
 @pytest.fixture
 def asked(monkeypatch):
     """Each query that reaches a reasoner, with its input."""
-    calls, ask = [], ontology.Ontology._ask
+    calls, ask = [], source.Ontology._ask
     monkeypatch.setattr(
-        ontology.Ontology, "_ask", lambda self, *rest: calls.append(rest[1:]) or ask(self, *rest)
+        source.Ontology, "_ask", lambda self, *rest: calls.append(rest[1:]) or ask(self, *rest)
     )
     return calls
 
@@ -99,7 +100,7 @@ def asked(monkeypatch):
 def test_a_positive_loop_is_followed_without_guessing(asked):
     turtle = "[ owl:onProperty :r ; owl:someValuesFrom :A ] rdfs:subClassOf :B ."
     turtle += "".join(f":n{n + 1} :r :n{n} ." for n in range(5))
-    result = rules.run(reasoner(turtle), "p(:n0). p(X) :- &ask[:A += p]{ X a :B }.")
+    result = reasoner(turtle).rules("p(:n0). p(X) :- &ask[:A += p]{ X a :B }.")
     assert texts(result) == [" ".join(f"p(:n{n})" for n in range(6))]
     assert len(asked) == 6
 
@@ -107,7 +108,7 @@ def test_a_positive_loop_is_followed_without_guessing(asked):
 def test_nothing_is_asked_twice_and_lessons_prune_the_search(asked):
     turtle = ":A rdfs:subClassOf :B ." + "".join(f":n{n} a :D ." for n in range(12))
     program = "{ p(X) } :- &ask{ X a :D }. :- &ask{ X a :D }, not &ask[:A += p]{ X a :B }."
-    (atoms,) = rules.run(reasoner(turtle), program).answer_sets
+    (atoms,) = reasoner(turtle).rules(program).answer_sets
     assert len(atoms) == 12
     assert len(set(asked)) == len(asked) < 100  # of 4,096 inputs
 
@@ -115,29 +116,29 @@ def test_nothing_is_asked_twice_and_lessons_prune_the_search(asked):
 def test_the_data_is_left_as_it_was():
     source = reasoner(SUB)
     before = set(source.materialize())
-    rules.run(source, "p(:a). q(X) :- &ask[:A += p, :E -= p]{ X a :B }.")
+    source.rules("p(:a). q(X) :- &ask[:A += p, :E -= p]{ X a :B }.")
     assert set(source.materialize()) == before
 
 
 def test_data_that_is_inconsistent_by_itself_is_an_error():
     with pytest.raises(InconsistentError):
-        rules.run(reasoner(":A owl:disjointWith :B . :a a :A, :B ."), "p.")
+        reasoner(":A owl:disjointWith :B . :a a :A, :B .").rules("p.")
 
 
 def test_constraining_too_many_pairs_is_an_error(monkeypatch):
     monkeypatch.setattr(grounding, "MAX_CONSTRAINED", 8)
     with pytest.raises(LimitError, match="line 1: &= would deny 9 pairs"):
-        rules.run(reasoner(EDGES), "p(:a, :b). q :- &ask[:r &= p]{ :a :r :b }.")
+        reasoner(EDGES).rules("p(:a, :b). q :- &ask[:r &= p]{ :a :r :b }.")
 
 
 def test_an_error_during_the_search_keeps_its_type(monkeypatch):
-    ask = ontology.Ontology._ask
+    ask = source.Ontology._ask
 
     def fail_on_one(self, query, sparql, assertions):
         if len(assertions) == 1:
             raise LimitError("too much")
         return ask(self, query, sparql, assertions)
 
-    monkeypatch.setattr(ontology.Ontology, "_ask", fail_on_one)
+    monkeypatch.setattr(source.Ontology, "_ask", fail_on_one)
     with pytest.raises(LimitError, match="too much"):
-        rules.run(reasoner(SUB), "{ p(:a; :b) }. q(X) :- &ask[:A += p]{ X a :B }.")
+        reasoner(SUB).rules("{ p(:a; :b) }. q(X) :- &ask[:A += p]{ X a :B }.")

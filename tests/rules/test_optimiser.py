@@ -9,7 +9,7 @@ DATA = ":a a :A ; :r :b, :c . :b a :A, :B ; :r :c . :c a :B ."
 
 def optimised(program, turtle=DATA, **options):
     solve(turtle, program, **options)
-    lines = rules.rewritten(reasoner(turtle), program, **options).splitlines()
+    lines = rules.rewritten(reasoner(turtle)._answerer, program, **options).splitlines()
     return " ".join(line.strip() for line in lines if not line.startswith("#"))
 
 

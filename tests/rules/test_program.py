@@ -30,7 +30,7 @@ from .support import reasoner, solve
 )
 def test_the_language_is_clingo_with_rdf_terms(program, expected):
     assert solve("", program) == [expected]
-    assert solve("", rules.rewritten(reasoner(), program)) == [expected]
+    assert solve("", rules.rewritten(reasoner()._answerer, program)) == [expected]
 
 
 @pytest.mark.parametrize(
@@ -82,4 +82,4 @@ def test_the_language_is_clingo_with_rdf_terms(program, expected):
 )
 def test_a_bad_program_gets_its_line_and_cause(program, line, cause):
     with pytest.raises(InputError, match=f"^my.lp, line {line}: .*{re.escape(cause)}"):
-        rules.run(reasoner(":A a owl:Class . :a a :A ."), program, name="my.lp")
+        rules.run(reasoner(":A a owl:Class . :a a :A .")._answerer, program, name="my.lp")

@@ -4,7 +4,7 @@ import clingo
 import pytest
 
 from omq_sparql import Reasoner, rules
-from omq_sparql.rules.costs import Costs
+from omq_sparql.rules.optimiser.costs import Costs
 
 from .generator import generate, program_text
 from .reference import answer_sets
@@ -25,16 +25,16 @@ def compare_with_the_definitions(seed):
     source, text = Reasoner(data=case.turtle()), program_text(program)
     note = f"seed {seed}\n{case}\n{text}"
     for optimize in (False, True):
-        assert as_tuples(rules.run(source, text, optimize=optimize)) == expected, note
+        assert as_tuples(source.rules(text, optimize=optimize)) == expected, note
 
     # A filter lets the optimiser unfold, and the program that it prints must mean the same.
     if shown := next((rule.head[0][0] for rule in program if rule.head), None):
         visible = {frozenset(atom for atom in atoms if atom[0] == shown) for atoms in expected}
-        printed = rules.rewritten(source, text, show=[shown])
-        assert as_tuples(rules.run(source, printed, optimize=False)) == sorted(visible, key=sorted), note
+        printed = rules.rewritten(source._answerer, text, show=[shown])
+        assert as_tuples(source.rules(printed, optimize=False)) == sorted(visible, key=sorted), note
 
     mode, combine = ("cautious", frozenset.intersection) if seed % 4 < 2 else ("brave", frozenset.union)
-    assert as_tuples(rules.run(source, text, consequences=mode)) == ([combine(*expected)] if expected else [])
+    assert as_tuples(source.rules(text, consequences=mode)) == ([combine(*expected)] if expected else [])
 
 
 @pytest.fixture
@@ -88,5 +88,5 @@ def test_loops_through_a_query_agree_with_the_same_loops_in_rules(seed):
     """)
     for name in "abc":
         program = program.replace(f"({name})", f"(:{name})")
-    result = rules.run(source, program + "c(X) :- &ask[:P += p/1, :Q += q/1]{ X a :C }.")
+    result = source.rules(program + "c(X) :- &ask[:P += p/1, :Q += q/1]{ X a :C }.")
     assert [each.replace(":", "") for each in texts(result)] == expected, program

@@ -15,7 +15,7 @@ REGION = [str(EXAMPLES / "region.lp"), str(EXAMPLES / "wine.ttl")]
 
 
 def test_the_first_answer_sets():
-    first, every = (rules.run(reasoner(DATA), CHOICE, models=count) for count in (1, 3))
+    first, every = (reasoner(DATA).rules(CHOICE, models=count) for count in (1, 3))
     assert (len(first.answer_sets), first.exhausted) == (1, False)
     assert (len(every.answer_sets), every.exhausted) == (2, True)
 
@@ -23,7 +23,7 @@ def test_the_first_answer_sets():
 def test_consequences():
     assert solve(DATA, CHOICE, consequences="cautious") == ["some"]
     assert solve(DATA, CHOICE, consequences="brave", show=["q"]) == ["q(:a) q(:b)"]
-    none = rules.run(reasoner(), "p. :- p.", consequences="cautious")
+    none = reasoner().rules("p. :- p.", consequences="cautious")
     assert (none.satisfiable, none.serialize()) == (False, b"No answer set.\n")
 
 
@@ -35,11 +35,11 @@ def test_a_filter_overrules_show_and_merges_what_then_looks_alike():
 def test_only_optimal_answer_sets_count():
     program = CHOICE + ":~ q(:a). [5@1] :~ q(:b). [2@1]"
     assert solve(DATA, program, show=["p"]) == ["p(:b)"]
-    assert rules.run(reasoner(DATA), program).costs == (2,)
+    assert reasoner(DATA).rules(program).costs == (2,)
 
 
 def test_atoms_hold_rdf_terms():
-    result = rules.run(reasoner(), '-p(:a, 1, "x"@en, f(c)).')
+    result = reasoner().rules('-p(:a, 1, "x"@en, f(c)).')
     ((atom,),) = result.answer_sets
     own = rules.Atom("f", (rules.Atom("c"),))
     assert atom == rules.Atom(
@@ -65,26 +65,26 @@ def test_atoms_hold_rdf_terms():
 )
 def test_bad_options(options, cause):
     with pytest.raises(InputError, match=cause):
-        rules.run(reasoner(), "visit.", **options)
+        reasoner().rules("visit.", **options)
 
 
 def test_the_time_limit_stops_grounding_and_leaves_the_reasoner_usable():
     source = reasoner(DATA)
     with pytest.raises(LimitError, match=r"time limit of 0\.2 s"):
-        rules.run(source, "p(0). p(N + 1) :- p(N).", time_limit=0.2)
-    assert rules.run(source, CHOICE, time_limit=60) == rules.run(source, CHOICE)
+        source.rules("p(0). p(N + 1) :- p(N).", time_limit=0.2)
+    assert source.rules(CHOICE, time_limit=60) == source.rules(CHOICE)
 
 
 def test_errors_cross_from_the_limited_process():
     with pytest.raises(InputError, match="unsafe"):
-        rules.run(reasoner(), "p(X).", time_limit=60)
+        reasoner().rules("p(X).", time_limit=60)
     with pytest.raises(InconsistentError):
-        rules.run(reasoner(":a a owl:Nothing ."), "p.", time_limit=60)
+        reasoner(":a a owl:Nothing .").rules("p.", time_limit=60)
 
 
 def test_a_term_that_is_too_deep_is_an_error():
     with pytest.raises(LimitError, match="nested too deeply"):
-        rules.run(reasoner(), "p(0, z). p(N + 1, s(T)) :- p(N, T), N < 2000. q(T) :- p(2000, T).", show="q")
+        reasoner().rules("p(0, z). p(N + 1, s(T)) :- p(N, T), N < 2000. q(T) :- p(2000, T).", show="q")
 
 
 def command(*arguments, given=""):

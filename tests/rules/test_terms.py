@@ -4,9 +4,8 @@ from random import Random
 import pytest
 from pyoxigraph import Literal
 
-from omq_sparql import rules
 from omq_sparql.rdf.vocabulary import XSD
-from omq_sparql.rules.terms import Symbols, value_key
+from omq_sparql.rules.language.constants import Symbols, value_key
 
 from .support import reasoner, solve
 
@@ -46,7 +45,7 @@ def test_values_compare_as_users_expect(turtle, program, expected):
     ],
 )
 def test_what_clingo_cannot_compute_is_reported(program):
-    result = rules.run(reasoner(PRICES), "\n" + program)
+    result = reasoner(PRICES).rules("\n" + program)
     assert result.status == "incomplete"
     assert "line 2" in result.reasons[0]
 
@@ -56,7 +55,7 @@ def test_every_term_comes_back_as_it_went_in():
         r"""[] :n "a\u0000b", "\"). q. %", "é"@fr, "x"^^xsd:integer, "NaN"^^xsd:double, -2147483648,
         "2020-13-45"^^xsd:date, 2147483648, [], <<( :a :b :c )>> ."""
     )
-    result = rules.run(source, f"q(X, N) :- {ASK}. p(X, N) :- &ask[:m += q]{{ X :m N }}.", show="p")
+    result = source.rules(f"q(X, N) :- {ASK}. p(X, N) :- &ask[:m += q]{{ X :m N }}.", show="p")
     (atoms,) = result.answer_sets
     assert {atom.arguments for atom in atoms} == set(source.query("SELECT ?x ?n { ?x :n ?n }"))
     assert b"<<( :a :b :c )>>" in result.serialize()

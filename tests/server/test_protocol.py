@@ -3,7 +3,7 @@ import json
 import pytest
 from pyoxigraph import NamedNode, QueryResultsFormat, RdfFormat, Triple, parse, parse_query_results
 
-from omq_sparql.server.formats import GRAPHS, TABLES
+from omq_sparql.server.negotiation import GRAPHS, TABLES
 from omq_sparql.server.web.responses import _reasons_header
 from tests.server.support import ANN, ATTENDS, CLOSED, COURSES, EX, App, failure, rows
 

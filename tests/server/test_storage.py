@@ -9,7 +9,7 @@ import pytest
 from pyoxigraph import CanonicalizationAlgorithm, Dataset, NamedNode, Quad, RdfFormat, Store
 
 from omq_sparql import InputError
-from omq_sparql.answering.answerer import Settings
+from omq_sparql.options import Settings
 from omq_sparql.server.storage import durable
 from omq_sparql.server.storage.archive import Declarations
 from omq_sparql.server.storage.editing import Edit

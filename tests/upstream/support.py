@@ -14,8 +14,9 @@ from pyoxigraph import (
     parse_query_results,
 )
 
-from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError
+from omq_sparql.options import Settings
 from omq_sparql.rdf.vocabulary import PREFIXES, is_hidden
 from omq_sparql.sources import Sources, load
 from omq_sparql.upstream import Client, Mirror, UpstreamConfig

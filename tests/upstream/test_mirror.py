@@ -3,9 +3,9 @@ import os
 import pytest
 from pyoxigraph import NamedNode
 
-from omq_sparql.answering.answerer import Question
-from omq_sparql.answering.report import report
+from omq_sparql.answering.question import Question
 from omq_sparql.errors import InputError, LimitError, UpstreamError
+from omq_sparql.inspection.report import report
 from omq_sparql.rdf.vocabulary import RDFS
 from omq_sparql.sources import Sources
 from tests.upstream.servers import Oxigraph

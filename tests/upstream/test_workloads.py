@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.answering.question import Question
+from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
 from tests.upstream.support import Embedded, Proxy
 

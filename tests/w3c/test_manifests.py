@@ -5,8 +5,9 @@ import re
 import pytest
 from pyoxigraph import BlankNode, Literal, NamedNode, Store
 
-from omq_sparql.answering.answerer import Question, Settings
+from omq_sparql.answering.question import Question
 from omq_sparql.limits import Limits
+from omq_sparql.options import Settings
 from omq_sparql.rdf.loading import load_file
 from omq_sparql.sources import Sources, load
 from tests.conftest import SHARED

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pyoxigraph import NamedNode
 
 from omq_sparql.errors import LimitError
+from omq_sparql.rdf.decoding import Source
 from omq_sparql.rdf.iris import resolved
-from omq_sparql.rdf.source import Source
 
 
 class Unreadable(Exception):

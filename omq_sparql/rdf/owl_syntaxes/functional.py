@@ -2,9 +2,9 @@
 
 import re
 
+from omq_sparql.rdf.decoding import Source
 from omq_sparql.rdf.owl_syntaxes.elements import Element, Unreadable, check_depth
 from omq_sparql.rdf.owl_syntaxes.mapping import ENTITIES, Translator
-from omq_sparql.rdf.source import Source
 
 _SPACE = r"(?:\s++|\#[^\r\n]*+)*+"
 _NAME = r"""<[^<>\s]*+>|(?:[^\s()<>"=@^\#\\]++|\\.)++"""

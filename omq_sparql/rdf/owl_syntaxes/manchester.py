@@ -10,10 +10,10 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+from omq_sparql.rdf.decoding import Source
 from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
 from omq_sparql.rdf.owl_syntaxes.functional import read_functional
 from omq_sparql.rdf.owl_syntaxes.mapping import Translator
-from omq_sparql.rdf.source import Source
 from omq_sparql.rdf.syntaxes import HOW_TO_CONVERT
 from omq_sparql.rdf.vocabulary import PREFIXES, XSD
 

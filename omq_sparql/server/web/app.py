@@ -5,10 +5,10 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTo
 
 from omq_sparql.errors import OMQError
 from omq_sparql.server.config import Config
-from omq_sparql.server.console import page
 from omq_sparql.server.failures import Failure, as_failure
 from omq_sparql.server.service import Service
-from omq_sparql.server.web import graph_store, guards, inspection, operation, protocol
+from omq_sparql.server.web import graph_store, guards, inspection, monitoring, protocol
+from omq_sparql.server.web.console import page
 from omq_sparql.server.web.metrics import Metrics
 from omq_sparql.server.web.reading import service, too_large
 from omq_sparql.server.web.responses import failed
@@ -18,7 +18,7 @@ def build_app(config: Config) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = config.limits.body_bytes + 1
     app.config["MAX_FORM_MEMORY_SIZE"] = None
-    for module in (operation, protocol, graph_store, inspection):
+    for module in (monitoring, protocol, graph_store, inspection):
         app.register_blueprint(module.routes)
     app.before_request(guards.check_host)
     app.register_blueprint(page.routes)  # after the guard, since it too answers before a route

@@ -8,7 +8,7 @@ from pyoxigraph import BlankNode, NamedNode, QueryResultsFormat, RdfFormat, Trip
 from omq_sparql.rdf.vocabulary import OMQ, RDF, Namespace
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import bad_request
-from omq_sparql.server.formats import GRAPHS, TABLES, not_acceptable
+from omq_sparql.server.negotiation import GRAPHS, TABLES, not_acceptable
 from omq_sparql.server.web.reading import preferred, service
 
 _SD = Namespace("http://www.w3.org/ns/sparql-service-description#")

@@ -5,7 +5,7 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.errors import LimitError
 from omq_sparql.server.failures import Failure, bad_request
-from omq_sparql.server.formats import GRAPHS, not_acceptable
+from omq_sparql.server.negotiation import GRAPHS, not_acceptable
 from omq_sparql.server.web.guards import check_may_update, check_updates_are_on
 from omq_sparql.server.web.reading import Parameters, body, preferred, service, unsupported
 from omq_sparql.server.web.responses import no_content, relayed, streamed

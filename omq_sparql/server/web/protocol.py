@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from flask import Blueprint, Response, request
 from pyoxigraph import NamedNode
 
-from omq_sparql.answering.answerer import Question
+from omq_sparql.answering.question import Question
 from omq_sparql.errors import LimitError
 from omq_sparql.server.failures import Failure, bad_request
-from omq_sparql.server.formats import GRAPHS, TABLES, Accepted, not_acceptable
+from omq_sparql.server.negotiation import GRAPHS, TABLES, Accepted, not_acceptable
 from omq_sparql.server.web.description import service_description
 from omq_sparql.server.web.guards import check_may_update
 from omq_sparql.server.web.reading import Parameters, preferred, service

@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode
 from werkzeug.datastructures import MultiDict
 from werkzeug.http import parse_list_header
 
-from omq_sparql.answering.answerer import MODES, Question
+from omq_sparql.answering.question import MODES, Question
 from omq_sparql.server.failures import Failure, bad_request
 from omq_sparql.server.service import Service
 

@@ -7,12 +7,14 @@ from typing import Any
 
 from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, serialize
 
-from omq_sparql.answering.answerer import Answerer, Plan, Question, evaluation_errors
-from omq_sparql.answering.report import report
+from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.question import Plan, Question
 from omq_sparql.errors import UpstreamError
 from omq_sparql.explaining import explain
+from omq_sparql.inspection.listing import listing
+from omq_sparql.inspection.report import report
 from omq_sparql.server.failures import Failure
-from omq_sparql.server.formats import GRAPHS, TABLES, Accepted, not_acceptable
+from omq_sparql.server.negotiation import GRAPHS, TABLES, Accepted, not_acceptable
 from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.server.workers.worker import Paused, State
 from omq_sparql.sparql.syntax import Query
@@ -131,7 +133,7 @@ class Rewrite:
         with state.reasoning():
             if state.mirror:
                 state.mirror.prepare_all(question)
-            return {"program": state.answerer.listing(question, self.with_facts)}
+            return {"program": listing(state.answerer, question, self.with_facts)}
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from omq_sparql.errors import OMQError
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import Failure, as_failure
 from omq_sparql.server.workers.channel import receive, send
-from omq_sparql.server.workers.results import RecentResults
+from omq_sparql.server.workers.result_cache import RecentResults
 from omq_sparql.upstream import Mirror
 
 FORK = "fork"  # a message that comes with the socket for the new process

@@ -1,0 +1,104 @@
+"""The pieces of a query that can have a certain solution with no match of names.
+
+Such a solution needs an existential variable, or a union of which different branches hold in different
+models.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pyoxigraph import BlankNode, NamedNode, Variable
+
+from omq_sparql.answering.owl_patterns import Branch, OwlReading
+from omq_sparql.answering.translation import Unknown, components, conjunctive_query, is_about_names, unknowns
+from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.logic.conjunctive import ConjunctiveQuery
+from omq_sparql.logic.symbols import Meaning, NamedClass, NamedRole
+from omq_sparql.owl import model as owl
+from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.sparql.syntax import BasicPattern, Query, TriplePattern, UnionPattern
+
+
+@dataclass(frozen=True, eq=False)
+class Subquery:
+    """A union of conjunctive queries, still as triple patterns."""
+
+    branches: Sequence[Branch]
+    head: Sequence[Unknown]
+
+
+@dataclass(frozen=True)
+class Component:
+    """Triples that existential variables connect. With no such variable, it has no subquery."""
+
+    triples: Sequence[TriplePattern]
+    subquery: Subquery | None
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    components: Mapping[BasicPattern, Sequence[Component]] = field(default_factory=dict)
+    unions: Mapping[UnionPattern, Subquery] = field(default_factory=dict)
+
+    @property
+    def subqueries(self) -> list[Subquery]:
+        parts = (each.subquery for found in self.components.values() for each in found)
+        return [*filter(None, parts), *self.unions.values()]
+
+
+def decompose(
+    query: Query, readings: Mapping[BasicPattern, OwlReading], base: KnowledgeBase
+) -> Decomposition:
+    unions = {}
+    for union in query.unions:
+        branches = [(readings[pattern].triples, readings[pattern]) for pattern in union.branches]
+        if any(_is_undetermined(base, each, reading) for triples, reading in branches for each in triples):
+            unions[union] = Subquery(branches, exposed(union.branches[0], branches[0][1]))
+    return Decomposition({pattern: _components(pattern, each) for pattern, each in readings.items()}, unions)
+
+
+def exposed(pattern: BasicPattern, reading: OwlReading) -> list[Unknown]:
+    return [term for term in unknowns(reading.triples, reading.expressions) if term in pattern.exposed]
+
+
+def _components(pattern: BasicPattern, reading: OwlReading) -> list[Component]:
+    existential = set(unknowns(reading.triples, reading.expressions)).difference(pattern.exposed)
+    found = []
+    for group in components(reading.triples, existential):
+        subquery = None
+        if existential.intersection(unknowns(group)):
+            head = [term for term in unknowns(group) if term in pattern.exposed]
+            # Edges between its exposed variables spare the search the pairs that they rule out.
+            links = [each for each in reading.triples if each not in group and _links(each, head)]
+            subquery = Subquery([([*group, *links], reading)], head)
+        found.append(Component(group, subquery))
+    return found
+
+
+def _links(triple: TriplePattern, head: Sequence[Unknown]) -> bool:
+    is_edge = (
+        isinstance(triple.predicate, NamedNode)
+        and triple.predicate != RDF.type
+        and not is_about_names(triple)
+    )
+    return is_edge and triple.subject != triple.object and {triple.subject, triple.object} <= set(head)
+
+
+def _is_undetermined(base: KnowledgeBase, triple: TriplePattern, reading: OwlReading) -> bool:
+    if triple.object in reading.expressions or isinstance(triple.predicate, Variable):
+        return True
+    if triple.predicate == RDF.type and isinstance(triple.object, Variable | BlankNode):
+        return bool(base.cones.undetermined)
+    query = conjunctive_query([triple], (), {}, {})
+    return query is not None and has_cases(base, query)
+
+
+def has_cases(base: KnowledgeBase, query: ConjunctiveQuery) -> bool:
+    """Whether its matches of names can differ from one least model to the next."""
+    if not all(isinstance(expression, owl.Class) for _, expression in query.classes):
+        return True
+    meanings: list[Meaning] = [
+        NamedClass(each.name) for _, each in query.classes if isinstance(each, owl.Class)
+    ]
+    meanings += [NamedRole(iri, data) for _, iri, _ in query.edges for data in (False, True)]
+    return any(base.symbols.of(meaning) in base.cones.undetermined for meaning in meanings)

@@ -1,0 +1,189 @@
+"""Tables for the triple patterns that the store cannot match as they are written.
+
+These spell out a class, or ask for names that are listed as different, or have a value that the data
+spells in several ways.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.answering.inference import stated_different
+from omq_sparql.answering.owl_patterns import OwlReading
+from omq_sparql.answering.translation import Unknown
+from omq_sparql.answering.view import View
+from omq_sparql.datalog.relations import Ids, Relation, distinct, spread
+from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, is_tautology
+from omq_sparql.logic.caveats import Caveat, Reason
+from omq_sparql.logic.symbols import NamedRole
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.datatypes import is_datatype
+from omq_sparql.owl.reader import TRAITS
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD
+from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Ids
+    terms: Sequence[PatternTerm]  # one for each column
+
+
+@dataclass
+class Lookups:
+    tables: dict[TriplePattern, Table] = field(default_factory=dict)
+    reasons: set[Reason] = field(default_factory=set)
+
+
+def look_up(view: View, readings: Iterable[OwlReading], tautologies: bool) -> Lookups:
+    found, axioms = Lookups(), view.base.ontology.axioms
+    for reading in readings:
+        if axioms:
+            found.reasons.update(_asserted_only(reading))
+        for triple in reading.triples:
+            if triple not in found.tables and (
+                table := _table(view, triple, reading, tautologies, found.reasons)
+            ):
+                found.tables[triple] = table
+    return found
+
+
+def has_spellings(literal: Literal) -> bool:
+    """Text is matched as it is written, so that looking up a label never needs all labels."""
+    return literal.datatype not in (XSD.string, RDF.langString)
+
+
+def _asserted_only(reading: OwlReading) -> Iterator[Caveat]:
+    """Patterns for axioms that can follow from others, but are never inferred."""
+    cause = "it matches asserted triples only"
+    if reading.browses:
+        yield Caveat("a class expression with a variable", cause)
+    for triple in reading.triples:
+        if triple.predicate == RDF.type and triple.object in TRAITS:
+            yield Caveat(f"the pattern with {triple.object}", cause)
+        elif (
+            triple.predicate == RDFS.range
+            and isinstance(triple.object, NamedNode)
+            and is_datatype(triple.object)
+        ):
+            yield Caveat(f"the range {triple.object}", "a narrower datatype is not taken to imply it")
+
+
+def _table(
+    view: View, triple: TriplePattern, reading: OwlReading, tautologies: bool, reasons: set[Reason]
+) -> Table | None:
+    if triple.predicate == OWL.differentFrom and _all_different(view):
+        ends = [triple.subject, triple.object]
+        rows = _different(view, *(end if isinstance(end, NamedNode) else None for end in ends))
+        # No name differs from itself.
+        return Table(rows, ends) if ends[0] != ends[1] else Table(rows[:0], ends[:1])
+    if spellings := _spellings(view, triple):
+        values = " ".join(map(str, view.terms.terms(spellings)))
+        query = f"SELECT DISTINCT ?s {{ VALUES ?o {{ {values} }} ?s {triple.predicate} ?o }}"
+        return Table(view.select(query), [triple.subject])
+    if not reading.spells(triple):
+        return None
+    if triple.predicate == RDF.type:
+        return Table(_members(view, reading.expressions[triple.object], reasons), [triple.subject])
+    ends = [
+        end
+        for end in (triple.subject, triple.object)
+        if isinstance(end, Unknown) and end not in reading.expressions
+    ]
+    related = _related(view, triple, reading, bool(ends), tautologies, reasons)
+    return Table(view.terms.ids(related)[:, None], ends)
+
+
+def _spellings(view: View, triple: TriplePattern) -> list[int]:
+    """The ways to write the triple's value, if there are several and the axioms mention the property."""
+    base, predicate, literal = view.base, triple.predicate, triple.object
+    if not (isinstance(predicate, NamedNode) and isinstance(literal, Literal)):
+        return []
+    if not has_spellings(literal) or predicate not in base.terminology.mentioned:
+        return []
+    base.certain([base.symbols.of(NamedRole(predicate, data=True))])  # so that all spellings are known
+    return sorted(view.terms.spellings.get(base.facts.constant(literal), ()))
+
+
+def _all_different(view: View) -> list[owl.DifferentIndividuals]:
+    return [each for each in view.base.ontology.axioms if isinstance(each, owl.DifferentIndividuals)]
+
+
+def _different(view: View, left: NamedNode | None, right: NamedNode | None) -> Ids:
+    """The names that are stated to differ, at least those pairs with the given ends.
+
+    The pairs of an `owl:AllDifferent` are too many for the overlay.
+    """
+    canonical, found = view.base.facts.merging.canonical, [stated_different(view).rows]
+    for axiom in _all_different(view):
+        ids = distinct(canonical(view.terms.ids(axiom.individuals)))
+        lefts, rights = (
+            ids if end is None else ids[ids == view.base.facts.constant(end)] for end in (left, right)
+        )
+        rows, columns = spread(np.zeros_like(lefts), np.full_like(lefts, len(rights)))
+        pairs = np.stack((lefts[rows], rights[columns]), axis=1)
+        found.append(view.names(pairs[pairs[:, 0] != pairs[:, 1]]))
+    return Relation.of(np.concatenate(found)).rows
+
+
+def _members(view: View, expression: owl.ClassExpression, reasons: set[Reason]) -> Ids:
+    base = view.base
+    theory = base.theory.fork()
+    concept = theory.weaker(expression)
+    solution = base.solve(theory, [concept])
+    reasons |= base.reasons(theory, [concept], solution.caveats)
+    return Relation.of(view.names(solution.certain[concept].rows)).rows
+
+
+def _related(
+    view: View,
+    triple: TriplePattern,
+    reading: OwlReading,
+    has_variable: bool,
+    tautologies: bool,
+    reasons: set[Reason],
+) -> list[NamedNode]:
+    """The values of the one variable of a schema triple; or, without one, any value if it holds."""
+    schema, predicate = view.schema, triple.predicate
+    assert isinstance(predicate, NamedNode)
+
+    def side(term: PatternTerm, is_subject: bool) -> dict[owl.ClassExpression, NamedNode]:
+        if term in reading.expressions:
+            return {reading.expressions[term]: term if isinstance(term, NamedNode) else RDF.nil}
+        names = schema.subjects(predicate) if is_subject else schema.classes
+        if not isinstance(term, Unknown):
+            names = [term] if term in names and isinstance(term, NamedNode) else []
+        return {schema.left(predicate, name) if is_subject else owl.Class(name): name for name in names}
+
+    if predicate not in ABOUT_CLASSES and triple.subject in reading.expressions:
+        return []
+    lefts, rights = side(triple.subject, True), side(triple.object, False)
+    above = schema.compare(list(lefts), list(rights))
+    below = schema.compare(list(rights), list(lefts)) if predicate == OWL.equivalentClass else None
+    reasons |= schema.reasons
+    values = []
+    for left, subject in lefts.items():
+        is_data = predicate == RDFS.range and subject in view.base.ontology.data_properties
+        if is_data and not _is_asserted(view, subject, predicate, triple.object):
+            continue
+        for right in above[left]:
+            value = (
+                subject
+                if triple.subject not in reading.expressions and isinstance(triple.subject, Unknown)
+                else rights[right]
+            )
+            # The class that is spelled out may be a trivial one; what a variable takes may not.
+            trivial = (
+                has_variable
+                and value in (OWL.Thing, OWL.Nothing)
+                and is_tautology(subject, predicate, rights[right])
+            )
+            if (below is None or left in below[right]) and (tautologies or not trivial):
+                values.append(value)
+    return values if has_variable else values[:1]
+
+
+def _is_asserted(view: View, subject: NamedNode, predicate: NamedNode, value: PatternTerm) -> bool:
+    return isinstance(value, NamedNode) and any(view.store.quads_for_pattern(subject, predicate, value))

@@ -1,0 +1,42 @@
+"""The steps from a query to a plain one whose results are its certain answers."""
+
+from dataclasses import dataclass
+
+from omq_sparql.answering.decomposition import Decomposition, decompose
+from omq_sparql.answering.inference import infer, parts_read
+from omq_sparql.answering.lookups import look_up
+from omq_sparql.answering.matching import Matcher
+from omq_sparql.answering.owl_patterns import read_patterns
+from omq_sparql.answering.replacements import replacements
+from omq_sparql.answering.unmatched import find_unmatched
+from omq_sparql.answering.view import View
+from omq_sparql.limits import Limits
+from omq_sparql.logic.caveats import Reason
+from omq_sparql.sparql.splice import splice
+from omq_sparql.sparql.syntax import Query
+
+
+@dataclass(frozen=True)
+class Rewritten:
+    text: str
+    uses_tables: bool
+    reasons: set[Reason]
+
+
+def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewritten:
+    """Under `w3c`, no variable is existential, and tautologies are matched too."""
+    # 1. Read the class expressions that the patterns spell out.
+    readings = read_patterns(query, view.store, limits.ontology_depth)
+    # 2. Put the certain triples of each class and property that they name beside the asserted ones.
+    inferred = infer(view, parts_read(query, readings, view), w3c)
+    view.write(inferred.triples, inferred.tautologies, drop_stale=query.has_empty_paths)
+    # 3. Make a table for each triple pattern that the store cannot match as it is written.
+    lookups = look_up(view, [each for pattern, each in readings.items() if not pattern.opaque], w3c)
+    matcher = Matcher(view, lookups.tables, w3c, inline=query.ranges_over_graphs)
+    # 4. Find the solutions that are certain although no match of names shows them.
+    parts = Decomposition() if w3c else decompose(query, readings, view.base)
+    unmatched = find_unmatched(parts.subqueries, view, matcher, limits)
+    # 5. Edit the text, only where the store would miss something.
+    text = splice(query.text, replacements(readings, parts, unmatched.rows, matcher))
+    reasons = inferred.reasons | lookups.reasons | unmatched.reasons
+    return Rewritten(text, matcher.uses_tables, reasons.union(*(each.caveats for each in readings.values())))

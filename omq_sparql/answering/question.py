@@ -1,0 +1,41 @@
+"""What goes into answering, and what comes out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pyoxigraph import Variable
+
+from omq_sparql.store.export import GraphName
+
+MODES = {"certain": "certain", "true": "certain", "w3c": "w3c", "none": "none", "false": "none"}
+
+
+@dataclass(frozen=True)
+class Question:
+    """A query with all that its meaning depends on."""
+
+    text: str
+    reasoning: str = "certain"
+    base: str | None = None
+    prefixes: tuple[tuple[str, str], ...] = ()
+    # The dataset of the SPARQL protocol, which overrules FROM and FROM NAMED.
+    default_graphs: tuple[GraphName, ...] = ()
+    named_graphs: tuple[GraphName, ...] = ()
+    bound: frozenset[Variable] = frozenset()  # given a value from outside, so not existential
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A plain query. It is good until the store changes or the next plan is made."""
+
+    question: Question
+    text: str
+    form: str
+    default_graphs: Sequence[GraphName]
+    named_graphs: Sequence[GraphName]
+    prefixes: Mapping[str, str]  # to write the results with
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return "incomplete" if self.reasons else "exact"

@@ -1,0 +1,148 @@
+"""Semi-naive evaluation of rules, in bulk."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from omq_sparql.datalog.database import Database, Table
+from omq_sparql.datalog.program import Atom, Rule
+from omq_sparql.datalog.relations import Extension, Relation, as_extension
+
+
+@dataclass(frozen=True)
+class Saturated:
+    """Facts to which the definite ones of these rules add nothing."""
+
+    extensions: Mapping[int, Extension] = field(default_factory=dict)
+    rules: Set[Rule] = frozenset()
+
+
+class Fixpoint:
+    """Adds what the definite rules derive to `facts`. With `lower`, it takes every disjunct too."""
+
+    def __init__(
+        self,
+        facts: Database,
+        lower: Database | None = None,
+        banned: Mapping[int, int] = {},
+        harmless: Mapping[int, int] = {},
+    ) -> None:
+        self.facts = facts
+        self._lower, self._banned, self._harmless = lower, banned, harmless
+        self._readers: dict[int, list[tuple[Rule, bool]]] = defaultdict(list)
+        self._news: dict[int, Extension] = {}
+        self._steps: dict[int, Relation] = {}  # of a transitive relation: edges that generate the rest
+        self._unclosed: dict[int, Relation] = {}
+
+    def add(self, rules: Iterable[Rule], saturated: bool = False) -> None:
+        """`saturated` says that the facts are already closed under the definite ones."""
+        for rule in rules:
+            if not rule.head or (self._lower is None and not rule.is_definite):
+                continue
+            applied = saturated and rule.is_definite
+            if not rule.is_monadic and _is_transitivity(rule):
+                transitive = rule.head[0].predicate
+                self._steps[transitive] = self.facts.relation(transitive)
+                if not applied:
+                    self._unclosed[transitive] = self._steps[transitive]
+                continue
+            monadic = rule.is_monadic
+            for predicate in rule.premises:
+                self._readers[predicate].append((rule, monadic))
+            if not applied:
+                self._apply(rule, monadic)
+        self._run()
+
+    def assume(self, facts: Mapping[int, Extension]) -> None:
+        for predicate, extension in facts.items():
+            self._derive(predicate, extension)
+        self._run()
+
+    def _run(self) -> None:
+        while self._news or self._unclosed:
+            if not self._news:  # last, so that symmetry and inverses need not repeat the closure
+                self._close(*self._unclosed.popitem())
+                continue
+            predicate = next(iter(self._news))
+            news = self._news.pop(predicate)
+            for rule, monadic in self._readers.get(predicate, ()):
+                if monadic or rule.enough:
+                    self._apply(rule, monadic)
+                    continue
+                for atom in rule.body:
+                    if atom.predicate == predicate:
+                        others = [other for other in rule.body if other is not atom]
+                        if all(self.facts[other.predicate] for other in others):
+                            self._conclude(
+                                rule, self.facts.matches(rule, others, self.facts.start(atom, news))
+                            )
+
+    def _apply(self, rule: Rule, monadic: bool) -> None:
+        facts = self.facts
+        if not monadic:
+            if all(facts[atom.predicate] for atom in rule.body):
+                self._conclude(rule, facts.matches(rule, rule.body))
+            return
+        holders = facts.all_of(rule.body)
+        if holders and rule.enough:
+            holders &= facts.crowded(rule.enough)
+        if holders and rule.absent:
+            holders &= ~facts.any_of(rule.absent)
+        if holders and self._lower and not rule.choice:
+            holders &= ~self._lower.any_of(rule.head)
+            for atom in rule.head:
+                if easy := holders & self._harmless.get(atom.predicate, 0):
+                    self._derive(atom.predicate, easy)
+                    holders ^= easy
+        if holders:
+            for atom in rule.head:
+                self._derive(atom.predicate, holders if atom.args else 1)
+
+    def _conclude(self, rule: Rule, table: Table) -> None:
+        if table.size:
+            for atom in rule.head:
+                self._derive(atom.predicate, as_extension(Relation.of(table.rows(atom.args))))
+
+    def _derive(self, predicate: int, found: Extension, generates: bool = True) -> None:
+        known, waiting = self.facts[predicate], self._news.get(predicate)
+        if isinstance(found, int):
+            assert isinstance(known, int)
+            assert not isinstance(waiting, Relation)
+            if new := found & ~known & ~self._banned.get(predicate, 0):
+                self.facts.extensions[predicate] = known | new
+                self._news[predicate] = new | (waiting or 0)
+            return
+        assert isinstance(known, Relation)
+        if fresh := found - known:
+            self.facts.extensions[predicate] = known | fresh
+            self._news[predicate] = fresh | waiting if isinstance(waiting, Relation) else fresh
+            if generates and predicate in self._steps:
+                self._steps[predicate] |= fresh
+                self._unclosed[predicate] = self._unclosed.get(predicate, fresh) | fresh
+
+    def _close(self, transitive: int, steps: Relation) -> None:
+        """Close a relation under transitivity by single steps, which is linear in the size of the result."""
+        known = self.facts.relation(transitive)
+        frontier = steps | (_compose(known, steps) - known)
+        found = known | frontier
+        while frontier := _compose(frontier, self._steps[transitive]) - found:
+            found |= frontier
+        self._derive(transitive, found, generates=False)
+
+
+def _compose(first: Relation, second: Relation) -> Relation:
+    positions, targets = second.successors(first.rows[:, 1])
+    return Relation.of(np.stack((first.rows[positions, 0], targets), axis=1))
+
+
+def _is_transitivity(rule: Rule) -> bool:
+    if len(rule.body) != 2 or rule.body[0].predicate != rule.body[1].predicate:
+        return False
+    match rule.head, rule.body:
+        case (Atom(transitive, (x, z)),), (Atom(first, (a, b)), Atom(second, (c, d))) if (
+            transitive == first == second
+        ):
+            return len({a, b, c, d}) == 3 and ((x, b, d) == (a, c, z) or (x, d, b) == (c, a, z))
+    return False

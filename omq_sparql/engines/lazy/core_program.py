@@ -1,0 +1,225 @@
+"""The core program: what the statements say about named individuals.
+
+Existentials on open roles are left out. The type game checks them against each model, and
+answers with lemmas, which are further clauses.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from pyoxigraph import Literal
+
+from omq_sparql.datalog.program import Atom, Count, Rule
+from omq_sparql.engines.lazy.counting import Counting
+from omq_sparql.engines.problem import Problem
+from omq_sparql.logic.completion import Completion, closed_above
+from omq_sparql.logic.normal_form import (
+    AtMost,
+    Clause,
+    Disjoint,
+    Exists,
+    Forall,
+    Inclusion,
+    Key,
+    Loop,
+    Origin,
+    Statement,
+)
+from omq_sparql.logic.roles import Roles, edge, neighbours
+from omq_sparql.logic.symbols import LITERAL, NOTHING, THING, Concept, Nominal, Role, ValuesIn, Witnessed
+from omq_sparql.owl import model as owl
+from omq_sparql.rdf.vocabulary import Term
+
+_TRACKING = "an edge to a witness that has a name"
+
+
+class CoreProgram:
+    """`tracked` are the witness edges, by role and target, that the program makes explicit."""
+
+    def __init__(self, problem: Problem, tracked: Iterable[tuple[Role, Term]] = ()) -> None:
+        self.theory = problem.theory
+        self.symbols = problem.theory.symbols
+        statements = list(problem.statements)
+        self.roles = Roles(statements)
+        # Roles whose edges are answers, and roles whose edges rules look at.
+        self.asked = _both_ways(goal for goal in problem.goals if self._is_role(goal))
+        self.joined = self._joined(problem)
+
+        explicit = []
+        for role, target in tracked:
+            reaches = self.symbols.helper("reaches", role, target)
+            statements.append(Forall(self._just(target), -role, reaches, _TRACKING))
+            explicit.append(Rule((edge(role, "X", target),), (Atom(reaches, ("X",)),), _TRACKING))
+        self.counting = Counting(self.theory, self.roles, statements)
+        statements += self.counting.statements()
+        self._unread = self._unread_roles(statements)
+        completion = Completion(self.theory, self.roles, statements, self.asked | self.joined, self._unread)
+        self.statements = completion.statements
+        self.caveats = completion.caveats
+
+        rules = [rule for statement in self.statements for rule in self._rules_of(statement)]
+        rules += self.tidy([*self.counting.rules(self._is_explicit), *explicit, *problem.rules])
+        self.rules = list(dict.fromkeys(rules))
+
+    def _rules_of(self, statement: Statement) -> list[Rule]:
+        if isinstance(statement, Exists | Inclusion):  # theirs depend on the other statements
+            return self.tidy(self._translate(statement))
+        if (rules := self.theory.translations.get(statement)) is None:
+            rules = self.theory.translations[statement] = self.tidy(self._translate(statement))
+        return rules
+
+    def _is_role(self, symbol: int) -> bool:
+        return self.symbols.arity(symbol) == 2 and self.symbols.name(symbol) is not None
+
+    def _joined(self, problem: Problem) -> set[Role]:
+        roles = [
+            atom.predicate for rule in problem.rules for atom in rule.body if self._is_role(atom.predicate)
+        ]
+        incoming = set()
+        for statement in problem.statements:
+            match statement:
+                case Disjoint(left, right):
+                    roles += (left, right)
+                case Loop(_, role):
+                    roles.append(role)
+                case Key(_, key):
+                    roles += key
+                case AtMost(_, role) if self.roles.is_simple(role):
+                    incoming.add(-role)
+                case AtMost(_, role):
+                    roles.append(role)
+                case Inclusion(_, sup) if self.theory.is_closed(sup) and not self.roles.is_simple(sup):
+                    roles.append(sup)
+        return _both_ways(roles) | incoming
+
+    def _unread_roles(self, statements: Iterable[Statement]) -> set[Role]:
+        """Transitive roles whose edges nothing looks at. Their closure, which is quadratic, is not built."""
+        roles = self.roles
+        read = (
+            self.asked
+            | self.joined
+            | {chain.sup for chain in roles.chains if not roles.is_transitivity(chain)}
+        )
+        for statement in statements:
+            match statement:
+                case AtMost(role=role):
+                    read.add(role)
+                case Inclusion(sup=role) | Exists(role=role) if closed_above(self.theory, roles, role):
+                    read.add(role)
+        return {chain.sup for chain in roles.chains} - _both_ways(
+            part for role in read for part in roles.below(role)
+        )
+
+    def _just(self, target: Term) -> Concept:
+        if isinstance(target, Literal):
+            return self.symbols.of(ValuesIn(owl.Values((target,))))
+        return self.symbols.of(Nominal(frozenset({target})))
+
+    def value(self, existential: Exists) -> Term | None:
+        """The witness, if the existential names it (`owl:hasValue`)."""
+        match self.symbols[existential.filler]:
+            case Nominal(individuals) if len(individuals) == 1 == existential.count:
+                return next(iter(individuals))
+            case ValuesIn(owl.Values((literal,))) if existential.count == 1:
+                return literal
+        return None
+
+    def is_open(self, existential: Exists) -> bool:
+        return not closed_above(self.theory, self.roles, existential.role)
+
+    def _is_explicit(self, existential: Exists) -> bool:
+        return not self.is_open(existential) or self.value(existential) is not None
+
+    def _translate(self, statement: Statement) -> Iterator[Rule]:
+        origin = statement.origin
+        match statement:
+            case Clause():
+                yield self.rule_of(statement)
+            case Forall(trigger, role, filler):
+                yield Rule((Atom(filler, ("Y",)),), (Atom(trigger, ("X",)), edge(role, "X", "Y")), origin)
+            case Inclusion(chain, sup) if len(chain) == 1 or sup not in self._unread:
+                stops = ["X", *(f"Y{index}" for index in range(1, len(chain))), "Z"]
+                path = tuple(edge(role, *step) for role, step in zip(chain, pairwise(stops), strict=True))
+                yield Rule((edge(sup, "X", "Z"),), path, origin)
+            case Exists(trigger, role, _, count):
+                holds = (Atom(trigger, ("X",)),)
+                if (value := self.value(statement)) is not None:
+                    yield Rule((edge(role, "X", value),), holds, origin)
+                elif closed := closed_above(self.theory, self.roles, role):
+                    witnesses = neighbours(count, statement)
+                    yield Rule(witnesses.atoms, (*holds, edge(closed, "X", "Y")), origin, choice=True)
+                    yield Rule((), holds, origin, too_few=witnesses)
+            case AtMost(guard, _, _, count, otherwise):
+                crowd = neighbours(count + 1, statement)
+                yield Rule((Atom(otherwise, ("X",)),), (Atom(guard, ("X",)),), origin, enough=crowd)
+            case Loop(concept, role):
+                yield Rule((edge(role, "X", "X"),), (Atom(concept, ("X",)),), origin)
+                yield Rule((Atom(concept, ("X",)),), (edge(role, "X", "X"),), origin)
+            case Disjoint(left, right):
+                yield Rule((), (edge(left, "X", "Y"), edge(right, "X", "Y")), origin)
+            case Key():
+                yield Rule((), self._same_key(statement), origin, unequal=(("X", "Y"),))
+
+    def _same_key(self, key: Key) -> tuple[Atom, ...]:
+        atoms = []
+        for index, role in enumerate(key.roles):
+            atoms += [edge(role, "X", f"V{index}"), edge(role, "Y", f"V{index}")]
+        return (*atoms, Atom(key.owner, ("X",)), Atom(key.owner, ("Y",)))
+
+    def _atoms(self, concepts: Iterable[Concept]) -> tuple[Atom, ...]:
+        return tuple(Atom(each, ("X",) * self.symbols.arity(each)) for each in sorted(concepts))
+
+    def rule_of(self, clause: Clause) -> Rule:
+        return Rule(self._atoms(clause.head), self._atoms(clause.body), clause.origin)
+
+    def lemma_rules(self, lemma: Clause) -> list[Rule]:
+        if (known := self.theory.translations.get(lemma)) is not None:
+            return known
+        rules = [self.rule_of(lemma)]
+        for proposition in lemma.head:
+            if isinstance(witnessed := self.symbols[proposition], Witnessed):
+                rules += self._witness_rules(proposition, witnessed, lemma.origin)
+        rules = self.theory.translations[lemma] = self.tidy(rules)
+        return rules
+
+    def _witness_rules(self, proposition: Concept, wanted: Witnessed, origin: Origin) -> Iterator[Rule]:
+        holds, picked = Atom(proposition), Atom(self.symbols.helper("witness", proposition), ("X",))
+        for member in self._atoms(wanted.closed):
+            yield Rule((picked,), (holds, member), origin, choice=True)
+        for atom in self._atoms(wanted.need):
+            yield Rule((atom,), (picked,), origin)
+        for atom in self._atoms(wanted.shun):
+            yield Rule((), (picked, atom), origin)
+        yield Rule((), (holds,), origin, too_few=Count(wanted.count, "X", (picked,)))
+
+    def tidy(self, rules: Iterable[Rule]) -> list[Rule]:
+        """Move closed predicates from heads to under `not`, and name owl:Thing only where it binds."""
+        tidied: dict[Rule, None] = {}
+        for rule in rules:
+            heads = [atom for atom in rule.head if atom.predicate != NOTHING]
+            given = [
+                atom for atom in heads if atom.predicate == THING or self.theory.is_closed(atom.predicate)
+            ]
+            head = tuple(atom for atom in heads if atom not in given)
+            if (not head) if rule.choice else any(atom.predicate == THING for atom in given):
+                continue
+            absent = rule.absent if rule.choice else (*rule.absent, *given)
+            body = _without_top(rule.body)
+            enough, too_few = (
+                count and replace(count, atoms=_without_top(count.atoms))
+                for count in (rule.enough, rule.too_few)
+            )
+            bound = {arg for atom in (*body, *(enough.atoms if enough else ())) for arg in atom.args}
+            free = {arg for atom in (*head, *absent, *rule.body) for arg in atom.args if isinstance(arg, str)}
+            body += tuple(Atom(THING, (variable,)) for variable in sorted(free - bound))
+            tidied[Rule(head, body, rule.origin, absent, rule.unequal, enough, too_few, rule.choice)] = None
+        return list(tidied)
+
+
+def _without_top(atoms: Sequence[Atom]) -> tuple[Atom, ...]:
+    return tuple(dict.fromkeys(atom for atom in atoms if atom.predicate not in (THING, LITERAL)))
+
+
+def _both_ways(roles: Iterable[Role]) -> set[Role]:
+    return {direction for role in roles for direction in (role, -role)}

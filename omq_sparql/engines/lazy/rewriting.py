@@ -1,0 +1,282 @@
+"""The Datalog rewriting as far as it has grown: the core program and the lemmas, on the facts."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from pyoxigraph import Literal
+
+from omq_sparql.datalog.bounds import upper_bound
+from omq_sparql.datalog.database import Database
+from omq_sparql.datalog.fixpoint import Fixpoint, Saturated
+from omq_sparql.datalog.instances import Memo
+from omq_sparql.datalog.program import Atom, Rule
+from omq_sparql.datalog.relations import Relation, as_extension, as_relation, distinct_rows, pack
+from omq_sparql.datalog.residual import Ground, ResidualProgram
+from omq_sparql.engines.lazy.core_program import CoreProgram
+from omq_sparql.engines.lazy.functional_dependencies import dependency, is_violated
+from omq_sparql.engines.lazy.named_types import concepts_of
+from omq_sparql.engines.lazy.types import Type
+from omq_sparql.engines.problem import Problem
+from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.normal_form import Clause, Key, signature
+from omq_sparql.logic.symbols import THING, Concept, Role, ValuesIn, Witnessed
+from omq_sparql.optimisations import Optimisations
+from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.store.facts import Facts
+
+
+@dataclass
+class Workspace:
+    """What the searches on one version of the facts share."""
+
+    facts: Facts
+    optimisations: Optimisations
+    lemmas: dict[Clause, None]  # these outlive the facts: they hold under the same axioms and closures
+    known: Saturated = field(default_factory=Saturated)  # a lower bound to start from
+    memo: Memo = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Core:
+    """A model of the rules, which is about named individuals only. The lower bound is implied."""
+
+    atoms: list[Ground]  # the open ones that hold, of each group's representative
+    propositions: set[Concept]  # all that hold
+    leaders: Mapping[Type, list[int]]  # the representatives of each type
+    sizes: Mapping[Type, int]  # how many individuals have each type
+
+
+class Rewriting:
+    """`assumed` are further facts. `after` is an earlier one for the same problem, to go on from."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        workspace: Workspace,
+        assumed: Mapping[int, Relation] = {},
+        after: "Rewriting | None" = None,
+    ) -> None:
+        self._problem, self._facts, self._optimisations = problem, workspace.facts, workspace.optimisations
+        self._symbols = problem.theory.symbols
+        self._memo = {} if assumed else workspace.memo  # other bounds would only evict what is there
+        self._shared = workspace.lemmas if self._optimisations.memory else {}
+        self._own: list[Clause] = list(after._own) if after else []  # about demands
+        self._tracked: dict[tuple[Role, Term], None] = dict(after._tracked) if after else {}
+        self._assumed = {predicate: as_extension(rows) for predicate, rows in assumed.items()}
+        self._compile(workspace.known)
+
+    def _compile(self, start: Saturated) -> None:
+        self.program = program = CoreProgram(self._problem, self._tracked)
+        known = signature(program.statements)
+        self.initial_lemmas = lemmas = [
+            lemma for lemma in self._shared if self._fits(lemma, known)
+        ] + self._own
+        self.lower, self._data_caveats = self._facts.database(program.statements, program.rules)
+        self.lower.extensions.update(start.extensions)
+        self._fixpoint = Fixpoint(self.lower)
+        self.rules: dict[Rule, None] = {}
+        self._unapplied: list[Rule] = []
+        self._concepts = {symbol for symbol in (*known, *self._problem.goals) if self._is_concept(symbol)}
+        self._propositions: set[Concept] = set()
+        self._residual: ResidualProgram | None = None
+        self._add([*program.rules, *self._lemma_rules(lemmas)])
+        if self._optimisations.bounds:
+            self._fixpoint.add(filter(start.rules.__contains__, self._unapplied), saturated=True)
+            self._unapplied = [rule for rule in self._unapplied if rule not in start.rules]
+        self._fixpoint.assume(self._assumed)
+        self._settle()
+
+    @property
+    def caveats(self) -> set[Caveat]:
+        """Those about literals arise only as the data ranges are read."""
+        return self.program.caveats | self._data_caveats
+
+    def saturated(self) -> Saturated:
+        """The lower bound, less what depends on the program's own domain and data ranges."""
+        if not self._optimisations.bounds:
+            return Saturated()
+        own = {each for each in self.lower.extensions if each == THING or self._is_range(each)}
+        applied = self.rules.keys() - set(self._unapplied)
+        return Saturated(
+            {each: rows for each, rows in self.lower.extensions.items() if each not in own},
+            {rule for rule in applied if own.isdisjoint(atom.predicate for atom in rule.atoms())},
+        )
+
+    def _is_range(self, symbol: int) -> bool:
+        return isinstance(self._symbols[symbol], ValuesIn)
+
+    def _rows(self, bound: Database, predicate: int) -> Relation:
+        return as_relation(bound[predicate], self._symbols.arity(predicate))
+
+    def _fits(self, lemma: Clause, known: set[int]) -> bool:
+        for concept in lemma.head - known:
+            wanted = self._symbols[concept]
+            if not (isinstance(wanted, Witnessed) and wanted.closed | wanted.need | wanted.shun <= known):
+                return False
+        return lemma.body <= known
+
+    def _is_concept(self, symbol: int) -> bool:
+        return self._symbols.arity(symbol) == 1 and symbol != THING and not self._is_range(symbol)
+
+    def _lemma_rules(self, lemmas: Iterable[Clause]) -> Iterable[Rule]:
+        for lemma in lemmas:
+            yield from self.program.lemma_rules(lemma)
+            for demand in lemma.body:
+                if not self._symbols.arity(demand):
+                    yield Rule((Atom(demand),), (), lemma.origin, choice=True)
+
+    def _add(self, rules: Iterable[Rule]) -> None:
+        new = [rule for rule in dict.fromkeys(rules) if rule not in self.rules]
+        self.rules.update(dict.fromkeys(new))
+        for atom in {atom: None for rule in new for atom in rule.atoms()}:
+            if not atom.args:
+                self._propositions.add(atom.predicate)
+            elif self._is_concept(atom.predicate):
+                self._concepts.add(atom.predicate)
+            self.lower[atom.predicate]  # interns its terms before any array is sized
+            for arg in atom.args:
+                if not isinstance(arg, str):
+                    self.lower.constant(arg)
+        self._unapplied += new
+
+    def _settle(self) -> bool:
+        """Bring the lower bound up to date with the rules. Returns whether it was behind."""
+        new, self._unapplied = self._unapplied, []
+        if new:
+            self._residual = None
+            if self._optimisations.bounds:
+                self._fixpoint.add(new)
+        return bool(new)
+
+    def learn(self, lemmas: Sequence[Clause]) -> None:
+        """Grounding again is dear, so first look for a model that keeps the lemmas as constraints."""
+        about_demands = [lemma for lemma in lemmas if not all(map(self._symbols.arity, lemma.body))]
+        self._own += about_demands
+        self._shared.update({lemma: None for lemma in lemmas if lemma not in about_demands})
+        self._add(self._lemma_rules(lemmas))
+        if about_demands or not self._optimisations.bounds:
+            self._settle()
+        else:
+            self.residual.restrict(map(self.program.rule_of, lemmas))
+
+    @property
+    def residual(self) -> ResidualProgram:
+        if self._residual is None:
+            for concept in self._concepts:
+                self.lower[concept]
+            rules, saturated = list(self.rules), self._optimisations.bounds
+            self.upper = upper_bound(self.lower, rules, self._problem.goals, saturated)
+            concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
+            self._residual = ResidualProgram(
+                rules,
+                self.lower,
+                self.upper,
+                concepts,
+                len(self._facts.terms),
+                self._memo,
+                saturated=saturated,
+                grouped=self._optimisations.groups,
+            )
+            if used := self._residual.gap.memo:
+                self._memo.clear()
+                self._memo.update(used)
+            self._settled_types: dict[int, set[Concept]] | None = None
+        return self._residual
+
+    def next_core(
+        self, lacking: Mapping[int, Relation] | None, having: Sequence[Concept], typed: bool
+    ) -> Core | None:
+        """A core that is `lacking` one of some rows, or `having` one of some propositions.
+
+        The rows may only shrink from one call to the next. Its types are worked out only if `typed`.
+        """
+        while True:
+            if lacking is None:
+                atoms = self.residual.model([(each,) for each in having], True)
+            elif any((rows := self.unsettled(lacking)).values()):
+                atoms = self.residual.model(self._representatives(rows))
+            else:
+                return None
+            if atoms is not None:
+                return self._core_of(atoms, typed)
+            if not self._settle():  # as mere constraints, the latest lemmas may have been too strict
+                return None
+
+    def start_afresh(self) -> None:
+        """Forget what `next_core` has asked for."""
+        self._settle()
+        self._residual = None
+
+    def _representatives(self, rows: Mapping[int, Relation]) -> list[Ground]:
+        representative = self.residual.groups.representative
+        return [
+            (goal, *row)
+            for goal, each in rows.items()
+            for row in distinct_rows(representative[each.rows]).tolist()
+        ]
+
+    def _core_of(self, atoms: list[Ground], typed: bool) -> Core:
+        groups = self.residual.groups
+        true = {each for each in self._propositions if self.lower[each]}
+        true.update(atom[0] for atom in atoms if len(atom) == 1)
+        leaders: dict[Type, list[int]] = defaultdict(list)
+        if typed:
+            if self._settled_types is None:
+                self._settled_types = concepts_of(groups, self.lower, self._concepts)
+            chosen = defaultdict(list)
+            for atom in atoms:
+                if len(atom) == 2 and atom[0] in self._concepts:
+                    chosen[atom[1]].append(atom[0])
+            for leader in self._settled_types.keys() | chosen.keys():
+                leaders[frozenset(self._settled_types[leader]).union(chosen.get(leader, ()))].append(leader)
+        sizes = {each: int(groups.sizes[found].sum()) for each, found in leaders.items()}
+        return Core(atoms, true, leaders, sizes)
+
+    def track(self, edges: Iterable[tuple[Role, Type | Literal]], core: Core) -> bool:
+        """Make the edges to these witnesses explicit. Returns whether any was not yet."""
+        before = len(self._tracked)
+        for role, witness in edges:
+            if isinstance(witness, Literal):
+                self._tracked[role, witness] = None
+            else:
+                targets = self.residual.groups.everyone(core.leaders[witness]).tolist()
+                self._tracked.update(dict.fromkeys((role, each) for each in self._facts.terms.terms(targets)))
+        if grown := len(self._tracked) > before:
+            self._compile(self.saturated())
+        return grown
+
+    def has_plain_clash(self) -> bool:
+        """These clashes are common, as names are merged only after one, and they need no grounding."""
+        keys = (dependency(self.lower, each) for each in self.program.statements if isinstance(each, Key))
+        return any(map(self._is_overfull, self.rules)) or any(map(is_violated, keys))
+
+    def _is_overfull(self, rule: Rule) -> bool:
+        lower = self.lower
+        if rule.head or not rule.enough:
+            return False
+        return bool(lower.all_of(rule.body) & ~lower.any_of(rule.absent) & lower.crowded(rule.enough))
+
+    def settled(self) -> dict[int, Relation]:
+        """The lower bound of each goal."""
+        return {goal: self._rows(self.lower, goal) for goal in self._problem.goals}
+
+    def unsettled(self, rows: Mapping[int, Relation]) -> dict[int, Relation]:
+        return {predicate: each - self._rows(self.lower, predicate) for predicate, each in rows.items()}
+
+    def chosen(self, core: Core, predicates: Iterable[int]) -> dict[int, Relation]:
+        """What the latest core has beyond the lower bound."""
+        return self.true_in(core, self.unsettled({each: self._rows(self.upper, each) for each in predicates}))
+
+    def true_in(self, core: Core, rows: Mapping[int, Relation]) -> dict[int, Relation]:
+        """Those of some unsettled rows that hold in the latest core."""
+        true = defaultdict(list)
+        for predicate, *row in core.atoms:
+            true[predicate].append(row)
+        kept = {}
+        for goal, each in rows.items():
+            holding = Relation.of(np.array(true[goal], dtype=np.int64).reshape(len(true[goal]), each.width))
+            keep = holding.holds(pack(self.residual.groups.representative[each.rows]))
+            kept[goal] = Relation(each.keys[keep], each.width)
+        return kept

@@ -1,0 +1,32 @@
+"""What an engine is asked, and what it answers."""
+
+from dataclasses import dataclass, field
+
+from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.relations import Relation
+from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.normal_form import Statement
+from omq_sparql.logic.theory import Theory
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Find the certain members of `goals`: concepts, roles, or heads of the query's `rules`."""
+
+    theory: Theory
+    statements: tuple[Statement, ...]  # the module
+    goals: frozenset[int]
+    rules: tuple[Rule, ...] = ()
+    deterministic: bool = False  # no case distinction reaches the goals, so any one model settles them
+
+
+@dataclass
+class Solution:
+    """Each row is certain. Without caveats, no certain row is missing."""
+
+    certain: dict[int, Relation]
+    caveats: set[Caveat] = field(default_factory=set)
+
+
+class Unsatisfiable(Exception):
+    """The problem has no model."""

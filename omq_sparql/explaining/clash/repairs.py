@@ -1,0 +1,171 @@
+"""Changes that end a clash, each of them tried."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, islice, product
+
+import numpy as np
+
+from omq_sparql.datalog.relations import Ids, Relation, distinct_rows
+from omq_sparql.engines.problem import Unsatisfiable
+from omq_sparql.explaining.minimising.contraction import Deadline
+from omq_sparql.explaining.minimising.parts import (
+    NO_FACTS,
+    NOTHING,
+    Closed,
+    Parts,
+    Whole,
+    individuals_in,
+    names_in,
+    triples,
+)
+from omq_sparql.explaining.minimising.trial import Trial, changed
+from omq_sparql.explaining.wording import Wording, listing
+from omq_sparql.owl.ontology import Closure
+from omq_sparql.owl.rendering import render
+from omq_sparql.rdf.vocabulary import OMQ, RDF
+from omq_sparql.store.dictionary import ANYONE
+
+_SUGGESTED = 5
+_TRIED = 20  # on the whole knowledge base
+_OF_A_KIND = 5  # guesses for one closure, or facts to remove
+_GUESSES = 24  # at a missing member, on the clash alone
+
+
+@dataclass(frozen=True, eq=False)
+class _Mend:
+    """A change that ends the clash that was found. There may be others."""
+
+    text: str
+    added: Ids
+    removed: Parts = NOTHING
+    entailed: Closed | None = None
+    guess_for: Closed | None = None  # one good guess at a member is enough
+
+
+def mends(
+    whole: Whole, trial: Trial, clash: Parts, wording: Wording, deadline: Deadline
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Suggestions for a minimal clash, and notes on them."""
+    sufficient, partial, untried = list[_Mend](), list[_Mend](), list[_Mend]()
+    for mend in islice(_Mender(whole, trial, clash, wording, deadline).candidates(), _TRIED):
+        if mend.guess_for and any(each.guess_for is mend.guess_for for each in sufficient):
+            continue
+        if deadline.passed:
+            untried.append(mend)
+            continue
+        closures = [(mend.entailed.iri, Closure.ENTAILED)] if mend.entailed else []
+        (sufficient if changed(whole, mend.added, mend.removed, closures) else partial).append(mend)
+        if len(sufficient) == _SUGGESTED:
+            break
+    if sufficient:
+        return _texts(sufficient), ()
+    if untried:
+        note = f"each change ends this clash. Whether another remains was not found out within {deadline}."
+        return _texts(partial + untried), (note,)
+    return _texts(partial), ("each change ends this clash, but another one remains.",)
+
+
+def _texts(found: list[_Mend]) -> tuple[str, ...]:
+    firsts: dict[object, str] = {}
+    for mend in found:
+        firsts.setdefault(mend.guess_for or mend, mend.text)
+    return tuple(firsts.values())[:_SUGGESTED]
+
+
+class _Mender:
+    def __init__(
+        self, whole: Whole, trial: Trial, clash: Parts, wording: Wording, deadline: Deadline
+    ) -> None:
+        self._whole, self._terms, self._trial = whole, whole.terms, trial
+        self._clash, self._wording, self._deadline = clash, wording, deadline
+        self._type, self._new = self._terms.id(RDF.type), self._terms.id(OMQ.new)
+
+    def candidates(self) -> Iterator[_Mend]:
+        """Those that lose the least come first. As the clash is minimal, any removal ends it."""
+        clash, wording = self._clash, self._wording
+        for closed in clash.closures:
+            yield from self._widenings(closed)
+        for closed in clash.closures:
+            yield _Mend(
+                f"leave {wording.names.term(closed.iri)} open", NO_FACTS, Parts(NO_FACTS, (), (closed,))
+            )
+        facts = (
+            _Mend(f"remove the fact {text}", NO_FACTS, Parts(fact[None]))
+            for fact, text in zip(clash.facts, wording.facts(clash.facts), strict=True)
+        )
+        yield from islice(facts, _OF_A_KIND)
+        for axiom in wording.axioms(clash):
+            yield _Mend(
+                f"remove the axiom {render(axiom, wording.names)}", NO_FACTS, Parts(NO_FACTS, (axiom,))
+            )
+
+    def _widenings(self, closed: Closed) -> Iterator[_Mend]:
+        missing = self._missing(closed, tuple(each for each in self._clash.closures if each is not closed))
+        if len(missing) and self._ends_clash(closed, missing):
+            yield self._addition(missing)
+        else:
+            guesses = (
+                each for each in islice(self._guesses(closed), _GUESSES) if self._ends_clash(closed, each)
+            )
+            yield from (
+                replace(self._addition(each), guess_for=closed) for each in islice(guesses, _OF_A_KIND)
+            )
+        if closed.kind is Closure.ASSERTED:
+            entailed = self._missing(closed, ())
+            if len(entailed) and self._ends_clash(closed, entailed):
+                name = self._wording.names.term(closed.iri)
+                text = f"close {name} to its entailed members instead: {name} omq:closed omq:entailed"
+                yield _Mend(text, NO_FACTS, entailed=closed)
+
+    def _addition(self, facts: Ids) -> _Mend:
+        texts = self._wording.facts(facts)
+        if self._new in facts:
+            new = self._wording.names.term(OMQ.new)
+            text = " ".join("X" if word == new else word for word in texts[0].split(" "))
+            return _Mend(f"add the fact {text}, for a new X", facts)
+        return _Mend(f"add the fact{'s' * (len(texts) > 1)} {listing(texts)}", facts)
+
+    def _missing(self, closed: Closed, closures: tuple[Closed, ...]) -> Ids:
+        """The members beyond its own that the clash gives the predicate under the other closures."""
+        try:
+            base = self._trial.open(replace(self._clash, closures=closures))
+        except Unsatisfiable:
+            return NO_FACTS
+        found, own = [NO_FACTS], self._terms.id(closed.iri)
+        for certain in base.certain(base.terminology.symbols_of(closed.iri))[0].values():
+            rows = base.facts.merging.expand(certain.rows[(certain.rows != ANYONE).all(axis=1)])
+            rows = self._terms.ids(base.facts.terms.terms(rows.ravel().tolist())).reshape(rows.shape)
+            if certain.width == 1:
+                found.append(triples(np.setdiff1d(rows, closed.individuals), self._type, own))
+            else:
+                rows = (Relation.of(rows) - Relation.of(closed.pairs)).rows
+                found.append(triples(rows[:, 0], own, rows[:, 1]))
+        return distinct_rows(np.concatenate(found))
+
+    def _guesses(self, closed: Closed) -> Iterator[Ids]:
+        """Members for a predicate that needs one more, but no particular one."""
+        clash, own = self._clash, self._terms.id(closed.iri)
+        edges = clash.facts[clash.facts[:, 1] != self._type]
+        named = self._terms.ids(sorted(individuals_in(clash.axioms), key=str))
+        used = names_in(clash.axioms)
+        listed = (each.individuals[:_OF_A_KIND] for each in self._whole.closures if each.iri in used)
+        ids = np.concatenate((clash.facts[:, 0], *listed, edges[:, 2], named))
+        known = list(dict.fromkeys(ids[~self._terms.is_literal(ids)].tolist()))
+        if closed.iri not in self._whole.ontology.properties:
+            return (triples(each, self._type, own) for each in (self._new, *known))
+        pairs = chain(
+            ((each, other) for each in known for other in (self._new, *known) if other != each),
+            product([self._new], known),
+            zip(known, known, strict=True),
+        )
+        return (triples(subject, own, value) for subject, value in pairs)
+
+    def _ends_clash(self, closed: Closed, facts: Ids) -> bool:
+        if self._deadline.passed:
+            return False
+        wider = closed.including(facts[facts[:, 1] == self._type, 0], facts[facts[:, 1] != self._type, ::2])
+        closures = tuple(wider if each is closed else each for each in self._clash.closures)
+        return not self._trial.passes_alone(
+            Parts(np.concatenate((self._clash.facts, facts)), self._clash.axioms, closures)
+        )

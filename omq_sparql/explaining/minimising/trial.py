@@ -1,0 +1,178 @@
+"""Reasoning over some parts of a knowledge base, as if they were all of it."""
+
+from collections.abc import Callable, Collection, Iterable
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+from pyoxigraph import NamedNode, QueryResultsFormat, parse_query_results
+
+from omq_sparql.datalog.relations import Ids, Relation
+from omq_sparql.engines.problem import Unsatisfiable
+from omq_sparql.explaining.minimising.parts import Closed, Parts, Whole, individuals_in, triples
+from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.equality import stated_merging
+from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.ontology import Closure, Ontology
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node
+from omq_sparql.store.dictionary import Terms
+from omq_sparql.store.export import Export
+from omq_sparql.store.facts import Facts
+
+# The solver's arrays are as long as the table of terms, so few facts get a table of their own.
+_FEW = 20_000
+
+Goal = Callable[[KnowledgeBase], bool]
+
+
+class Trial:
+    """Tests parts for a goal about `individuals`, or with no goal, for a clash."""
+
+    def __init__(self, whole: Whole, goal: Goal | None = None, individuals: Collection[Node] = ()) -> None:
+        self._whole, self._goal, self._terms = whole, goal, whole.terms
+        self._individuals = self._terms.ids(individuals)
+        self._options = replace(whole.base.optimisations, hints=False)  # they pay off only on large data
+        self._last: tuple[object, Terminology] | None = None
+
+    def passes(self, parts: Parts) -> bool:
+        """With the names merged as in the whole, which makes this monotone.
+
+        Otherwise dropping the reason why two names are merged would make them differ, and much
+        would follow from that which is not so.
+        """
+        if len(aliases := self._whole.merging.aliases.rows):
+            members = (
+                each.ravel() for closed in parts.closures for each in (closed.individuals, closed.pairs)
+            )
+            used = np.concatenate((self._whole.individuals(parts), self._individuals, *members))
+            aliases = aliases[np.isin(aliases[:, 1], used)]
+        same = triples(aliases[:, 0], self._terms.id(OWL.sameAs), aliases[:, 1])
+        parts = replace(parts, facts=np.concatenate((parts.facts, same)))
+        if self._goal is None:
+            return self.passes_alone(parts)
+        # Part of what has a model has one, so there is nothing to check or to merge.
+        terminology, export = self._terminology(parts), self._export(parts)
+        facts = Facts(export, terminology.ontology, terminology.theory.symbols, stated_merging(export))
+        try:
+            return self._goal(
+                KnowledgeBase(terminology, facts, terminology.ontology.closures, self._options, None)
+            )
+        except Unsatisfiable:
+            return False
+
+    def passes_alone(self, parts: Parts) -> bool:
+        """With only the names merged that the parts themselves merge."""
+        try:
+            base = self.open(parts)
+            return self._goal is not None and self._goal(base)
+        except Unsatisfiable:
+            return self._goal is None
+
+    def open(self, parts: Parts) -> KnowledgeBase:
+        """Raises `Unsatisfiable`."""
+        return KnowledgeBase.open(self._terminology(parts), self._export(parts), self._options)
+
+    def _export(self, parts: Parts) -> Export:
+        term = self._terms.id
+        facts = [parts.facts, triples(self._individuals, term(RDF.type), term(OWL.NamedIndividual))]
+        for closed in parts.closures:
+            bound = term(_bound(closed))
+            facts += (
+                triples(closed.individuals, term(RDF.type), bound),
+                triples(closed.pairs[:, 0], bound, closed.pairs[:, 1]),
+            )
+        return _Listed(self._whole.export, np.concatenate(facts))
+
+    def _terminology(self, parts: Parts) -> Terminology:
+        """A closure puts its predicate under a new one, which is closed and has the fixed members."""
+        key = parts.axioms, [each.iri for each in parts.closures]
+        if not self._last or self._last[0] != key:
+            axioms = list(parts.axioms)
+            for closed in parts.closures:
+                axioms += (
+                    owl.SubClassOf(owl.Class(closed.iri), owl.Class(_bound(closed))),
+                    owl.SubPropertyOf((owl.Property(closed.iri),), owl.Property(_bound(closed))),
+                )
+            ontology = replace(
+                self._whole.ontology,
+                axioms=tuple(axioms),
+                closures=dict.fromkeys(map(_bound, parts.closures), Closure.ASSERTED),
+                skipped=(),
+                individuals=frozenset(individuals_in(parts.axioms)),
+            )
+            self._last = key, Terminology(ontology)
+        return self._last[1]
+
+
+def _bound(closed: Closed) -> NamedNode:
+    return NamedNode(f"{OMQ.iri}bound:{closed.iri.value.encode().hex()}")
+
+
+class _Listed(Export):
+    """Triples that are in no store."""
+
+    def __init__(self, source: Export, facts: Ids) -> None:
+        terms = source.terms
+        if len(facts) < _FEW:
+            used, places = np.unique(facts, return_inverse=True)
+            texts, terms = terms.texts, Terms()
+            table = b"\n".join([b"?x", *(texts[each] for each in used.tolist()), b""])
+            facts = terms.read(parse_query_results(table, QueryResultsFormat.TSV))[places.reshape(-1, 3), 0]
+        super().__init__(source.store, [], terms)
+        ids = np.unique(facts[:, 1]).tolist()
+        self._listed = {
+            predicate: Relation.of(facts[facts[:, 1] == each][:, ::2])
+            for each, predicate in zip(ids, terms.terms(ids), strict=True)
+            if isinstance(predicate, NamedNode)
+        }
+
+    def triples(self, predicate: NamedNode) -> Relation:
+        return self._listed.get(predicate) or Relation.empty(2)
+
+    def predicates(self) -> list[NamedNode]:
+        return list(self._listed)
+
+
+class _Edited(Export):
+    def __init__(self, source: Export, added: Ids, removed: Ids) -> None:
+        super().__init__(source.store, [], source.terms)
+        self._source = source
+        self._edited: dict[NamedNode, Relation] = {}
+        ids = np.union1d(added[:, 1], removed[:, 1]).tolist()
+        for each, predicate in zip(ids, self.terms.terms(ids), strict=True):
+            assert isinstance(predicate, NamedNode)
+            more, less = (Relation.of(rows[rows[:, 1] == each][:, ::2]) for rows in (added, removed))
+            self._edited[predicate] = (source.triples(predicate) | more) - less
+
+    def triples(self, predicate: NamedNode) -> Relation:
+        return self._edited[predicate] if predicate in self._edited else self._source.triples(predicate)
+
+    def predicates(self) -> list[NamedNode]:
+        return list(dict.fromkeys([*self._source.predicates(), *self._edited]))
+
+
+def changed(
+    whole: Whole,
+    added: Ids,
+    removed: Parts,
+    closures: Iterable[tuple[NamedNode, Closure]] = (),
+) -> KnowledgeBase | None:
+    """The whole knowledge base as it would be after an edit, or None if that has no model."""
+    opened = {each.iri for each in removed.closures}
+    kept = {iri: kind for iri, kind in whole.ontology.closures.items() if iri not in opened}
+    ontology: Ontology = replace(whole.ontology, closures={**kept, **dict(closures)})
+    if removed.axioms:
+        axioms = tuple(each for each in ontology.axioms if each not in removed.axioms)
+        terminology = Terminology(
+            replace(ontology, axioms=axioms, individuals=frozenset(individuals_in(axioms)))
+        )
+    else:
+        terminology = copy(whole.base.terminology)
+        terminology.ontology = ontology
+    try:
+        return KnowledgeBase.open(
+            terminology, _Edited(whole.export, added, removed.facts), whole.base.optimisations
+        )
+    except Unsatisfiable:
+        return None

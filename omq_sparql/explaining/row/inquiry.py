@@ -1,0 +1,205 @@
+"""Runs pieces of a query, to find a row and the solutions behind it."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from uuid import uuid4
+
+from pyoxigraph import BlankNode, QuerySolutions, Triple, Variable
+
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.question import MODES, Question
+from omq_sparql.errors import QueryError
+from omq_sparql.explaining.row.outline import Condition, Match, Maybe, Part, Select, outline, walk
+from omq_sparql.owl.rendering import Names
+from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.sparql.splice import splice
+from omq_sparql.sparql.syntax import PatternTerm, Span
+from omq_sparql.sparql.terms import Source
+
+Solution = dict[PatternTerm, Term]  # the keys are variables
+Wanted = Mapping[PatternTerm, Term | None]  # None: unbound
+
+_COMPARED = 50  # rows, to find the one that fits best
+
+
+class Inquiry:
+    """The query is planned with a comment at each place of interest, which shows where that ends up."""
+
+    def __init__(self, answerer: Answerer, question: Question) -> None:
+        self.answerer, self.question = answerer, question
+        self.query = query = answerer.parse(question)
+        if query.form not in ("SELECT", "ASK"):
+            raise QueryError(
+                f"only SELECT and ASK have rows to explain; put the triple of {query.form} in an ASK"
+            )
+        self.mode = MODES[question.reasoning]
+        self.prefixes = {**answerer.prefixes, **dict(query.prefixes)}
+        self.names = Names(_preferred(self.prefixes, query.text))
+        self.asserted_graphs, self.named_graphs = answerer.dataset(question, query)
+        source = Source(
+            query.text, question.base, dict(question.prefixes), answerer.settings.limits.query_depth
+        )
+        self.top, self._prologue = outline(source, question.bound)
+        self._tag = f"m{uuid4().hex[:12]}_"
+        self._markers: dict[Part, Variable] = {}
+
+    def plan(self) -> None:
+        """Do the reasoning. Raises `InconsistentError`."""
+        places = sorted({self._prologue, *_places(self.top)})
+        text = splice(self.query.text, (((each, each), f" #{self._tag}{each}\n") for each in places))
+        self._plan = self.answerer.plan(replace(self.question, text=text))
+        self.reasons, self.certain_graphs = self._plan.reasons, self._plan.default_graphs
+        found = re.finditer(rf" #{self._tag}(\d+)\n", self._plan.text)
+        self._moved = {int(each[1]): each.end() for each in found}
+
+    def excerpt(self, span: Span) -> str:
+        """The user's own text, on one line."""
+        text = " ".join(self.query.text[slice(*span)].split())
+        return text if len(text) <= 100 else text[:97] + "..."
+
+    def row(self, select: Select, wanted: Wanted, without: Condition | None = None) -> Solution | None:
+        """A row of the result that has the wanted values, and as few others as possible."""
+        edits = [(without.span, " ")] if without else []
+        rest = self._text((select.where[0], select.end), edits)
+        if select.head == (0, 0):
+            return {} if self.answerer.run(replace(self._plan, text=f"{self._start} ASK {rest}")) else None
+        rows = self._run(f"SELECT {self._text(select.head)} {rest}", wanted)
+        is_whole = set(select.variables) <= wanted.keys()
+        return min(islice(rows, 1 if is_whole else _COMPARED), key=len, default=None)
+
+    def has_solution(self, select: Select, wanted: Wanted) -> bool:
+        """Whether the WHERE clause has one, whatever becomes of it afterwards."""
+        plain = {key: value for key, value in wanted.items() if key not in select.computed}
+        query = f"SELECT * {self._text(select.where)} {self._text(select.values)}"
+        return any(True for _ in self._run(query, plain))
+
+    def solutions(self, select: Select, row: Solution, outer: Solution | None = None) -> Iterator[Solution]:
+        """The solutions of the WHERE clause that make the row, with markers for `took_part`.
+
+        `outer` gives the values from around an EXISTS.
+        """
+        wanted: Wanted = {each: row.get(each) for each in select.variables}
+        parts = list(walk(select.parts))
+        edits = [edit for part, required in parts if not required for edit in self._marking(part)]
+        markers = [self._markers[part] for part, _ in parts if part in self._markers]
+        inner = [each for part, _ in parts if isinstance(part, Match | Select) for each in part.variables]
+        extra = dict.fromkeys([*markers, *inner, *sorted(select.assigned, key=str), *(outer or ())])
+        where, values = self._text(select.where, edits), self._text(select.values)
+        if select.keys is not None:
+            shown = _words(dict.fromkeys([*select.keys, *extra])) or f"(1 AS ?{self._tag})"
+            grouping = (
+                f"{self._text(select.grouping)} {_words(each for each in extra if each not in select.keys)}"
+            )
+            query = f"SELECT {shown} {where} {f'GROUP BY {grouping}' if grouping.strip() else ''} {values}"
+            return self._run(query, self._keys(select, wanted))
+        if select.is_star:
+            head = "*"
+        else:
+            head = (
+                f"{self._text(select.head)} {_words(each for each in extra if each not in select.variables)}"
+            )
+        return self._run(f"SELECT {head if head.strip() else '*'} {where} {values}", wanted, outer)
+
+    def has_unnamed_key(self, select: Select) -> bool:
+        """Whether the keys that have names fail to tell the groups apart."""
+        if "(" not in self._text(select.grouping):
+            return False
+        keys = _words(dict.fromkeys(select.keys or ()))
+        groups = f"SELECT {keys} (1 AS ?{self._tag}) {self._text((select.where[0], select.grouping[1]))}"
+        grouping = f"GROUP BY {keys}" if keys else ""
+        return any(
+            self._run(f"SELECT (1 AS ?{self._tag}x) {{ {groups} }} {grouping} HAVING(COUNT(*) > 1)", {})
+        )
+
+    def _keys(self, select: Select, wanted: Wanted) -> Wanted:
+        """Those of the group that gives the row."""
+        keys = select.keys or []
+        if hidden := [each for each in dict.fromkeys(keys) if each not in wanted]:
+            head, rest = self._text(select.head), self._text((select.where[0], select.end))
+            wanted = next(self._run(f"SELECT {head} {_words(hidden)} {rest}", wanted), {})
+        return {each: wanted.get(each) for each in keys}
+
+    def took_part(self, part: Part, solution: Solution) -> bool:
+        return part not in self._markers or self._markers[part] in solution
+
+    def _marking(self, part: Part) -> list[tuple[Span, str]]:
+        if isinstance(part, Maybe):
+            return []
+        marker = self._markers.setdefault(part, Variable(f"{self._tag}{len(self._markers)}"))
+        start, end = _span(part)
+        bind = f" BIND(true AS {marker}) "
+        if isinstance(part, Select):
+            return [((start, start), "{ "), ((end, end), bind + "}")]
+        return [((end, end), bind)]
+
+    @property
+    def _start(self) -> str:
+        return self._plan.text[: self._moved[self._prologue]]
+
+    def _text(self, span: Span, edits: Sequence[tuple[Span, str]] = ()) -> str:
+        """The planned text for a stretch of the query."""
+        if span == (0, 0):
+            return ""
+        start, end = (self._moved[each] for each in span)
+        # What closes an inner part goes before what closes the part around it.
+        moved = [((self._moved[a] - start, self._moved[b] - start), text) for (a, b), text in reversed(edits)]
+        return splice(self._plan.text[start:end], moved)
+
+    def _run(self, select: str, wanted: Wanted, given: Solution | None = None) -> Iterator[Solution]:
+        tests = " ".join(f"FILTER({_test(variable, value)})" for variable, value in wanted.items())
+        plan = replace(self._plan, text=f"{self._start} SELECT * {{ {{ {select} }} {tests} }}")
+        substitutions = {key: value for key, value in (given or {}).items() if isinstance(key, Variable)}
+        # No query can name a blank node of the data.
+        exact = {key: value for key, value in wanted.items() if isinstance(value, BlankNode | Triple)}
+        return (
+            each
+            for each in solutions(self.answerer.run(plan, substitutions))
+            if exact.items() <= each.items()
+        )
+
+
+def solutions(results: object) -> Iterator[Solution]:
+    assert isinstance(results, QuerySolutions)
+    variables = results.variables
+    for row in results:
+        yield {variable: value for variable, value in zip(variables, row, strict=True) if value is not None}
+
+
+def _preferred(prefixes: Mapping[str, str], text: str) -> dict[str, str]:
+    """Where a namespace has several prefixes, the query's own."""
+    words = set(re.findall(r"(?<![\w.-])([\w.-]*):", text))
+    used = {prefix: iri for prefix, iri in prefixes.items() if prefix in words}
+    return {prefix: iri for prefix, iri in prefixes.items() if prefix in used or iri not in used.values()}
+
+
+def _test(variable: PatternTerm, value: Term | Triple | None) -> str:
+    if value is None:
+        return f"!BOUND({variable})"
+    if isinstance(value, Term):
+        return f"isBlank({variable})" if isinstance(value, BlankNode) else f"sameTerm({variable}, {value})"
+    return f"isTriple({variable})"
+
+
+def _words(variables: Iterable[PatternTerm]) -> str:
+    return " ".join(map(str, variables))
+
+
+def _span(part: Part) -> Span:
+    match part:
+        case Match(block):
+            return block.spans[0][0], block.spans[-1][1]
+        case Select():
+            return part.braces
+    return part.span
+
+
+def _places(select: Select) -> Iterator[int]:
+    for span in (select.head, select.where, select.grouping, select.values):
+        yield from span
+    yield select.end
+    for part, _ in walk(select.parts):
+        yield from _span(part)
+        if inner := part if isinstance(part, Select) else isinstance(part, Condition) and part.exists:
+            yield from _places(inner)

@@ -1,0 +1,279 @@
+"""From a row of the result to the claims behind it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+from pyoxigraph import BlankNode, NamedNode, Quad, Variable
+
+from omq_sparql.answering.cases import Cases
+from omq_sparql.answering.lookups import look_up
+from omq_sparql.answering.matching import Matcher
+from omq_sparql.answering.owl_patterns import Branch, OwlReading, read_pattern
+from omq_sparql.answering.translation import Binding, components, is_about_names, unknowns
+from omq_sparql.answering.view import View
+from omq_sparql.explaining.minimising.contraction import Deadline
+from omq_sparql.explaining.row.claims import Claim, Matches, all_hold, queries, related, substituted
+from omq_sparql.explaining.row.inquiry import Inquiry, Solution, solutions
+from omq_sparql.explaining.row.outline import Branches, Condition, Match, Maybe, Part, Select, walk
+from omq_sparql.explaining.why.path_triples import steps
+from omq_sparql.logic.conjunctive import ConjunctiveQuery
+from omq_sparql.rdf.vocabulary import RDF, Node, Term
+from omq_sparql.sparql.syntax import BasicPattern, PathPattern, PatternTerm, TriplePattern, UnionPattern
+from omq_sparql.store.export import GraphName
+
+Fact = tuple[Term, Term, Term]
+
+_COMPARED = 20  # solutions of one row, to find the one with the fewest inferred triples
+_OF_A_GROUP = 10
+_PLAIN = OwlReading((), {}, frozenset())
+_ENDS = Variable("subject"), Variable("predicate"), Variable("object")
+
+
+class Evidence:
+    def __init__(self, inquiry: Inquiry, view: View, deadline: Deadline) -> None:
+        self._inquiry, self._view, self._deadline = inquiry, view, deadline
+        self._limits = inquiry.answerer.settings.limits
+        self._w3c = inquiry.mode == "w3c"
+        self._unions = inquiry.query.unions if inquiry.mode == "certain" else ()
+        self.claims: dict[Claim, None] = {}
+        self.asserted: dict[Fact, None] = {}  # triples that meet some of the claims
+        self.quoted: dict[tuple[Fact, Term | None], None] = {}  # needed as they stand, each with its graph
+        self.involved: dict[Term, None] = {}  # the terms of a match, where a claim has variables
+        self.notes: dict[str, None] = {}
+
+    def of_row(self, select: Select, row: Solution, outer: Solution | None = None) -> None:
+        found = self._inquiry.solutions(select, row, outer)
+        if select.keys is None:
+            chosen = sorted(islice(found, _COMPARED), key=lambda each: self._inferred(select, each))[:1]
+            if not chosen:
+                self._note(f"the matches of {self._inquiry.excerpt(select.where)} are not explained.")
+        else:
+            chosen = self._of_group(select, list(islice(found, _OF_A_GROUP + 1)))
+        if select.computes_exists:
+            self._note("the value of an EXISTS outside a FILTER is not explained.")
+        for solution in chosen:
+            self._parts(select.parts, {**(outer or {}), **solution})
+
+    def _of_group(self, select: Select, found: list[Solution]) -> list[Solution]:
+        if self._inquiry.has_unnamed_key(select):
+            self._note(
+                "the matches of the group are not explained; name each key, as in GROUP BY (... AS ?key)."
+            )
+            return []
+        if not found:
+            self._note("the row sums up no matches at all. That there are none is not explained.")
+            return []
+        shown = f"Only the first {_OF_A_GROUP} are" if len(found) > _OF_A_GROUP else "These are"
+        self._note(
+            f"the row sums up a group of matches. {shown} explained, but not that there are no others."
+        )
+        return found[:_OF_A_GROUP]
+
+    def _inferred(self, select: Select, solution: Solution) -> int:
+        count = 0
+        for part, _ in walk(select.parts):
+            if isinstance(part, Match) and self._inquiry.took_part(part, solution):
+                for each in substituted(part.pattern.triples, {**solution}):
+                    count += not self._is_asserted(each.subject, each.predicate, each.object)
+        return count
+
+    def _is_asserted(self, subject: object, predicate: object, value: object) -> bool:
+        return (
+            isinstance(subject, Node)
+            and isinstance(predicate, NamedNode)
+            and isinstance(value, Term)
+            and any(
+                Quad(subject, predicate, value, each) in self._view.store
+                for each in self._inquiry.asserted_graphs
+            )
+        )
+
+    def _note(self, text: str) -> None:
+        self.notes[text] = None
+
+    def _took_part(self, parts: Sequence[Part], solution: Solution) -> bool:
+        marked = [part for part, _ in walk(parts) if not isinstance(part, Maybe)]
+        return not marked or any(self._inquiry.took_part(part, solution) for part in marked)
+
+    def _parts(self, parts: Sequence[Part], solution: Solution) -> None:
+        inquiry = self._inquiry
+        for part in parts:
+            match part:
+                case Maybe(span, inner) if not self._took_part(inner, solution):
+                    self._note(f"that nothing certain matches {inquiry.excerpt(span)} is not explained.")
+                case Maybe(_, inner):
+                    self._parts(inner, solution)
+                case Branches():
+                    self._branches(part, solution)
+                case Match():
+                    before = dict(self.claims)
+                    self._match(part, solution)
+                    # That some branch holds may take fewer statements than that this one does.
+                    for union in self._unions:
+                        if part.pattern in union.branches and self._is_about_things(union):
+                            self.claims = before | dict.fromkeys(self._union_claims(union, solution))
+                case Select():
+                    self.of_row(part, {each: solution[each] for each in part.variables if each in solution})
+                case Condition(exists=Select() as inner):
+                    self.of_row(inner, {}, solution)
+                case Condition(span, is_monotone=False):
+                    self._note(f"the row also depends on {inquiry.excerpt(span)}, which is not explained.")
+
+    def _branches(self, union: Branches, solution: Solution) -> None:
+        for option in union.options:
+            if option and self._took_part(option, solution):
+                return self._parts(option, solution)
+        # Either a branch has no pattern, or no one branch holds in every model.
+        for each in self._unions:
+            if each.end == union.span[1] and each.branches[0].exposed <= solution.keys():
+                claims = self._union_claims(each, solution)
+                if all_hold(self._view.base, claims, self._limits.splittings):
+                    return self.claims.update(dict.fromkeys(claims))
+        return None
+
+    def _union_claims(self, union: UnionPattern, solution: Solution) -> list[Claim]:
+        binding = {key: value for key, value in solution.items() if key in union.branches[0].exposed}
+        return self._claims([(each.triples, each) for each in map(self._reading, union.branches)], binding)
+
+    def _is_about_things(self, union: UnionPattern) -> bool:
+        triples = [each for pattern in union.branches for each in self._reading(pattern).triples]
+        return not any(is_about_names(each) or isinstance(each.predicate, Variable) for each in triples)
+
+    def _reading(self, pattern: BasicPattern) -> OwlReading:
+        return read_pattern(pattern, self._view.store, self._limits.ontology_depth)
+
+    def _match(self, match: Match, solution: Solution) -> None:
+        inquiry, pattern = self._inquiry, match.pattern
+        if pattern.opaque:
+            return self._note("a pattern with a triple term of RDF 1.2 is not explained.")
+        values: Binding = {**solution}
+        if match.graph is not None:
+            graph = values.get(match.graph, match.graph)
+            return self._quote(pattern, values, [graph] if isinstance(graph, Node) else [], graph)
+        if inquiry.mode == "none":
+            return self._quote(pattern, values, inquiry.asserted_graphs, None)
+        reading = self._reading(pattern)
+        ends = {end for path in pattern.paths for end in (path.subject, path.object)}
+        binding = {key: value for key, value in values.items() if key in pattern.exposed or key in ends}
+        if inquiry.mode == "w3c" or any(isinstance(end, BlankNode) for end in ends):
+            found = self._named_match(reading.triples, pattern.paths, reading, binding)
+            found = found or self._named_match((), pattern.paths, reading, binding) or {}
+            binding |= {key: value for key, value in found.items() if inquiry.mode == "w3c" or key in ends}
+        existential = set(unknowns(reading.triples, reading.expressions)) - binding.keys()
+        for group in components(reading.triples, existential):
+            self._component(group, reading, binding)
+        for path in pattern.paths:
+            for step in self._steps(path, binding, inquiry.asserted_graphs, inquiry.certain_graphs):
+                self._component([TriplePattern(*_ENDS)], _PLAIN, dict(zip(_ENDS, step, strict=True)))
+        return None
+
+    def _quote(
+        self, pattern: BasicPattern, binding: Binding, graphs: Sequence[GraphName], name: object
+    ) -> None:
+        found = self._find(pattern.triples, pattern.paths, _PLAIN, binding, graphs) or binding
+        facts = _facts(pattern.triples, found)
+        facts += (step for path in pattern.paths for step in self._steps(path, found, graphs))
+        self.quoted.update(dict.fromkeys((fact, name if isinstance(name, Node) else None) for fact in facts))
+
+    def _steps(self, path: PathPattern, binding: Binding, *tries: Sequence[GraphName]) -> list[Fact]:
+        start, end = (binding.get(each, each) for each in (path.subject, path.object))
+        if isinstance(start, Term) and isinstance(end, Term):
+            for graphs in tries:
+                if (found := steps(self._view.store, graphs, path, start, end, self._deadline)) is not None:
+                    return [tuple(each) for each in found]
+        self._note("the triples along a property path were not found in time, and are not explained.")
+        return []
+
+    def _component(self, triples: Sequence[TriplePattern], reading: OwlReading, binding: Binding) -> None:
+        found = None
+        if not any(map(reading.spells, triples)):
+            found = self._find(triples, (), reading, binding, self._inquiry.asserted_graphs)
+        if found is not None:
+            facts = _facts(triples, found)
+            if not all(isinstance(term, Term) for fact in facts for term in fact):  # a triple term
+                return self.quoted.update(dict.fromkeys((fact, None) for fact in facts))
+            self.asserted.update(dict.fromkeys(facts))
+        elif set(unknowns(triples, reading.expressions)) - binding.keys():
+            found = self._find(triples, (), reading, binding, self._inquiry.certain_graphs)
+        if found is not None:
+            self.involved.update(
+                dict.fromkeys(found[each] for each in unknowns(triples, reading.expressions))
+            )
+            binding = {**binding, **{each: found[each] for each in _vocabulary(triples, reading, found)}}
+        return self.claims.update(dict.fromkeys(self._claims([(triples, reading)], binding)))
+
+    def _claims(self, branches: Sequence[Branch], binding: Binding) -> list[Claim]:
+        """That one of the branches has a match."""
+        cases = Cases(self._view, self._limits.splittings, self._w3c)
+        claims, union = list[Claim](), list[ConjunctiveQuery]()
+        for triples, reading in branches:
+            atoms = list(triples)
+            for triple, bound in zip(triples, substituted(triples, {**binding}), strict=True):
+                if not is_about_names(bound):
+                    continue
+                if len(branches) == 1 and (claim := related(triple, reading, binding)):
+                    claims.append(claim)
+                    atoms.remove(triple)
+                else:
+                    self._note("the triples about classes, properties or equal names are taken as given.")
+            union += queries(cases, atoms, reading, binding)
+        return [*claims, Matches(tuple(union))] if union else claims
+
+    def _named_match(
+        self,
+        triples: Sequence[TriplePattern],
+        paths: Sequence[PathPattern],
+        reading: OwlReading,
+        binding: Binding,
+    ) -> Binding | None:
+        """An asserted one, if there is any."""
+        found = self._find(triples, paths, reading, binding, self._inquiry.asserted_graphs)
+        return found or self._find(triples, paths, reading, binding, self._inquiry.certain_graphs)
+
+    def _find(
+        self,
+        triples: Sequence[TriplePattern],
+        paths: Sequence[PathPattern],
+        reading: OwlReading,
+        binding: Binding,
+        graphs: Sequence[GraphName],
+    ) -> Binding | None:
+        """Values for all the variables and blank nodes, with which the pattern matches in the graphs."""
+        lookups = look_up(self._view, [replace(reading, triples=tuple(triples))], self._w3c)
+        matcher = Matcher(self._view, lookups.tables, self._w3c)
+        ends = (
+            end
+            for path in paths
+            for end in (path.subject, path.object)
+            if isinstance(end, Variable | BlankNode)
+        )
+        variables = {matcher.term(each): each for each in (*unknowns(triples, reading.expressions), *ends)}
+        results = self._view.store.query(
+            f"SELECT * {{ {matcher.text(triples)} {matcher.paths(paths)} }}",
+            default_graph=list(graphs),
+            named_graphs=[self._view.tables.name],
+            substitutions={key: binding[each] for key, each in variables.items() if each in binding},  # type: ignore[misc]
+        )
+        for solution in solutions(results):
+            return {
+                **{variables[key]: value for key, value in solution.items() if key in variables},
+                **binding,
+            }
+        return None
+
+
+def _facts(triples: Sequence[TriplePattern], match: Binding) -> list[Fact]:
+    return [(each.subject, each.predicate, each.object) for each in substituted(triples, {**match})]  # type: ignore[misc]
+
+
+def _vocabulary(triples: Sequence[TriplePattern], reading: OwlReading, match: Binding) -> list[PatternTerm]:
+    """The variables that stand for a class, a property or a name rather than for a thing."""
+    found: list[PatternTerm] = []
+    for triple, bound in zip(triples, substituted(triples, {**match}), strict=True):
+        found.append(triple.predicate)
+        if is_about_names(bound):
+            found += (triple.subject, triple.object)
+        elif bound.predicate == RDF.type:
+            found.append(triple.object)
+    return [each for each in found if each in match]

@@ -1,0 +1,232 @@
+"""Why a row is not an answer."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Variable
+
+from omq_sparql.answering.cases import Cases
+from omq_sparql.answering.owl_patterns import OwlReading
+from omq_sparql.answering.translation import Binding, components, is_about_names, unknowns
+from omq_sparql.answering.view import View
+from omq_sparql.explaining.explanation import Explanation
+from omq_sparql.explaining.minimising.contraction import Deadline
+from omq_sparql.explaining.minimising.parts import Whole
+from omq_sparql.explaining.row.claims import Matches, Related, all_hold, queries, related, substituted
+from omq_sparql.explaining.row.given import row_text
+from omq_sparql.explaining.row.inquiry import Inquiry, Solution
+from omq_sparql.explaining.row.outline import Condition, Select, walk
+from omq_sparql.explaining.why_not.alternatives import RENAMED, Alternative, alternatives
+from omq_sparql.explaining.why_not.countermodels import Refutation, refute, separate
+from omq_sparql.explaining.why_not.interpretation import Thing
+from omq_sparql.explaining.why_not.missing_closures import closings
+from omq_sparql.explaining.why_not.narration import Scene
+from omq_sparql.explaining.wording import Wording, listing
+from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.owl.rendering import render
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, is_built_in
+from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
+
+# Up to this size every predicate is tried closed, and beyond it only those that the scene shows.
+_FEW_TERMS, _FEW_PREDICATES = 2000, 30
+
+
+def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> Explanation:
+    if inquiry.query.form == "ASK":
+        summary = "The answer is false."
+    else:
+        summary = (
+            f"This row is not an answer: {row_text(inquiry, row)}" if row else "The query has no answers."
+        )
+    found = Explanation("non-answer", summary)
+    if cause := _discarded(inquiry, row):
+        found = replace(found, notes=(cause,))
+    elif inquiry.mode == "none":
+        found = replace(found, notes=("reasoning is off, and no asserted triples match.",))
+    else:
+        found = Absence(inquiry, view, row, deadline).explain(found)
+    notes = [*found.notes, *_strangers(inquiry, row)]
+    notes += (
+        f"the status is incomplete, so the row may still be certain: {each}" for each in inquiry.reasons
+    )
+    return replace(found, notes=tuple(notes))
+
+
+def _discarded(inquiry: Inquiry, row: Solution) -> str | None:
+    """What takes the row away, if the patterns do match."""
+    top = inquiry.top
+    plain = {variable: value for variable, value in row.items() if variable not in top.computed}
+    if plain != row and (other := inquiry.row(top, plain)) is not None:
+        return f"the query computes other values: {row_text(inquiry, other) or 'none'}"
+    if inquiry.has_solution(top, plain):
+        return f"the patterns match, but the row is lost in {inquiry.excerpt((top.where[1], top.end))}"
+    for condition in _conditions(top):
+        if not condition.exists and inquiry.row(top, row, without=condition) is not None:
+            return f"the patterns match, but the row does not pass {inquiry.excerpt(condition.span)}"
+    return None
+
+
+def _conditions(select: Select) -> Iterator[Condition]:
+    for part, _ in walk(select.parts):
+        if isinstance(part, Condition):
+            yield part
+        elif isinstance(part, Select):
+            yield from _conditions(part)
+
+
+def _strangers(inquiry: Inquiry, row: Solution) -> Iterator[str]:
+    """A name that is found nowhere is most often a slip of the pen."""
+    triples = (each for pattern in inquiry.query.patterns for each in pattern.triples)
+    written = (term for each in triples for term in (each.subject, each.predicate, each.object))
+    store = inquiry.answerer.store
+    for term in dict.fromkeys([*row.values(), *(each for each in written if isinstance(each, NamedNode))]):
+        if isinstance(term, Node) and not is_built_in(term):
+            uses = [store.quads_for_pattern(term, None, None), store.quads_for_pattern(None, None, term)]
+            uses += [store.quads_for_pattern(None, term, None)] if isinstance(term, NamedNode) else []
+            if not any(chain(*uses)) and term not in inquiry.answerer.graph_names:
+                yield f"{inquiry.names.term(term)} occurs nowhere in the data or the axioms."
+
+
+class Absence:
+    """Looks for a model in which no alternative of the query has a match for the row."""
+
+    def __init__(self, inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> None:
+        self._inquiry, self._row, self._deadline = inquiry, row, deadline
+        self._binding: Binding = {**row}
+        self._whole, self._limits = Whole(view.base), inquiry.answerer.settings.limits
+        self._wording = Wording(self._whole, inquiry.names)
+        self._cases = Cases(view, self._limits.splittings, inquiry.mode == "w3c")
+        self._texts: dict[Matches | Related, str] = {}
+        self._unrelated: list[Related] = []  # each rules out an alternative
+        self._open = [each for each in alternatives(inquiry, row) if self._is_open(each)]
+        self._claims = list(map(self._matches, self._open))
+
+    def refutation(self) -> Refutation | None:
+        return refute(self._whole.base, self._claims, self._limits.splittings) if all(self._claims) else None
+
+    def explain(self, found: Explanation) -> Explanation:
+        notes = [f"{self._texts[each]} does not follow." for each in self._unrelated]
+        if not self._open:
+            return self._with_outsider(replace(found, notes=tuple(notes)), self._unrelated[0])
+        if not (refutation := self.refutation()):
+            return replace(found, notes=(*notes, self._without_model()))
+        failing = refutation.failing
+        names = set[Node]().union(*(each.names for each in failing))
+        steps = max((len(query.edges) for each in failing for query in each.union), default=0)
+        scene = Scene(self._whole, refutation.world, self._wording, names, max(steps, 1))
+        scene.prefer(each for claim in failing for each in claim.constants)
+        lines = scene.describe(self._focus(refutation)) + [self._texts[each] for each in failing]
+        candidates = [*scene.guessed]
+        if len(self._whole.terms) <= _FEW_TERMS and len(refutation.world.predicates) <= _FEW_PREDICATES:
+            candidates += filter(None, map(refutation.world.symbols.name, refutation.world.predicates))
+        suggestions, late = closings(
+            self._inquiry,
+            self._whole,
+            self._row,
+            refutation.world,
+            candidates,
+            self._may_hold,
+            self._deadline,
+        )
+        notes += (*late, *self._caveats(refutation))
+        return replace(found, countermodel=tuple(lines), suggestions=tuple(suggestions), notes=tuple(notes))
+
+    def _may_hold(self, base: KnowledgeBase) -> bool:
+        if len(self._claims) == 1:
+            return all_hold(base, self._claims[0], self._limits.splittings)
+        return refute(base, self._claims, self._limits.splittings) is None
+
+    def _is_open(self, alternative: Alternative) -> bool:
+        reading = alternative.reading
+        for triple, bound in zip(
+            reading.triples, substituted(reading.triples, {**self._binding}), strict=True
+        ):
+            claim = is_about_names(bound) and related(triple, reading, self._binding)
+            if claim and not claim.holds(self._whole.base):
+                self._texts[claim] = self._text([triple], reading)
+                self._unrelated.append(claim)
+                return False
+        return True
+
+    def _matches(self, alternative: Alternative) -> list[Matches]:
+        reading, found = alternative.reading, []
+        free = set(unknowns(reading.triples, reading.expressions)) - self._binding.keys()
+        for group in components(reading.triples, free):
+            if not all(map(is_about_names, substituted(group, {**self._binding}))):
+                found.append(claim := Matches(tuple(queries(self._cases, group, reading, self._binding))))
+                lead = "nothing matches" if free.intersection(unknowns(group)) else "it is not true that"
+                self._texts[claim] = f"{lead} {self._text(group, reading)}"
+        return found
+
+    def _text(self, triples: Sequence[TriplePattern], reading: OwlReading) -> str:
+        names = self._inquiry.names
+        triples = sorted(triples, key=lambda each: isinstance(each.subject, BlankNode))
+        blanks = [each for each in unknowns(triples, reading.expressions) if isinstance(each, BlankNode)]
+
+        def word(term: PatternTerm) -> str:
+            if isinstance(term, BlankNode):
+                if term in reading.expressions:
+                    return f"({render(reading.expressions[term], names)})"
+                return f"_:{blanks.index(term) + 1}" if len(triples) > 1 else "[]"
+            value = self._binding.get(term, term)
+            return str(value).partition(RENAMED)[0] if isinstance(value, Variable) else names.term(value)
+
+        def verb(term: PatternTerm) -> str:
+            return "a" if self._binding.get(term, term) == RDF.type else word(term)
+
+        return " . ".join(
+            f"{word(each.subject)} {verb(each.predicate)} {word(each.object)}" for each in triples
+        )
+
+    def _focus(self, refutation: Refutation) -> Iterable[Thing]:
+        """The individuals of the failing claims; or where they have none, a few that come close."""
+        constants = (each for claim in refutation.failing for each in claim.constants)
+        if found := [
+            self._whole.base.facts.constant(each) for each in constants if not isinstance(each, Literal)
+        ]:
+            return found
+        symbols = self._whole.symbols(name for claim in refutation.failing for name in claim.names)
+        return [
+            each
+            for symbol in sorted(symbols)
+            for each in refutation.world.extension(symbol).rows[:1, 0].tolist()
+        ]
+
+    def _with_outsider(self, found: Explanation, claim: Related) -> Explanation:
+        base, names = self._whole.base, self._inquiry.names
+        if claim.predicate in (RDFS.subPropertyOf, OWL.equivalentProperty):
+            return found
+        for sub, sup in claim.inclusions(base) or ():
+            if (refutation := separate(base, sub, sup)) and (outsider := refutation.outsider) is not None:
+                scene = Scene(self._whole, refutation.world, self._wording, claim.names, 1)
+                lines = scene.describe([outsider])
+                lines.append(
+                    f"{scene.name(outsider)} is in {render(sub, names)}, but not in {render(sup, names)}"
+                )
+                return replace(
+                    found, countermodel=tuple(lines), notes=(*found.notes, *self._caveats(refutation))
+                )
+        return found
+
+    def _caveats(self, refutation: Refutation) -> Iterator[str]:
+        for text in sorted({each.describe(self._inquiry.names) for each in refutation.caveats}):
+            if text not in self._inquiry.reasons:
+                yield f"the model may fall short elsewhere: {text}"
+
+    def _without_model(self) -> str:
+        """The triple patterns have a match in every model, so it is the rest of the query that fails."""
+        inquiry, causes = self._inquiry, []
+        unbound = {each for alternative in self._open for each in alternative.named} - self._row.keys()
+        if unbound or inquiry.mode == "w3c":
+            variables = listing(sorted(map(str, unbound))) or "each blank node"
+            causes.append(f"{variables} must have one name in all models")
+        for match in dict.fromkeys(each for alternative in self._open for each in alternative.asserted_only):
+            span = match.block.spans[0][0], match.block.spans[-1][1]
+            kind = "certain triples between names" if match.graph is None else "asserted triples of the graph"
+            causes.append(f"{inquiry.excerpt(span)} must match {kind}")
+        causes += (f"the row must pass {inquiry.excerpt(each.span)}" for each in _conditions(inquiry.top))
+        if len(self._open) > 1:
+            causes.append("one and the same branch must hold in all models")
+        causes = causes or ["the row must be one that the query can give; tautologies, for one, are left out"]
+        return f"no model rules the row out. It is still no answer, as {listing(causes)}."

@@ -1,0 +1,102 @@
+"""The ways in which the patterns of a query could give a row."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from pyoxigraph import Variable
+
+from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
+from omq_sparql.explaining.row.claims import substituted
+from omq_sparql.explaining.row.inquiry import Inquiry
+from omq_sparql.explaining.row.outline import Branches, Condition, Match, Maybe, Part, Select, walk
+from omq_sparql.sparql.syntax import PatternTerm
+
+RENAMED = "·"  # and a number after it keep the variables of a subquery apart from others
+_MOST = 64
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Triples that must all match. What else the row needs is left out, so refuting them refutes it."""
+
+    reading: OwlReading = field(default_factory=lambda: OwlReading((), {}, frozenset()))
+    variables: frozenset[Variable] = frozenset()  # all that it can bind
+    named: frozenset[Variable] = frozenset()  # those of them that need a name
+    asserted_only: tuple[Match, ...] = ()  # under GRAPH, or with paths
+
+    def __add__(self, other: "Alternative") -> "Alternative":
+        mine, theirs = self.reading, other.reading
+        return Alternative(
+            OwlReading(
+                mine.triples + theirs.triples, {**mine.expressions, **theirs.expressions}, frozenset()
+            ),
+            self.variables | other.variables,
+            self.named | other.named,
+            self.asserted_only + other.asserted_only,
+        )
+
+
+def alternatives(inquiry: Inquiry, bound: Collection[PatternTerm]) -> list[Alternative]:
+    """For a row that has values for these variables."""
+    top = inquiry.top
+    needed = set(bound) - top.assigned - set(top.computed)
+    every = _Unfolder(inquiry, needed).of(top.parts, {})
+    return [each for each in every if needed <= each.variables] or every
+
+
+class _Unfolder:
+    def __init__(self, inquiry: Inquiry, needed: set[PatternTerm]) -> None:
+        self._inquiry, self._needed = inquiry, needed
+
+    def of(self, parts: Sequence[Part], renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
+        found = [Alternative()]
+        for part in parts:
+            options = self._options(part, renamed)
+            if len(found) * len(options) > _MOST:
+                options = [Alternative(variables=frozenset(_variables([part])))]
+            found = [each + option for each in found for option in options]
+        return found
+
+    def _options(self, part: Part, renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
+        match part:
+            case Match():
+                return [self._match(part, renamed)]
+            case Branches(_, options):
+                return [each for option in options for each in self.of(option, renamed)]
+            case Maybe(_, parts) if self._needed.intersection(_variables(parts)):
+                return [*self.of(parts, renamed), Alternative()]
+            case Select(keys=None):
+                hidden = set(_variables(part.parts)) - set(part.variables)
+                apart: dict[PatternTerm, Variable] = {
+                    each: Variable(f"{each.value}{RENAMED}{part.end}") for each in hidden
+                }
+                given = Alternative(variables=frozenset(part.assigned).union(part.computed))
+                return [given + each for each in self.of(part.parts, {**renamed, **apart})]
+            case Select():
+                return [Alternative(variables=frozenset(part.variables))]
+            case Condition(exists=Select(parts=parts)):
+                return [replace(each, variables=frozenset()) for each in self.of(parts, renamed)]
+        return [Alternative()]
+
+    def _match(self, match: Match, renamed: Mapping[PatternTerm, Variable]) -> Alternative:
+        pattern, answerer = match.pattern, self._inquiry.answerer
+        variables = frozenset(renamed.get(each, each) for each in match.variables)
+        if match.graph is not None or pattern.opaque:
+            return Alternative(variables=variables, asserted_only=(match,))
+        reading = read_pattern(pattern, answerer.store, answerer.settings.limits.ontology_depth)
+        reading = replace(reading, triples=tuple(substituted(reading.triples, renamed)))
+        named = (each for each in match.variables if each in pattern.exposed or self._inquiry.mode == "w3c")
+        return Alternative(
+            reading,
+            variables,
+            frozenset(renamed.get(each, each) for each in named),
+            (match,) * bool(pattern.paths),
+        )
+
+
+def _variables(parts: Sequence[Part]) -> Iterator[Variable]:
+    for part, _ in walk(parts):
+        if isinstance(part, Match | Select):
+            yield from part.variables
+        elif isinstance(part, Condition) and part.exists:
+            yield from _variables(part.exists.parts)

@@ -1,0 +1,178 @@
+"""A model that the lazy engine has found, as individuals with classes and edges."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.datalog.relations import Ids, Relation, as_relation, pack
+from omq_sparql.engines.lazy.challenges import Challenge
+from omq_sparql.engines.lazy.neighbour_counts import Element, Response
+from omq_sparql.engines.lazy.search import Model, Search
+from omq_sparql.engines.lazy.types import Type
+from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.logic.normal_form import Loop, signature
+from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
+
+
+@dataclass(frozen=True, eq=False)
+class Unnamed:
+    """Each is a thing of its own. They form trees, which may go on for ever."""
+
+    type: Type
+    parent: Thing | None = field(default=None, repr=False)
+    back: frozenset[Role] = frozenset()  # the roles of the edge to the parent
+
+    @property
+    def repeats(self) -> Unnamed | None:
+        """The ancestor from which on the tree looks the same as from here."""
+        above = self.parent
+        while isinstance(above, Unnamed) and (above.type, above.back) != (self.type, self.back):
+            above = above.parent
+        return above if isinstance(above, Unnamed) else None
+
+
+Thing = int | Unnamed  # the number is that of a term
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A neighbour that an existential calls for, over an edge that no triple shows."""
+
+    role: Role  # that of the existential
+    roles: frozenset[Role]  # all that the edge has
+    target: Thing | Literal | None  # None: a data value that occurs nowhere else
+
+
+class World:
+    """Individuals go by their least names. Edges that chains add through witnesses are left implicit."""
+
+    def __init__(self, base: KnowledgeBase, search: Search, model: Model) -> None:
+        self.symbols, self._facts, self._search, self._model = base.symbols, base.facts, search, model
+        self._terminology = base.terminology
+        self._groups = search.rewriting.residual.groups
+        self._types = {leader: kind for kind, leaders in model.core.leaders.items() for leader in leaders}
+        self._chosen: dict[int, list[list[int]]] = defaultdict(list)
+        for predicate, *row in model.core.atoms:
+            self._chosen[predicate].append(row)
+        self._extensions: dict[int, Relation] = {}
+
+    @cached_property
+    def predicates(self) -> list[int]:
+        """The user's classes and properties that the search has looked at."""
+        used = {
+            *signature(self._search.rewriting.program.statements),
+            *(a.predicate for r in self._search.rewriting.rules for a in r.atoms()),
+        }
+        return [
+            each for each in sorted(used - {THING, NOTHING}) if isinstance(self.symbols.name(each), NamedNode)
+        ]
+
+    def settled(self, predicate: int) -> Relation:
+        """The members that it has before any case is chosen."""
+        return as_relation(self._search.rewriting.lower[predicate], self.symbols.arity(predicate))
+
+    def extension(self, predicate: int) -> Relation:
+        """The members that have names."""
+        if predicate not in self._extensions:
+            found = self.settled(predicate)
+            if rows := self._chosen.get(predicate):
+                chosen = Relation.of(np.array(rows, dtype=np.int64).reshape(len(rows), found.width))
+                possible = as_relation(self._search.rewriting.upper[predicate], found.width) - found
+                alike = chosen.holds(pack(self._groups.representative[possible.rows]))
+                found |= Relation(possible.keys[alike], found.width)
+            self._extensions[predicate] = found
+        return self._extensions[predicate]
+
+    def has(self, thing: Thing, concept: Concept) -> bool:
+        if isinstance(thing, Unnamed):
+            return concept in thing.type
+        return bool(self.extension(concept).holds(np.array([thing]))[0])
+
+    def classes(self, thing: Thing) -> list[Concept]:
+        return [each for each in self.predicates if self.symbols.arity(each) == 1 and self.has(thing, each)]
+
+    def narrowest(self, classes: Sequence[Concept]) -> list[Concept]:
+        """The classes without those that plainly follow from another of them."""
+        above = {each: self._search.game.solver.closure(frozenset({THING, each})) or () for each in classes}
+        return [
+            each
+            for each in classes
+            if not any(each in above[other] and other not in above[each] for other in classes)
+        ]
+
+    def is_derived(self, name: NamedNode) -> bool:
+        """Whether it surely has members that are not asserted."""
+        symbols = self._terminology.symbols_of(name)
+        return any(
+            self.settled(each) - as_relation(self._facts.asserted(each), self.symbols.arity(each))
+            for each in symbols
+        )
+
+    def neighbours(self, individual: int, role: Role) -> Ids:
+        """Those over edges that are explicit."""
+        edges = self.extension(abs(role))
+        return (edges if role > 0 else edges.inverse).successors(np.array([individual]))[1]
+
+    def loops(self, thing: Unnamed) -> set[Role]:
+        """The roles that lead from it to itself."""
+        core = self._search.rewriting.program
+        own = (each.role for each in core.statements if isinstance(each, Loop) and each.concept in thing.type)
+        return {abs(role) for each in own for role in core.roles.above(each)}
+
+    def witnesses(self, thing: Thing) -> Iterator[Witness]:
+        element = Element(self._type(thing), not isinstance(thing, Unnamed))
+        parent = None
+        if isinstance(thing, Unnamed) and thing.parent is not None:
+            above = self._type(thing.parent)
+            parent = Response(Challenge(above, frozenset(), roles=thing.back), unnamed=above)
+        responses = self._model.strategy.responses.get(element, [])
+        for response, count in self._search.game.counts.needed(element, responses, parent).items():
+            challenge = response.challenge
+            if not self._is_met(thing, challenge):
+                for target in self._targets(thing, response, count):
+                    yield Witness(challenge.existentials[0].role, challenge.roles, target)
+
+    def demanded(self, proposition: Concept) -> Thing:
+        """The element that meets a demand of `Search.meet`."""
+        response = self._model.strategy.demands[proposition]
+        return Unnamed(response.unnamed) if response.unnamed is not None else self._named(response)[0]
+
+    def _type(self, thing: Thing) -> Type:
+        if isinstance(thing, Unnamed):
+            return thing.type
+        representative = self._groups.representative
+        leader = int(representative[thing]) if thing < len(representative) else -1
+        return self._types.get(leader, frozenset({THING}))
+
+    def _is_met(self, thing: Thing, challenge: Challenge) -> bool:
+        """Whether an explicit neighbour will do, which the game does not look at."""
+        role, *others = {each.role for each in challenge.existentials}
+        if isinstance(thing, Unnamed) or others or challenge.count > 1 or self.symbols.is_data(role):
+            return False
+        kinds = map(self._type, self.neighbours(thing, role).tolist())
+        return any(challenge.need <= kind and challenge.shun.isdisjoint(kind) for kind in kinds)
+
+    def _targets(self, thing: Thing, response: Response, count: int) -> Sequence[Thing | Literal | None]:
+        role = response.challenge.existentials[0].role
+        if response.unnamed is not None:
+            back = frozenset(-each for each in response.challenge.roles)
+            return [Unnamed(response.unnamed, thing, back) for _ in range(count)]
+        taken = (
+            set()
+            if isinstance(thing, Unnamed) or response.challenge.count == 1
+            else set(self.neighbours(thing, role).tolist())
+        )
+        if response.values is None:
+            return [each for each in self._named(response) if each not in taken][:count]
+        literals = [each for each in response.values.literals if self._facts.constant(each) not in taken]
+        return literals[:count] if response.values.literals else [None] * count
+
+    def _named(self, response: Response) -> list[int]:
+        leaders = [leader for kind in response.named for leader in self._model.core.leaders[kind]]
+        return self._groups.everyone(leaders).tolist()  # type: ignore[no-any-return]

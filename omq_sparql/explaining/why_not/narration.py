@@ -1,0 +1,155 @@
+"""The part of a model that bears on a row, in plain words."""
+
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+from pyoxigraph import Literal
+
+from omq_sparql.explaining.minimising.parts import Whole, names_in
+from omq_sparql.explaining.why_not.interpretation import Thing, Unnamed, Witness, World
+from omq_sparql.explaining.wording import Wording, listing
+from omq_sparql.logic.symbols import Role
+from omq_sparql.rdf.vocabulary import Node, Term
+from omq_sparql.store.dictionary import ANYONE
+
+_LINES = 16
+_LISTED = 3  # neighbours of one thing over one property, and its witnesses
+_CLASSES = 6
+_DEPTH = 3
+
+
+class Scene:
+    """Walks out from some things, along the properties that are near the query's own."""
+
+    def __init__(
+        self, whole: Whole, world: World, wording: Wording, names: Collection[Node], steps: int
+    ) -> None:
+        self._world, self._wording, self._symbols, self._steps = world, wording, world.symbols, steps
+        self._asked, self._near = set(names), _near(whole, names)
+        self._labels: dict[Unnamed, str] = {}
+        self._constant, self._preferred = whole.base.facts.constant, dict[int, str]()
+        # The classes and properties that have a member here which the facts do not force on them.
+        self.guessed: dict[Node, None] = {}
+
+    def prefer(self, terms: Iterable[Term]) -> None:
+        """Of the several names of one thing, use these."""
+        self._preferred.update({self._constant(each): self._wording.names.term(each) for each in terms})
+
+    def describe(self, things: Iterable[Thing]) -> list[str]:
+        lines = list(islice(self._walk(things), _LINES + 1))
+        return lines if len(lines) <= _LINES else [*lines[:_LINES], "... and more"]
+
+    def _walk(self, things: Iterable[Thing]) -> Iterator[str]:
+        todo = deque((thing, 0) for thing in dict.fromkeys(things))
+        seen = {thing for thing, _ in todo}
+        while todo:
+            thing, depth = todo.popleft()
+            if isinstance(thing, Unnamed) and thing.parent is None:
+                yield f"there is {self._introduce(thing, labelled=True)}"
+            elif not isinstance(thing, Unnamed) and (classes := self._classes(thing)):
+                yield f"{self.name(thing)} is {listing([f'a {each}' for each in classes])}"
+            reached: list[Thing] = []
+            if not isinstance(thing, Unnamed) and depth < self._steps:
+                yield from self._edges(thing, depth, reached)
+            for witness in self._witnesses(thing, depth):
+                yield self._witness(thing, witness, depth + 1)
+                if isinstance(witness.target, int) or witness.target in self._labels:
+                    reached.append(witness.target)  # type: ignore[arg-type]
+            todo += ((each, depth + 1) for each in reached if each not in seen)
+            seen.update(reached)
+
+    def name(self, thing: Thing) -> str:
+        if isinstance(thing, Unnamed):
+            return self._labels[thing]
+        return (
+            "something"
+            if thing == ANYONE
+            else self._preferred.get(thing) or self._wording.words(np.array([thing]))[0]
+        )
+
+    def _word(self, predicate: int) -> str:
+        name = self._symbols.name(predicate)
+        assert name is not None
+        return self._wording.names.term(name)
+
+    def _guess(self, predicates: Iterable[int]) -> None:
+        self.guessed.update({name: None for each in predicates if (name := self._symbols.name(each))})
+
+    def _classes(self, thing: Thing) -> list[str]:
+        every = self._world.classes(thing)
+        chosen = every
+        if not isinstance(thing, Unnamed):
+            chosen = [each for each in every if not self._world.settled(each).holds(np.array([thing]))[0]]
+        near = [each for each in every if self._symbols.name(each) in self._near]
+        self._guess(each for each in chosen if each in near or isinstance(thing, Unnamed))
+        shown = near or chosen
+        if len(shown) > _LISTED:
+            shown = self._world.narrowest(shown)
+        shown = sorted(shown, key=lambda each: (each not in chosen, self._word(each)))
+        return list(map(self._word, shown[:_CLASSES]))
+
+    def _edges(self, individual: int, depth: int, reached: list[Thing]) -> Iterator[str]:
+        """From the things of the row, edges lead out. Inwards, only those that the query asks for."""
+        world, symbols = self._world, self._symbols
+        roles = [each for each in world.predicates if symbols.arity(each) == 2]
+        asked = [each for each in roles if symbols.name(each) in self._asked]
+        near = [each for each in roles if symbols.name(each) in self._near and each not in asked]
+        inwards = [-each for each in asked if not symbols.is_data(each)]
+        for role in (*asked, *(() if depth else (*near, *inwards))):
+            others = world.neighbours(individual, role)
+            settled = world.settled(abs(role))
+            if len(others) > len(
+                (settled if role > 0 else settled.inverse).successors(np.array([individual]))[1]
+            ):
+                self._guess([role])
+            if len(others):
+                words = listing(list(map(self.name, others[:_LISTED].tolist())), len(others))
+                yield self._edge(self.name(individual), role, words)
+                if role in asked and not symbols.is_data(role):
+                    reached += others[:_LISTED].tolist()
+
+    def _edge(self, source: str, role: Role, target: str) -> str:
+        return (
+            f"{source} {self._word(role)} {target}" if role > 0 else f"{target} {self._word(role)} {source}"
+        )
+
+    def _witnesses(self, thing: Thing, depth: int) -> list[Witness]:
+        def rank(witness: Witness) -> int:
+            names = set(map(self._symbols.name, witness.roles))
+            return 0 if names & self._asked else 1 if names & self._near else 2
+
+        found = sorted(self._world.witnesses(thing), key=rank) if depth < _DEPTH else []
+        return [each for each in found if rank(each) < 2][:_LISTED]
+
+    def _witness(self, thing: Thing, witness: Witness, depth: int) -> str:
+        self._guess([witness.role, *sorted(witness.roles)])
+        match target := witness.target:
+            case None:
+                words = "a value that is not in the data"
+            case Literal():
+                words = self._wording.names.term(target)
+            case Unnamed(repeats=Unnamed() as earlier) if earlier in self._labels:
+                words = f"another thing like {self.name(earlier)}"
+                return f"{self._edge(self.name(thing), witness.role, words)}, and so on without end"
+            case Unnamed():
+                words = self._introduce(target, labelled=bool(self._witnesses(target, depth)))
+            case _:
+                words = self.name(target)
+        return self._edge(self.name(thing), witness.role, words)
+
+    def _introduce(self, thing: Unnamed, labelled: bool) -> str:
+        classes = self._classes(thing)
+        text = f"{f'a {listing(classes)}' if classes else 'something'} that has no name"
+        if labelled:
+            self._labels[thing] = f"#{len(self._labels) + 1}"
+        return f"{text} ({self._labels[thing]})" if labelled else text
+
+
+def _near(whole: Whole, names: Collection[Node]) -> set[Node]:
+    """The names that share an axiom with these, and then with those in an axiom that can derive them."""
+    near = set(names)
+    for axioms in (whole.ontology.axioms, whole.cone(names)):
+        near = near.union(*(each for each in map(names_in, axioms) if each & near))
+    return near

@@ -1,0 +1,47 @@
+"""What a knowledge base consists of, and how much of it is used."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.errors import InconsistentError
+from omq_sparql.inspection.mistakes import idle_closures, misspellings
+from omq_sparql.logic.caveats import Caveat
+from omq_sparql.owl.rendering import render
+
+
+@dataclass(frozen=True)
+class Report:
+    """The outcome of `Reasoner.check`. Names are written with the files' prefixes."""
+
+    clash: str | None  # why there is no model
+    closed: Mapping[str, str]  # each closed name, with "asserted" or "entailed"
+    exact: tuple[str, ...]  # axioms that are used in full on this data
+    partial: tuple[str, ...]  # axioms that are used in part, each with the cause
+    unused: tuple[str, ...]  # statements and imports that are not used, each with the cause
+    warnings: tuple[str, ...]
+
+    @property
+    def consistent(self) -> bool:
+        return self.clash is None
+
+
+def report(answerer: Answerer) -> Report:
+    terminology, names = answerer.terminology, answerer.names
+    ontology, clash, caveats = terminology.ontology, None, []
+    try:
+        goals = [
+            symbol for iri in ontology.classes | ontology.properties for symbol in terminology.symbols_of(iri)
+        ]
+        caveats = [reason for reason in answerer.view().base.certain(goals)[1] if isinstance(reason, Caveat)]
+    except InconsistentError as error:
+        clash = str(error)
+    qualified = {caveat.origin for caveat in caveats}
+    return Report(
+        clash=clash,
+        closed={names.term(iri): closure.value for iri, closure in ontology.closures.items()},
+        exact=tuple(render(axiom, names) for axiom in ontology.axioms if axiom not in qualified),
+        partial=tuple(sorted({caveat.describe(names) for caveat in caveats})),
+        unused=(*answerer.unmet_imports, *(each.describe(names) for each in ontology.skipped)),
+        warnings=(*idle_closures(answerer), *misspellings(answerer)),
+    )

@@ -1,0 +1,214 @@
+"""One version of the axioms, closures and facts, and what is certain in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+from pyoxigraph import NamedNode
+
+from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
+from omq_sparql.engines.lazy.engine import LazyEngine
+from omq_sparql.engines.lazy.forced_merges import may_merge
+from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
+from omq_sparql.knowledge.equality import keep_apart, merge_names, stated_merging
+from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.logic.caveats import Caveat, Reason
+from omq_sparql.logic.modules import Cones, module, relevant
+from omq_sparql.logic.normal_form import signature
+from omq_sparql.logic.symbols import THING
+from omq_sparql.logic.theory import Theory
+from omq_sparql.logic.witnesses import Witnesses
+from omq_sparql.optimisations import Optimisations
+from omq_sparql.owl.ontology import Closure
+from omq_sparql.store.export import Export
+from omq_sparql.store.facts import Facts
+from omq_sparql.store.merging import Merging
+
+Engine = Callable[[Problem, Facts], Solution]  # one other than the lazy engine
+
+
+@dataclass(frozen=True)
+class _Entry:
+    rows: Relation
+    caveats: frozenset[Caveat]
+    asked_with: frozenset[int]
+
+
+class KnowledgeBase:
+    """Build one with `open`, which checks that it has a model."""
+
+    def __init__(
+        self,
+        terminology: Terminology,
+        facts: Facts,
+        closed: Collection[NamedNode],
+        optimisations: Optimisations,
+        engine: Engine | None,
+    ) -> None:
+        self.terminology, self.ontology, self.facts = terminology, terminology.ontology, facts
+        self.theory = terminology.theory.closing(closed)
+        self.symbols = self.theory.symbols
+        self.optimisations, self.engine = optimisations, engine
+        self.caveats: set[Caveat] = set()  # whether there is a model, and what could not be closed
+        self.lazy = LazyEngine(facts, optimisations, terminology.lemmas[frozenset(closed)])
+        self._certain: dict[int, _Entry] = {}
+        self._has_settled_all = False
+
+    @classmethod
+    def open(
+        cls,
+        terminology: Terminology,
+        export: Export,
+        optimisations: Optimisations,
+        engine: Engine | None = None,
+    ) -> KnowledgeBase:
+        """Raises `Unsatisfiable`. The lazy engine is the default."""
+        merging = stated_merging(export)
+        # Names that must be merged clash while they are apart, so only a clash calls for a search.
+        # Most merges follow from the facts alone, which is the cheaper to see.
+        with suppress(Unsatisfiable):
+            return cls._with_names(terminology, export, merging, optimisations, engine)
+        for with_game in (False, True):
+            if (merged := merge_names(terminology, export, merging, with_game)) is not merging:
+                merging = merged
+                with suppress(Unsatisfiable):
+                    return cls._with_names(terminology, export, merging, optimisations, engine)
+        raise Unsatisfiable
+
+    @classmethod
+    def _with_names(
+        cls,
+        terminology: Terminology,
+        export: Export,
+        merging: Merging,
+        optimisations: Optimisations,
+        engine: Engine | None,
+    ) -> KnowledgeBase:
+        ontology, symbols = terminology.ontology, terminology.theory.symbols
+        keep_apart(ontology, export, merging)
+        closed, caveats = set(ontology.closures), set()
+        fixed: dict[int, Extension] = {}
+        entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
+        if entailed:
+            unclosed = cls(terminology, Facts(export, ontology, symbols, merging), (), optimisations, engine)
+            unclosed._find_model()
+            for iri in entailed:
+                certain, reasons = unclosed.certain(terminology.symbols_of(iri))
+                if reasons:  # closing too few members would give wrong rows
+                    closed.remove(iri)
+                    caveats.add(
+                        Caveat(f"the closure of {iri}", "it is ignored, as entailed members may be missing")
+                    )
+                else:
+                    fixed.update({symbol: as_extension(rows) for symbol, rows in certain.items()})
+        base = cls(
+            terminology, Facts(export, ontology, symbols, merging, fixed), closed, optimisations, engine
+        )
+        base._find_model()
+        base.caveats |= caveats
+        return base
+
+    def _find_model(self) -> None:
+        problem = self.problem(self.theory, ())
+        self.caveats = self.engine(problem, self.facts).caveats if self.engine else self.lazy.check(problem)
+
+    @cached_property
+    def cones(self) -> Cones:
+        return Cones(self.theory, self.theory.statements)
+
+    @cached_property
+    def witnesses(self) -> Witnesses:
+        return Witnesses(self.theory, self.facts)
+
+    @cached_property
+    def _merging_cone(self) -> set[int]:
+        """The predicates from which a merge of names can follow, which could affect any query."""
+        merging = (each for each in self.theory.statements if may_merge(each, self.symbols))
+        return self.cones.of(signature(merging)).predicates
+
+    def may_grow(self, symbol: int) -> bool:
+        """Whether the certain members can differ from the asserted ones."""
+        entailed = self.ontology.closures.get(self.symbols.name(symbol)) is Closure.ENTAILED  # type: ignore[arg-type]
+        return entailed or bool(self.facts.merging) or self.cones.is_derived(symbol)
+
+    def problem(
+        self,
+        theory: Theory,
+        goals: Iterable[int],
+        rules: Sequence[Rule] = (),
+        has_facts: Callable[[int], bool] | None = None,
+    ) -> Problem:
+        """`theory` is this one, or a fork with a query's definitions. The module includes every clash."""
+        goals = frozenset(goals)
+        statements = theory.statements
+        if self.optimisations.modules:
+            statements = module(theory, _asked(goals, rules), has_facts or self.facts.has_facts)
+        return Problem(theory, tuple(statements), goals, tuple(rules))
+
+    def solve(self, theory: Theory, goals: Iterable[int], rules: Sequence[Rule] = ()) -> Solution:
+        problem = self.problem(theory, goals, rules)
+        if problem.goals and self.optimisations.modules:
+            cone = Cones(theory, problem.statements).of(_asked(problem.goals, rules))
+            if cone.deterministic:
+                problem = replace(problem, statements=tuple(cone.statements), deterministic=True)
+        return self.engine(problem, self.facts) if self.engine else self.lazy.solve(problem)
+
+    def _settle_all(self) -> None:
+        """Where every search is as large as the data, let one model settle all the goals that it can."""
+        self._has_settled_all = True
+        names = self.ontology.classes | self.ontology.properties
+        goals = frozenset(
+            symbol
+            for iri in names
+            for symbol in self.terminology.symbols_of(iri)
+            if symbol in self.cones.undetermined and self.witnesses.roles.is_simple(symbol)
+        )
+        for goal, rows in self.lazy.settle(self.problem(self.theory, goals), self.caveats).items():
+            self._certain[goal] = _Entry(rows, frozenset(), goals)
+
+    def certain(self, goals: Iterable[int]) -> tuple[dict[int, Relation], set[Reason]]:
+        """The certain members of classes and roles of the ontology, under their least names."""
+        goals = frozenset(goals)
+        if self.lazy.has_large_searches and not self._has_settled_all and goals & self.cones.undetermined:
+            self._settle_all()
+        missing, is_among = set(), cache(goals.issuperset)
+        for goal in goals:
+            entry = self._certain.get(goal)
+            if not self.cones.is_derived(goal):
+                rows = as_relation(self.facts.asserted(goal), self.symbols.arity(goal))
+                self._certain[goal] = entry or _Entry(rows, frozenset(), goals)
+            # A caveat may have been about another goal of the same search.
+            elif not entry or (entry.caveats - self.caveats and not is_among(entry.asked_with)):
+                missing.add(goal)
+        if missing:
+            solution = self.solve(self.theory, missing)
+            left, together = frozenset(solution.caveats), frozenset(missing)
+            self._certain.update({goal: _Entry(solution.certain[goal], left, together) for goal in missing})
+        caveats = {caveat for goal in goals for caveat in self._certain[goal].caveats}
+        return {goal: self._certain[goal].rows for goal in goals}, self.reasons(self.theory, goals, caveats)
+
+    def reasons(self, theory: Theory, goals: Iterable[int], caveats: Iterable[Caveat]) -> set[Reason]:
+        """The caveats and skipped statements that can affect the goals."""
+        caveats = {*caveats, *self.caveats}
+        found: set[Reason] = {caveat for caveat in caveats if not caveat.about}
+        if not self.ontology.skipped and found == caveats:
+            return found
+        goals = set(goals)
+        cone = (self.cones if theory is self.theory else Cones(theory, theory.statements)).of(goals)
+        reach = cone.predicates
+        if not cone.deterministic:
+            reach = reach | signature(relevant(theory, theory.statements, goals))  # a clash can decide a case
+        found.update(caveat for caveat in caveats if caveat.about & reach)
+        names = {self.symbols.name(symbol) for symbol in (reach | self._merging_cone) - {THING}}
+        found.update(
+            each for each in self.ontology.skipped if each.affects_everything or each.mentions & names
+        )
+        return found
+
+
+def _asked(goals: Iterable[int], rules: Sequence[Rule]) -> set[int]:
+    return {*goals, *(atom.predicate for rule in rules for atom in rule.body)}

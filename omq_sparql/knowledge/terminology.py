@@ -1,0 +1,31 @@
+"""An ontology in normal form, with what has been learned about it."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from pyoxigraph import NamedNode
+
+from omq_sparql.logic.normal_form import Clause
+from omq_sparql.logic.symbols import NamedClass, NamedRole
+from omq_sparql.logic.theory import Theory
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.ontology import Ontology
+
+
+class Terminology:
+    """All that depends on the ontology alone, and so outlives changes to the facts."""
+
+    def __init__(self, ontology: Ontology) -> None:
+        self.ontology = ontology
+        self.theory = Theory(ontology.axioms)
+        self.lemmas: dict[frozenset[NamedNode], dict[Clause, None]] = defaultdict(dict)  # by what is closed
+
+    @cached_property
+    def mentioned(self) -> set[NamedNode]:
+        """The properties that an axiom or a closure is about."""
+        parts = owl.parts(self.ontology.axioms)
+        return {*self.ontology.closures, *(part.iri for part in parts if isinstance(part, owl.Property))}
+
+    def symbols_of(self, iri: NamedNode) -> list[int]:
+        meanings = (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))
+        return [self.theory.symbols.of(meaning) for meaning in meanings]

@@ -1,0 +1,135 @@
+"""The normal form: N1 to N4 of Ahmetaj, Ortiz and Šimkus, and one form for each OWL 2 extra."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
+from omq_sparql.owl.model import Axiom
+
+# The axiom that a statement comes from, or a phrase where it comes from none.
+Origin = Axiom | str
+
+
+@dataclass(frozen=True, slots=True)
+class Clause:
+    """N1: ⊓ body ⊑ ⊔ head. An empty body is owl:Thing. The head may hold propositions."""
+
+    body: frozenset[Concept]
+    head: frozenset[Concept]
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Exists:
+    """N2: trigger ⊑ ≥count role.filler. The trigger is never owl:Thing."""
+
+    trigger: Concept
+    role: Role
+    filler: Concept
+    count: int
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Forall:
+    """N3: trigger ⊑ ∀role.filler. A data role occurs only inverted, with a data range as trigger."""
+
+    trigger: Concept
+    role: Role
+    filler: Concept
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Inclusion:
+    """N4, or with a longer chain, a property chain. Transitivity is r∘r ⊑ r."""
+
+    chain: tuple[Role, ...]
+    sup: Role
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class AtMost:
+    """guard ⊑ ≤count role.filler ⊔ otherwise, with a count of at least 1."""
+
+    guard: Concept
+    role: Role
+    filler: Concept
+    count: int
+    otherwise: Concept
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Loop:
+    """concept ≡ ∃role.Self."""
+
+    concept: Concept
+    role: Role
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Disjoint:
+    left: Role
+    right: Role
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    """No two named members of `owner` share a value of each role."""
+
+    owner: Concept
+    roles: tuple[Role, ...]
+    origin: Origin = field(compare=False)
+
+
+Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Key
+
+
+def clause(body: Iterable[Concept], head: Iterable[Concept], origin: Origin) -> Clause:
+    return Clause(frozenset(body) - {THING}, frozenset(head) - {NOTHING}, origin)
+
+
+def premises(statement: Statement) -> Iterable[int]:
+    """The predicates that must all have members for the statement to say anything."""
+    match statement:
+        case Clause(body):
+            return body
+        case Exists(trigger):
+            return (trigger,)
+        case Forall(trigger, role):
+            return (trigger, abs(role))
+        case Inclusion(chain):
+            return [abs(role) for role in chain]
+        case AtMost(guard, role, filler):
+            return (guard, abs(role), filler)
+        case Loop():
+            return ()
+        case Disjoint(left, right):
+            return (abs(left), abs(right))
+        case Key(owner, roles):
+            return (owner, *map(abs, roles))
+
+
+def conclusions(statement: Statement) -> Iterable[int]:
+    """The predicates that the statement can give members."""
+    match statement:
+        case Clause(_, head):
+            return head
+        case Exists(_, role, filler):
+            return (abs(role), filler)
+        case Forall(filler=concept) | AtMost(otherwise=concept):
+            return (concept,)
+        case Inclusion(_, sup):
+            return (abs(sup),)
+        case Loop(concept, role):
+            return (concept, abs(role))
+        case Disjoint() | Key():
+            return ()
+
+
+def signature(statements: Iterable[Statement]) -> set[int]:
+    return {symbol for each in statements for symbol in (*premises(each), *conclusions(each))}

@@ -1,0 +1,300 @@
+"""Axioms to normal form, by polarity, so that a Horn axiom stays Horn."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Collection, Iterable, Sequence
+from itertools import combinations, product
+
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.datalog.program import Rule
+from omq_sparql.logic.normal_form import (
+    AtMost,
+    Disjoint,
+    Exists,
+    Forall,
+    Inclusion,
+    Key,
+    Loop,
+    Origin,
+    Statement,
+    clause,
+)
+from omq_sparql.logic.symbols import (
+    NOTHING,
+    THING,
+    Concept,
+    Membership,
+    NamedClass,
+    NamedRole,
+    Nominal,
+    Role,
+    Stronger,
+    Subjects,
+    Symbols,
+    ValuesIn,
+    Weaker,
+)
+from omq_sparql.owl import model as owl
+from omq_sparql.rdf.vocabulary import OWL
+
+Operand = owl.ClassExpression | Concept
+_EMPTY_PROPERTIES = (OWL.bottomObjectProperty, OWL.bottomDataProperty)
+# Beyond this, disjointness is stated with a ladder of helper classes instead of pair by pair.
+_PAIRWISE = 12
+
+
+class Theory:
+    """The statements of an ontology, and which of its predicates are closed."""
+
+    def __init__(self, axioms: Iterable[owl.Axiom]) -> None:
+        self.symbols = Symbols()
+        self.statements: list[Statement] = [clause([NOTHING], [], "owl:Nothing has no members")]
+        self._closed: frozenset[NamedNode] = frozenset()
+        self._is_closed: dict[int, bool] = {NOTHING: True}
+        self.translations: dict[Statement, list[Rule]] = {}  # kept for `CoreProgram`
+        self._defined: set[Concept] = set()
+        self._origin: Origin = ""
+        for axiom in axioms:
+            self._origin = axiom
+            self._add(axiom)
+        self._origin = "the query"
+
+    def fork(self) -> Theory:
+        """A copy to which a query can add its definitions."""
+        fork = copy.copy(self)
+        fork.statements, fork._defined = list(self.statements), set(self._defined)
+        return fork
+
+    def closing(self, names: Collection[NamedNode]) -> Theory:
+        """The same statements, with these classes and properties closed."""
+        closed = copy.copy(self)
+        closed._closed, closed._is_closed = frozenset(names), {NOTHING: True}
+        closed.translations = {}
+        return closed
+
+    def is_closed(self, symbol: int) -> bool:
+        """Whether the members are given, so that no statement can add one."""
+        if symbol not in self._is_closed:
+            match self.symbols[symbol]:
+                case NamedClass(name) | NamedRole(name):
+                    self._is_closed[symbol] = name in self._closed or name in _EMPTY_PROPERTIES
+                case meaning:
+                    self._is_closed[symbol] = isinstance(meaning, Nominal | ValuesIn | Subjects)
+        return self._is_closed[symbol]
+
+    def weaker(self, operand: Operand) -> Concept:
+        """A concept that every member of the expression has."""
+        if isinstance(operand := self._atomic(operand), int):
+            return operand
+        concept = self.symbols.of(Weaker(operand))
+        if self._is_new(concept):
+            self._subsume([operand], [concept])
+        return concept
+
+    def stronger(self, operand: Operand) -> Concept:
+        """A concept that only members of the expression have."""
+        if isinstance(operand := self._atomic(operand), int):
+            return operand
+        concept = self.symbols.of(Stronger(operand))
+        if self._is_new(concept):
+            self._subsume([concept], [operand])
+        return concept
+
+    def somewhere(self, expression: owl.ClassExpression) -> Concept:
+        """A proposition that holds if the expression has any member, named or not."""
+        proposition = self.symbols.helper("somewhere", concept := self.weaker(expression), arity=0)
+        if self._is_new(proposition):
+            self.statements.append(clause([concept], [proposition], self._origin))
+        return proposition
+
+    def _is_new(self, concept: Concept) -> bool:
+        new = concept not in self._defined
+        self._defined.add(concept)
+        return new
+
+    def _add(self, axiom: owl.Axiom) -> None:
+        add, origin = self.statements.append, self._origin
+        match axiom:
+            case owl.SubClassOf(sub, sup):
+                self._subsume([sub], [sup])
+            case owl.EquivalentClasses(left, right):
+                self._subsume([left], [right])
+                self._subsume([right], [left])
+            case owl.DisjointClasses(operands):
+                self._disjoint(operands)
+            case owl.SubPropertyOf(chain, sup):
+                start = tuple(map(self.symbols.role, chain[:-1]))
+                for last, target in self._halves(chain[-1], sup):
+                    add(Inclusion((*start, last), target, origin))
+            case owl.EquivalentProperties(first, second):
+                for one, other in self._halves(first, second):
+                    add(Inclusion((one,), other, origin))
+                    add(Inclusion((other,), one, origin))
+            case owl.DisjointProperties(properties):
+                for pair in combinations(properties, 2):
+                    for one, other in self._halves(*pair):
+                        add(Disjoint(one, other, origin))
+            case owl.Domain(prop, domain):
+                if (concept := self.stronger(domain)) != THING:
+                    for (role,) in self._halves(prop):
+                        add(Forall(self.symbols.top(-role), -role, concept, origin))
+            case owl.Range(prop, filler):
+                self._subsume([], [owl.Only(prop, filler)])
+            case owl.Characteristic(prop, trait):
+                self._trait(prop, trait)
+            case owl.HasKey(owner, properties):
+                for roles in product(*(self._halves(prop) for prop in properties)):
+                    add(Key(self.weaker(owner), tuple(role for (role,) in roles), origin))
+            case owl.NegativeAssertion(subject, prop, target):
+                value = owl.Values((target,)) if isinstance(target, Literal) else owl.OneOf((target,))
+                self._subsume([owl.OneOf((subject,)), owl.Some(prop, value)], [])
+            case owl.DifferentIndividuals():
+                pass  # names differ anyway; it only forbids merging them
+
+    def _halves(self, *properties: owl.Property) -> list[tuple[Role, ...]]:
+        """The properties as object roles, and as data roles where that makes sense."""
+        kinds = (False,) if any(prop.inverse for prop in properties) else (False, True)
+        return [tuple(self.symbols.role(prop, data) for prop in properties) for data in kinds]
+
+    def _trait(self, prop: owl.Property, trait: owl.Trait) -> None:
+        add, origin, role = self.statements.append, self._origin, self.symbols.role(prop)
+        match trait:
+            case owl.Trait.FUNCTIONAL:
+                self._subsume([], [owl.AtMost(1, prop, owl.THING)])
+                if not prop.inverse:
+                    self._subsume([], [owl.AtMost(1, prop, owl.LITERAL)])
+            case owl.Trait.INVERSE_FUNCTIONAL if prop.inverse:
+                self._trait(prop.inverted(), owl.Trait.FUNCTIONAL)
+            case owl.Trait.INVERSE_FUNCTIONAL:
+                self._subsume([], [owl.AtMost(1, prop.inverted(), owl.THING)])
+                add(Key(THING, (self.symbols.role(prop, data=True),), origin))
+            case owl.Trait.TRANSITIVE:
+                add(Inclusion((role, role), role, origin))
+            case owl.Trait.SYMMETRIC:
+                add(Inclusion((-role,), role, origin))
+            case owl.Trait.ASYMMETRIC:
+                add(Disjoint(role, -role, origin))
+            case owl.Trait.REFLEXIVE:
+                self._subsume([], [owl.HasSelf(prop)])
+            case owl.Trait.IRREFLEXIVE:
+                self._subsume([owl.HasSelf(prop)], [])
+
+    def _disjoint(self, operands: Sequence[owl.ClassExpression]) -> None:
+        if len(operands) <= _PAIRWISE:
+            for pair in combinations(operands, 2):
+                self._subsume(pair, [])
+            return
+        earlier = self.weaker(operands[0])
+        for operand in map(self.weaker, operands[1:]):
+            self._subsume([earlier, operand], [])
+            either = self.symbols.helper("either", earlier, operand)
+            self._subsume([earlier], [either])
+            self._subsume([operand], [either])
+            earlier = either
+
+    def _atomic(self, operand: Operand) -> Operand:
+        """The operand as a concept if it needs no definition, and otherwise in its simplest form."""
+        match operand:
+            case owl.Class(name):
+                return self.symbols.of(NamedClass(name))
+            case owl.OneOf(individuals):
+                return self.symbols.of(Nominal(frozenset(individuals))) if individuals else NOTHING
+            case owl.And((only,)) | owl.Or((only,)) | owl.Not(owl.Not(only)):
+                return self._atomic(only)
+            case owl.And(()) | owl.AtLeast(0) | owl.Not(owl.NOTHING) | owl.Only(_, owl.THING | owl.LITERAL):
+                return THING
+            case owl.Or(()) | owl.Not(owl.THING):
+                return NOTHING
+            case owl.AtLeast(1, prop, filler):
+                return owl.Some(prop, filler)
+            case owl.AtMost(0, prop, filler):
+                return owl.Not(owl.Some(prop, filler))
+            case owl.Only(prop, filler) if isinstance(filler, owl.DataRange):
+                return owl.Not(owl.Some(prop, owl.DataNot(filler)))
+            case owl.Only(prop, owl.NOTHING):
+                return owl.Not(owl.Some(prop, owl.THING))
+            case owl.HasSelf(prop):
+                role = abs(self.symbols.role(prop))
+                if self._is_new(concept := self.symbols.helper("self", role)):
+                    self.statements.append(Loop(concept, role, self._origin))
+                return concept
+        return operand
+
+    def _subsume(self, left: Iterable[Operand], right: Iterable[Operand]) -> None:
+        """State that whatever is in all of `left` is in one of `right`."""
+        body, head = self._flatten(list(left), list(right))
+        if THING in head or NOTHING in body or any(operand in head for operand in body):
+            return
+        add, origin = self.statements.append, self._origin
+        match body, head:
+            case [owl.Or(operands)], [] | [int()]:
+                for operand in operands:
+                    self._subsume([operand], head)
+            case _, [owl.And(operands)]:
+                named = [self.weaker(operand) for operand in body]
+                for operand in operands:
+                    self._subsume(named, [operand])
+            case [owl.Some(prop, filler)], [] | [int()]:
+                role, premise = self._premise(prop, filler, Membership.SURE)
+                add(Forall(premise, -role, self._single(head, NOTHING), origin))
+            case [owl.AtLeast(count, prop, filler)], [] | [int()]:
+                role, premise = self._premise(prop, filler, Membership.COUNTED)
+                add(AtMost(THING, role, premise, count - 1, self._single(head, NOTHING), origin))
+            case [] | [int()], [owl.AtMost(count, prop, filler)]:
+                role, premise = self._premise(prop, filler, Membership.COUNTED)
+                add(AtMost(self._single(body, THING), role, premise, count, NOTHING, origin))
+            case [] | [int()], [owl.Only(prop, filler)]:
+                assert not isinstance(filler, owl.DataRange)
+                if (concept := self.stronger(filler)) != THING:
+                    add(Forall(self._single(body, THING), self.symbols.role(prop), concept, origin))
+            case [int(trigger)], [owl.Some(prop, filler)]:
+                add(Exists(trigger, *self._conclusion(prop, filler), 1, origin))
+            case [int(trigger)], [owl.AtLeast(count, prop, filler)]:
+                add(Exists(trigger, *self._conclusion(prop, filler), count, origin))
+            case _:
+                add(clause(map(self.weaker, body), map(self.stronger, head), origin))
+
+    def _flatten(self, left: list[Operand], right: list[Operand]) -> tuple[list[Operand], list[Operand]]:
+        body: dict[Operand, None] = {}
+        head: dict[Operand, None] = {}
+        while left or right:
+            if left:
+                match operand := self._atomic(left.pop()):
+                    case owl.And(operands):
+                        left += operands
+                    case owl.Not(inner):
+                        right.append(inner)
+                    case owl.Only(prop, filler) if not isinstance(filler, owl.DataRange):
+                        right.append(owl.Some(prop, owl.Not(filler)))
+                    case owl.AtMost(count, prop, filler):
+                        right.append(owl.AtLeast(count + 1, prop, filler))
+                    case _ if operand != THING:
+                        body[operand] = None
+            else:
+                match operand := self._atomic(right.pop()):
+                    case owl.Or(operands):
+                        right += operands
+                    case owl.Not(inner):
+                        left.append(inner)
+                    case _ if operand != NOTHING:
+                        head[operand] = None
+        return list(body), list(head)
+
+    def _single(self, operands: list[Operand], default: Concept) -> Concept:
+        concept = operands[0] if operands else default
+        assert isinstance(concept, int)
+        return concept
+
+    def _premise(
+        self, prop: owl.Property, filler: owl.Filler, membership: Membership
+    ) -> tuple[Role, Concept]:
+        if isinstance(filler, owl.DataRange):
+            return self.symbols.role(prop, data=True), self.symbols.of(ValuesIn(filler, membership))
+        return self.symbols.role(prop), self.weaker(filler)
+
+    def _conclusion(self, prop: owl.Property, filler: owl.Filler) -> tuple[Role, Concept]:
+        if isinstance(filler, owl.DataRange):
+            return self._premise(prop, filler, Membership.POSSIBLE)
+        return self.symbols.role(prop), self.stronger(filler)

@@ -1,0 +1,14 @@
+"""A switch for each shortcut of the reasoner."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Optimisations:
+    """None of them changes an answer, and tests check that."""
+
+    modules: bool = True  # only the statements that can matter
+    bounds: bool = True  # definite consequences before any search
+    groups: bool = True  # one individual for all that look alike
+    memory: bool = True  # lemmas and the lower bound kept from one query to the next
+    hints: bool = True  # the model that showed consistency as the first guess for each query

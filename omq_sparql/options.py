@@ -1,0 +1,73 @@
+"""The options of reasoning. `Reasoner`, the command, the server and the plugin all take them from here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+from pyoxigraph import NamedNode
+
+from omq_sparql.engines import ENGINES, LAZY
+from omq_sparql.errors import InputError
+from omq_sparql.limits import Limits
+from omq_sparql.optimisations import Optimisations
+from omq_sparql.owl.ontology import Closure
+
+T = TypeVar("T")
+
+
+def _option(default: T, help: str, *, choices: tuple[str, ...] = (), metavar: str | None = None) -> T:
+    return field(default=default, metadata={"help": help, "choices": choices, "metavar": metavar})
+
+
+@dataclass(frozen=True)
+class Options:
+    """A field here is a keyword in Python, a key of the configuration, and a flag.
+
+    The flag of a tuple can be repeated, and that of a boolean that is true by default starts with `--no-`.
+    """
+
+    closed: tuple[str, ...] = _option((), "close to the asserted members", metavar="IRI")
+    closed_entailed: tuple[str, ...] = _option((), "close to the entailed members", metavar="IRI")
+    union_default_graph: bool = _option(False, "take the triples of all graphs as facts")
+    engine: str = _option(LAZY, "how to reason", choices=ENGINES)
+    limits: Limits = field(default_factory=Limits)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.limits, Limits):
+            raise InputError("limits must be an omq_sparql.Limits, such as Limits(splittings=100)")
+        for each in fields(Options):
+            value, choices = getattr(self, each.name), each.metadata.get("choices")
+            if choices and value not in choices:
+                raise InputError(f"there is no {each.name} {value!r}; choose one of {', '.join(choices)}")
+
+    @staticmethod
+    def of(keywords: Mapping[str, Any]) -> Options:
+        """From the keywords of a call. None is the default, and one name may stand for a list of them."""
+        defaults = {each.name: each.default for each in fields(Options)}
+        values: dict[str, Any] = {}
+        for name, value in keywords.items():
+            if name not in defaults:
+                raise TypeError(f"there is no option {name!r}; the options are {', '.join(defaults)}")
+            if value is not None:
+                values[name] = _listed(value) if isinstance(defaults[name], tuple) else value
+        return Options(**values)
+
+
+def _listed(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+@dataclass(frozen=True)
+class Settings(Options):
+    """The options, and what no user sets directly."""
+
+    closures: Mapping[NamedNode, Closure] = field(default_factory=dict)  # `load` adds the options' own
+    optimisations: Optimisations = field(default_factory=Optimisations)
+    services: frozenset[str] = frozenset()  # the IRIs that SERVICE may call
+    loads: frozenset[str] = frozenset()  # the IRIs that LOAD may fetch
+
+    @staticmethod
+    def extending(options: Options, **more: Any) -> Settings:
+        return Settings(**{each.name: getattr(options, each.name) for each in fields(Options)}, **more)

@@ -1,0 +1,84 @@
+"""pyoxigraph's results in the form that rdflib makes its `Result` from."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cache, partial
+from typing import Any, cast
+
+import pyoxigraph as ox
+from rdflib import Graph, Variable
+from rdflib.plugins.sparql.processor import SPARQLResult
+from rdflib.term import Node
+
+from omq_sparql.answering.answerer import Results
+from omq_sparql.answering.question import Plan
+from omq_sparql.plugin.codec import Codec, iri_text
+
+
+class IncompleteWarning(UserWarning):
+    """The status of a result is `incomplete`: it may lack rows, for the reasons in the message."""
+
+
+class _Solution(dict[Variable, Node]):
+    def __bool__(self) -> bool:
+        """rdflib counts a solution that binds nothing, but would skip it in a loop."""
+        return True
+
+
+class _Solutions(list[_Solution]):
+    status: str
+    reasons: tuple[str, ...]
+
+
+class _FromSolutions:
+    """`Graph.query` builds the result itself, of a class that a processor cannot choose.
+
+    So that class gets these attributes. On the results of other processors they stay absent.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: SPARQLResult | None, owner: type) -> Any:
+        if result is None:
+            return self
+        return getattr(vars(result).get("_bindings"), self._name)
+
+
+for _name in ("status", "reasons"):
+    if not hasattr(SPARQLResult, _name):
+        setattr(SPARQLResult, _name, _FromSolutions(_name))
+
+
+def converted(
+    results: Results,
+    plan: Plan,
+    codec: Codec,
+    order: Sequence[ox.Variable] | None,
+    computed: Collection[ox.Variable],
+) -> Mapping[str, Any]:
+    """`order` is that of the columns. The values of `computed` variables are not the graph's literals."""
+    solutions, decode = _Solutions(), cache(codec.decode)
+    solutions.status, solutions.reasons = plan.status, plan.reasons
+    found: dict[str, Any] = {"type_": plan.form, "bindings": solutions}
+    if isinstance(results, ox.QueryBoolean):
+        found["askAnswer"] = bool(results)
+    elif isinstance(results, ox.QueryTriples):
+        found["graph"] = graph = Graph(bind_namespaces="none")
+        for prefix, namespace in plan.prefixes.items():
+            graph.bind(prefix, iri_text(namespace))
+        for subject, predicate, value in results:
+            graph.add((decode(subject), decode(predicate), decode(value)))
+    else:
+        variables = results.variables
+        shown = variables if order is None else [each for each in order if each in variables]
+        found["vars_"] = [Variable(each.value) for each in shown]
+        as_computed = cast(Callable[[Any], Node], cache(partial(codec.decode, respell=False)))
+        columns = [
+            (Variable(each.value), variables.index(each), as_computed if each in computed else decode)
+            for each in shown
+        ]
+        solutions += (
+            _Solution({name: read(term) for name, at, read in columns if (term := row[at]) is not None})
+            for row in results
+        )
+    return found

@@ -1,1 +1,0 @@
-"""Axioms and conjunctive queries to Datalog."""

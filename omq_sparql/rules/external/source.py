@@ -1,0 +1,204 @@
+"""What the rules ask of the reasoner. No other module but its `sandbox` reaches that."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.question import Question
+from omq_sparql.errors import QueryError
+from omq_sparql.owl import model as owl
+from omq_sparql.rdf.vocabulary import OWL, Node, is_built_in
+from omq_sparql.results.result import Result
+from omq_sparql.rules.external.sandbox import MERGED, Assertion, Sandbox, is_complement
+from omq_sparql.rules.language.constants import Datum, Row, Symbols
+from omq_sparql.rules.language.cq_program import Program
+from omq_sparql.rules.language.cursor import error_at, without_place
+from omq_sparql.rules.language.query_atoms import Input, Operator, Query, Slot
+
+_KEPT_CELLS = 5_000_000
+_PLANNED_TOGETHER = 500
+
+
+@dataclass(frozen=True)
+class Everything:
+    """All tuples of these terms: what follows from a contradiction."""
+
+    terms: frozenset[Datum]
+
+    def __contains__(self, row: Row) -> bool:
+        return self.terms.issuperset(row)
+
+
+Answers = frozenset[Row] | Everything
+
+
+class Ontology:
+    """Raises `InconsistentError` if there is no model even without inputs."""
+
+    def __init__(self, answerer: Answerer, program: Program, symbols: Symbols) -> None:
+        self._answerer, self._name = answerer, program.name
+        self.reasons: set[str] = set()
+        self._constants = frozenset(map(symbols.term, program.constants)).union(
+            *(query.constants for query in program.queries)
+        )
+        self._inputs = {each for query in program.queries for each in query.inputs}
+        self._answers: dict[tuple[str, frozenset[Assertion]], frozenset[Row] | None] = {}
+        self._cells = 0
+        self._domains: dict[bool, frozenset[Datum]] = {}
+        self._answerer.view().base  # noqa: B018
+        self._vocabulary = self._answerer.terminology.ontology
+        for query in program.queries:
+            for item in query.inputs:
+                self._check(item, query.line)
+
+    def _check(self, item: Input, line: int) -> None:
+        kinds = {"class": self._vocabulary.classes, "property": self._vocabulary.properties}
+        wanted, other = ("class", "property") if item.source.arity == 1 else ("property", "class")
+        if item.target in kinds[other] and item.target not in kinds[wanted]:
+            target = self._answerer.names.term(item.target)
+            raise error_at(self._name, line, f"{target} is a {other}, but {item.source} fits a {wanted}")
+
+    def rows(self, sparql: str, reasoning: str = "certain") -> list[Row]:
+        """For a look at the data that does not bear on the status."""
+        return list(self._query(sparql, reasoning))  # type: ignore[arg-type]
+
+    def _query(self, sparql: str, reasoning: str = "certain") -> Result:
+        return self._answerer.answer(self._answerer.question(sparql, reasoning))
+
+    def reason_about(self, patterns: Iterable[str]) -> None:
+        """One search for all of these triple patterns is cheaper than one for each."""
+        branches = (f"{{ {each} }}" for each in islice(patterns, _PLANNED_TOGETHER))
+        self._answerer.plan(Question(f"SELECT * {{ {' UNION '.join(branches)} }}"))
+
+    def opens_closure(self, item: Input) -> bool:
+        """Then the input can take answers away as well as add some."""
+        return item.operator is Operator.ADD and item.target in self._vocabulary.closures
+
+    def is_monotone(self, query: Query) -> bool:
+        return not any(
+            each.operator is Operator.CONSTRAIN or self.opens_closure(each) for each in query.inputs
+        )
+
+    @cached_property
+    def has_merged_names(self) -> bool:
+        return self.rows(MERGED) != [(Literal(0),)]
+
+    @cached_property
+    def individuals(self) -> frozenset[Datum]:
+        """Those of the data, and the program's constants."""
+        named = (row[0] for row in self.rows(f"SELECT ?x {{ ?x a {OWL.Thing} }}"))
+        return frozenset((*named, *(each for each in self._constants if isinstance(each, Node))))
+
+    def objects(self, predicate: NamedNode) -> frozenset[Datum]:
+        """All that could be a value of the property."""
+        is_known = predicate in self._vocabulary.properties
+        takes_values = predicate in self._vocabulary.data_properties
+        if is_known and not takes_values:
+            return self.individuals
+        values = frozenset(each for each in self._domain(False) if isinstance(each, Literal))
+        return values if takes_values else values | self.individuals
+
+    def everything(self, query: Query, assertions: Iterable[Assertion] = ()) -> Answers:
+        if not query.arity:
+            return frozenset({()})
+        given = (term for each in assertions for term in each.row)
+        return Everything(self._domain(query.asks_vocabulary and not query.negated).union(given))
+
+    def _domain(self, with_vocabulary: bool) -> frozenset[Datum]:
+        if with_vocabulary not in self._domains:
+            terms = {*self.individuals, *self._constants}
+            terms.update(each for each in owl.parts(self._vocabulary.axioms) if isinstance(each, Literal))
+            for subject, predicate, value in self.rows("SELECT ?s ?p ?o { ?s ?p ?o }", "none"):
+                if with_vocabulary:
+                    terms.update((subject, predicate, value))
+                elif not is_built_in(predicate) or (
+                    isinstance(value, Literal) and subject in self.individuals
+                ):
+                    terms.update((subject, value))
+            if with_vocabulary:
+                terms.update((*self._vocabulary.classes, *self._vocabulary.properties))
+                terms.update(each.target for each in self._inputs)
+            self._domains[with_vocabulary] = frozenset(terms)
+        return self._domains[with_vocabulary]
+
+    def answers(
+        self, query: Query, assertions: frozenset[Assertion] = frozenset(), wanted: Collection[Row] = ()
+    ) -> Answers:
+        """A pairwise query is answered only for the objects in the `wanted` rows."""
+        if query.may_miss and (not self._is_plain or OWL.complementOf in query.pattern):
+            self._caveat(query, "a comparison on a ?variable or inside a union is tried on names only")
+        if query.is_pairwise:
+            rows = self._denied_pairs(query, assertions, {row[-1] for row in wanted})
+        else:
+            rows = self._cached(query, query.sparql(), assertions)
+        return self.everything(query, assertions) if rows is None else rows
+
+    def _denied_pairs(
+        self, query: Query, assertions: frozenset[Assertion], values: Iterable[Datum]
+    ) -> frozenset[Row] | None:
+        if assertions and self._cached(query, "ASK {}", assertions) is None:
+            return None
+        subject, predicate, target = query.pattern
+        assert isinstance(predicate, NamedNode)
+        pairs: set[Row] = set()
+        for value in values:
+            if predicate in self._vocabulary.properties and isinstance(value, Literal) != (
+                predicate in self._vocabulary.data_properties
+            ):
+                continue
+            if not isinstance(value, NamedNode | Literal):
+                self._caveat(query, "-&ask cannot try a blank node as the object of a property")
+                continue
+            found = self._cached(query, query.sparql(value), assertions) or ()
+            if isinstance(subject, Slot) and subject == target:
+                pairs.update(row for row in found if row == (value,))
+            else:
+                pairs.update((*row, value) for row in found)
+        return frozenset(pairs)
+
+    def _caveat(self, query: Query, cause: str) -> None:
+        self.reasons.add(f"the query atom on line {query.line}: {cause}")
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether the axioms call for no unnamed thing and no case distinction."""
+        constructors = owl.Or | owl.Not | owl.OneOf | owl.Some | owl.Only | owl.AtLeast | owl.AtMost
+        return not any(isinstance(each, constructors) for each in owl.parts(self._vocabulary.axioms))
+
+    def _cached(self, query: Query, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
+        key = sparql, assertions
+        if key not in self._answers:
+            if self._cells > _KEPT_CELLS:
+                self._answers = {key: rows for key, rows in self._answers.items() if not key[1]}
+                self._cells = 0
+            self._answers[key] = rows = self._ask(query, sparql, assertions)
+            self._cells += (len(assertions) + len(rows or ())) if assertions else 0
+        return self._answers[key]
+
+    def _ask(self, query: Query, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
+        try:
+            result = self._sandbox.query(sparql, assertions) if assertions else self._query(sparql)
+        except QueryError as error:
+            raise error_at(self._name, query.line, without_place(error)) from None
+        if result is None:
+            return None
+        self.reasons.update(result.reasons)
+        rows: frozenset[Row] = frozenset(result)  # type: ignore[arg-type]
+        if not query.is_conjunctive and any(term is None for row in rows for term in row):
+            cause = (
+                "the query atom leaves a variable without a value; each must be in every branch of a union"
+            )
+            raise error_at(self._name, query.line, f"{cause}, and outside OPTIONAL, MINUS and EXISTS")
+        if assertions and query.asks_vocabulary:
+            return frozenset(row for row in rows if not any(map(is_complement, row)))
+        return rows
+
+    @cached_property
+    def _sandbox(self) -> Sandbox:
+        return Sandbox(self._answerer, self._inputs, self.reasons)

@@ -1,0 +1,87 @@
+"""A program as text that can be run again."""
+
+from collections.abc import Iterator, Mapping
+
+from clingo.ast import AST, ASTType
+
+from omq_sparql.owl.rendering import Names
+from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.rules.language import trees
+from omq_sparql.rules.language.constants import RESERVED, Symbols
+from omq_sparql.rules.language.cq_program import SHOWN_TERM, Program
+from omq_sparql.rules.language.query_atoms import Query, token_text
+from omq_sparql.rules.language.trees import Statement
+
+_WIDTH = 100
+
+
+def program_text(program: Program, symbols: Symbols) -> str:
+    names = _Names(program.prefixes)
+    printer = _Printer(program, symbols, names)
+    lines = list(map(printer.statement, program.statements))
+    defined = {each for statement in program.statements for each in statement.defines}
+    if not defined <= program.shown:
+        lines += [f"#show {each}." for each in sorted(program.shown - {SHOWN_TERM})] or ["#show."]
+    prefixes = [f"#prefix {name}: <{iri}>." for name, iri in program.prefixes.items() if name in names.used]
+    return "".join(f"{line}\n" for line in (*prefixes, *lines))
+
+
+class _Names(Names):
+    def __init__(self, prefixes: Mapping[str, str]) -> None:
+        super().__init__(prefixes)
+        self.used: set[str] = set()
+
+    def term(self, term: Term) -> str:
+        text = super().term(term)
+        self.used.add(text.partition(":")[0])
+        return text
+
+
+class _Printer:
+    def __init__(self, program: Program, symbols: Symbols, names: Names) -> None:
+        self._program, self._symbols, self._names = program, symbols, names
+
+    def statement(self, statement: Statement) -> str:
+        node = trees.transform(statement.node, self._spelled)
+        if node.ast_type != ASTType.Rule:
+            return str(node)
+        head, neck = str(node.head).removeprefix("#false"), ":-"
+        if statement.defines == [SHOWN_TERM]:
+            head, neck = f"#show {trees.arguments(node.head.atom)[0]}", ":"
+        if not node.body:
+            return f"{head or '#false'}."
+        parts = [f"{each}{';' if each.ast_type == ASTType.ConditionalLiteral else ','}" for each in node.body]
+        space = " " if len(head) + sum(map(len, parts)) < _WIDTH else "\n    "
+        return f"{head} {neck}{space}{space.join(parts)[:-1]}.".lstrip()
+
+    def _spelled(self, node: AST) -> AST | None:
+        """clingo prints the name of a function as it is, whatever it holds."""
+        if node.ast_type == ASTType.SymbolicAtom:
+            if (number := trees.query_number(trees.signature(node))) is not None:
+                variables = [each.name for each in trees.arguments(node)]
+                return trees.make_atom("".join(self._atom(self._program.queries[number], variables)), [])
+        elif node.ast_type == ASTType.SymbolicTerm or (
+            node.ast_type == ASTType.Function
+            and node.name.startswith(RESERVED)
+            and node.name != SHOWN_TERM.name
+        ):
+            symbol = trees.value(node)
+            if symbol is not None and str(symbol).startswith((RESERVED, '"')):
+                return trees.make_function(self._names.term(self._symbols.term(symbol)))  # type: ignore[arg-type]
+        return None
+
+    def _atom(self, query: Query, variables: list[str]) -> Iterator[str]:
+        yield "-&ask" if query.negated else "&ask"
+        inputs = [
+            f"{self._names.term(each.target)} {each.operator.value} {each.source}" for each in query.inputs
+        ]
+        yield f"[{', '.join(inputs)}]{{" if inputs else "{"
+        last: object = None
+        for token in query.pattern:
+            is_call = (
+                token == "(" and isinstance(last, str) and last.isalpha() and last not in ("a", "VALUES")
+            )
+            yield "" if is_call or token in (")", ",") or last in ("(", "!") else " "
+            yield token_text(token, self._names, variables.__getitem__)
+            last = token
+        yield " }"

@@ -1,0 +1,75 @@
+"""The job that makes the first template."""
+
+import gc
+import logging
+import os
+from dataclasses import dataclass
+
+from pyoxigraph import NamedNode, RdfFormat, Store
+
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.explaining.clash.diagnosis import inconsistency
+from omq_sparql.inspection.mistakes import idle_closures
+from omq_sparql.options import Settings
+from omq_sparql.rdf.imports import load_with_imports
+from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.server.config import Config
+from omq_sparql.server.storage.archive import Contents, Declarations
+from omq_sparql.server.storage.delta import read_quads
+from omq_sparql.server.workers.worker import State
+from omq_sparql.sources import Sources, load
+from omq_sparql.upstream import Mirror
+
+
+@dataclass(frozen=True)
+class Load:
+    """Its input is the archive's N-Quads. If `is_archived`, its output is the quads of the files."""
+
+    config: Config
+    contents: Contents
+    is_archived: bool
+
+    def run(self, state: State) -> Declarations:
+        config, store = self.config, Store()
+        if state.input is not None:
+            with os.fdopen(state.input, "rb", closefd=False) as file:
+                file.seek(0)
+                store.bulk_extend(read_quads(file))
+        for delta in self.contents.deltas:
+            delta.apply(store)
+        added = store if state.input is None and not self.contents.deltas else Store()
+        declarations = self._read_files(store, added)
+        if self.is_archived:
+            added.dump(state.output, RdfFormat.N_QUADS)  # type: ignore[arg-type]
+        if added is not store:
+            store.bulk_extend(added)
+        for graph in self.contents.graphs:
+            store.add_graph(graph)
+        answerer = self._answerer(store, declarations)
+        if config.upstream:
+            state.mirror = Mirror(answerer, config.upstream)
+        elif added is store:  # a store with a bad annotation must start, so that it can be mended
+            for warning in idle_closures(answerer):
+                logging.getLogger(__name__).warning("warning: %s", warning)
+        state.config, state.answerer = config, answerer
+        gc.collect()
+        gc.freeze()  # so that the collector of a fork does not write to, and thereby copy, all this
+        return declarations
+
+    def _read_files(self, store: Store, added: Store) -> Declarations:
+        config, before = self.config, self.contents.declarations
+        imports = {iri: path for iri, path in config.imports.items() if iri not in before.imports}
+        if added is not store:
+            stated = store.quads_for_pattern(None, OWL.imports, None)
+            added.extend(
+                quad for quad in stated if isinstance(quad.object, NamedNode) and quad.object.value in imports
+            )
+        loaded = load_with_imports(added, self.contents.files, config.limits, imports, config.contexts)
+        return Declarations({**loaded.prefixes, **before.prefixes}, loaded.provided | before.imports)
+
+    def _answerer(self, store: Store, declarations: Declarations) -> Answerer:
+        config = self.config
+        allowed = {"services": frozenset(config.allowed_services), "loads": frozenset(config.allowed_loads)}
+        prefixes = {**declarations.prefixes, **config.prefixes}
+        settings = load(Sources(prefixes=prefixes), Settings.extending(config, **allowed)).settings
+        return Answerer(store, settings, prefixes, declarations.imports, inconsistency)

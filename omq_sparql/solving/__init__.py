@@ -1,1 +1,0 @@
-"""Datalog and facts to certain facts."""

@@ -1,0 +1,262 @@
+"""The given members of each symbol: asserted triples, read up to merged names and equal values."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property, reduce
+from operator import or_
+
+import numpy as np
+from pyoxigraph import Literal, NamedNode
+
+from omq_sparql.datalog.database import Database
+from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.relations import Extension, Ids, Relation, as_relation, bits_of, distinct, has, ids_of
+from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Statement, conclusions
+from omq_sparql.logic.roles import Roles
+from omq_sparql.logic.symbols import (
+    LITERAL,
+    THING,
+    Membership,
+    NamedClass,
+    NamedRole,
+    Nominal,
+    Subjects,
+    Symbols,
+    ValuesIn,
+)
+from omq_sparql.owl import datatypes
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.kinds import reach
+from omq_sparql.owl.ontology import Ontology
+from omq_sparql.rdf.vocabulary import OWL, RDFS, Term, is_built_in
+from omq_sparql.store.dictionary import ANYONE
+from omq_sparql.store.export import Export
+from omq_sparql.store.merging import Merging
+
+_INDIVIDUAL_KINDS = (OWL.Thing, OWL.NamedIndividual, OWL.Nothing, RDFS.Resource)
+
+
+def _bits(ids: list[int]) -> int:
+    return bits_of(np.array(ids, dtype=np.int64))
+
+
+class Facts:
+    """`fixed` replaces the asserted members of some symbols, for closures over entailed ones."""
+
+    def __init__(
+        self,
+        export: Export,
+        ontology: Ontology,
+        symbols: Symbols,
+        merging: Merging,
+        fixed: Mapping[int, Extension] | None = None,
+    ) -> None:
+        self.export, self.terms, self.merging = export, export.terms, merging
+        self._ontology, self._symbols = ontology, symbols
+        self._extensions = dict(fixed or {})
+        self._constants: dict[Term, int] = {}
+        self._verdicts: dict[owl.DataRange | None, dict[int, bool | None]] = defaultdict(dict)
+
+    def constant(self, term: Term) -> int:
+        if term not in self._constants:
+            resolve = self.terms.by_value if isinstance(term, Literal) else self.merging.canonical
+            self._constants[term] = int(resolve(self.terms.ids([term]))[0])
+        return self._constants[term]
+
+    def _written(self, properties: Collection[NamedNode] | None) -> dict[int, int]:
+        """How the axioms on these properties, or on any, spell each value."""
+        return {
+            self.constant(literal): self.terms.id(literal)
+            for part in owl.parts(self._ontology.axioms)
+            if isinstance(part, owl.Some | owl.Only | owl.AtLeast | owl.Range)
+            and (properties is None or part.property.iri in properties)
+            for values in owl.parts(part)
+            if isinstance(values, owl.Values)
+            for literal in values.literals
+        }
+
+    def as_in_axioms(self, rows: Ids) -> Ids:
+        """The rows, with each value spelled as the axioms have it."""
+        rows = rows.copy()
+        for value, spelling in self._written(None).items() if self.terms.spellings else ():
+            rows[rows == value] = spelling
+        return rows
+
+    def has_facts(self, symbol: int) -> bool:
+        return symbol == THING or isinstance(self._symbols[symbol], ValuesIn) or bool(self.asserted(symbol))
+
+    def canonical(self, term: Term) -> Term:
+        """The one name or spelling under which reasoning sees the term."""
+        return self.terms.terms([self.constant(term)])[0]
+
+    def members(self, concept: int) -> list[Term]:
+        return self.terms.terms(as_relation(self.asserted(concept), 1).keys.tolist())
+
+    def asserted(self, symbol: int) -> Extension:
+        if symbol not in self._extensions:
+            self._extensions[symbol] = self._load(symbol)
+        return self._extensions[symbol]
+
+    def _load(self, symbol: int) -> Extension:
+        canonical = self.merging.canonical
+        match self._symbols[symbol]:
+            case _ if symbol == THING:
+                return bits_of(canonical(self.individuals))
+            case NamedClass(name):
+                return bits_of(canonical(self.export.members(name)))
+            case NamedRole(iri, data):
+                triples = self.export.triples(iri)
+                rows = triples.rows[self.terms.is_literal(triples.rows[:, 1]) == data]
+                targets = self.terms.by_value(rows[:, 1]) if data else canonical(rows[:, 1])
+                return Relation.of(np.stack((canonical(rows[:, 0]), targets), axis=1))
+            case Nominal(individuals):
+                return bits_of(canonical(self.terms.ids(individuals)))
+            case Subjects(role):
+                return bits_of(self._edges(role).rows[:, int(role < 0)])
+        arity = self._symbols.arity(symbol)
+        return 0 if arity < 2 else Relation.empty(arity)
+
+    def _edges(self, role: int) -> Relation:
+        relation = self.asserted(abs(role))
+        assert isinstance(relation, Relation)
+        return relation
+
+    @cached_property
+    def individuals(self) -> Ids:
+        """The terms that the data treats as things, rather than only as vocabulary."""
+        export, ontology, terms = self.export, self._ontology, self.terms
+        logical = self._logical_properties()
+        classes = {part.name for part in owl.parts(ontology.axioms) if isinstance(part, owl.Class)}
+        sure, likely = [terms.ids(ontology.individuals)], [np.zeros(0, dtype=np.int64)]
+        vocabulary = [terms.ids(ontology.classes | ontology.properties)]
+        for cls in export.classes():
+            is_kind = is_built_in(cls) and cls not in _INDIVIDUAL_KINDS and cls not in classes
+            (vocabulary if is_kind else sure).append(export.members(cls))
+        for predicate in export.predicates():
+            is_annotation = is_built_in(predicate) or predicate in ontology.annotation_properties
+            if predicate in logical or not is_annotation:
+                is_sure = predicate in (*ontology.closures, OWL.sameAs, OWL.differentFrom) or (
+                    predicate in logical and not is_annotation
+                )
+                (sure if is_sure else likely).append(export.triples(predicate).rows.ravel())
+        others = np.concatenate(likely)
+        found = distinct(np.concatenate([*sure, others[~has(bits_of(np.concatenate(vocabulary)), others)]]))
+        return found[~terms.is_literal(found)]
+
+    def _logical_properties(self) -> set[NamedNode]:
+        """Those of which more is said than their place in the hierarchy, and those below them."""
+        found = {*self._ontology.closures, OWL.sameAs, OWL.differentFrom}
+        children: dict[Term, set[Term]] = defaultdict(set)
+        for axiom in self._ontology.axioms:
+            match axiom:
+                case owl.SubPropertyOf((sub,), sup) if sub.inverse == sup.inverse:
+                    children[sup.iri].add(sub.iri)
+                case _:
+                    found.update(part.iri for part in owl.parts(axiom) if isinstance(part, owl.Property))
+        return reach(found, children)
+
+    def database(
+        self, statements: Iterable[Statement], rules: Iterable[Rule]
+    ) -> tuple[Database, set[Caveat]]:
+        """The facts for one program. A data range gets the literals that it is tested on there."""
+        statements = list(statements)
+        roles, caveats = Roles(statements), set[Caveat]()
+        constants = {arg for rule in rules for atom in rule.atoms() for arg in atom.args}
+        literals = _bits([self.constant(each) for each in constants if isinstance(each, Literal)])
+        tests: dict[int, list[Forall | Exists | AtMost]] = defaultdict(list)
+        for statement in statements:
+            match statement:
+                case Forall(concept, role) | Exists(_, role, concept) | AtMost(_, role, concept):
+                    if self._symbols.is_data(role) and concept != LITERAL:
+                        tests[concept].append(statement)
+
+        picking = {each.role for each in statements if isinstance(each, Exists)}
+
+        def given(symbol: int) -> Extension:
+            if symbol == THING:
+                return self._domain(statements)
+            if not isinstance(values := self._symbols[symbol], ValuesIn):
+                return self.asserted(symbol)
+            pools = {}
+            for role in {abs(test.role) for test in tests[symbol]}:
+                edges = map(self._edges, self._sources({role}, roles, picking))
+                pools[role] = reduce(or_, (bits_of(each.rows[:, 1]) for each in edges), literals)
+            members, unknown = self._values(values, reduce(or_, pools.values(), literals))
+            for test in tests[symbol] if unknown else ():
+                if own := unknown & pools[abs(test.role)]:
+                    literal = str(self.terms.terms([own.bit_length() - 1])[0])[:100]
+                    cause = f"the value of {literal} is not known, or cannot be compared"
+                    caveats.add(Caveat(test.origin, cause, frozenset({abs(test.role)})))
+            return members
+
+        return Database(given, self.constant), caveats
+
+    def _sources(self, tested: set[int], roles: Roles, picking: set[int]) -> set[int]:
+        """The data roles whose values can reach the tested ones. An existential may pick from above."""
+        found: set[int] = set()
+        while tested:
+            new = {
+                part for role in tested for part in roles.below(role) if self._symbols.is_data(part)
+            } - found
+            found |= new
+            tested = {above for role in new & picking for above in roles.above(role)} - found
+        return found
+
+    def _domain(self, statements: Iterable[Statement]) -> int:
+        domain = self.asserted(THING)
+        assert isinstance(domain, int)
+        for symbol in {symbol for statement in statements for symbol in conclusions(statement)}:
+            if isinstance(self._symbols[symbol], Nominal):  # a query can name further individuals
+                domain |= self.asserted(symbol)  # type: ignore[operator]
+        return domain or 1 << ANYONE
+
+    def _values(self, values: ValuesIn, pool: int) -> tuple[int, int]:
+        """The literals of the pool that are taken to be in the range, and those for which it is not known."""
+        if isinstance(values.range, owl.Values) and values.membership is not Membership.COUNTED:
+            return _bits([self.constant(each) for each in values.range.literals]), 0
+        ids = ids_of(pool).tolist()
+        inside = self._judge(values.range, ids)
+        if values.membership is Membership.COUNTED:
+            known = self._judge(None, ids)
+            inside = {each: inside[each] and known[each] for each in ids}
+        sure, unknown = (_bits([each for each in ids if inside[each] is verdict]) for verdict in (True, None))
+        return sure | unknown if values.membership is Membership.POSSIBLE else sure, unknown
+
+    def _judge(self, values: owl.DataRange | None, ids: list[int]) -> dict[int, bool | None]:
+        """Which literals are in the range; or with no range, which have a known value."""
+        verdicts = self._verdicts[values]
+        new = [each for each in ids if each not in verdicts]
+        for each, term in zip(new, self.terms.terms(new), strict=True):
+            if not isinstance(term, Literal):
+                verdicts[each] = None
+            elif values is None:
+                verdicts[each] = not isinstance(datatypes.value_of(term), datatypes.Unknown) or None
+            else:
+                verdicts[each] = datatypes.contains(values, term)
+        return verdicts
+
+    def triples(self, iri: NamedNode, edges: Relation, sources: Iterable[NamedNode]) -> Relation:
+        """Edges of a data role as triples, each value spelled as the subject has it in `sources`."""
+        spellings, rows = self.terms.spellings, edges.rows
+        ambiguous = has(_bits(list(spellings)), rows[:, 1])
+        if not ambiguous.any():
+            return edges
+        sources = [iri, *sources]
+        asserted = [self.export.triples(source).rows for source in sources]
+        written: dict[tuple[int, int], set[int]] = defaultdict(set)
+        usual = self._written(sources)
+        for found in asserted:
+            found = found[self.terms.is_literal(found[:, 1])]
+            keys = np.stack((self.merging.canonical(found[:, 0]), self.terms.by_value(found[:, 1])), axis=1)
+            for (subject, value), spelling in zip(keys.tolist(), found[:, 1].tolist(), strict=True):
+                written[subject, value].add(spelling)
+                usual.setdefault(value, spelling)
+        spelled = [
+            (subject, spelling)
+            for subject, value in rows[ambiguous].tolist()
+            for spelling in written.get((subject, value)) or [usual.get(value, value)]
+        ]
+        return Relation.of(
+            np.concatenate((rows[~ambiguous], np.array(spelled, dtype=np.int64).reshape(-1, 2)))
+        )

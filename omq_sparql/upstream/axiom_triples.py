@@ -1,0 +1,61 @@
+"""The triples that axioms, closures and imports are read from."""
+
+from pyoxigraph import NamedNode, Quad
+
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.constructs import CONSTRUCTORS
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SWRL, XSD, Namespace
+from omq_sparql.upstream.selection import EVERY_GRAPH, Selection, Wildcard
+
+
+def _terms(namespace: Namespace, names: str) -> list[NamedNode]:
+    return [NamedNode(namespace.iri + name) for name in names.split()]
+
+
+PREDICATES = frozenset(
+    [
+        *CONSTRUCTORS,
+        *_terms(RDFS, "subClassOf subPropertyOf domain range"),
+        *_terms(OWL, "equivalentClass sameClassAs disjointWith disjointUnionOf hasKey"),
+        *_terms(OWL, "equivalentProperty samePropertyAs inverseOf propertyDisjointWith"),
+        *_terms(OWL, "propertyChainAxiom propertyChain members distinctMembers"),
+        *_terms(OWL, "assertionProperty sourceIndividual targetIndividual targetValue"),
+        *_terms(OWL, "onClass onDataRange onDatatype withRestrictions datatypeComplementOf"),
+        *_terms(OWL, "imports versionIRI"),
+        *_terms(XSD, "minInclusive minExclusive maxInclusive maxExclusive length minLength maxLength"),
+        *_terms(XSD, "pattern totalDigits fractionDigits enumeration whiteSpace explicitTimezone assertions"),
+        *_terms(SWRL, "body head classPredicate propertyPredicate dataRange argument1 argument2"),
+        RDF.langRange,
+        OMQ.closed,
+    ]
+)
+KINDS = frozenset(
+    [
+        *(NamedNode(f"{OWL.iri}{trait.value}Property") for trait in owl.Trait),
+        *_terms(OWL, "Class DeprecatedClass Restriction DataRange Ontology"),
+        *_terms(OWL, "ObjectProperty DatatypeProperty AnnotationProperty DeprecatedProperty"),
+        *_terms(OWL, "AllDisjointClasses AllDisjointProperties AllDifferent"),
+        *(RDFS.Class, RDFS.Datatype, RDF.Property, SWRL.Imp, SWRL.SameIndividualAtom),
+    ]
+)
+# Axioms are read from these too, but so are facts.
+SHARED = (RDF.first, RDF.rest, OWL.sameAs)
+
+SELECTIONS = frozenset(
+    [
+        *(Selection(scope, None, each) for scope in EVERY_GRAPH for each in (*PREDICATES, *SHARED)),
+        *(Selection(scope, None, RDF.type, each) for scope in EVERY_GRAPH for each in KINDS),
+        # A class expression is an axiom as soon as it has a member.
+        *(Selection(scope, None, RDF.type, Wildcard.BLANK_NODE) for scope in EVERY_GRAPH),
+    ]
+)
+
+
+def is_schema(quad: Quad) -> bool:
+    return quad.predicate in PREDICATES or (quad.predicate == RDF.type and quad.object in KINDS)
+
+
+def may_match_schema(selection: Selection) -> bool:
+    if selection.predicate == RDF.type:
+        return selection.object is None or selection.object in KINDS
+    return selection.predicate is None or selection.predicate in PREDICATES

@@ -1,0 +1,102 @@
+"""Seeded random cases against the oracle, against owlrl, and against the reasoner itself."""
+
+from dataclasses import fields, replace
+from random import Random
+
+import pytest
+
+from omq_sparql import InconsistentError, Reasoner
+from omq_sparql.engines.lazy import engine
+from omq_sparql.optimisations import Optimisations
+from omq_sparql.options import Settings
+from omq_sparql.sources import Sources, load
+from tests.comparison import agrees, answer, ask, expected_rows
+from tests.oracle import generate, owlrl_facts, rl_case
+
+
+@pytest.mark.parametrize("kind", ["shoi", "cyclic", "horn-cyclic"])
+def test_shoi_and_cyclic_queries_are_exact(kind):
+    for seed in range(45):
+        case = generate(kind, seed)
+        outcome = answer(case)
+        assert not outcome.reasons, f"seed {seed}\n{case}"
+        assert outcome.rows == expected_rows(case, outcome, kind == "horn-cyclic"), f"seed {seed}\n{case}"
+
+
+@pytest.mark.parametrize("kind", ["owl", "data", "crowd", "counting", "chains"])
+def test_owl_2_is_sound_and_complete_where_it_says_so(kind):
+    seeds, exact = range(30), 0
+    for seed in seeds:
+        case = generate(kind, seed)
+        outcome = answer(case)
+        assert agrees(outcome, expected_rows(case, outcome)), f"seed {seed}\n{case}"
+        exact += not outcome.reasons
+    assert exact >= 0.9 * len(seeds)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    cases = [generate(kind, seed) for kind in ("crowd", "shoi", "owl") for seed in range(100, 110)]
+    return [(case, answer(case)) for case in cases]
+
+
+@pytest.mark.parametrize("name", [field.name for field in fields(Optimisations)])
+def test_no_optimisation_changes_an_answer(solved, name):
+    for case, outcome in solved:
+        assert answer(case, Optimisations(**{name: False})).rows == outcome.rows, str(case)
+
+
+def test_settling_all_goals_at_once_changes_no_answer(solved, monkeypatch):
+    monkeypatch.setattr(engine, "_LARGE_HINT", 0)
+    for case, outcome in solved:
+        assert answer(case).rows == outcome.rows, str(case)
+
+
+@pytest.mark.parametrize("kind", ["shoi", "owl"])
+def test_answers_after_updates_are_those_of_a_fresh_start(kind):
+    for seed in range(12):
+        case = generate(kind, seed)
+        edges = [
+            fact
+            for fact in case.facts
+            if fact[0] == "edge" or (fact[0] == "type" and isinstance(fact[2], str))
+        ]
+        answerer = load(Sources(data=case.turtle()), Settings())
+        ask(answerer, case.sparql())
+        for fact in Random(seed).choices(edges, k=4) if edges else ():
+            is_there = fact in case.facts
+            case = case.without(fact) if is_there else replace(case, facts=(*case.facts, fact))
+            terms = (fact[1], "a", fact[2]) if fact[0] == "type" else fact[1:]
+            triple = " ".join(
+                "a" if fact[0] == "type" and place == 1 else f":{term}" for place, term in enumerate(terms)
+            )
+            text = f"{'DELETE' if is_there else 'INSERT'} DATA {{ {triple} }}"
+            answerer.update(answerer.parse_update(text, None, answerer.prefixes), None, answerer.prefixes)
+            assert ask(answerer, case.sparql()).rows == answer(case).rows, f"seed {seed}, {text}\n{case}"
+
+
+def facts_of(turtle):
+    try:
+        result = Reasoner(data=turtle).query("SELECT ?s ?p ?o { ?s a owl:NamedIndividual ; ?p ?o }")
+    except InconsistentError:
+        return None
+    found = set()
+    for row in result:
+        subject, link, target = (term.value.removeprefix("http://example.org/") for term in row)
+        if link.endswith("#type") and target[0].isupper():
+            found.add(("type", subject, target))
+        elif ":" not in link:
+            found.add(("edge", subject, link, target))
+    return found
+
+
+def test_every_fact_of_owlrl_is_found():
+    equal = 0
+    for seed in range(25):
+        turtle = rl_case(seed)
+        ours, theirs = facts_of(turtle), owlrl_facts(turtle)
+        assert (ours is None) == (theirs is None) and (ours is None or ours >= theirs), (
+            f"seed {seed}\n{turtle}"
+        )
+        equal += ours == theirs
+    assert equal >= 23  # unique names can add a fact
