@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 from xml.etree import ElementTree
 
 from pyoxigraph import NamedNode, Store
@@ -90,7 +90,7 @@ def _catalog(path: Path) -> Iterator[tuple[str, Path]]:
     from urllib.request import url2pathname  # slow to import, and seldom needed
 
     def entries(element: ElementTree.Element, base: str) -> Iterator[tuple[str, Path]]:
-        base = resolved(base, element.get(_XML_BASE, ""))
+        base = resolved(base, quote(element.get(_XML_BASE, ""), safe="%/:?#"))  # it may hold a space
         if element.tag.rpartition("}")[2] == "uri" and (name := element.get("name")):
             target = urlsplit(resolved(base, element.get("uri", "")))
             file = Path(url2pathname(target.path))

@@ -2,8 +2,10 @@
 
 import os
 import re
+from functools import lru_cache
 from pathlib import Path
-from urllib.parse import urljoin
+
+from pyoxigraph import RdfFormat, parse
 
 _SCHEME = re.compile(r"[A-Za-z][\w+.-]*:")
 
@@ -15,8 +17,16 @@ def file_iri(path: Path) -> str:
 
 
 def resolved(base: str, reference: str) -> str:
-    """`urljoin` would respell an absolute IRI, and raises on some that pyoxigraph reports better."""
+    """By RFC 3986. The result need not be valid; against a base that is no IRI, it is the reference."""
+    return reference if _SCHEME.match(reference) else _resolved(base, reference)
+
+
+@lru_cache(maxsize=4096)
+def _resolved(base: str, reference: str) -> str:
+    # pyoxigraph offers its resolver only through its parsers.
+    escaped = reference.replace("\\", r"\u005C").replace("<", r"\u003C").replace(">", r"\u003E")
     try:
-        return reference if _SCHEME.match(reference) else urljoin(base, reference)
-    except ValueError:
+        (quad,) = parse(f"<a:> <{escaped}> <a:> .".encode(), RdfFormat.TURTLE, base_iri=base, lenient=True)
+    except (ValueError, SyntaxError):
         return reference
+    return quad.predicate.value

@@ -44,21 +44,6 @@ class Document:
     base: str | None
 
 
-def load_file(
-    store: Store,
-    path: Path,
-    limits: Limits,
-    *,
-    to_graph: NamedNode | None = None,
-    contexts: Mapping[str, Path] = {},
-) -> dict[str, str]:
-    """Adds the file's quads to the store, and returns its prefixes.
-
-    `to_graph` takes the place of the default graph. `contexts` maps JSON-LD context URLs to files.
-    """
-    return load_document(store, path, limits, to_graph=to_graph, contexts=contexts).prefixes
-
-
 def load_document(
     store: Store,
     path: Path,
@@ -67,7 +52,10 @@ def load_document(
     to_graph: NamedNode | None = None,
     contexts: Mapping[str, Path] = {},
 ) -> Document:
-    """`load_file`, for a caller that also needs the file's base."""
+    """Adds the file's quads to the store.
+
+    `to_graph` takes the place of the default graph. `contexts` maps JSON-LD context URLs to files.
+    """
     try:
         with path.open("rb") as file, io.BytesIO() if file.seekable() else TemporaryFile() as copy:
             if not file.seekable():  # a pipe can be read only once
@@ -90,7 +78,7 @@ def load_bytes(
     to_graph: NamedNode | None = None,
     contexts: Mapping[str, Path] = {},
 ) -> dict[str, str]:
-    """`load_file` for a request body or a text, which errors call `name`.
+    """`load_document` for a request body or a text, which errors call `name`. Returns its prefixes.
 
     `media_type` may have a charset. Encode a `str` as "utf-8-sig", to overrule an XML declaration in it.
     """

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
 
-from pyoxigraph import BaseDirection, BlankNode, Literal, NamedNode, RdfFormat, Variable, parse
+from pyoxigraph import BaseDirection, BlankNode, Literal, NamedNode, Variable
 
 from omq_sparql.errors import LimitError, QueryError
+from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.vocabulary import RDF, XSD
 from omq_sparql.sparql import lexer
 from omq_sparql.sparql.budget import Budget
@@ -117,7 +118,7 @@ class TermReader(Lexer):
             raise self.unexpected("an IRI in angle brackets")
         try:
             return _resolve(found[0][1:-1], self.base)
-        except (ValueError, OverflowError, SyntaxError) as error:
+        except (ValueError, OverflowError) as error:
             raise self.error(f"{quote(found[0])} is not a valid IRI: {error}", found.start()) from None
 
     def string(self) -> str:
@@ -243,6 +244,4 @@ def _resolve(written: str, base: str | None) -> NamedNode:
     except ValueError:
         if base is None or not lexer.IRI.fullmatch(f"<{reference}>") or "\\" in reference:
             raise
-    # pyoxigraph offers its resolver only through its parsers, and urljoin gives other results.
-    (quad,) = parse(f"[] <{reference}> [] .", RdfFormat.TURTLE, base_iri=base)
-    return NamedNode(quad.predicate.value)
+    return NamedNode(resolved(base, reference))

@@ -40,6 +40,15 @@ def test_catalog_and_mapping_are_followed_and_each_file_is_read_once(write, tmp_
     assert unmet == ["urn:stale", "urn:web"]
 
 
+def test_a_catalog_may_write_spaces_as_they_are(write, tmp_path):
+    a = write("a.ttl", "<> owl:imports <urn:b> .")
+    (tmp_path / "é c").mkdir()
+    write("é c/b b.ttl", "[] <urn:p> 1 .")
+    catalog = '<catalog><group xml:base="é c/"><uri name="urn:b" uri="b b.ttl"/></group></catalog>'
+    (tmp_path / "catalog-v001.xml").write_text(catalog, encoding="utf-8")
+    assert load([a])[1].provided == {"urn:b"}
+
+
 def test_a_file_meets_imports_of_its_uri_and_base_only_when_given(write):
     a = write("a.ttl", "<> owl:imports <b.ttl>, <http://e/b> .")
     b = write("b.ttl", "@base <http://e/b> . <#x> <#p> 1 .")

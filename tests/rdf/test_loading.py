@@ -7,7 +7,7 @@ from pyoxigraph import DefaultGraph, NamedNode, Store
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
-from omq_sparql.rdf.loading import load_bytes, load_file
+from omq_sparql.rdf.loading import load_bytes, load_document
 
 TRIPLE = '<http://e/a> <http://e/p> "café"'
 TEXTS = {
@@ -72,14 +72,14 @@ def test_blank_nodes_of_two_loads_stay_apart(tmp_path, name):
     (tmp_path / name).write_text("_:b <urn:p> _:b .")
     store = Store()
     for _ in range(2):
-        load_file(store, tmp_path / name, Limits())
+        load_document(store, tmp_path / name, Limits())
     assert [quad.subject == quad.object for quad in store] == [True, True]
 
 
 def test_relative_iris_resolve_against_the_file_without_gz(tmp_path):
     (tmp_path / "a b.ttl.gz").write_bytes(gzip.compress(b"<#x> <urn:p> 1 ."))
     store = Store()
-    load_file(store, tmp_path / "a b.ttl.gz", Limits())
+    load_document(store, tmp_path / "a b.ttl.gz", Limits())
     assert [quad.subject.value for quad in store] == [f"{tmp_path.as_uri()}/a%20b.ttl#x"]
 
 
@@ -89,7 +89,7 @@ def test_a_pipe(tmp_path):
     os.close(writer)
     (tmp_path / "pipe").symlink_to(f"/dev/fd/{reader}")
     store = Store()
-    load_file(store, tmp_path / "pipe", Limits())
+    load_document(store, tmp_path / "pipe", Limits())
     os.close(reader)
     assert list(map(str, store)) == [TRIPLE]
 
@@ -110,15 +110,15 @@ def test_errors_give_name_line_and_cause(tmp_path, data, message):
     (tmp_path / "bad.owl").write_bytes(data)
     store = Store()
     with pytest.raises(InputError, match=rf"bad\.owl.*{message}"):
-        load_file(store, tmp_path / "bad.owl", Limits())
+        load_document(store, tmp_path / "bad.owl", Limits())
     assert len(store) == 0
 
 
 def test_missing_file_and_folder(tmp_path):
     with pytest.raises(InputError, match=r"none\.ttl: No such file"):
-        load_file(Store(), tmp_path / "none.ttl", Limits())
+        load_document(Store(), tmp_path / "none.ttl", Limits())
     with pytest.raises(InputError, match="directory"):
-        load_file(Store(), tmp_path, Limits())
+        load_document(Store(), tmp_path, Limits())
 
 
 def test_decompressed_size_limit():

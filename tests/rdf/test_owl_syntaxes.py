@@ -126,10 +126,14 @@ def test_encoding_compression_prefixes_and_target_graph():
         ("http://e/o#", 'IRI="A"', "http://e/o#A"),
         ("http://e/o", 'IRI="/A"', "http://e/o/A"),
         ("http://e/o", 'abbreviatedIRI="x:A"', "urn:x:A"),
+        ("urn:shop:v1", 'IRI="#A"', "urn:shop:v1#A"),
+        ("urn:shop:v1", 'abbreviatedIRI="hash:A"', "urn:shop:v1#A"),
+        ("http://e/o#", 'abbreviatedIRI=":A"', "http://e/o#A"),
     ],
 )
 def test_iris_as_protege_shortens_them(base, written, iri):
-    body = f'<Prefix name="x" IRI="urn:x:"/><Declaration><Class {written}/></Declaration>'
+    prefixes = '<Prefix name="x" IRI="urn:x:"/><Prefix name="hash" IRI="#"/><Prefix name="" IRI=""/>'
+    body = f"{prefixes}<Declaration><Class {written}/></Declaration>"
     assert any(line.startswith(f"<{iri}> ") for line in graph(OWL_XML.format(base, body)))
 
 

@@ -8,7 +8,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Store
 from omq_sparql.answering.question import Question
 from omq_sparql.limits import Limits
 from omq_sparql.options import Settings
-from omq_sparql.rdf.loading import load_file
+from omq_sparql.rdf.loading import load_document
 from omq_sparql.sources import Sources, load
 from tests.conftest import SHARED
 from tests.w3c.manifests import evaluations
@@ -68,7 +68,7 @@ def plain(test):
 def reasoned(test, mode):
     store = Store()
     for path in graphs_of(test):
-        load_file(store, path, Limits(), to_graph=NamedNode(path.as_uri()))
+        load_document(store, path, Limits(), to_graph=NamedNode(path.as_uri()))
     answerer = load(Sources(files=test.data), Settings(), store)
     plan = answerer.plan(Question(test.query.read_text(), mode, test.query.as_uri()))
     return outcome(answerer.run(plan)), plan.reasons

@@ -96,7 +96,8 @@ class Translator:
         self._line = element.line
         match element.name, element.children:
             case "Prefix", []:
-                namespace = resolved(element.base, element.attribute("IRI"))
+                reference = element.attribute("IRI")  # resolving an empty one would cut the `#` off a base
+                namespace = resolved(element.base, reference) if reference else element.base
                 self.prefixes[element.attribute("name").removesuffix(":")] = namespace
             case "Import", []:
                 self._add(self._ontology, OWL.imports, element.iri("".join(element.text)))
