@@ -28,6 +28,7 @@ from omq_sparql.owl.ontology import Ontology
 from omq_sparql.owl.reader import read_ontology
 from omq_sparql.owl.rendering import Names
 from omq_sparql.progress import stage
+from omq_sparql.rdf.cursors import releasing_cursors
 from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
 from omq_sparql.results.result import Result
@@ -260,7 +261,8 @@ def _allow(keyword: str, targets: Collection[NamedNode | Variable], allowed: Col
 def evaluation_errors() -> Iterator[None]:
     """Wrap this around `run` and the reading of its results, as pyoxigraph fails late."""
     try:
-        yield
+        with releasing_cursors():
+            yield
     except RuntimeError as error:
         raise QueryError(f"the query failed: {error}") from None
 

@@ -29,4 +29,4 @@ def _resolved(base: str, reference: str) -> str:
         (quad,) = parse(f"<a:> <{escaped}> <a:> .".encode(), RdfFormat.TURTLE, base_iri=base, lenient=True)
     except (ValueError, SyntaxError):
         return reference
-    return quad.predicate.value
+    return str(quad.predicate.value)

@@ -18,6 +18,7 @@ from pyoxigraph import (
     parse_query_results,
 )
 
+from omq_sparql.rdf.cursors import releasing_cursors
 from omq_sparql.upstream import virtuoso
 from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.transport import Reply, Request, Transport
@@ -44,6 +45,12 @@ class Table:
 
 def _count(solutions: QuerySolutions) -> int:
     return sum(1 for _ in solutions)
+
+
+def _table(body: IO[bytes], kind: QueryResultsFormat, count: Callable[[QuerySolutions], int]) -> Table:
+    """A function of its own, so that the cursor is in a frame that `releasing_cursors` can clear."""
+    results = parse_query_results(body, kind)
+    return Table(body, kind, count(results) if isinstance(results, QuerySolutions) else 0)
 
 
 class Endpoint:
@@ -94,13 +101,9 @@ class Endpoint:
         with self.parsing():
             for body, kind in self._readings(reply):
                 try:
-                    results = parse_query_results(body, kind)
-                    size = count(results) if isinstance(results, QuerySolutions) else 0
+                    return _table(body, kind, count)
                 except SyntaxError as error:
-                    # The error itself would keep `results` in a cycle, to be freed on another thread.
-                    cause = str(error)
-                else:
-                    return Table(body, kind, size)
+                    cause = str(error)  # the error itself would keep the cursor alive, in a cycle
             raise SyntaxError(cause)
 
     def _readings(self, reply: Reply) -> Iterator[tuple[IO[bytes], QueryResultsFormat]]:
@@ -134,7 +137,8 @@ class Endpoint:
     @contextmanager
     def parsing(self) -> Iterator[None]:
         try:
-            yield
+            with releasing_cursors():
+                yield
         except (SyntaxError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
             raise self.error(
                 f"sent a result that cannot be read: {self.transport.quote(str(error))}"
