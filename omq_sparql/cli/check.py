@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from omq_sparql.cli.arguments import add_knowledge, open_reasoner
-from omq_sparql.cli.terminal import printable, working, write
+from omq_sparql.cli.terminal import working, write
 from omq_sparql.inspection.report import Report
+from omq_sparql.results.plain_text import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:

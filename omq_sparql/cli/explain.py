@@ -4,8 +4,9 @@ import json
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from omq_sparql.cli.arguments import add_knowledge, add_query, open_reasoner, query_of
-from omq_sparql.cli.terminal import printable, working, write
+from omq_sparql.cli.terminal import working, write
 from omq_sparql.errors import InputError
+from omq_sparql.results.plain_text import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,23 +7,16 @@ from pathlib import Path
 from omq_sparql.cli.arguments import add_knowledge, open_reasoner
 from omq_sparql.cli.terminal import show_status, working, write
 from omq_sparql.errors import InputError
-from omq_sparql.results.result import GRAPH_FORMATS
+from omq_sparql.results.formats import by_name
 
-_BY_SUFFIX = {
-    ".nt": "ntriples",
-    ".nq": "ntriples",
-    ".rdf": "xml",
-    ".owl": "xml",
-    ".xml": "xml",
-    ".jsonld": "json",
-    ".json": "json",
-}
+_FORMATS = by_name("CONSTRUCT")
+_BY_SUFFIX = {suffix: name for name, format in _FORMATS.items() for suffix in format.suffixes}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_knowledge(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
-    parser.add_argument("--format", choices=GRAPH_FORMATS, help="default: by the output's name, or turtle")
+    parser.add_argument("--format", choices=_FORMATS, help="default: by the output's name, or turtle")
 
 
 def run(options: Namespace) -> int:

@@ -4,9 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from omq_sparql.cli.arguments import add_knowledge, add_query, open_reasoner, query_of
-from omq_sparql.cli.table import table
 from omq_sparql.cli.terminal import complain, show_status, working, write
-from omq_sparql.results.result import GRAPH_FORMATS, TABLE_FORMATS
+from omq_sparql.results.formats import FORMATS, ROW_FORMS
+from omq_sparql.results.result import Result, written
 
 _ONLY_NAMED_GRAPHS = "ASK { FILTER(NOT EXISTS { ?s ?p ?o } && EXISTS { GRAPH ?g { ?s ?p ?o } }) }"
 
@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_query(parser)
     parser.add_argument(
         "--format",
-        choices=[*{**TABLE_FORMATS, **GRAPH_FORMATS}, "table"],
+        choices=list(dict.fromkeys(each.name for each in FORMATS if each.name)),
         help="default: a table on a terminal and SPARQL JSON otherwise; Turtle for CONSTRUCT and DESCRIBE",
     )
 
@@ -25,11 +25,18 @@ def run(options: Namespace) -> int:
     with working(options.time_limit), query_of(options) as (text, base):
         reasoner = open_reasoner(options)
         result = reasoner.query(text, reasoning=options.reasoning, base=base)
-        is_tabular = result.form in ("SELECT", "ASK")
-        format = options.format or ("table" if is_tabular and sys.stdout.isatty() else None)
-        output = table(result).encode() if format == "table" else result.serialize(format)
+        default = "table" if result.form in ROW_FORMS and sys.stdout.isatty() else None
+        output = _formatted(result, options.format or default)
     write(output if output.endswith(b"\n") or not output else output + b"\n")
     show_status(result.status, result.reasons)
     if reasoner.query(_ONLY_NAMED_GRAPHS, reasoning="none") and not result:
         complain("all triples are in named graphs; --union-default-graph takes them as facts")
     return 0
+
+
+def _formatted(result: Result, name: str | None) -> bytes:
+    """`Result.serialize` does not offer the formats that are only for people to read."""
+    for format in FORMATS:
+        if format.name == name and result.form in format.forms and not format.media_types:
+            return written(result, format)
+    return result.serialize(name)

@@ -1,7 +1,6 @@
 """Results go to standard output; status, progress and errors to standard error."""
 
 import os
-import re
 import signal
 import sys
 import time
@@ -10,14 +9,10 @@ from contextlib import contextmanager
 from threading import Event, Thread, current_thread, main_thread
 
 from omq_sparql import progress
+from omq_sparql.results.plain_text import printable
 
 _ERASE = "\r\x1b[K"
 _QUIET_SECONDS = 1.0
-
-
-def printable(text: str) -> str:
-    """The data must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: f"\\u{ord(found[0]):04X}", text)
 
 
 def complain(message: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from io import BytesIO
 
 from pyoxigraph import (
     QueryBoolean,
@@ -12,25 +13,15 @@ from pyoxigraph import (
     Triple,
     parse,
     parse_query_results,
-    serialize,
 )
 
 from omq_sparql.errors import InputError
+from omq_sparql.rdf.cursors import releasing_cursors
 from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.results.formats import GRAPH_FORMS, Format, by_name
+from omq_sparql.results.plain_text import TRIPLE_COLUMNS
 
 Row = tuple[Term | Triple | None, ...]
-TABLE_FORMATS = {
-    "json": QueryResultsFormat.JSON,
-    "xml": QueryResultsFormat.XML,
-    "csv": QueryResultsFormat.CSV,
-    "tsv": QueryResultsFormat.TSV,
-}
-GRAPH_FORMATS = {
-    "turtle": RdfFormat.TURTLE,
-    "ntriples": RdfFormat.N_TRIPLES,
-    "xml": RdfFormat.RDF_XML,
-    "json": RdfFormat.JSON_LD,
-}
 
 
 class Result:
@@ -50,7 +41,7 @@ class Result:
         self.form = form
         self.reasons = reasons
         self.prefixes = dict(prefixes)
-        self.variables: tuple[str, ...] = ("subject", "predicate", "object")
+        self.variables: tuple[str, ...] = TRIPLE_COLUMNS
         # Held as bytes: pyoxigraph's own results can be read only once, and on one thread.
         if isinstance(results, QueryTriples):
             self._body = results.serialize(format=RdfFormat.N_TRIPLES) or b""
@@ -65,15 +56,14 @@ class Result:
         """`exact`, or `incomplete` if answers may be missing for the `reasons`."""
         return "incomplete" if self.reasons else "exact"
 
-    @property
-    def _is_graph(self) -> bool:
-        return self.form in ("CONSTRUCT", "DESCRIBE")
+    def _reread(self) -> QuerySolutions | QueryBoolean | Iterator[Triple]:
+        if self.form in GRAPH_FORMS:
+            return (quad.triple for quad in parse(self._body, RdfFormat.N_TRIPLES, lenient=True))
+        return parse_query_results(self._body, QueryResultsFormat.JSON)
 
     @cached_property
     def _rows(self) -> list[Row]:
-        if self._is_graph:
-            return [tuple(quad.triple) for quad in parse(self._body, RdfFormat.N_TRIPLES, lenient=True)]
-        results = parse_query_results(self._body, QueryResultsFormat.JSON)
+        results = self._reread()
         return [()] * bool(results) if isinstance(results, QueryBoolean) else list(map(tuple, results))
 
     def __iter__(self) -> Iterator[Row]:
@@ -86,19 +76,19 @@ class Result:
         return f"<Result of {self.form}: {len(self)} rows, {self.status}>"
 
     def serialize(self, format: str | None = None) -> bytes:
-        """Rows as json (the default), xml, csv or tsv; graphs as turtle (default), ntriples, xml or json."""
-        choices = GRAPH_FORMATS if self._is_graph else TABLE_FORMATS
+        """In the format of this name. The default is `json` for rows, and `turtle` for a graph."""
+        choices = by_name(self.form)
         format = format or next(iter(choices))
         if format not in choices:
             raise InputError(
                 f"the result of {self.form} cannot be written as {format}; choose {', '.join(choices)}"
             )
-        if format == ("ntriples" if self._is_graph else "json"):
-            return self._body
-        if self._is_graph:
-            triples = (quad.triple for quad in parse(self._body, RdfFormat.N_TRIPLES, lenient=True))
-            return serialize(triples, format=GRAPH_FORMATS[format], prefixes=self.prefixes) or b""
-        return (
-            parse_query_results(self._body, QueryResultsFormat.JSON).serialize(format=TABLE_FORMATS[format])
-            or b""
-        )
+        is_as_held = format == ("ntriples" if self.form in GRAPH_FORMS else "json")
+        return self._body if is_as_held else written(self, choices[format])
+
+
+def written(result: Result, format: Format) -> bytes:
+    output = BytesIO()
+    with releasing_cursors():
+        format.write(result._reread(), output, result.prefixes)
+    return output.getvalue()

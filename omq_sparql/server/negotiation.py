@@ -1,45 +1,27 @@
-"""The media types of results."""
+"""The client's choice among the formats of results."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from omq_sparql.results.formats import GRAPH_FORMS, GRAPH_TYPES, ROW_TYPES, Format, standard_types
 from omq_sparql.server.failures import Failure
-
-# From what a client may ask for to the standard name of that format. Of equals, the first is chosen.
-TABLES = {
-    "application/sparql-results+json": "application/sparql-results+json",
-    "application/sparql-results+xml": "application/sparql-results+xml",
-    "text/tab-separated-values": "text/tab-separated-values",
-    "text/csv": "text/csv",
-    "application/json": "application/sparql-results+json",
-    "application/xml": "application/sparql-results+xml",
-    "text/xml": "application/sparql-results+xml",
-}
-GRAPHS = {
-    "text/turtle": "text/turtle",
-    "application/n-triples": "application/n-triples",
-    "application/rdf+xml": "application/rdf+xml",
-    "application/ld+json": "application/ld+json",
-    "application/n-quads": "application/n-quads",
-    "application/trig": "application/trig",
-    "text/n3": "text/turtle",
-    "application/x-turtle": "text/turtle",
-    "application/turtle": "text/turtle",
-    "text/plain": "application/n-triples",
-    "application/json": "application/ld+json",
-    "application/xml": "application/rdf+xml",
-    "text/xml": "application/rdf+xml",
-}
 
 
 @dataclass(frozen=True)
 class Accepted:
-    """The client's choice for either kind of result, since the front does not parse the query."""
+    """A media type for either kind of result, since the front does not parse the query."""
 
-    table: str | None
+    rows: str | None
     graph: str | None
 
+    def choice(self, form: str) -> tuple[str, Format]:
+        """The media type as the client spelled it, and its format."""
+        offered, chosen = (GRAPH_TYPES, self.graph) if form in GRAPH_FORMS else (ROW_TYPES, self.rows)
+        if chosen is None:
+            raise not_acceptable(offered)
+        return chosen, offered[chosen]
 
-def not_acceptable(formats: Mapping[str, str]) -> Failure:
-    choices = ", ".join(dict.fromkeys(formats.values()))
+
+def not_acceptable(offered: Mapping[str, Format]) -> Failure:
+    choices = ", ".join(standard_types(offered))
     return Failure(406, "not-acceptable", f"the Accept header allows none of {choices}")

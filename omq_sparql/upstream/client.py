@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import IO, TypeVar
+from typing import IO
 from urllib.parse import urlencode
 
-from pyoxigraph import NamedNode, QueryResultsFormat, RdfFormat, Triple, Variable, parse, serialize
+from pyoxigraph import NamedNode, RdfFormat, Triple, Variable, parse
 from werkzeug.datastructures import MIMEAccept
 from werkzeug.http import parse_accept_header
 
 from omq_sparql.errors import LimitError, QueryError, UpstreamError
+from omq_sparql.rdf.cursors import releasing_cursors
+from omq_sparql.results.formats import GRAPH_TYPES, ROW_FORMS, ROW_TYPES, Format, standard_types
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.upstream.connection import UpstreamConfig
@@ -17,24 +19,6 @@ from omq_sparql.upstream.endpoint import FORM, TABLES, Endpoint, Parameters
 from omq_sparql.upstream.outline import ANY_DEPTH, counting
 from omq_sparql.upstream.transport import CHUNK, Reply, Request, spool
 
-Format = TypeVar("Format", QueryResultsFormat, RdfFormat)
-_TABLE_FORMATS = {
-    "application/sparql-results+json": QueryResultsFormat.JSON,
-    "application/sparql-results+xml": QueryResultsFormat.XML,
-    "text/csv": QueryResultsFormat.CSV,
-    "text/tab-separated-values": QueryResultsFormat.TSV,
-    "application/json": QueryResultsFormat.JSON,
-    "application/xml": QueryResultsFormat.XML,
-}
-_GRAPH_FORMATS = {
-    "text/turtle": RdfFormat.TURTLE,
-    "application/n-triples": RdfFormat.N_TRIPLES,
-    "application/rdf+xml": RdfFormat.RDF_XML,
-    "application/ld+json": RdfFormat.JSON_LD,
-    "application/n-quads": RdfFormat.N_QUADS,
-    "application/trig": RdfFormat.TRIG,
-    "text/n3": RdfFormat.N3,
-}
 _GRAPHS = "application/n-triples, text/turtle;q=0.9"
 _METHODS = ("GET", "HEAD", "PUT", "POST", "DELETE")
 _CALLERS_FAULTS = (400, 406, 409, 412, 413, 415, 422)
@@ -83,7 +67,7 @@ class Client:
         """
         query = parse_query(text := _with_base(text, base), max_depth=ANY_DEPTH)
         dataset = self._dataset(query, default_graphs, named_graphs)
-        if query.form in ("SELECT", "ASK"):
+        if query.form in ROW_FORMS:
             return self._table(query, dataset, accept, max_bytes)
         reply = self.endpoint.query(text, _GRAPHS, dataset, max_bytes)
         return self._graph(reply, accept, max_bytes) if reply.status in (200, 206) else self._refusal(reply)
@@ -107,8 +91,8 @@ class Client:
         return [row[0].value for row in rows if isinstance(row[0], NamedNode)]
 
     def _table(self, query: Query, dataset: Parameters, accept: str, max_bytes: int | None) -> Response:
-        if not (kind := _negotiate(accept, _TABLE_FORMATS)):
-            return _text(406, "the result can be sent as SPARQL JSON, SPARQL XML, CSV or TSV")
+        if not (format := _negotiate(accept, ROW_TYPES)):
+            return _not_acceptable(ROW_TYPES)
         shortfall = None
         for _ in range(2):
             # JSON is several times the size of CSV, and the limit is on what the caller gets.
@@ -127,9 +111,10 @@ class Client:
             if total is None:
                 break
             shortfall = table.size, total
-        body = spool()
-        table.read().serialize(body, kind)
-        return _whole(body, kind.media_type, max_bytes)
+        body, media_type = spool(), format.media_types[0]
+        with releasing_cursors():
+            format.write(table.read(), body, {})
+        return _whole(body, media_type + "; charset=utf-8" * media_type.startswith("text/"), max_bytes)
 
     def _count(self, query: Query, dataset: Parameters) -> int | None:
         """None if the store cannot take the query as a subquery."""
@@ -141,8 +126,8 @@ class Client:
             return None
 
     def _graph(self, reply: Reply, accept: str, max_bytes: int | None) -> Response:
-        if not (kind := _negotiate(accept, _GRAPH_FORMATS)):
-            return _text(406, "the result can be sent as Turtle, N-Triples, RDF/XML or JSON-LD")
+        if not (format := _negotiate(accept, GRAPH_TYPES)):
+            return _not_acceptable(GRAPH_TYPES)
         size = 0
 
         def triples() -> Iterator[Triple]:
@@ -154,13 +139,13 @@ class Client:
 
         body = spool()
         with self.endpoint.parsing():
-            serialize(triples(), body, kind)
+            format.write(triples(), body, {})
         # No query counts a graph's triples, and Virtuoso cuts a graph without saying so.
         if "X-SPARQL-MaxRows" in reply.headers or not self.endpoint.sends_more_than(size):
             raise self.endpoint.error(
                 f"may have cut the result: its {size:,} triples reach its cap; {_ADVICE}"
             )
-        return _whole(body, kind.media_type, max_bytes)
+        return _whole(body, format.media_types[0], max_bytes)
 
     def forward_update(
         self,
@@ -244,6 +229,10 @@ def _negotiate(accept: str, offers: Mapping[str, Format]) -> Format | None:
     wanted = parse_accept_header(accept or "*/*", MIMEAccept)
     best = MIMEAccept([(kind.partition(";")[0], weight) for kind, weight in wanted]).best_match(offers)
     return offers[best] if best else None
+
+
+def _not_acceptable(offers: Mapping[str, Format]) -> Response:
+    return _text(406, f"the result can be sent as {', '.join(standard_types(offers))}")
 
 
 def _text(status: int, message: str) -> Response:

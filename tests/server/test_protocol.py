@@ -3,7 +3,7 @@ import json
 import pytest
 from pyoxigraph import NamedNode, QueryResultsFormat, RdfFormat, Triple, parse, parse_query_results
 
-from omq_sparql.server.negotiation import GRAPHS, TABLES
+from omq_sparql.results.formats import GRAPH_TYPES, ROW_TYPES
 from omq_sparql.server.web.responses import _reasons_header
 from tests.server.support import ANN, ATTENDS, CLOSED, COURSES, EX, App, failure, rows
 
@@ -44,22 +44,24 @@ def test_parameters(app, parameters, expected):
     assert rows(app.query("SELECT ?x { ?x a :Student }", **parameters)) == expected
 
 
-@pytest.mark.parametrize("media_type", TABLES)
+@pytest.mark.parametrize("media_type", ROW_TYPES)
 def test_table_formats(app, media_type):
     response = app.query(ATTENDS, {"Accept": media_type})
     assert response.mimetype == media_type
     if media_type == "text/csv":
         assert response.text == f"student,course\r\n{EX}ann,{EX}databases\r\n"
     else:
-        (row,) = parse_query_results(response.data, QueryResultsFormat.from_media_type(TABLES[media_type]))
+        (row,) = parse_query_results(
+            response.data, QueryResultsFormat.from_media_type(ROW_TYPES[media_type].media_types[0])
+        )
         assert row["course"] == NamedNode(EX + "databases")
 
 
-@pytest.mark.parametrize("media_type", GRAPHS)
+@pytest.mark.parametrize("media_type", GRAPH_TYPES)
 def test_graph_formats(app, media_type):
     response = app.query(CONSTRUCT, {"Accept": media_type})
     assert response.mimetype == media_type
-    (quad,) = parse(response.data, RdfFormat.from_media_type(GRAPHS[media_type]))
+    (quad,) = parse(response.data, RdfFormat.from_media_type(GRAPH_TYPES[media_type].media_types[0]))
     assert quad.triple == Triple(*(NamedNode(EX + name) for name in ("ann", "attends", "databases")))
 
 

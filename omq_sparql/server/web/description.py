@@ -1,30 +1,32 @@
 """The SPARQL 1.1 Service Description."""
 
 from collections.abc import Iterator
+from io import BytesIO
 
 from flask import Response, request
-from pyoxigraph import BlankNode, NamedNode, QueryResultsFormat, RdfFormat, Triple, serialize
+from pyoxigraph import BlankNode, NamedNode, Triple
 
 from omq_sparql.rdf.vocabulary import OMQ, RDF, Namespace
+from omq_sparql.results.formats import FORMATS, GRAPH_TYPES
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import bad_request
-from omq_sparql.server.negotiation import GRAPHS, TABLES, not_acceptable
+from omq_sparql.server.negotiation import not_acceptable
 from omq_sparql.server.web.reading import preferred, service
 
 _SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
 
 
 def service_description() -> Response:
-    if not (media_type := preferred(GRAPHS)):
-        raise not_acceptable(GRAPHS)
+    if not (media_type := preferred(GRAPH_TYPES)):
+        raise not_acceptable(GRAPH_TYPES)
     try:
         endpoint = NamedNode(request.base_url)
     except ValueError:
         raise bad_request("the Host header is not valid") from None
     subject = BlankNode("service")
     triples = [Triple(subject, *each) for each in _statements(endpoint, service().config)]
-    syntax = RdfFormat.from_media_type(GRAPHS[media_type])
-    return Response(serialize(triples, format=syntax, prefixes={"sd": _SD.iri}), mimetype=media_type)
+    GRAPH_TYPES[media_type].write(triples, body := BytesIO(), {"sd": _SD.iri})
+    return Response(body.getvalue(), mimetype=media_type)
 
 
 def _statements(endpoint: NamedNode, config: Config) -> Iterator[tuple[NamedNode, NamedNode]]:
@@ -37,7 +39,6 @@ def _statements(endpoint: NamedNode, config: Config) -> Iterator[tuple[NamedNode
         yield _SD.feature, _SD.UnionDefaultGraph
     # Not the regime of the OWL Direct Semantics: that is `reasoning=w3c`, which is not the default.
     yield _SD.defaultEntailmentRegime, OMQ.certain
-    tables = map(QueryResultsFormat.from_media_type, dict.fromkeys(TABLES.values()))
-    graphs = map(RdfFormat.from_media_type, dict.fromkeys(GRAPHS.values()))
-    for each in (*filter(None, tables), *filter(None, graphs)):
-        yield _SD.resultFormat, NamedNode(each.iri)  # type: ignore[attr-defined]
+    for format in FORMATS:
+        if format.iri:
+            yield _SD.resultFormat, NamedNode(format.iri)

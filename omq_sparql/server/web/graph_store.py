@@ -4,8 +4,9 @@ from flask import Blueprint, Response, request
 from pyoxigraph import NamedNode
 
 from omq_sparql.errors import LimitError
+from omq_sparql.results.formats import GRAPH_TYPES, standard_types
 from omq_sparql.server.failures import Failure, bad_request
-from omq_sparql.server.negotiation import GRAPHS, not_acceptable
+from omq_sparql.server.negotiation import not_acceptable
 from omq_sparql.server.web.guards import check_may_update, check_updates_are_on
 from omq_sparql.server.web.reading import Parameters, body, preferred, service, unsupported
 from omq_sparql.server.web.responses import no_content, relayed, streamed
@@ -31,15 +32,16 @@ def store() -> Response:
 
 
 def _read(graph: NamedNode | None) -> Response:
-    if not (media_type := preferred(GRAPHS)):
-        raise not_acceptable(GRAPHS)
+    if not (media_type := preferred(GRAPH_TYPES)):
+        raise not_acceptable(GRAPH_TYPES)
     if not (client := service().client):
         done = service().run(GetGraph(graph, media_type))
         done.value()
         return streamed(done.body, media_type)
+    standard = GRAPH_TYPES[media_type].media_types[0]
     name, limit = graph.value if graph else None, service().config.limits.result_bytes
     try:
-        return relayed(client.forward_graph_store("GET", name, accept=GRAPHS[media_type], max_bytes=limit))
+        return relayed(client.forward_graph_store("GET", name, accept=standard, max_bytes=limit))
     except LimitError as error:
         raise Failure(413, "result-limit", str(error)) from None
 
@@ -70,6 +72,6 @@ def _documents(base: str) -> tuple[Document, ...]:
         if not files or request.form:
             raise bad_request("each part of the form must be a file")
         return tuple(Document(each.read(), each.content_type, base) for each in files)
-    if request.mimetype and request.mimetype not in GRAPHS:
-        raise unsupported(f"the Content-Type must be one of {', '.join(dict.fromkeys(GRAPHS.values()))}")
+    if request.mimetype and request.mimetype not in GRAPH_TYPES:
+        raise unsupported(f"the Content-Type must be one of {', '.join(standard_types(GRAPH_TYPES))}")
     return (Document(data, request.content_type, base),)

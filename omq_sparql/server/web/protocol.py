@@ -7,8 +7,9 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import LimitError
+from omq_sparql.results.formats import GRAPH_TYPES, ROW_TYPES
 from omq_sparql.server.failures import Failure, bad_request
-from omq_sparql.server.negotiation import GRAPHS, TABLES, Accepted, not_acceptable
+from omq_sparql.server.negotiation import Accepted, not_acceptable
 from omq_sparql.server.web.description import service_description
 from omq_sparql.server.web.guards import check_may_update
 from omq_sparql.server.web.reading import Parameters, preferred, service
@@ -27,9 +28,9 @@ def sparql() -> Response:
         return _update(update, parameters)
     if "query" not in parameters and request.method != "POST":
         return service_description()
-    question, accepted = parameters.question(), Accepted(preferred(TABLES), preferred(GRAPHS))
-    if not (accepted.table or accepted.graph):
-        raise not_acceptable(GRAPHS | TABLES)
+    question, accepted = parameters.question(), Accepted(preferred(ROW_TYPES), preferred(GRAPH_TYPES))
+    if not (accepted.rows or accepted.graph):
+        raise not_acceptable(GRAPH_TYPES | ROW_TYPES)
     with service().admitted():
         done = service().run(Answer(question, accepted), topic=question)
         answered = done.value()

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any
+from typing import IO, Any, cast
 
-from pyoxigraph import DefaultGraph, NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, serialize
+from pyoxigraph import DefaultGraph, NamedNode
 
 from omq_sparql.answering.answerer import Answerer, evaluation_errors
 from omq_sparql.answering.question import Plan, Question
@@ -13,8 +13,9 @@ from omq_sparql.errors import UpstreamError
 from omq_sparql.explaining import explain
 from omq_sparql.inspection.listing import listing
 from omq_sparql.inspection.report import report
+from omq_sparql.results.formats import GRAPH_TYPES
 from omq_sparql.server.failures import Failure
-from omq_sparql.server.negotiation import GRAPHS, TABLES, Accepted, not_acceptable
+from omq_sparql.server.negotiation import Accepted
 from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.server.workers.worker import Paused, State
 from omq_sparql.sparql.syntax import Query
@@ -55,24 +56,18 @@ class Answer:
             return answerer.parse(replace(self.question, text=text, prefixes=tuple(prefixes.items())))
 
         text, query = vetted(self.question.text, answerer.prefixes, parse)
-        return Answered(self._media_types(query.form)[1], forward=text)
+        _, format = self.accepted.choice(query.form)
+        return Answered(format.media_types[0], forward=text)
 
     def _evaluate(self, plan: Plan, state: State) -> Answered:
-        answerer, (media_type, standard) = state.answerer, self._media_types(plan.form)
-        state.output.limit = state.config.limits.result_bytes
-        output: Any = state.output
+        answerer, (media_type, format) = state.answerer, self.accepted.choice(plan.form)
+        output, standard = _limited_output(state), format.media_types[0]
         if (body := state.results.get(plan, standard)) is not None:
             output.write(body)
             return Answered(media_type, plan.reasons)
         try:
             with evaluation_errors():
-                results = answerer.run(plan)
-                if isinstance(results, QueryTriples):
-                    serialize(
-                        results, output, RdfFormat.from_media_type(standard), prefixes=dict(plan.prefixes)
-                    )
-                else:
-                    results.serialize(output, QueryResultsFormat.from_media_type(standard))
+                format.write(answerer.run(plan), output, plan.prefixes)
         except OSError as error:
             if error.errno is None and answerer.parse(plan.question).services:
                 raise UpstreamError(f"a SERVICE failed: {error}") from None
@@ -80,13 +75,10 @@ class Answer:
         state.results.keep(plan, standard, state.output.file)
         return Answered(media_type, plan.reasons)
 
-    def _media_types(self, form: str) -> tuple[str, str]:
-        """The one that the client asked for, and the standard name of that format."""
-        is_graph = form in ("CONSTRUCT", "DESCRIBE")
-        formats, chosen = (GRAPHS, self.accepted.graph) if is_graph else (TABLES, self.accepted.table)
-        if chosen is None:
-            raise not_acceptable(formats)
-        return chosen, formats[chosen]
+
+def _limited_output(state: State) -> IO[bytes]:
+    state.output.limit = state.config.limits.result_bytes
+    return cast("IO[bytes]", state.output)
 
 
 def _with_prefixes(question: Question, state: State) -> Question:
@@ -101,11 +93,8 @@ class GetGraph:
     def run(self, state: State) -> None:
         store, graph = state.answerer.store, self.graph or DefaultGraph()
         require_graph(state, self.graph)
-        state.output.limit = state.config.limits.result_bytes
-        output: Any = state.output
         triples = (quad.triple for quad in store.quads_for_pattern(None, None, None, graph))
-        syntax = RdfFormat.from_media_type(GRAPHS[self.media_type])
-        serialize(triples, output, syntax, prefixes=state.answerer.prefixes)
+        GRAPH_TYPES[self.media_type].write(triples, _limited_output(state), state.answerer.prefixes)
 
 
 def require_graph(state: State, graph: NamedNode | None) -> None:

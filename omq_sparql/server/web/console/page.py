@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, jsonify, render_template, request
 
-from omq_sparql.server.negotiation import GRAPHS
+from omq_sparql.results.formats import GRAPH_TYPES
 from omq_sparql.server.web.console.context import Context
 from omq_sparql.server.web.reading import Parameters, preferred, service
 
@@ -52,7 +52,7 @@ def version() -> Response:
 
 def _is_browser() -> bool:
     is_java = request.headers.get("Accept", "").startswith(_JAVA)
-    return preferred((*GRAPHS, "text/html")) == "text/html" and not is_java
+    return preferred((*GRAPH_TYPES, "text/html")) == "text/html" and not is_java
 
 
 def _page() -> Response:

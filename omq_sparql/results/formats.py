@@ -1,0 +1,81 @@
+"""The formats that results are written in. A new one is one more entry of `FORMATS`.
+
+`Result.serialize`, the command's `--format` and the server's content negotiation all read that table.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import IO, Any
+
+from pyoxigraph import QueryResultsFormat, RdfFormat, serialize
+
+from omq_sparql.results.plain_text import write_table
+
+ROW_FORMS = ("SELECT", "ASK")
+GRAPH_FORMS = ("CONSTRUCT", "DESCRIBE")
+# It gets the results, the output, and prefixes to shorten IRIs with. The results can be read once: they are
+# `QuerySolutions` for SELECT, a `QueryBoolean` for ASK, and otherwise an iterable of triples.
+Writer = Callable[[Any, IO[bytes], Mapping[str, str]], object]
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str | None  # None if only the server offers it
+    forms: tuple[str, ...]  # of the queries whose results it can hold
+    media_types: tuple[str, ...]  # the standard one first; none if only the command offers it
+    write: Writer
+    iri: str | None = None  # for the service description
+    suffixes: tuple[str, ...] = ()  # of the files that `materialize` writes in it
+
+
+def _for_rows(name: str, syntax: QueryResultsFormat, *aliases: str) -> Format:
+    def write(results: Any, output: IO[bytes], _: Mapping[str, str]) -> None:
+        results.serialize(output, syntax)
+
+    return Format(name, ROW_FORMS, (syntax.media_type.partition(";")[0], *aliases), write, syntax.iri)
+
+
+def _for_graphs(name: str | None, syntax: RdfFormat, *aliases: str, suffixes: tuple[str, ...] = ()) -> Format:
+    def write(triples: Any, output: IO[bytes], prefixes: Mapping[str, str]) -> None:
+        serialize(triples, output, syntax, prefixes=dict(prefixes))
+
+    return Format(name, GRAPH_FORMS, (syntax.media_type, *aliases), write, syntax.iri, suffixes)
+
+
+# The first for a form of query is its default.
+FORMATS = (
+    _for_rows("json", QueryResultsFormat.JSON, "application/json"),
+    _for_rows("xml", QueryResultsFormat.XML, "application/xml", "text/xml"),
+    _for_rows("tsv", QueryResultsFormat.TSV),
+    _for_rows("csv", QueryResultsFormat.CSV),
+    _for_graphs("turtle", RdfFormat.TURTLE, "text/n3", "application/x-turtle", "application/turtle"),
+    _for_graphs("ntriples", RdfFormat.N_TRIPLES, "text/plain", suffixes=(".nt", ".nq")),
+    _for_graphs("xml", RdfFormat.RDF_XML, "application/xml", "text/xml", suffixes=(".rdf", ".owl", ".xml")),
+    _for_graphs("json", RdfFormat.JSON_LD, "application/json", suffixes=(".jsonld", ".json")),
+    _for_graphs(None, RdfFormat.N_QUADS),
+    _for_graphs(None, RdfFormat.TRIG),
+    Format("table", ROW_FORMS + GRAPH_FORMS, (), write_table),
+)
+_GENERIC = ("text/plain", "application/json", "application/xml", "text/xml")
+
+
+def by_name(form: str) -> dict[str, Format]:
+    """The formats that programs can read, the default first."""
+    return {each.name: each for each in FORMATS if each.name and each.media_types and form in each.forms}
+
+
+def _by_media_type(forms: Sequence[str]) -> dict[str, Format]:
+    """In the order of preference: the standard types, their other spellings, and the generic ones."""
+    offered = {kind: each for each in FORMATS if set(forms) <= set(each.forms) for kind in each.media_types}
+
+    def rank(kind: str) -> tuple[int, bool]:
+        return _GENERIC.index(kind) if kind in _GENERIC else -1, kind != offered[kind].media_types[0]
+
+    return {kind: offered[kind] for kind in sorted(offered, key=rank)}
+
+
+ROW_TYPES, GRAPH_TYPES = _by_media_type(ROW_FORMS), _by_media_type(GRAPH_FORMS)
+
+
+def standard_types(offered: Mapping[str, Format]) -> list[str]:
+    return list(dict.fromkeys(each.media_types[0] for each in offered.values()))
