@@ -28,8 +28,8 @@ from omq_sparql.owl.ontology import Ontology
 from omq_sparql.owl.reader import read_ontology
 from omq_sparql.owl.rendering import Names
 from omq_sparql.progress import stage
-from omq_sparql.rdf.cursors import releasing_cursors
 from omq_sparql.rdf.imports import unmet_imports
+from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
 from omq_sparql.results.result import Result
 from omq_sparql.sparql.parser import parse_query

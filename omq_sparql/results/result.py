@@ -16,7 +16,7 @@ from pyoxigraph import (
 )
 
 from omq_sparql.errors import InputError
-from omq_sparql.rdf.cursors import releasing_cursors
+from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.results.formats import GRAPH_FORMS, Format, by_name
 from omq_sparql.results.plain_text import TRIPLE_COLUMNS

@@ -10,7 +10,7 @@ from werkzeug.datastructures import MIMEAccept
 from werkzeug.http import parse_accept_header
 
 from omq_sparql.errors import LimitError, QueryError, UpstreamError
-from omq_sparql.rdf.cursors import releasing_cursors
+from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.results.formats import GRAPH_TYPES, ROW_FORMS, ROW_TYPES, Format, standard_types
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query

@@ -18,7 +18,7 @@ from pyoxigraph import (
     parse_query_results,
 )
 
-from omq_sparql.rdf.cursors import releasing_cursors
+from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.upstream import virtuoso
 from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.transport import Reply, Request, Transport
