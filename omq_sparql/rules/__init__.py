@@ -1,9 +1,14 @@
 """Answer-set rules whose bodies query the ontology: the cq-programs of Eiter et al.
 
-    run(answerer, "bad(X) :- &ask{ X :parent ?z . Y :parent ?z . X :hates Y }.")
+>>> from omq_sparql import Reasoner
+>>> birds = Reasoner(data="@prefix : <urn:x:> . :tweety a :Bird . :pingu a :Bird, :Penguin .")
+>>> result = birds.rules("flies(X) :- &ask{ X a :Bird }, not &ask{ X a :Penguin }.")
+>>> print(result.serialize().decode(), end="")
+Answer set 1:
+  flies(:tweety)
 
-A program is parsed (`scanner`, `atoms`, `program`), rewritten (`optimiser`), bounded stratum by
-stratum (`bounds`), and solved with its guesses checked (`solving`). Only `ontology` reaches the reasoner.
+`run` has the steps: `language` parses the program, the `optimiser` rewrites it, `evaluation` finds its answer
+sets, and `answers` holds them. They reach the ontology only through `external`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,8 +20,8 @@ from omq_sparql.rules.answers import Atom, RulesResult, read_sets
 from omq_sparql.rules.evaluation.answer_sets import solve
 from omq_sparql.rules.evaluation.grounding import Grounder
 from omq_sparql.rules.evaluation.time_limit import within
-from omq_sparql.rules.external.source import Ontology
-from omq_sparql.rules.language.constants import Symbols
+from omq_sparql.rules.external.dl_reasoner import DLReasoner
+from omq_sparql.rules.language.constants import SymbolMap
 from omq_sparql.rules.language.cq_program import parse_program
 from omq_sparql.rules.language.unparsing import program_text
 from omq_sparql.rules.optimiser import optimise
@@ -57,7 +62,7 @@ def run(
             consequences,
             found.is_exhaustive,
             found.costs,
-            tuple(sorted(grounder.ontology.reasons | grounder.reasons)),
+            tuple(sorted(grounder.reasoner.reasons | grounder.reasons)),
             grounder.program.prefixes,
         )
 
@@ -90,8 +95,8 @@ def _bounded_recursion() -> Iterator[None]:
 def _prepare(
     answerer: Answerer, text: str, show: Iterable[str] | None, optimize: bool, name: str
 ) -> Grounder:
-    symbols = Symbols()
+    symbols = SymbolMap()
     shown = None if show is None else [show] if isinstance(show, str) else list(show)
     program = parse_program(text, name, dict(answerer.prefixes), symbols, shown)
-    ontology = Ontology(answerer, program, symbols)
-    return Grounder(optimise(program, ontology, symbols) if optimize else program, ontology, symbols)
+    reasoner = DLReasoner(answerer, program, symbols)
+    return Grounder(optimise(program, reasoner, symbols) if optimize else program, reasoner, symbols)

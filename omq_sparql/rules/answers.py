@@ -13,7 +13,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 from omq_sparql.errors import InputError
 from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import XSD
-from omq_sparql.rules.language.constants import Datum, Symbols, is_own
+from omq_sparql.rules.language.constants import Datum, SymbolMap, is_own
 from omq_sparql.rules.language.cq_program import SHOWN_TERM
 
 FORMATS = ("text", "json")
@@ -87,7 +87,7 @@ class RulesResult:
             yield "There may be more answer sets."
 
 
-def read_sets(sets: Iterable[Iterable[Symbol]], symbols: Symbols) -> tuple[tuple[Value, ...], ...]:
+def read_sets(sets: Iterable[Iterable[Symbol]], symbols: SymbolMap) -> tuple[tuple[Value, ...], ...]:
     """Each set sorted by predicate and arguments. Every look at a symbol is slow, so each is read once."""
 
     @cache

@@ -57,7 +57,7 @@ def _guesses(grounder: Grounder, control: Control) -> Iterator[tuple[int, Guess]
             continue
         found = grounder.atoms(control, trees.query_predicate(number, query.arity))
         if atoms := {row: literal for row, literal in found.items() if literal is not None}:
-            yield number, Guess(grounder.ontology, query, grounder.input(control, query), atoms)
+            yield number, Guess(grounder.reasoner, query, grounder.input(control, query), atoms)
 
 
 def _prefer_no_answer(control: Control, guesses: Iterable[Guess]) -> None:

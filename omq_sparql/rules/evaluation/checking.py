@@ -1,9 +1,10 @@
 """Checks each candidate answer set against the ontology, and teaches the solver why it fails."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from clingo import PropagateControl, PropagateInit, Propagator
 
+from omq_sparql.rules.evaluation.grounding import Truth
 from omq_sparql.rules.evaluation.guesses import Guess
 from omq_sparql.rules.evaluation.loops import Loops
 
@@ -49,7 +50,7 @@ class Checker(Propagator):
                 return False
         return control.assignment.is_total
 
-    def _lessons(self, is_true: Callable[[int], bool]) -> list[list[int]]:
+    def _lessons(self, is_true: Truth) -> list[list[int]]:
         for guess in self._guesses:
             if clauses := list(_corrections(guess, is_true)):
                 return clauses
@@ -57,10 +58,9 @@ class Checker(Propagator):
         return [] if clause is None else [clause]
 
 
-def _corrections(guess: Guess, is_true: Callable[[int], bool]) -> Iterator[list[int]]:
+def _corrections(guess: Guess, is_true: Truth) -> Iterator[list[int]]:
     """Clauses against the first wrong guess, and against the others that have the same cause."""
-    on = [each for each in guess.input.switches if is_true(each.literal)]
-    off = [each for each in guess.input.switches if not is_true(each.literal)]
+    on, off = guess.input.split(is_true)
     answers = guess.answers(on)
     wrong = [row for row, literal in guess.atoms.items() if is_true(literal) != (row in answers)]
     missed = [row for row in wrong if row in answers]

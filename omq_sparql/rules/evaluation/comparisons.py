@@ -22,7 +22,7 @@ _ORDERS: dict[int, Callable[[Any, Any], bool]] = {
 _AGGREGATES = (ASTType.Aggregate, ASTType.BodyAggregate, ASTType.HeadAggregate)
 
 
-class Values:
+class ValueOrder:
     """Rewrites statements. `calls` is the context that grounds them."""
 
     def __init__(self) -> None:

@@ -6,13 +6,13 @@ from clingo.ast import ASTType
 
 from omq_sparql.digraphs import reachable
 from omq_sparql.rules.language import trees
-from omq_sparql.rules.language.cq_program import Program
+from omq_sparql.rules.language.cq_program import CQProgram
 from omq_sparql.rules.language.query_atoms import Signature
 from omq_sparql.rules.language.trees import Statement
 
 
 class Dependencies:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: CQProgram) -> None:
         self._program = program
         self._edges: dict[Signature, set[Signature]] = defaultdict(set)
         for statement in program.statements:

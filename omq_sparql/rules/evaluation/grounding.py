@@ -1,6 +1,6 @@
 """Grounds rules, given what is known of the answers to their query atoms."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -9,17 +9,18 @@ from clingo.ast import AST, ASTType
 
 from omq_sparql.errors import LimitError
 from omq_sparql.progress import stage
-from omq_sparql.rules.evaluation.comparisons import Values
+from omq_sparql.rules.evaluation.comparisons import ValueOrder
+from omq_sparql.rules.external.dl_reasoner import Answers, DLReasoner, Everything
 from omq_sparql.rules.external.sandbox import Assertion
-from omq_sparql.rules.external.source import Answers, Everything, Ontology
 from omq_sparql.rules.language import trees
-from omq_sparql.rules.language.constants import Row, Symbols
-from omq_sparql.rules.language.cq_program import MESSAGE, Program
-from omq_sparql.rules.language.query_atoms import Input, Operator, Query, Signature
+from omq_sparql.rules.language.constants import Row, SymbolMap
+from omq_sparql.rules.language.cq_program import MESSAGE, CQProgram
+from omq_sparql.rules.language.query_atoms import DLQuery, Input, Operator, Signature
 from omq_sparql.rules.language.trees import Statement
 
 MAX_CONSTRAINED = 1_000_000  # pairs that `&=` may deny of a property
 _NO_ROWS: frozenset[Row] = frozenset()
+Truth = Callable[[int], bool]  # of each literal of the ground program
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,26 @@ class Switch:
 
 @dataclass(frozen=True)
 class GroundInput:
-    fixed: frozenset[Assertion]
-    switches: tuple[Switch, ...]
+    """The assertions λ(I) of one query: those made in every interpretation I, and those that vary."""
+
+    fixed: frozenset[Assertion] = frozenset()
+    switches: tuple[Switch, ...] = ()
 
     def assertions(self, on: Iterable[Switch]) -> frozenset[Assertion]:
         return self.fixed.union(each.assertion for each in on)
 
+    def split(self, is_true: Truth) -> tuple[list[Switch], list[Switch]]:
+        """The switches that are on, and those that are off."""
+        on: list[Switch] = []
+        off: list[Switch] = []
+        for each in self.switches:
+            (on if is_true(each.literal) else off).append(each)
+        return on, off
+
 
 class Grounder:
-    def __init__(self, program: Program, ontology: Ontology, symbols: Symbols) -> None:
-        self.program, self.ontology, self.symbols = program, ontology, symbols
+    def __init__(self, program: CQProgram, reasoner: DLReasoner, symbols: SymbolMap) -> None:
+        self.program, self.reasoner, self.symbols = program, reasoner, symbols
         self.bounds: dict[int, Bounds] = {}  # by the number of the query
         self.reasons: set[str] = set()  # of the last grounding
 
@@ -66,7 +77,7 @@ class Grounder:
         observer: Observer | None = None,
     ) -> Control:
         """An answer that the bounds leave open is a free external atom."""
-        self.reasons, values = set(), Values()
+        self.reasons, values = set(), ValueOrder()
         control = Control([*options, "--warn=none", "--warn=operation-undefined"], self._log, 2**31 - 1)
         if observer is not None:
             control.register_observer(observer)
@@ -90,7 +101,7 @@ class Grounder:
                 "it takes 32-bit integers only"
             )
 
-    def _add_facts(self, control: Control, queries: Mapping[int, Query]) -> None:
+    def _add_facts(self, control: Control, queries: Mapping[int, DLQuery]) -> None:
         symbol = self.symbols.symbol
         with control.backend() as backend:
 
@@ -138,7 +149,7 @@ class Grounder:
     def _restricts(self, neighbour: AST, atom: AST) -> bool:
         return (
             not self._is_open(trees.signature(neighbour))
-            and all(map(trees.is_simple, trees.arguments(neighbour)))
+            and trees.is_simple(neighbour)
             and not trees.variables(neighbour).isdisjoint(trees.variables(atom))
         )
 
@@ -150,7 +161,7 @@ class Grounder:
             if atom.literal
         }
 
-    def input(self, control: Control, query: Query) -> GroundInput:
+    def input(self, control: Control, query: DLQuery) -> GroundInput:
         fixed, switches = set(), []
         for item in query.inputs:
             rows = self.atoms(control, item.source)
@@ -162,14 +173,14 @@ class Grounder:
                 if literal is None:
                     fixed.add(assertion)
                 else:
-                    switches.append(Switch(literal, assertion, not self.ontology.opens_closure(item)))
+                    switches.append(Switch(literal, assertion, not self.reasoner.opens_closure(item)))
         switches.sort(key=lambda each: each.literal)
         return GroundInput(frozenset(fixed), tuple(each for each in switches if each.assertion not in fixed))
 
     def _complement(self, item: Input, rows: Mapping[Row, int | None], line: int) -> dict[Row, int | None]:
-        columns = [self.ontology.individuals]
+        columns = [self.reasoner.individuals]
         if item.source.arity == 2:
-            columns.append(self.ontology.objects(item.target))
+            columns.append(self.reasoner.objects(item.target))
             if (size := len(columns[0]) * len(columns[1])) > MAX_CONSTRAINED:
                 raise LimitError(
                     f"{self.program.name}, line {line}: &= would deny {size:,} pairs of a property, "
@@ -191,6 +202,6 @@ def _atoms(node: AST, outer: list[AST]) -> Iterator[tuple[AST, list[AST]]]:
         return
     for key in {"body", "condition"}.intersection(node.child_keys):
         if not isinstance(literals := getattr(node, key), AST):
-            outer = outer + [atom for atom in map(trees.positive_atom, literals) if atom is not None]
+            outer = outer + trees.positive_atoms(literals)
     for child in trees.children(node):
         yield from _atoms(child, outer)

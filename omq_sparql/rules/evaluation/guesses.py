@@ -4,38 +4,43 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from omq_sparql.rules.evaluation.grounding import GroundInput, Switch
-from omq_sparql.rules.external.source import Answers, Ontology
+from omq_sparql.rules.external.dl_reasoner import Answers, DLReasoner
 from omq_sparql.rules.language.constants import Row
-from omq_sparql.rules.language.query_atoms import Query
+from omq_sparql.rules.language.query_atoms import DLQuery
 
 
 @dataclass(frozen=True, eq=False)
 class Guess:
-    ontology: Ontology
-    query: Query
+    reasoner: DLReasoner
+    query: DLQuery
     input: GroundInput
     atoms: Mapping[Row, int]  # the literal of each answer that is guessed
 
     def answers(self, on: Sequence[Switch], row: Row | None = None) -> Answers:
         """They are right for this row, or else for all guessed ones."""
         wanted = self.atoms if row is None else [row]
-        return self.ontology.answers(self.query, self.input.assertions(on), wanted)
+        return self.reasoner.answers(self.query, self.input.assertions(on), wanted)
 
     def support(self, row: Row, on: Sequence[Switch]) -> list[Switch]:
         """Few of the switches that are on, which make the row an answer whichever others are on."""
-        kept = [each for each in on if not each.is_monotone]
-        others = [each for each in on if each.is_monotone]
+        kept, others = _by_monotonicity(on)
         return kept + _minimal(others, row, lambda part: row in self.answers(kept + part, row))
 
     def blockers(self, row: Row, on: Sequence[Switch], off: Sequence[Switch]) -> list[Switch]:
         """Few of the switches that are off, which keep the row from being an answer while they stay so."""
-        kept = [each for each in off if not each.is_monotone]
-        others = [each for each in off if each.is_monotone]
+        kept, others = _by_monotonicity(off)
 
         def is_blocked(part: list[Switch]) -> bool:
             return row not in self.answers([*on, *set(others).difference(part)], row)
 
         return kept + _minimal(others, row, is_blocked)
+
+
+def _by_monotonicity(switches: Sequence[Switch]) -> tuple[list[Switch], list[Switch]]:
+    """Those that can take an answer away, which are always part of the cause, and the others."""
+    return [each for each in switches if not each.is_monotone], [
+        each for each in switches if each.is_monotone
+    ]
 
 
 def _minimal(switches: list[Switch], row: Row, suffices: Callable[[list[Switch]], bool]) -> list[Switch]:

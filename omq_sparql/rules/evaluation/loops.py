@@ -5,15 +5,14 @@ the monotone query atoms are asked again with the smaller input.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from clingo import Control, Observer
 
 from omq_sparql.digraphs import reachable
+from omq_sparql.rules.evaluation.grounding import Truth
 from omq_sparql.rules.evaluation.guesses import Guess
-
-Truth = Callable[[int], bool]
 
 
 @dataclass(frozen=True)
@@ -66,8 +65,8 @@ class Loops:
                 clause += (each for each, _ in rule.body if not is_true(each))
             needed.update(gone.intersection(dict(rule.body)))
         for guess in self._guesses:
-            on = [each for each in guess.input.switches if is_true(each.literal) and each.literal not in gone]
-            off = [each for each in guess.input.switches if not is_true(each.literal)]
+            on, off = guess.input.split(is_true)
+            on = [each for each in on if each.literal not in gone]
             for row, literal in guess.atoms.items():
                 if literal in needed:
                     clause += (each.literal for each in guess.blockers(row, on, off))
@@ -107,7 +106,7 @@ class Loops:
     def _supports(self, gone: set[int], is_true: Truth) -> Iterator[tuple[int, list[int]]]:
         """The answers that are left out although the remaining input gives them, each with the cause."""
         for guess in self._guesses:
-            on = [each for each in guess.input.switches if is_true(each.literal) and each.literal not in gone]
+            on, _ = guess.input.split(lambda each: each not in gone and is_true(each))
             answers = guess.answers(on)
             for row, literal in guess.atoms.items():
                 if literal in gone and row in answers:

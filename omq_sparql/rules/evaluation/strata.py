@@ -8,17 +8,17 @@ from collections.abc import Callable, Mapping, Sequence
 
 from omq_sparql.rules.evaluation.dependency_graph import Dependencies
 from omq_sparql.rules.evaluation.grounding import Bounds, Grounder, GroundInput
-from omq_sparql.rules.external.source import Answers, Everything, Ontology
+from omq_sparql.rules.external.dl_reasoner import Answers, DLReasoner, Everything
 from omq_sparql.rules.language import trees
-from omq_sparql.rules.language.query_atoms import Query
+from omq_sparql.rules.language.query_atoms import DLQuery
 from omq_sparql.rules.language.trees import Statement
 
-Step = Callable[[Ontology, Query, GroundInput, Bounds], Bounds]
+Step = Callable[[DLReasoner, DLQuery, GroundInput, Bounds], Bounds]
 
 
 def find_bounds(grounder: Grounder) -> set[int]:
     """Fills in `grounder.bounds`. Returns the open queries that might support themselves."""
-    ontology, queries = grounder.ontology, grounder.program.asked()
+    reasoner, queries = grounder.reasoner, grounder.program.asked()
     dependencies = Dependencies(grounder.program)
     predicates = {number: trees.query_predicate(number, query.arity) for number, query in queries.items()}
     below = {number: dependencies.below(predicate) for number, predicate in predicates.items()}
@@ -27,35 +27,35 @@ def find_bounds(grounder: Grounder) -> set[int]:
         if number in grounder.bounds:
             continue
         if not queries[number].inputs:
-            grounder.bounds[number] = _estimate(ontology, queries[number], GroundInput(frozenset(), ()))
+            grounder.bounds[number] = _estimate(reasoner, queries[number], GroundInput())
             continue
         statements = dependencies.statements(below[number])
         if not (cycle := dependencies.cycle(predicates[number])):
             given = grounder.input(grounder.ground(statements), queries[number])
-            grounder.bounds[number] = _estimate(ontology, queries[number], given)
+            grounder.bounds[number] = _estimate(reasoner, queries[number], given)
             continue
         group = {each: query for each, query in queries.items() if predicates[each] in cycle}
         grounder.bounds.update(dict.fromkeys(group, Bounds()))
-        if dependencies.is_positive(cycle) and all(map(ontology.is_monotone, group.values())):
+        if dependencies.is_positive(cycle) and all(map(reasoner.is_monotone, group.values())):
             _iterate(grounder, statements, group, _grow)
         else:
             # Through negation, an answer can hold that nothing derives from below.
             grounder.bounds.update(
-                {each: Bounds(upper=ontology.everything(query)) for each, query in group.items()}
+                {each: Bounds(upper=reasoner.everything(query)) for each, query in group.items()}
             )
             _iterate(grounder, statements, group, _widen)
             _iterate(grounder, statements, group, _narrow)
-        looping.update(each for each, query in group.items() if ontology.is_monotone(query))
+        looping.update(each for each, query in group.items() if reasoner.is_monotone(query))
     return {number for number in looping if not grounder.bounds[number].is_exact}
 
 
 def _iterate(
-    grounder: Grounder, statements: Sequence[Statement], group: Mapping[int, Query], step: Step
+    grounder: Grounder, statements: Sequence[Statement], group: Mapping[int, DLQuery], step: Step
 ) -> None:
     while True:
         control = grounder.ground(statements)
         found = {
-            number: step(grounder.ontology, query, grounder.input(control, query), grounder.bounds[number])
+            number: step(grounder.reasoner, query, grounder.input(control, query), grounder.bounds[number])
             for number, query in group.items()
         }
         if all(grounder.bounds[number] == bounds for number, bounds in found.items()):
@@ -63,26 +63,26 @@ def _iterate(
         grounder.bounds.update(found)
 
 
-def _estimate(ontology: Ontology, query: Query, given: GroundInput) -> Bounds:
+def _estimate(reasoner: DLReasoner, query: DLQuery, given: GroundInput) -> Bounds:
     most = given.assertions(given.switches)
     if query.is_pairwise or not all(each.is_monotone for each in given.switches):
-        return Bounds(upper=ontology.everything(query, most))
-    lower = ontology.answers(query, given.fixed)
-    return Bounds(lower, _union(lower, ontology.answers(query, most)) if given.switches else lower)
+        return Bounds(upper=reasoner.everything(query, most))
+    lower = reasoner.answers(query, given.fixed)
+    return Bounds(lower, _union(lower, reasoner.answers(query, most)) if given.switches else lower)
 
 
-def _grow(ontology: Ontology, query: Query, given: GroundInput, old: Bounds) -> Bounds:
-    new = _estimate(ontology, query, given)
+def _grow(reasoner: DLReasoner, query: DLQuery, given: GroundInput, old: Bounds) -> Bounds:
+    new = _estimate(reasoner, query, given)
     return Bounds(_union(old.lower, new.lower), _union(old.upper, new.upper))
 
 
-def _widen(ontology: Ontology, query: Query, given: GroundInput, old: Bounds) -> Bounds:
+def _widen(reasoner: DLReasoner, query: DLQuery, given: GroundInput, old: Bounds) -> Bounds:
     """Takes in the terms that the rules compute and pass on as input."""
-    return Bounds(upper=_union(old.upper, ontology.everything(query, given.assertions(given.switches))))
+    return Bounds(upper=_union(old.upper, reasoner.everything(query, given.assertions(given.switches))))
 
 
-def _narrow(ontology: Ontology, query: Query, given: GroundInput, old: Bounds) -> Bounds:
-    new = _estimate(ontology, query, given)
+def _narrow(reasoner: DLReasoner, query: DLQuery, given: GroundInput, old: Bounds) -> Bounds:
+    new = _estimate(reasoner, query, given)
     lower = _union(old.lower, new.lower)
     return Bounds(lower, _union(lower, _intersection(old.upper, new.upper)))
 

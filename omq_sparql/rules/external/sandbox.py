@@ -1,4 +1,4 @@
-"""A private copy of the knowledge base, to which inputs are added."""
+"""A private copy of the knowledge base, to which inputs are added: the paper's L ∪ λ(I)."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from pyoxigraph import NamedNode, Quad, Store
 
-from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError
 from omq_sparql.owl.ontology import Closure
@@ -19,7 +19,7 @@ from omq_sparql.rules.language.constants import PRIVATE, Datum, Row
 from omq_sparql.rules.language.query_atoms import Input, Operator
 
 _COMPLEMENT = f"{PRIVATE}complement:"
-MERGED = f"SELECT (COUNT(*) AS ?n) {{ ?a {OWL.sameAs} ?b }}"
+COUNT_MERGES = Question(f"SELECT (COUNT(*) AS ?n) {{ ?a {OWL.sameAs} ?b }}")
 
 
 class Assertion(NamedTuple):
@@ -62,7 +62,7 @@ class Sandbox:
             original._provided,
             lambda *_: InconsistentError(),  # no one reads the explanation
         )
-        self._merged = list(_run(original, MERGED))
+        self._merged = list(original.answer(COUNT_MERGES))
         self._assertions: frozenset[Assertion] = frozenset()
         self._added: set[Assertion] = set()
         self._is_consistent = True
@@ -85,7 +85,7 @@ class Sandbox:
             closed.append(iri)
             if closure is Closure.ENTAILED:
                 for pattern in (f"?x a {iri}", f"?x {iri} ?y"):
-                    triples = _run(original, f"CONSTRUCT WHERE {{ {pattern} }}")
+                    triples = original.answer(Question(f"CONSTRUCT WHERE {{ {pattern} }}"))
                     self._store.extend(Quad(*triple) for triple in triples)  # type: ignore[arg-type]
         return closed
 
@@ -93,7 +93,7 @@ class Sandbox:
         """None if there is no model."""
         if assertions != self._assertions:
             self._assume(assertions)
-        return _run(self._answerer, sparql) if self._is_consistent else None
+        return self._answerer.answer(Question(sparql)) if self._is_consistent else None
 
     def _assume(self, assertions: frozenset[Assertion]) -> None:
         stale = self._added - assertions
@@ -106,15 +106,9 @@ class Sandbox:
             self._answerer.changed(changed)
         try:
             # Merging names could undo an answer, so an input that needs it is a contradiction.
-            self._is_consistent = list(_run(self._answerer, MERGED)) == self._merged
+            self._is_consistent = list(self._answerer.answer(COUNT_MERGES)) == self._merged
         except InconsistentError:
             self._is_consistent = False
-
-
-def _run(answerer: Answerer, sparql: str) -> Result:
-    plan = answerer.plan(Question(sparql))
-    with evaluation_errors():
-        return Result(answerer.run(plan), plan.form, plan.reasons, {})
 
 
 def _complement(item: Input) -> NamedNode:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from pyoxigraph import NamedNode, Variable
 
@@ -12,11 +11,12 @@ from omq_sparql.rules.language.constants import RESERVED
 from omq_sparql.rules.language.cursor import ABSOLUTE_IRI, Cursor, without_place
 from omq_sparql.rules.language.query_atoms import (
     Comparison,
+    DLAtom,
+    DLQuery,
     Input,
     Local,
     Operand,
     Operator,
-    Query,
     Signature,
     Slot,
     Token,
@@ -48,20 +48,14 @@ _KEYWORDS = (
 )
 
 
-@dataclass(frozen=True)
-class Written:
-    query: Query
-    variables: tuple[str, ...]  # of the rule, one for each slot
-
-
-def read_atom(cursor: Cursor, negated: bool) -> Written:
+def read_atom(cursor: Cursor, negated: bool) -> DLAtom:
     """The cursor stands after `&ask`."""
     line, variables = cursor.line, list[str]()
     inputs = _inputs(cursor)
     tokens, lines = _tokens(cursor, variables)
     while tokens and tokens[-1] == ".":
         del tokens[-1], lines[-1]
-    query = Query(_merge_locals(tokens), len(variables), inputs, negated, line)
+    query = DLQuery(_merge_locals(tokens), len(variables), inputs, negated, line)
     try:
         cause = _fault(query, variables)
     except QueryError as error:
@@ -70,7 +64,7 @@ def read_atom(cursor: Cursor, negated: bool) -> Written:
         line = _line_of(error, query, lines) or line
     if cause:
         raise cursor.error(cause, line)
-    return Written(query, tuple(variables))
+    return DLAtom(query, tuple(variables))
 
 
 def _inputs(cursor: Cursor) -> tuple[Input, ...]:
@@ -193,7 +187,7 @@ def _group(tokens: Sequence[Token], index: int) -> tuple[int, int]:
     return 0, len(tokens)
 
 
-def _line_of(error: QueryError, query: Query, lines: Sequence[int]) -> int | None:
+def _line_of(error: QueryError, query: DLQuery, lines: Sequence[int]) -> int | None:
     if not (found := _COLUMN.match(str(error))):
         return None
     end = select((), query.arity).index("{") + 2
@@ -204,7 +198,7 @@ def _line_of(error: QueryError, query: Query, lines: Sequence[int]) -> int | Non
     return None
 
 
-def _fault(query: Query, variables: Sequence[str]) -> str | None:
+def _fault(query: DLQuery, variables: Sequence[str]) -> str | None:
     """Why the atom cannot be asked. Bad SPARQL raises `QueryError`."""
     tokens, triples = query.pattern, query.triples
     words = {token.upper() for token in tokens if isinstance(token, str)}
@@ -218,7 +212,7 @@ def _fault(query: Query, variables: Sequence[str]) -> str | None:
             "a pair of a given property, or rdfs:subClassOf between given classes"
         )
     if query.inputs:
-        for word in words.intersection(_NOT_WITH_INPUT):
+        if word := next((each for each in _NOT_WITH_INPUT if each in words), None):
             return f"an atom with inputs cannot use {word}; say it in the rule, with `not` or another atom"
         for name in map(predicate_of, triples):
             if isinstance(name, Variable) and name not in query.outputs:

@@ -29,7 +29,7 @@ _COMPLEMENT = str.maketrans("0123456789", "9876543210")
 _EXPONENTS = 10**18  # beyond those of Decimal
 
 
-class Symbols:
+class SymbolMap:
     """A one-to-one map. To the ontology, the program's own terms are individuals in a private namespace."""
 
     def __init__(self) -> None:

@@ -1,9 +1,10 @@
-"""A parsed program, which is known to be safe."""
+"""Parses the rules of a cq-program, and checks that they are safe."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
 
 from clingo import Control, MessageCode, Symbol, ast
 from clingo.ast import AST, ASTType
@@ -11,10 +12,10 @@ from clingo.ast import AST, ASTType
 from omq_sparql.errors import InputError
 from omq_sparql.rules.language import trees
 from omq_sparql.rules.language.atom_parser import ANY_ARITY
-from omq_sparql.rules.language.constants import RESERVED, Symbols
+from omq_sparql.rules.language.constants import RESERVED, SymbolMap
 from omq_sparql.rules.language.cursor import error_at
-from omq_sparql.rules.language.query_atoms import Input, Query, Signature
-from omq_sparql.rules.language.scanner import ASK, scan
+from omq_sparql.rules.language.query_atoms import DLQuery, Input, Signature
+from omq_sparql.rules.language.scanner import ASK, NO_CALLS, NO_THEORY_ATOMS, scan
 from omq_sparql.rules.language.trees import Statement
 
 SHOWN_TERM = Signature("__show", 1)  # `#show T : B.` is a rule for it
@@ -24,15 +25,24 @@ _IGNORED = (ASTType.Program, ASTType.Defined, ASTType.ProjectAtom, ASTType.Proje
 
 
 @dataclass(frozen=True)
-class Program:
+class CQProgram:
     name: str
     statements: tuple[Statement, ...]
-    queries: tuple[Query, ...]  # by the number in their predicate; not all need occur
+    queries: tuple[DLQuery, ...]  # by the number in their predicate; not all need occur
     shown: frozenset[Signature]
     constants: frozenset[Symbol]  # the ground arguments as written, which no rewriting changes
     prefixes: Mapping[str, str]
 
-    def asked(self, statements: Iterable[Statement] | None = None) -> dict[int, Query]:
+    @cached_property
+    def definitions(self) -> dict[Signature, list[Statement]]:
+        """The statements that can make each predicate true."""
+        found: dict[Signature, list[Statement]] = {}
+        for statement in self.statements:
+            for predicate in statement.defines:
+                found.setdefault(predicate, []).append(statement)
+        return found
+
+    def asked(self, statements: Iterable[Statement] | None = None) -> dict[int, DLQuery]:
         """The queries that occur in the statements, by default in all."""
         statements = self.statements if statements is None else statements
         numbers = {trees.query_number(used) for each in statements for used in each.uses}
@@ -40,8 +50,8 @@ class Program:
 
 
 def parse_program(
-    text: str, name: str, prefixes: Mapping[str, str], symbols: Symbols, show: Collection[str] | None
-) -> Program:
+    text: str, name: str, prefixes: Mapping[str, str], symbols: SymbolMap, show: Collection[str] | None
+) -> CQProgram:
     scanned = scan(text, name, prefixes, symbols)
     nodes = _parse(scanned.text, text, name)
     statements = [
@@ -51,7 +61,8 @@ def parse_program(
         for each in node.unpool()
     ]
     for statement in statements:
-        _check(statement, scanned.queries, name)
+        if cause := next(_faults(statement, scanned.queries), None):
+            raise error_at(name, statement.line, cause)
     _check_safety(statements, scanned.queries, name)
     predicates = {
         each
@@ -73,7 +84,7 @@ def parse_program(
         shown = {*predicates, SHOWN_TERM}
     has_domain = any(query.inputs or query.is_pairwise for query in queries)
     constants = frozenset(_constants(statements) if has_domain else ())
-    return Program(name, tuple(statements), tuple(queries), frozenset(shown), constants, scanned.prefixes)
+    return CQProgram(name, tuple(statements), tuple(queries), frozenset(shown), constants, scanned.prefixes)
 
 
 def _parse(scanned: str, text: str, name: str) -> list[AST]:
@@ -107,33 +118,31 @@ def _as_rule(node: AST) -> AST:
     return ast.Rule(node.location, head, node.body)
 
 
-def _check(statement: Statement, queries: Sequence[Query], name: str) -> None:
-    def refuse(cause: str) -> InputError:
-        return error_at(name, statement.line, cause)
-
+def _faults(statement: Statement, queries: Sequence[DLQuery]) -> Iterator[str]:
+    """What clingo would accept, but a cq-program may not hold."""
     text = str(statement.node)
-    if ASK in text or "@" in text or "&" in text:
+    if ASK in text or "@" in text or "&" in text:  # to walk every tree would be slow
         functions = 0
         for node in trees.walk(statement.node):
             if node.ast_type == ASTType.TheoryAtom:
-                raise refuse("the only atom that starts with & is &ask{ ... }")
+                yield NO_THEORY_ATOMS
             if node.ast_type == ASTType.Function:
                 functions += node.name.startswith(ASK)
                 if node.external:
-                    raise refuse("a program cannot call external functions with @")
-        asked = [each for each in statement.uses if trees.query_number(each) is not None]
-        if functions > sum(each.positive for each in asked):
-            raise refuse("a query atom can stand only in a body or a condition, as a literal of its own")
-        for query in (queries[trees.query_number(each) or 0] for each in asked):
-            for local in query.locals:
-                if local.name[0] == "?" and local.name[1:] in trees.variables(statement.node):
-                    raise refuse(
-                        f"{local.name} belongs to its query atom alone; "
-                        f"write {local.name[1:]} for the rule's variable, or rename it"
-                    )
+                    yield NO_CALLS
+        numbers = [trees.query_number(each) for each in statement.uses if each.positive]
+        asked = [queries[number] for number in numbers if number is not None]
+        if functions > len(asked):
+            yield "a query atom can stand only in a body or a condition, as a literal of its own"
+        for local in (each for query in asked for each in query.locals):
+            if local.name[0] == "?" and local.name[1:] in trees.variables(statement.node):
+                yield (
+                    f"{local.name} belongs to its query atom alone; "
+                    f"write {local.name[1:]} for the rule's variable, or rename it"
+                )
     for predicate in (*statement.defines, *statement.uses):
         if predicate.name.startswith(RESERVED) and not predicate.name.startswith((ASK, SHOWN_TERM.name)):
-            raise refuse("an RDF term is not an atom; if the colon starts a condition, put a space after it")
+            yield "an RDF term is not an atom; if the colon starts a condition, put a space after it"
 
 
 def safety_errors(nodes: Iterable[AST]) -> list[str]:
@@ -154,20 +163,18 @@ def safety_errors(nodes: Iterable[AST]) -> list[str]:
     return []
 
 
-def _check_safety(statements: Sequence[Statement], queries: Sequence[Query], name: str) -> None:
+def _check_safety(statements: Sequence[Statement], queries: Sequence[DLQuery], name: str) -> None:
     if not (messages := safety_errors(each.node for each in statements)):
         return
     line, cause = _message(messages)
     if "unsafe variables" not in cause:
         raise error_at(name, line, cause.split("\n")[0].rstrip(":"))
     found = re.findall(r"note: '(.+)' is unsafe", cause)
-    unsafe = list(
-        {
-            "_" if each.startswith("#Anon") else each: None
-            for each in found
-            if each[0] != "#" or "Anon" in each
-        }
+    # Of the variables that clingo makes up, only those for `_` mean something to the user.
+    written = (
+        "_" if each.startswith("#Anon") else each for each in found if each[0] != "#" or "Anon" in each
     )
+    unsafe = list(dict.fromkeys(written))
     hints = {
         local.name: variable
         for query in queries

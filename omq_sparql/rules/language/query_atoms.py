@@ -1,9 +1,9 @@
-"""What a query atom asks, and the SPARQL that asks it."""
+"""Query atoms, and the SPARQL that asks them. They are the paper's dl-atoms, DL[λ; q](X)."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
@@ -36,6 +36,8 @@ class Operator(Enum):
 
 @dataclass(frozen=True)
 class Input:
+    """One of the input list λ: `source` is the input predicate, and `target` a class or property."""
+
     target: NamedNode
     operator: Operator
     source: Signature
@@ -43,14 +45,14 @@ class Input:
 
 @dataclass(frozen=True)
 class Slot:
-    """An output, by its place among the arguments of the atom."""
+    """An output variable, by its place among the arguments of the atom."""
 
     index: int
 
 
 @dataclass(frozen=True)
 class Local:
-    """A variable or a blank node that belongs to one atom, with its sigil."""
+    """A non-distinguished variable or a blank node, with its sigil. It belongs to one atom."""
 
     name: str
 
@@ -76,8 +78,8 @@ Token = str | Operand | Comparison
 
 
 @dataclass(frozen=True)
-class Query:
-    """A negated query is one triple, and asks where that is certainly false."""
+class DLQuery:
+    """The query q with its input list λ. If negated, it asks where one triple is certainly false."""
 
     pattern: tuple[Token, ...]
     arity: int
@@ -87,7 +89,7 @@ class Query:
 
     @cached_property
     def outputs(self) -> list[Variable]:
-        return [Variable(f"__{index}") for index in range(self.arity)]
+        return list(map(_output, range(self.arity)))
 
     @cached_property
     def triples(self) -> list[TriplePattern | PathPattern]:
@@ -170,8 +172,17 @@ class Query:
             rest = ["[", "a", OWL.Restriction, ";", OWL.onProperty, verb, ";", OWL.hasValue, *target, "]"]
         return select([*subject, "a", "[", OWL.complementOf, *rest, "]"], int(isinstance(subject[0], Slot)))
 
-    def renamed(self, mapping: Mapping[Operand, Operand], arity: int) -> Query:
-        return replace(self, pattern=substitute(self.pattern, mapping), arity=arity)
+
+@dataclass(frozen=True)
+class DLAtom:
+    """A query, and a different variable of the rule for each of its slots."""
+
+    query: DLQuery
+    variables: tuple[str, ...]
+
+
+def _output(index: int) -> Variable:
+    return Variable(f"__{index}")
 
 
 def predicate_of(triple: TriplePattern | PathPattern) -> object:
@@ -220,13 +231,13 @@ def term_end(tokens: Sequence[Token]) -> int:
 
 def select(tokens: Iterable[Token], arity: int) -> str:
     pattern = " ".join(map(sparql_text, tokens))
-    outputs = " ".join(f"?__{index}" for index in range(arity))
+    outputs = " ".join(str(_output(index)) for index in range(arity))
     return f"SELECT DISTINCT {outputs} {{ {pattern} }}" if arity else f"ASK {{ {pattern} }}"
 
 
 def sparql_text(token: Token) -> str:
     if not isinstance(token, Comparison):
-        return token_text(token, FULL_IRIS, lambda index: f"?__{index}")
+        return token_text(token, FULL_IRIS, lambda index: str(_output(index)))
     left, right = sparql_text(token.left), sparql_text(token.right)
     if token.is_class:
         return f"{left} a [ {OWL.oneOf} ( {right} ) ]"

@@ -11,12 +11,14 @@ from dataclasses import dataclass
 from pyoxigraph import Literal
 
 from omq_sparql.rules.language.atom_parser import read_atom
-from omq_sparql.rules.language.constants import RESERVED, Symbols, canonical
+from omq_sparql.rules.language.constants import RESERVED, SymbolMap, canonical
 from omq_sparql.rules.language.cursor import ABSOLUTE_IRI, Cursor, error_at
-from omq_sparql.rules.language.query_atoms import Query
+from omq_sparql.rules.language.query_atoms import DLQuery
 from omq_sparql.sparql import lexer
 
 ASK = "__ask"  # with the number of its query, the predicate that stands for a query atom
+NO_CALLS = "a program cannot call external functions with @"
+NO_THEORY_ATOMS = "the only atom that starts with & is &ask{ ... }"
 _PREFIX = re.compile(r"(?:([#@]prefix)|(?i:PREFIX))\s+(?=[\w.-]*:\s*<)")
 _ASK = re.compile(r"(-\s*)?&ask\b")
 _DIRECTIVE = re.compile(r"#[a-z]+\+?")
@@ -35,20 +37,20 @@ _REFUSED = {
 @dataclass(frozen=True)
 class Scanned:
     text: str
-    queries: tuple[Query, ...]
+    queries: tuple[DLQuery, ...]
     prefixes: Mapping[str, str]
 
 
-def scan(text: str, name: str, prefixes: Mapping[str, str], symbols: Symbols) -> Scanned:
+def scan(text: str, name: str, prefixes: Mapping[str, str], symbols: SymbolMap) -> Scanned:
     if found := _SURROGATE.search(text):
         raise error_at(name, text.count("\n", 0, found.start()) + 1, f"{found[0]!r} is not a character")
     return _Scanner(Cursor(text.removeprefix("\ufeff"), name, prefixes), symbols).scan()
 
 
 class _Scanner:
-    def __init__(self, cursor: Cursor, symbols: Symbols) -> None:
+    def __init__(self, cursor: Cursor, symbols: SymbolMap) -> None:
         self._cursor, self._symbols = cursor, symbols
-        self._queries: list[Query] = []
+        self._queries: list[DLQuery] = []
         self._last = "."
         self._depth = 0
 
@@ -81,7 +83,7 @@ class _Scanner:
             term = cursor.term()
             return f" {self._symbols.symbol(canonical(term) if isinstance(term, Literal) else term)}"
         if cursor.peek(_CALL):
-            raise cursor.error("a program cannot call external functions with @")
+            raise cursor.error(NO_CALLS)
         if not (found := cursor.take(_DIRECTIVE) or cursor.take(_WORD) or cursor.take(_SIGN)):
             raise cursor.error(f"unexpected {cursor.text[cursor.position]!r}")
         token = found[0]
@@ -91,7 +93,7 @@ class _Scanner:
         if token.startswith(RESERVED):
             raise cursor.error(f"{token}: names that start with {RESERVED} are reserved")
         if token == "&" and not self._follows_term:
-            raise cursor.error("the only atom that starts with & is &ask{ ... }")
+            raise cursor.error(NO_THEORY_ATOMS)
         self._depth = 0 if token == "." else self._depth + (token == "(") - (token == ")")
         return token
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +17,8 @@ _NOWHERE = ast.Location(ast.Position("<string>", 0, 0), ast.Position("<string>",
 
 @dataclass(frozen=True, eq=False)
 class Statement:
+    """A rule, a weak constraint or a directive."""
+
     node: AST
 
     @property
@@ -38,11 +40,7 @@ class Statement:
             return [signature(self.head)]
         if self.node.ast_type == ASTType.External:
             return [signature(self.node.atom)]
-        return [
-            signature(atom)
-            for element in self._elements
-            if (atom := positive_atom(element.literal)) is not None
-        ]
+        return list(map(signature, positive_atoms(each.literal for each in self._elements)))
 
     @cached_property
     def uses(self) -> list[Signature]:
@@ -60,9 +58,8 @@ class Statement:
         is_choice = self.node.ast_type == ASTType.Rule and self.node.head.ast_type == ASTType.Aggregate
         conditions = [each for element in self._elements if is_choice for each in element.condition]
         found = list(self.uses)
-        for atom in map(positive_atom, self.body + conditions):
-            if atom is not None:
-                found.remove(signature(atom))
+        for atom in positive_atoms(self.body + conditions):
+            found.remove(signature(atom))
         return set(found)
 
     @property
@@ -129,8 +126,9 @@ def value(term: AST) -> Symbol | None:
         return None
 
 
-def is_simple(term: AST) -> bool:
-    return term.ast_type == ASTType.Variable or value(term) is not None
+def is_simple(atom: AST) -> bool:
+    """Whether each argument is a variable, or has one value."""
+    return all(term.ast_type == ASTType.Variable or value(term) is not None for term in arguments(atom))
 
 
 def positive_atom(literal: AST) -> AST | None:
@@ -138,6 +136,10 @@ def positive_atom(literal: AST) -> AST | None:
         atom: AST = literal.atom
         return atom if atom.ast_type == ASTType.SymbolicAtom else None
     return None
+
+
+def positive_atoms(literals: Iterable[AST]) -> list[AST]:
+    return [atom for atom in map(positive_atom, literals) if atom is not None]
 
 
 def _function(atom: AST) -> tuple[AST, bool]:
@@ -158,6 +160,11 @@ def arguments(atom: AST) -> list[AST]:
 
 def query_number(predicate: Signature) -> int | None:
     return int(predicate.name[len(ASK) :]) if predicate.name.startswith(ASK) else None
+
+
+def query_of(atom: AST) -> int | None:
+    """The number of its query, if it stands for a query atom."""
+    return query_number(signature(atom))
 
 
 def query_predicate(number: int, arity: int) -> Signature:

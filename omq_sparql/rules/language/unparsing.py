@@ -7,20 +7,19 @@ from clingo.ast import AST, ASTType
 from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.rules.language import trees
-from omq_sparql.rules.language.constants import RESERVED, Symbols
-from omq_sparql.rules.language.cq_program import SHOWN_TERM, Program
-from omq_sparql.rules.language.query_atoms import Query, token_text
+from omq_sparql.rules.language.constants import RESERVED, SymbolMap
+from omq_sparql.rules.language.cq_program import SHOWN_TERM, CQProgram
+from omq_sparql.rules.language.query_atoms import DLQuery, token_text
 from omq_sparql.rules.language.trees import Statement
 
 _WIDTH = 100
 
 
-def program_text(program: Program, symbols: Symbols) -> str:
+def program_text(program: CQProgram, symbols: SymbolMap) -> str:
     names = _Names(program.prefixes)
     printer = _Printer(program, symbols, names)
     lines = list(map(printer.statement, program.statements))
-    defined = {each for statement in program.statements for each in statement.defines}
-    if not defined <= program.shown:
+    if not program.shown.issuperset(program.definitions):
         lines += [f"#show {each}." for each in sorted(program.shown - {SHOWN_TERM})] or ["#show."]
     prefixes = [f"#prefix {name}: <{iri}>." for name, iri in program.prefixes.items() if name in names.used]
     return "".join(f"{line}\n" for line in (*prefixes, *lines))
@@ -38,7 +37,7 @@ class _Names(Names):
 
 
 class _Printer:
-    def __init__(self, program: Program, symbols: Symbols, names: Names) -> None:
+    def __init__(self, program: CQProgram, symbols: SymbolMap, names: Names) -> None:
         self._program, self._symbols, self._names = program, symbols, names
 
     def statement(self, statement: Statement) -> str:
@@ -57,7 +56,7 @@ class _Printer:
     def _spelled(self, node: AST) -> AST | None:
         """clingo prints the name of a function as it is, whatever it holds."""
         if node.ast_type == ASTType.SymbolicAtom:
-            if (number := trees.query_number(trees.signature(node))) is not None:
+            if (number := trees.query_of(node)) is not None:
                 variables = [each.name for each in trees.arguments(node)]
                 return trees.make_atom("".join(self._atom(self._program.queries[number], variables)), [])
         elif node.ast_type == ASTType.SymbolicTerm or (
@@ -70,7 +69,7 @@ class _Printer:
                 return trees.make_function(self._names.term(self._symbols.term(symbol)))  # type: ignore[arg-type]
         return None
 
-    def _atom(self, query: Query, variables: list[str]) -> Iterator[str]:
+    def _atom(self, query: DLQuery, variables: list[str]) -> Iterator[str]:
         yield "-&ask" if query.negated else "&ask"
         inputs = [
             f"{self._names.term(each.target)} {each.operator.value} {each.source}" for each in query.inputs

@@ -1,209 +1,28 @@
-"""Rewrites a program so that the store does more of the work. The shown answer sets stay the same."""
+"""Rewrites a program so that the store does more of the work. The shown answer sets stay the same.
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator
+>>> from omq_sparql import Reasoner
+>>> from omq_sparql.rules import rewritten
+>>> answerer = Reasoner(data="@prefix : <urn:x:> . :cain :parent :adam . :abel a :Child .")._answerer
+>>> program = "child(X) :- &ask{ X a :Child }. p(X) :- child(X), &ask{ X :parent Y }, Y = :adam."
+>>> print(rewritten(answerer, program, show=["p"]), end="")
+#prefix : <urn:x:>.
+p(X) :- &ask{ X a :Child . X :parent :adam }.
+
+`unfolding` comes first. The `rule_optimiser` then eliminates variables, and moves joins, inequalities and
+facts into query atoms by `pushing`; a join, only if the `costs` say that it pays.
+"""
+
 from dataclasses import replace
-from itertools import combinations
 
-from clingo.ast import AST, ASTType, ComparisonOperator
-from pyoxigraph import NamedNode
-
-from omq_sparql.rules.external.source import Ontology
-from omq_sparql.rules.language import trees
-from omq_sparql.rules.language.constants import IRI, Symbols, kind
-from omq_sparql.rules.language.cq_program import Program
-from omq_sparql.rules.language.query_atoms import Query, Signature
-from omq_sparql.rules.language.trees import Statement
-from omq_sparql.rules.optimiser import pushing
-from omq_sparql.rules.optimiser.costs import Costs
-from omq_sparql.rules.optimiser.pushing import Argument, Ask
+from omq_sparql.rules.external.dl_reasoner import DLReasoner
+from omq_sparql.rules.language.constants import SymbolMap
+from omq_sparql.rules.language.cq_program import CQProgram
+from omq_sparql.rules.optimiser.rule_optimiser import RuleOptimiser
 from omq_sparql.rules.optimiser.unfolding import unfold
 
-_MAX_TRIPLES = 24  # the store's planner slows down steeply on larger joins
-_MAX_FACTS = 200  # beyond this, a selection costs more to state than it saves
 
-Table = list[tuple[NamedNode, ...]]
-
-
-def optimise(program: Program, ontology: Ontology, symbols: Symbols) -> Program:
+def optimise(program: CQProgram, reasoner: DLReasoner, symbols: SymbolMap) -> CQProgram:
     program = unfold(program)
-    optimiser = _Optimiser(program, ontology, symbols)
+    optimiser = RuleOptimiser(program, reasoner, symbols)
     statements = tuple(map(optimiser.rewrite, program.statements))
     return replace(program, statements=statements, queries=tuple(optimiser.queries))
-
-
-class _Rule:
-    """A rule with its positive query atoms apart from the other literals."""
-
-    def __init__(self, statement: Statement, queries: list[Query]) -> None:
-        self.head: AST = statement.node.head
-        self.asks: list[Ask] = []
-        self.others: list[AST] = []
-        for literal in statement.body:
-            atom = trees.positive_atom(literal)
-            if atom is not None and (ask := _as_ask(atom, queries)):
-                self.asks.append(ask)
-            else:
-                self.others.append(literal)
-
-    def needed(self, *without: int) -> set[str]:
-        """The variables that occur outside these atoms."""
-        rest = (name for index, ask in enumerate(self.asks) if index not in without for name in ask.variables)
-        return trees.variables(self.head, *self.others).union(rest)
-
-
-class _Optimiser:
-    def __init__(self, program: Program, ontology: Ontology, symbols: Symbols) -> None:
-        self.queries = list(program.queries)
-        self._ontology, self._symbols = ontology, symbols
-        self._costs = Costs(ontology, program.asked().values())
-        self._definitions: dict[Signature, list[Statement]] = defaultdict(list)
-        for statement in program.statements:
-            for predicate in statement.defines:
-                self._definitions[predicate].append(statement)
-
-    def rewrite(self, statement: Statement) -> Statement:
-        if not statement.body or statement.node.ast_type != ASTType.Rule:
-            return statement
-        rule = _Rule(statement, self.queries)
-        if not rule.asks:
-            return statement
-        self._lift_equalities(rule)
-        while self._eliminate_variable(rule):
-            pass
-        while self._push_query(rule):
-            pass
-        # Under an input that contradicts, a test inside the atom would hold of every tuple.
-        plain = [n for n, ask in enumerate(rule.asks) if ask.query.is_conjunctive and not ask.query.inputs]
-        self._push_inequalities(rule, plain)
-        self._push_facts(rule, plain)
-        for index in plain:
-            rule.asks[index] = pushing.projected(rule.asks[index], rule.needed(index))
-        body = [*map(self._literal, rule.asks), *rule.others]
-        return Statement(statement.node.update(head=rule.head, body=body))
-
-    def _literal(self, ask: Ask) -> AST:
-        if ask.query not in self.queries:
-            self.queries.append(ask.query)
-        name = trees.query_predicate(self.queries.index(ask.query), ask.query.arity).name
-        return trees.make_literal(trees.make_atom(name, list(map(trees.make_variable, ask.variables))))
-
-    def _argument(self, term: AST) -> Argument | None:
-        """Literals stay in the rules: the store compares some of them by value."""
-        if (symbol := trees.value(term)) is not None and kind(symbol) == IRI:
-            iri = self._symbols.term(symbol)
-            return iri if isinstance(iri, NamedNode) else None
-        return trees.variable_name(term)
-
-    def _term(self, argument: Argument) -> AST:
-        if isinstance(argument, str):
-            return trees.make_variable(argument)
-        return trees.make_term(self._symbols.symbol(argument))
-
-    def _comparisons(self, rule: _Rule, sign: ComparisonOperator) -> Iterator[tuple[AST, str, Argument]]:
-        """Each literal that compares a variable with a variable or an IRI, both ways round."""
-        for literal in list(rule.others):
-            sides = [self._argument(each) for each in trees.compared(literal, sign) or ()]
-            for left, right in (sides[::-1], sides) if sides else ():
-                if isinstance(left, str) and right is not None:
-                    yield literal, left, right
-
-    def _lift_equalities(self, rule: _Rule) -> None:
-        """Variable elimination I, in its first step: the second is that of variable elimination II."""
-        for index, ask in enumerate(rule.asks):
-            if ask.query.inputs or not (found := pushing.without_equalities(ask)):
-                continue
-            if not self._ontology.has_merged_names:
-                rule.asks[index], equalities = found
-                for pair in equalities:
-                    rule.others.append(trees.make_literal(trees.make_equality(*map(self._term, pair))))
-
-    def _eliminate_variable(self, rule: _Rule) -> bool:
-        """Variable elimination II."""
-        atoms = (each for node in (rule.head, *rule.others) for each in trees.walk(node))
-        fixed = trees.variables(
-            *(each for each in atoms if each.ast_type == ASTType.SymbolicAtom and _as_ask(each, self.queries))
-        )
-        for literal, variable, other in self._comparisons(rule, ComparisonOperator.Equal):
-            if (
-                variable == other
-                or variable in fixed
-                or not any(variable in ask.variables for ask in rule.asks)
-            ):
-                continue
-            if all(ask.can_replace(variable, other) for ask in rule.asks):
-                mapping = {variable: self._term(other)}
-                rule.others.remove(literal)
-                rule.head, *rule.others = (trees.rename(each, mapping) for each in (rule.head, *rule.others))
-                rule.asks = [ask.replaced(variable, other) for ask in rule.asks]
-                return True
-        return False
-
-    def _push_query(self, rule: _Rule) -> bool:
-        """Query pushing. It joins first the atoms that add no variable, as these only filter."""
-
-        def new_variables(pair: tuple[int, int]) -> int:
-            left, right = (set(rule.asks[index].variables) for index in pair)
-            return min(len(left - right), len(right - left))
-
-        for pair in sorted(combinations(range(len(rule.asks)), 2), key=new_variables):
-            left, right = (rule.asks[index] for index in pair)
-            if (
-                not (left.query.is_conjunctive and right.query.is_conjunctive)
-                or left.query.inputs != right.query.inputs
-                or set(left.variables).isdisjoint(right.variables)
-                or len(left.query.triples) + len(right.query.triples) > _MAX_TRIPLES
-                or (left.query.inputs and new_variables(pair))  # there would be more tuples to guess
-            ):
-                continue
-            both = pushing.joined(left, right)
-            parts = [(rule.asks[index].query, _slots(rule.asks[index], rule.needed(index))) for index in pair]
-            if left.query.inputs or self._costs.pays(parts, both.query, _slots(both, rule.needed(*pair))):
-                rule.asks[pair[0]] = both
-                del rule.asks[pair[1]]
-                return True
-        return False
-
-    def _push_inequalities(self, rule: _Rule, plain: Collection[int]) -> None:
-        for literal, left, right in self._comparisons(rule, ComparisonOperator.NotEqual):
-            compared = {each for each in (left, right) if isinstance(each, str)}
-            for index in plain:
-                if literal in rule.others and compared.issubset(rule.asks[index].variables):
-                    rule.asks[index] = pushing.unequal(rule.asks[index], left, right)
-                    rule.others.remove(literal)
-
-    def _push_facts(self, rule: _Rule, plain: Collection[int]) -> None:
-        for literal in list(rule.others):
-            if (atom := trees.positive_atom(literal)) is None:
-                continue
-            names = [trees.variable_name(each) or "_" for each in trees.arguments(atom)]
-            hosts = [index for index in plain if set(names).issubset(rule.asks[index].variables)]
-            if names and hosts and len(set(names)) == len(names) and (rows := self._table(atom)):
-                for index in hosts:
-                    rule.asks[index] = pushing.among(rule.asks[index], names, rows)
-                rule.others.remove(literal)
-
-    def _table(self, atom: AST) -> Table | None:
-        """The extension of the atom's predicate, if it is given by a few facts about IRIs alone."""
-        definitions = self._definitions[trees.signature(atom)]
-        if len(definitions) > _MAX_FACTS:
-            return None
-        rows: Table = []
-        for fact in definitions:
-            if fact.head is None or fact.body:
-                return None
-            row = [self._argument(each) for each in trees.arguments(fact.head)]
-            rows.append(tuple(each for each in row if isinstance(each, NamedNode)))
-            if len(rows[-1]) < len(row):
-                return None
-        return rows
-
-
-def _as_ask(atom: AST, queries: list[Query]) -> Ask | None:
-    if (number := trees.query_number(trees.signature(atom))) is None:
-        return None
-    return Ask(queries[number], tuple(each.name for each in trees.arguments(atom)))
-
-
-def _slots(ask: Ask, needed: Collection[str]) -> list[int]:
-    return [index for index, name in enumerate(ask.variables) if name in needed]

@@ -1,6 +1,6 @@
 """Unfolds hidden predicates into the rules that use them, and drops the rules that nothing needs."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import count
@@ -8,44 +8,38 @@ from itertools import count
 from clingo.ast import AST, ASTType
 
 from omq_sparql.rules.language import trees
-from omq_sparql.rules.language.cq_program import Program
+from omq_sparql.rules.language.cq_program import CQProgram
 from omq_sparql.rules.language.query_atoms import Signature
 from omq_sparql.rules.language.trees import Statement
 
 
-def unfold(program: Program) -> Program:
+def unfold(program: CQProgram) -> CQProgram:
     """Only where the definition can then be dropped: otherwise its query would be asked twice."""
     while True:
         program = _drop_unused(program)
-        definitions: dict[Signature, list[Statement]] = defaultdict(list)
-        for statement in program.statements:
-            for predicate in statement.defines:
-                definitions[predicate].append(statement)
-        kept, uses = (
-            _kept(program),
-            Counter(each for statement in program.statements for each in statement.uses),
-        )
+        kept = _kept(program)
+        uses = Counter(each for statement in program.statements for each in statement.uses)
         inlined = {
             predicate: found[0]
-            for predicate, found in definitions.items()
+            for predicate, found in program.definitions.items()
             if len(found) == 1 and uses[predicate] == 1 and predicate not in kept and _is_plain(found[0])
         }
-        for rule, new in _unfoldings(program, inlined):
-            statements = tuple(new if each is rule else each for each in program.statements)
-            program = replace(program, statements=statements)
-            break
-        else:
+        if (unfolding := next(_unfoldings(program, inlined), None)) is None:
             return program
+        old, new = unfolding
+        program = replace(
+            program, statements=tuple(new if each is old else each for each in program.statements)
+        )
 
 
-def _kept(program: Program) -> set[Signature]:
+def _kept(program: CQProgram) -> set[Signature]:
     """The predicates that matter even if no body uses them."""
     inputs = (each.source for query in program.asked().values() for each in query.inputs)
-    defined = {each for statement in program.statements for each in statement.defines}
-    return {*program.shown, *inputs, *(each._replace(positive=not each.positive) for each in defined)}
+    opposites = (each._replace(positive=not each.positive) for each in program.definitions)
+    return {*program.shown, *inputs, *opposites}
 
 
-def _drop_unused(program: Program) -> Program:
+def _drop_unused(program: CQProgram) -> CQProgram:
     while True:
         needed = _kept(program).union(each for statement in program.statements for each in statement.uses)
         # A disjunction or a choice that can make the head true is affected by its other rules.
@@ -61,8 +55,7 @@ def _drop_unused(program: Program) -> Program:
 
 
 def _asks(statement: Statement) -> bool:
-    atoms = (atom for atom in map(trees.positive_atom, statement.body) if atom is not None)
-    return any(trees.query_number(trees.signature(atom)) is not None for atom in atoms)
+    return any(trees.query_of(atom) is not None for atom in trees.positive_atoms(statement.body))
 
 
 def _is_plain(definition: Statement) -> bool:
@@ -70,7 +63,7 @@ def _is_plain(definition: Statement) -> bool:
     return (
         definition.head is not None
         and definition.defines[0] not in definition.uses
-        and all(map(trees.is_simple, trees.arguments(definition.head)))
+        and trees.is_simple(definition.head)
         and all(
             each.ast_type == ASTType.Literal
             and each.atom.ast_type in (ASTType.SymbolicAtom, ASTType.Comparison)
@@ -81,13 +74,13 @@ def _is_plain(definition: Statement) -> bool:
 
 
 def _unfoldings(
-    program: Program, inlined: dict[Signature, Statement]
+    program: CQProgram, inlined: dict[Signature, Statement]
 ) -> Iterator[tuple[Statement, Statement]]:
     for rule in program.statements:
         if rule.node.ast_type != ASTType.Rule or inlined.keys().isdisjoint(rule.uses) or not _asks(rule):
             continue
         for index, atom in enumerate(map(trees.positive_atom, rule.body)):
-            if atom is None or not all(map(trees.is_simple, trees.arguments(atom))):
+            if atom is None or not trees.is_simple(atom):
                 continue
             if definition := inlined.get(trees.signature(atom)):
                 body = _instance(definition, trees.arguments(atom), trees.variables(rule.node))

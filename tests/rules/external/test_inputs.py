@@ -2,9 +2,8 @@ import pytest
 
 from omq_sparql import InconsistentError, LimitError
 from omq_sparql.rules.evaluation import grounding
-from omq_sparql.rules.external import source
-
-from .support import reasoner, solve, texts
+from omq_sparql.rules.external.dl_reasoner import DLReasoner
+from tests.rules.support import reasoner, solve, texts
 
 SUB = ":A rdfs:subClassOf :B . :a a :D . :b a :D ."
 CASES = ":D rdfs:subClassOf [ owl:unionOf (:A :B) ] . :a a :D . :b a :D ."
@@ -90,10 +89,8 @@ def test_competing_defaults_give_an_answer_set_each():
 @pytest.fixture
 def asked(monkeypatch):
     """Each query that reaches a reasoner, with its input."""
-    calls, ask = [], source.Ontology._ask
-    monkeypatch.setattr(
-        source.Ontology, "_ask", lambda self, *rest: calls.append(rest[1:]) or ask(self, *rest)
-    )
+    calls, ask = [], DLReasoner._ask
+    monkeypatch.setattr(DLReasoner, "_ask", lambda self, *rest: calls.append(rest[1:]) or ask(self, *rest))
     return calls
 
 
@@ -132,13 +129,13 @@ def test_constraining_too_many_pairs_is_an_error(monkeypatch):
 
 
 def test_an_error_during_the_search_keeps_its_type(monkeypatch):
-    ask = source.Ontology._ask
+    ask = DLReasoner._ask
 
     def fail_on_one(self, query, sparql, assertions):
         if len(assertions) == 1:
             raise LimitError("too much")
         return ask(self, query, sparql, assertions)
 
-    monkeypatch.setattr(source.Ontology, "_ask", fail_on_one)
+    monkeypatch.setattr(DLReasoner, "_ask", fail_on_one)
     with pytest.raises(LimitError, match="too much"):
         reasoner(SUB).rules("{ p(:a; :b) }. q(X) :- &ask[:A += p]{ X a :B }.")

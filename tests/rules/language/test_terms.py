@@ -5,9 +5,8 @@ import pytest
 from pyoxigraph import Literal
 
 from omq_sparql.rdf.vocabulary import XSD
-from omq_sparql.rules.language.constants import Symbols, value_key
-
-from .support import reasoner, solve
+from omq_sparql.rules.language.constants import SymbolMap, value_key
+from tests.rules.support import reasoner, solve
 
 PRICES = ":a :n 9.5 . :b :n 10 . :c :n 3000000000 . :d :n -1e3 ."
 DATES = """
@@ -62,7 +61,7 @@ def test_every_term_comes_back_as_it_went_in():
 
 
 def test_keys_sort_as_numbers_do():
-    random, symbols = Random(0), Symbols()
+    random, symbols = Random(0), SymbolMap()
     texts = [f"{random.randint(-999, 999)}e{random.randint(-4, 4)}" for _ in range(300)] + [
         "0",
         "INF",

@@ -1,4 +1,4 @@
-"""What the rules ask of the reasoner. No other module but its `sandbox` reaches that."""
+"""All that the rules ask of the ontology. Only this module and the `sandbox` call an `Answerer`."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from omq_sparql.errors import QueryError
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import OWL, Node, is_built_in
 from omq_sparql.results.result import Result
-from omq_sparql.rules.external.sandbox import MERGED, Assertion, Sandbox, is_complement
-from omq_sparql.rules.language.constants import Datum, Row, Symbols
-from omq_sparql.rules.language.cq_program import Program
+from omq_sparql.rules.external.sandbox import COUNT_MERGES, Assertion, Sandbox, is_complement
+from omq_sparql.rules.language.constants import Datum, Row, SymbolMap
+from omq_sparql.rules.language.cq_program import CQProgram
 from omq_sparql.rules.language.cursor import error_at, without_place
-from omq_sparql.rules.language.query_atoms import Input, Operator, Query, Slot
+from omq_sparql.rules.language.query_atoms import DLQuery, Input, Operator, Slot
 
 _KEPT_CELLS = 5_000_000
 _PLANNED_TOGETHER = 500
@@ -38,10 +38,13 @@ class Everything:
 Answers = frozenset[Row] | Everything
 
 
-class Ontology:
-    """Raises `InconsistentError` if there is no model even without inputs."""
+class DLReasoner:
+    """The ontology and the data, which are the paper's DL knowledge base L, as one program sees them.
 
-    def __init__(self, answerer: Answerer, program: Program, symbols: Symbols) -> None:
+    Raises `InconsistentError` if there is no model even without inputs.
+    """
+
+    def __init__(self, answerer: Answerer, program: CQProgram, symbols: SymbolMap) -> None:
         self._answerer, self._name = answerer, program.name
         self.reasons: set[str] = set()
         self._constants = frozenset(map(symbols.term, program.constants)).union(
@@ -51,7 +54,7 @@ class Ontology:
         self._answers: dict[tuple[str, frozenset[Assertion]], frozenset[Row] | None] = {}
         self._cells = 0
         self._domains: dict[bool, frozenset[Datum]] = {}
-        self._answerer.view().base  # noqa: B018
+        self._answerer.view().base  # noqa: B018 (opening it checks that there is a model)
         self._vocabulary = self._answerer.terminology.ontology
         for query in program.queries:
             for item in query.inputs:
@@ -80,14 +83,14 @@ class Ontology:
         """Then the input can take answers away as well as add some."""
         return item.operator is Operator.ADD and item.target in self._vocabulary.closures
 
-    def is_monotone(self, query: Query) -> bool:
+    def is_monotone(self, query: DLQuery) -> bool:
         return not any(
             each.operator is Operator.CONSTRAIN or self.opens_closure(each) for each in query.inputs
         )
 
     @cached_property
     def has_merged_names(self) -> bool:
-        return self.rows(MERGED) != [(Literal(0),)]
+        return list(self._answerer.answer(COUNT_MERGES)) != [(Literal(0),)]
 
     @cached_property
     def individuals(self) -> frozenset[Datum]:
@@ -104,7 +107,7 @@ class Ontology:
         values = frozenset(each for each in self._domain(False) if isinstance(each, Literal))
         return values if takes_values else values | self.individuals
 
-    def everything(self, query: Query, assertions: Iterable[Assertion] = ()) -> Answers:
+    def everything(self, query: DLQuery, assertions: Iterable[Assertion] = ()) -> Answers:
         if not query.arity:
             return frozenset({()})
         given = (term for each in assertions for term in each.row)
@@ -128,7 +131,7 @@ class Ontology:
         return self._domains[with_vocabulary]
 
     def answers(
-        self, query: Query, assertions: frozenset[Assertion] = frozenset(), wanted: Collection[Row] = ()
+        self, query: DLQuery, assertions: frozenset[Assertion] = frozenset(), wanted: Collection[Row] = ()
     ) -> Answers:
         """A pairwise query is answered only for the objects in the `wanted` rows."""
         if query.may_miss and (not self._is_plain or OWL.complementOf in query.pattern):
@@ -140,7 +143,7 @@ class Ontology:
         return self.everything(query, assertions) if rows is None else rows
 
     def _denied_pairs(
-        self, query: Query, assertions: frozenset[Assertion], values: Iterable[Datum]
+        self, query: DLQuery, assertions: frozenset[Assertion], values: Iterable[Datum]
     ) -> frozenset[Row] | None:
         if assertions and self._cached(query, "ASK {}", assertions) is None:
             return None
@@ -162,7 +165,7 @@ class Ontology:
                 pairs.update((*row, value) for row in found)
         return frozenset(pairs)
 
-    def _caveat(self, query: Query, cause: str) -> None:
+    def _caveat(self, query: DLQuery, cause: str) -> None:
         self.reasons.add(f"the query atom on line {query.line}: {cause}")
 
     @cached_property
@@ -171,7 +174,8 @@ class Ontology:
         constructors = owl.Or | owl.Not | owl.OneOf | owl.Some | owl.Only | owl.AtLeast | owl.AtMost
         return not any(isinstance(each, constructors) for each in owl.parts(self._vocabulary.axioms))
 
-    def _cached(self, query: Query, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
+    def _cached(self, query: DLQuery, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
+        """None if the assertions contradict the data."""
         key = sparql, assertions
         if key not in self._answers:
             if self._cells > _KEPT_CELLS:
@@ -181,7 +185,7 @@ class Ontology:
             self._cells += (len(assertions) + len(rows or ())) if assertions else 0
         return self._answers[key]
 
-    def _ask(self, query: Query, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
+    def _ask(self, query: DLQuery, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
         try:
             result = self._sandbox.query(sparql, assertions) if assertions else self._query(sparql)
         except QueryError as error:

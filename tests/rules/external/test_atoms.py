@@ -1,6 +1,6 @@
 import pytest
 
-from .support import reasoner, solve, texts
+from tests.rules.support import reasoner, solve, texts
 
 CASES = ":A rdfs:subClassOf [ owl:unionOf (:B :C) ] . :a a :A . :b a :B ."
 SOME = ":A rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom :B ] . :a a :A . :b :r :c ."

@@ -1,8 +1,7 @@
 import pytest
 
 from omq_sparql import rules
-
-from .support import reasoner, solve
+from tests.rules.support import reasoner, solve
 
 DATA = ":a a :A ; :r :b, :c . :b a :A, :B ; :r :c . :c a :B ."
 

@@ -3,8 +3,7 @@ import re
 import pytest
 
 from omq_sparql import InputError, rules
-
-from .support import reasoner, solve
+from tests.rules.support import reasoner, solve
 
 
 @pytest.mark.parametrize(
