@@ -58,6 +58,9 @@ export async function json(path, parameters, signal) {
   return value;
 }
 
+/** Gives `{data, upstream}`. `data` differs after any change; `upstream` is true of a proxy. */
+export const versionOfData = (signal) => json("console/version", null, signal);
+
 /** `question` is `{query, reasoning}`. The third type asks for errors as JSON. */
 export function sparql(question, signal) {
   const accept = "application/sparql-results+json, application/n-triples, application/json;q=0.1";

@@ -32,7 +32,7 @@ function show({ closed, problem, prefixes: declared }) {
 }
 
 /** The query's own declarations overrule those of the files. Relative ones are of no use for display. */
-export function prefixesFor(shape) {
-  const all = new Map([...prefixes, ...shape.prefixes]);
+export function prefixesFor(outline) {
+  const all = new Map([...prefixes, ...outline.prefixes]);
   return new Map([...all].filter(([, iri]) => /^[a-z][a-z0-9+.-]*:/i.test(iri)));
 }

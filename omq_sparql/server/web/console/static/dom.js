@@ -21,6 +21,10 @@ export const list = (lines, className = "") =>
     lines.map((line) => element("li", {}, line)),
   );
 
+/** A part that scrolls takes the focus, so that the keyboard can scroll it. */
+export const scrolling = (tag, ariaLabel, content) =>
+  element(tag, { className: "scrolls", tabIndex: 0, role: "group", ariaLabel }, content);
+
 export const number = (value) => value.toLocaleString("en");
 
 export const counted = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;

@@ -8,7 +8,7 @@ import { written } from "./terms.js";
 const panel = byId("explanation");
 const body = byId("explanation-body");
 const requests = new Latest();
-let opener = null;
+let opener = null; // the element that opened the panel, and gets the focus back
 
 const TEMPLATE_ONLY =
   "This triple comes from the query's template, and was not found to hold by itself. " +
@@ -16,21 +16,23 @@ const TEMPLATE_ONLY =
 
 /** `row` is one of `result`; for an ASK it is empty. */
 export function why(result, row, button) {
-  if (!result.isGraph) {
-    // A triple term cannot be sent, and a variable that is left out may have any value.
-    const cells = Object.entries(row).filter(([, term]) => term.type !== "triple");
-    explain(
-      result.question,
-      cells.map(([name, term]) => [name, written(term)]),
-      button,
-    );
-    return;
-  }
+  if (result.isGraph) return whyTriple(result, row, button);
+  // A triple term cannot be sent, and a variable that is left out may have any value.
+  const sendable = Object.entries(row).filter(([, term]) => term.type !== "triple");
+  const cells = sendable.map(([name, term]) => [name, written(term)]);
+  explain(result.question, cells, button);
+}
+
+function whyTriple(result, row, button) {
   // Only SELECT and ASK have rows, so the triple is asked for. In a pattern, `_:b` would be a variable.
   const blanks = [];
-  const variable = (label) => `?blank${blanks.push([`blank${blanks.length + 1}`, `_:${label}`])}`;
+  const variable = (label) => {
+    const name = `blank${blanks.length + 1}`;
+    blanks.push([name, `_:${label}`]);
+    return `?${name}`;
+  };
   const pattern = result.variables.map((name) => written(row[name], undefined, variable)).join(" ");
-  const { prologue, dataset, form } = result.shape;
+  const { prologue, dataset, form } = result.outline;
   const query = `${prologue}${blanks.length ? "SELECT *" : "ASK"} ${dataset} { ${pattern} }`;
   explain({ ...result.question, query }, blanks, button, (explanation) => {
     if (explanation.kind === "non-answer" && form === "CONSTRUCT") return note(TEMPLATE_ONLY);
@@ -42,8 +44,9 @@ export function why(result, row, button) {
 /** Shows a field for each variable. What was typed for a variable of the same name is kept. */
 export function offerWhyNot(result) {
   const fields = byId("why-not-fields");
-  const inputs = () => [...fields.querySelectorAll("input")];
-  const typed = new Map(inputs().map(({ dataset, value }) => [dataset.variable, value]));
+  const values = () =>
+    [...fields.querySelectorAll("input")].map(({ dataset, value }) => [dataset.variable, value]);
+  const typed = new Map(values());
   const field = (variable) => {
     const input = element("input", {
       value: typed.get(variable) ?? "",
@@ -57,18 +60,16 @@ export function offerWhyNot(result) {
   byId("why-not").hidden = false;
   byId("why-not-form").onsubmit = (event) => {
     event.preventDefault();
-    const cells = inputs().map(({ dataset, value }) => [dataset.variable, value.trim()]);
-    explain(
-      result.question,
-      cells.filter(([, text]) => text),
-      document.activeElement,
-    );
+    const trimmed = values().map(([variable, text]) => [variable, text.trim()]);
+    const cells = trimmed.filter(([, text]) => text);
+    explain(result.question, cells, document.activeElement);
   };
 }
 
 function explain(question, cells, from, present = explanationElements) {
-  opener?.closest("tr")?.classList.remove("chosen");
-  (opener = from).closest("tr")?.classList.add("chosen");
+  highlightRow(false);
+  opener = from;
+  highlightRow(true);
   fill(body, note("Looking for the reasons…"));
   panel.hidden = false;
   panel.focus();
@@ -79,6 +80,10 @@ function explain(question, cells, from, present = explanationElements) {
   );
 }
 
+function highlightRow(isChosen) {
+  opener?.closest("tr")?.classList.toggle("chosen", isChosen);
+}
+
 function show(content) {
   fill(body, content);
   if (document.activeElement === panel) panel.scrollIntoView({ block: "nearest" });
@@ -87,7 +92,7 @@ function show(content) {
 export function closeExplanation() {
   requests.cancel();
   if (panel.contains(document.activeElement)) opener?.focus();
-  opener?.closest("tr")?.classList.remove("chosen");
+  highlightRow(false);
   panel.hidden = true;
 }
 

@@ -1,13 +1,13 @@
 // Runs the editor's query, and hands the result to the other parts of the page.
 
-import { ENDPOINT, json, Latest, sparql } from "./api.js";
+import { ENDPOINT, Latest, sparql, versionOfData } from "./api.js";
 import { prefixesFor, refreshContext } from "./context.js";
 import { byId, fill, note } from "./dom.js";
 import { Editor } from "./editor.js";
 import { closeExplanation, offerWhyNot } from "./explaining.js";
-import { mark } from "./marking.js";
+import { mark, unmarked } from "./marking.js";
 import { errorElement, faultOf } from "./messages.js";
-import { outline } from "./outline.js";
+import { outlineOf } from "./outline.js";
 import { offerProgram } from "./program.js";
 import { readResults } from "./reading.js";
 import { statusElements } from "./status.js";
@@ -32,9 +32,9 @@ function run() {
   runs.run(
     async (signal) => {
       await refreshContext();
-      const version = await json("console/version", null, signal);
+      const version = await versionOfData(signal);
       const result = await answer(question, signal);
-      await present({ ...result, prefixes: prefixesFor(result.shape) }, version, signal);
+      await present({ ...result, prefixes: prefixesFor(result.outline) }, version, signal);
       setBusy(null);
     },
     (error) => fail(error, question),
@@ -49,7 +49,7 @@ async function answer(question, signal) {
     seconds: (performance.now() - start) / 1000,
     status: response.headers.get("OMQ-Status"),
     reasons: JSON.parse(response.headers.get("OMQ-Reasons") ?? "[]"),
-    shape: outline(question.query),
+    outline: outlineOf(question.query),
     question,
     rows,
   };
@@ -63,11 +63,10 @@ async function present(result, version, signal) {
   offerProgram(result.question);
   if (result.question.reasoning === "none" || !(result.rows.length || result.boolean)) return void report();
   report({ caveat: "Looking for the inferred rows…" });
-  onStop = () => report({ caveat: "Inferred rows are not marked: you stopped the search." });
-  const marking = await mark(result, version, signal).catch((error) => ({
-    marks: [],
-    caveat: `Inferred rows are not marked: the query failed without reasoning (${error.message}).`,
-  }));
+  onStop = () => report(unmarked("you stopped the search"));
+  const marking = await mark(result, version, signal).catch((error) =>
+    unmarked(`the query failed without reasoning (${error.message})`),
+  );
   signal.throwIfAborted();
   table.mark(marking.marks);
   report(marking);

@@ -1,52 +1,53 @@
 // Finds the inferred rows: those that the query does not give without reasoning.
 // Where that cannot be told for sure, a row gets no mark, and a note says why.
 
-import { json, sparql } from "./api.js";
+import { sparql, versionOfData } from "./api.js";
 import { readResults } from "./reading.js";
 import { written } from "./terms.js";
 
-export const INFERRED = "inferred";
+const INFERRED = "inferred";
 export const COPY = "inferred copy"; // the plain store gives the row too, but fewer times
 const MOST_COMPARED = 100_000; // rows asked for in place of a query's own LIMIT
 
-const unmarked = (cause) => ({ marks: [], caveat: `Inferred rows are not marked: ${cause}.` });
+export const unmarked = (cause) => ({ marks: [], caveat: `Inferred rows are not marked: ${cause}.` });
+const withoutReasoning = (query, signal) => sparql({ query, reasoning: "none" }, signal);
 
-function obstacle(shape, version) {
+function obstacle(outline, version) {
   if (version.upstream) return "an upstream store may cut or respell the rows to compare with";
-  if (shape.aggregates) return "a group can mix asserted and inferred matches";
-  if (shape.slicesSubquery) return "LIMIT or OFFSET in a subquery may pick other rows without reasoning";
-  if (shape.volatile) return "SERVICE, RAND, NOW, UUID and BNODE can differ from run to run";
-  if (shape.ambiguous) return "a < in the query could be read in two ways";
+  if (outline.aggregates) return "a group can mix asserted and inferred matches";
+  if (outline.slicesSubquery) return "LIMIT or OFFSET in a subquery may pick other rows without reasoning";
+  if (outline.volatile) return "SERVICE, RAND, NOW, UUID and BNODE can differ from run to run";
+  if (outline.ambiguous) return "a < in the query could be read in two ways";
   return null;
 }
 
 /** `version` is from before the query was run. Returns `{marks, caveat}`, with a mark for each row. */
-export async function mark({ question, shape, rows, boolean, isGraph }, version, signal) {
-  const cause = obstacle(shape, version);
+export async function mark({ question, outline, rows, boolean, isGraph }, version, signal) {
+  const cause = obstacle(outline, version);
   if (cause) return unmarked(cause);
   // Without reasoning, other rows fall within a LIMIT. In an ASK only their number matters.
-  const isWidened = shape.resliced && boolean === undefined;
-  const query = isWidened ? shape.resliced(`LIMIT ${MOST_COMPARED}`) : question.query;
+  const isWidened = outline.resliced && boolean === undefined;
+  const query = isWidened ? outline.resliced(`LIMIT ${MOST_COMPARED}`) : question.query;
   const tally = new Tally(rows);
-  const response = await sparql({ query, reasoning: "none" }, signal);
+  const response = await withoutReasoning(query, signal);
   const plain = await readResults(response, (row) => tally.add(row), Infinity, signal);
-  const isWhole = !isWidened || (isGraph ? await endsInTime(shape, signal) : plain.total < MOST_COMPARED);
-  if ((await json("console/version", null, signal)).data !== version.data) {
+  const isWhole = !isWidened || (isGraph ? await endsInTime(outline, signal) : plain.total < MOST_COMPARED);
+  if ((await versionOfData(signal)).data !== version.data) {
     return unmarked("the data changed meanwhile");
   }
   if (boolean !== undefined) return { marks: [boolean && !plain.boolean ? INFERRED : null] };
-  return judged(rows, tally, shape, { isWhole, counts: !isGraph && !shape.reduced });
+  return judged(rows, tally, outline, { isWhole, counts: !isGraph && !outline.reduced });
 }
 
 /** A LIMIT counts solutions, so the number of triples does not tell whether it was reached. */
-async function endsInTime(shape, signal) {
-  const query = shape.asAsk?.(`OFFSET ${MOST_COMPARED}`);
-  return Boolean(query) && !(await (await sparql({ query, reasoning: "none" }, signal)).json()).boolean;
+async function endsInTime(outline, signal) {
+  const query = outline.asAsk?.(`OFFSET ${MOST_COMPARED}`);
+  return Boolean(query) && !(await (await withoutReasoning(query, signal)).json()).boolean;
 }
 
-function judged(rows, tally, shape, { isWhole, counts }) {
+function judged(rows, tally, outline, { isWhole, counts }) {
   // Labels can be compared once the two results share one. A template makes new ones each time.
-  const trustsLabels = tally.sharesLabel && shape.form !== "CONSTRUCT";
+  const trustsLabels = tally.sharesLabel && outline.form !== "CONSTRUCT";
   const seen = new Map();
   let doubts = 0;
   const marks = rows.map((row) => {
@@ -56,7 +57,7 @@ function judged(rows, tally, shape, { isWhole, counts }) {
     if (asserted) return counts && isWhole && seen.get(exact) > asserted ? COPY : null;
     const mayBeRelabelled = !trustsLabels && tally.unlabelled.get(unlabelled) > 0;
     // The plain store may not have described this subject at all.
-    const mayBeAsserted = shape.form === "DESCRIBE" && !tally.subjects.get(written(row.subject));
+    const mayBeAsserted = outline.form === "DESCRIBE" && !tally.subjects.get(written(row.subject));
     if (isWhole && !mayBeRelabelled && !mayBeAsserted) return INFERRED;
     doubts++;
     return null;
@@ -64,7 +65,7 @@ function judged(rows, tally, shape, { isWhole, counts }) {
   if (!doubts) return { marks };
   const cause = !isWhole
     ? "there are too many rows to compare with"
-    : shape.form === "DESCRIBE"
+    : outline.form === "DESCRIBE"
       ? "without reasoning, other things are described"
       : "blank nodes cannot be told apart";
   return { marks, caveat: `Some unmarked rows may be inferred too: ${cause}.` };

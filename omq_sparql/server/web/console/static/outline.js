@@ -42,7 +42,7 @@ function declarations(prologue) {
   return [...found].filter(([, name]) => name !== undefined).map(([, name, iri]) => [name, iri]);
 }
 
-export function outline(text) {
+export function outlineOf(text) {
   const mask = masked(text);
   const keyword = /select|ask|construct|describe/i.exec(mask);
   const prologue = text.slice(0, keyword?.index ?? 0);

@@ -1,7 +1,7 @@
 // The program that a query is rewritten to. It is fetched only while it is on view.
 
 import { json, Latest } from "./api.js";
-import { byId, clipped, element, fill, note } from "./dom.js";
+import { byId, clipped, fill, note, scrolling } from "./dom.js";
 import { errorElement } from "./messages.js";
 
 const LONGEST = 200_000; // characters
@@ -26,8 +26,7 @@ function load() {
   requests.run(
     async (signal) => {
       const { program } = await json("rewrite", question, signal);
-      const properties = { className: "scrolls", tabIndex: 0, role: "group", ariaLabel: "Program" };
-      fill(body, element("pre", properties, clipped(program, LONGEST)));
+      fill(body, scrolling("pre", "Program", clipped(program, LONGEST)));
     },
     (error) => {
       pending = question; // to be tried again when it is next opened

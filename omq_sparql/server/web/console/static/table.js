@@ -1,6 +1,6 @@
 // A result, one page at a time.
 
-import { element, fill, number } from "./dom.js";
+import { element, fill, number, scrolling } from "./dom.js";
 import { why } from "./explaining.js";
 import { COPY } from "./marking.js";
 import { termElement } from "./terms.js";
@@ -10,6 +10,7 @@ const PAGE_ROWS = 100;
 export class Table {
   #result;
   #rows;
+  #frame;
   #marks = [];
   #first = 0;
   #body = element("tbody");
@@ -25,14 +26,10 @@ export class Table {
     const headers = names.map((name) => element("th", { scope: "col" }, name));
     const head = element("tr", {}, headers, element("th", { scope: "col", ariaLabel: "Origin" }));
     const table = element("table", {}, element("thead", {}, head), this.#body);
-    this.frame = element(
-      "div",
-      { className: "scrolls", tabIndex: 0, role: "group", ariaLabel: "Rows" },
-      table,
-    );
+    this.#frame = scrolling("div", "Rows", table);
     const pager = element("nav", { ariaLabel: "Pages" }, this.#previous, this.#next, this.#range);
     this.#turn(0);
-    fill(parent, this.#rows.length > 0 && this.frame, this.#rows.length > PAGE_ROWS && pager);
+    fill(parent, this.#rows.length > 0 && this.#frame, this.#rows.length > PAGE_ROWS && pager);
   }
 
   /** Leaves the rows in place, so that the focus stays where it is. */
@@ -41,7 +38,8 @@ export class Table {
     [...this.#body.rows].forEach((row, index) => {
       const mark = marks[this.#first + index];
       if (!mark) return;
-      const title = `Without reasoning, the query ${mark === COPY ? "gives this row fewer times" : "does not give this"}`;
+      const lack = mark === COPY ? "gives this row fewer times" : "does not give this";
+      const title = `Without reasoning, the query ${lack}`;
       row.classList.add("inferred");
       row.lastChild.prepend(element("span", { className: "badge", title }, mark));
     });
@@ -57,7 +55,7 @@ export class Table {
       rows.map((row) => this.#row(row)),
     );
     this.mark(this.#marks);
-    this.frame.scrollTop = 0;
+    this.#frame.scrollTop = 0;
     fill(this.#range, `${number(first + 1)}–${number(first + rows.length)} of ${number(this.#rows.length)}`);
     // A button that is `disabled` would drop the focus.
     this.#previous.ariaDisabled = first === 0;

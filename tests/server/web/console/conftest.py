@@ -1,6 +1,6 @@
 import pytest
 
-from tests.server.console.support import BUILDING, CHROMIUM, DRIVER, Console, chromium, serving
+from tests.server.web.console.support import BUILDING, CHROMIUM, DRIVER, Console, chromium, serving
 
 
 @pytest.fixture(scope="package")

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.server.console.support import serving, turtle
+from tests.server.web.console.support import serving, turtle
 
 DATA = """
 :Cat rdfs:subClassOf :Pet .  :loves rdfs:subPropertyOf :knows .  :Eel rdfs:subClassOf :Fish .
