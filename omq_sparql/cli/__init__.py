@@ -1,4 +1,16 @@
-"""The `omq-sparql` command. Each subcommand is a module with `add_arguments` and `run`."""
+"""The `omq-sparql` command: arguments to a result on standard output, and a status on standard error.
+
+    $ cd examples/courses
+    $ omq-sparql query courses.ttl closed.ttl -f attends.rq --format table
+    student  course
+    -------  ----------
+    :ann     :databases
+    (1 row)
+    status: exact
+
+Each of the `COMMANDS` is a module with `add_arguments` and `run`. They share the `arguments` that say what to
+read, and print through `terminal`.
+"""
 
 import os
 import sys

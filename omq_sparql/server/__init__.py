@@ -1,4 +1,17 @@
-"""The SPARQL endpoint: `web` speaks HTTP, `workers` reason and evaluate, `storage` keeps updates."""
+"""The SPARQL endpoint: an HTTP request to its response.
+
+>>> app = create_app(updates=True)
+>>> client = app.test_client()
+>>> client.post("/sparql", data={"update": "INSERT DATA { <ann> a <A> . <A> rdfs:subClassOf <B> }"}).status
+'204 NO CONTENT'
+>>> response = client.post("/sparql", data={"query": "ASK { <ann> a <B> }"})
+>>> response.json["boolean"], response.headers["OMQ-Status"]
+(True, 'exact')
+>>> app.extensions["omq"].close()
+
+`web` speaks HTTP, and hands jobs to the `service`. That has the `workers` reason and evaluate, and `storage`
+keep updates. `config` is what can be set, `negotiation` picks a format, and `failures` gives errors a status.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,14 @@
-"""Reasoning in front of a SPARQL store that someone else runs."""
+"""Reasoning in front of a SPARQL store that someone else runs.
+
+    store   :Student rdfs:subClassOf :Person .  :ann a :Student .  :ann :likes :bob .
+    in      SELECT ?x { ?x a :Person }      copies the axiom and `:ann a :Student`, to be answered here
+    in      SELECT ?x { ?x :likes ?y }      no axiom bears on it, so it is forwarded
+
+Start at `mirror.Mirror.prepare`. It gets the `axiom_triples`, works out the query's `footprint` as a set of
+`selection`s, and has the `cache` hold them; `fetching` proves that no row is missing. The `client` forwards
+requests. Both speak through `endpoint` (SPARQL, with the repairs for `virtuoso`) and `transport` (HTTP), as
+the `connection` is configured.
+"""
 
 from omq_sparql.upstream.client import Client, Response
 from omq_sparql.upstream.connection import UpstreamConfig
