@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from bench.answers import difference
 from bench.outcomes import US, Measurement, State
@@ -62,8 +63,7 @@ def _run(bench: Bench, system: System, task: Task, folder: Path) -> Run:
         command = system.command(bench, task, folder)
     except ValueError as error:
         return Run(State.FAILED, note=str(error))
-    stopwatch = [sys.executable, "-S", "-m", "bench.stopwatch", str(bench.limit), str(log), *command]
-    clock = json.loads(subprocess.run(stopwatch, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout)
+    clock = clocked(command, bench.limit, log)
     if clock["code"] != 0:
         if clock["end"] - clock["start"] >= bench.limit:
             return Run(State.TIMED_OUT, bench.limit, note=f"stopped after {bench.limit:g} s")
@@ -84,6 +84,12 @@ def _run(bench: Bench, system: System, task: Task, folder: Path) -> Run:
     return Run(
         State.RIGHT, seconds, clock["peak"], incomplete and f"status incomplete: {incomplete}", figures
     )
+
+
+def clocked(command: Sequence[str], limit: float, log: Path) -> dict[str, Any]:
+    """What `bench.stopwatch` reports of the command."""
+    stopwatch = [sys.executable, "-S", "-m", "bench.stopwatch", str(limit), str(log), *command]
+    return dict(json.loads(subprocess.run(stopwatch, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout))
 
 
 def last_line(log: Path) -> str:

@@ -10,12 +10,14 @@ import resource
 import sys
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from bench.stopwatch import peak_bytes
 
 REPEATS = 25
+_SHAPE_BYTES = 8 << 30  # so that a runaway grounding fails before the machine does
 _REASONING = ("clingo", *(f"omq_sparql.{each}" for each in ("datalog", "logic", "engines", "knowledge")))
 
 
@@ -28,6 +30,36 @@ def omq(folder: Path, files: list[str]) -> None:
         query.with_suffix(".srj").write_bytes(result.serialize("json"))
         if result.status != "exact":
             query.with_suffix(".incomplete").touch()
+
+
+def shape(folder: Path, files: list[str]) -> None:
+    """One query, under `FOLDER/options.json`. Its rows, its status and the CPU time go to one file."""
+    from omq_sparql import InconsistentError, Reasoner
+
+    with suppress(ValueError):  # a lower limit is in force
+        resource.setrlimit(resource.RLIMIT_AS, (_SHAPE_BYTES, _SHAPE_BYTES))
+    options, query = json.loads((folder / "options.json").read_text()), (folder / "query.rq").read_text()
+    start = _cpu_seconds()
+    try:
+        result = Reasoner(*files, **options).query(query)
+        found = {"rows": [[term.value for term in row] for row in result], "status": result.status}
+    except InconsistentError:
+        found = {"rows": None, "status": "inconsistent"}
+    (folder / "found.json").write_text(json.dumps({**found, "seconds": _cpu_seconds() - start}))
+
+
+def loading(folder: Path, files: list[str]) -> None:
+    """The CPU time that pyoxigraph takes to load the file."""
+    from pyoxigraph import Store
+
+    start = _cpu_seconds()
+    Store().load(path=files[0])
+    (folder / "loading.json").write_text(json.dumps(_cpu_seconds() - start))
+
+
+def _cpu_seconds() -> float:
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
 
 
 def owlrl(folder: Path, files: list[str]) -> None:
@@ -139,5 +171,5 @@ def _seconds(work: Any) -> float:
 
 
 if __name__ == "__main__":
-    drivers = {each.__name__: each for each in (omq, owlrl, reasonable, plain, plugin)}
+    drivers = {each.__name__: each for each in (omq, shape, loading, owlrl, reasonable, plain, plugin)}
     drivers[sys.argv[1]](Path(sys.argv[2]), sys.argv[3:])

@@ -1,8 +1,6 @@
 """The inputs: files, queries and the answers that they must give."""
 
 import gzip
-import subprocess
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,6 +12,7 @@ from pyoxigraph import QueryResultsFormat, RdfFormat, parse
 from bench.answers import Row, Rows, read_rows
 from bench.conversion import read_triples
 from bench.outcomes import Skipped
+from bench.workloads.registrar import write as write_registrar
 
 ROOT = Path(__file__).resolve().parents[1]
 UB = "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"
@@ -129,8 +128,7 @@ def _questions(folder: Path, numbers: Iterable[int]) -> tuple[dict[str, str], di
 
 def registrar(bench: Bench, students: int, form: str = "closed") -> Task:
     """In the form `nominals`, the closures are spelled out for a plain OWL reasoner."""
-    command = [sys.executable, str(bench.public("bench/registrar.py")), str(students)]
-    folder = bench.cached(f"registrar{students}", lambda path: subprocess.run([*command, path], check=True))
+    folder = bench.cached(f"registrar{students}", partial(write_registrar, students))
     queries = {file.stem: file.read_text() for file in sorted(folder.glob("*.rq"))}
     expected = {
         name: frozenset(

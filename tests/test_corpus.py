@@ -1,14 +1,11 @@
-"""The public cases, benchmarks and ontologies, with their reference answers."""
+"""The public benchmarks and ontologies, with their reference answers."""
 
 import gzip
-import json
-import subprocess
-import sys
 from random import Random
 
 import pytest
 
-from omq_sparql import InconsistentError, Reasoner
+from omq_sparql import Reasoner
 
 
 def lines(path):
@@ -21,17 +18,6 @@ def exact_rows(reasoner, query, **options):
     return sorted([term.value for term in row] for row in result)
 
 
-@pytest.mark.parametrize("name", ["everyday", "random"])
-def test_cases(shared, name):
-    for case in map(json.loads, (shared / "cases" / f"{name}.jsonl").read_text().splitlines()):
-        try:
-            found = exact_rows(Reasoner(data=case["data"]), case["query"])
-            found = sorted([cell.removeprefix("http://example.org/") for cell in row] for row in found)
-        except InconsistentError:
-            found = None
-        assert found == (case["answers"] and sorted(case["answers"])), case["id"]
-
-
 @pytest.mark.parametrize("name", ["lubm", pytest.param("uobm", marks=pytest.mark.slow)])
 def test_benchmark(shared, name):
     folder = shared / "corpus" / name
@@ -41,14 +27,6 @@ def test_benchmark(shared, name):
         reference = lines(folder / "answers" / f"{query.stem}.tsv.gz")[1:]
         expected = sorted([cell[1:-1] for cell in line.split("\t")] for line in reference)
         assert exact_rows(reasoner, query.read_text(), reasoning=mode) == expected, query.stem
-
-
-def test_registrar(shared, tmp_path):
-    subprocess.run([sys.executable, shared / "bench/registrar.py", "1000", tmp_path, "7"], check=True)
-    reasoner = Reasoner(tmp_path / "closed.ttl")
-    for query in tmp_path.glob("*.rq"):
-        found = [[iri.rpartition("#")[2] for iri in row] for row in exact_rows(reasoner, query.read_text())]
-        assert found == sorted(line.split() for line in query.with_suffix(".tsv").read_text().splitlines())
 
 
 @pytest.mark.parametrize(

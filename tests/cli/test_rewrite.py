@@ -8,6 +8,7 @@ from pathlib import Path
 import clingo
 import pytest
 
+from tests.cases import read_cases
 from tests.cli.running import ATTENDS, CLOSED, OPEN
 
 
@@ -36,8 +37,8 @@ def test_the_course_example(command, engine, files, rows):
 
 
 @pytest.mark.parametrize("step", [40, pytest.param(1, marks=pytest.mark.slow)])
-def test_the_shared_random_cases(command, shared, step):
-    for case in map(json.loads, (shared / "cases" / "random.jsonl").read_text().splitlines()[::step]):
+def test_the_random_cases(command, step):
+    for case in read_cases("random.jsonl")[::step]:
         Path("case.ttl").write_text(case["data"])
         code, program, _ = command("rewrite", "case.ttl", "-q", case["query"], "--facts")
         answered, table, _ = command("query", "case.ttl", "-q", case["query"], "--format", "csv")

@@ -1,6 +1,5 @@
 """Ways to get a case's answers: from an engine, and from its printed program on other software."""
 
-import json
 import re
 
 import clingo
@@ -82,8 +81,3 @@ def run_update(script, store, variables=None):
     if isinstance(found, QueryBoolean):
         return {()} if found else set()
     return local([row[each[1:]] for each in variables] if variables else row for row in found)
-
-
-def shared_cases(shared, name):
-    for case in map(json.loads, (shared / "cases" / name).read_text().splitlines()):
-        yield case, None if case["answers"] is None else set(map(tuple, case["answers"]))

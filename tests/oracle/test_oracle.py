@@ -1,8 +1,9 @@
-import json
 from dataclasses import replace
 
 import pyoxigraph
 import pytest
+
+from tests.cases import answer_set, read_cases
 
 from . import KINDS, Query, certain_answers, chase_answers, fix_closures, generate, owlrl_facts, parse_case
 from .generators import plain_answers
@@ -146,10 +147,9 @@ def test_owlrl_agrees_with_the_search(seed):
     assert owlrl_facts(rl_case(seed)) == rl_facts_by_search(rl_ontology(seed))
 
 
-def test_the_search_gives_the_recorded_answers(shared):
-    for line in (shared / "cases" / "random.jsonl").read_text().splitlines()[::8]:
-        record = json.loads(line)
-        expected = None if record["answers"] is None else set(map(tuple, record["answers"]))
+def test_the_search_gives_the_recorded_answers():
+    for record in read_cases("random.jsonl")[::8]:
+        expected = answer_set(record)
         assert certain_answers(read_case(record["data"], record["query"])) == expected, record["id"]
 
 

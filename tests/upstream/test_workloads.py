@@ -1,24 +1,18 @@
 """LUBM and the registrar workload, through both stores."""
 
-import subprocess
-import sys
-
 import pytest
 
+from bench.workloads import registrar
 from omq_sparql.answering.question import Question
 from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
 from tests.upstream.support import Embedded, Proxy
 
 
-def registrar(shared, folder, students):
-    subprocess.run([sys.executable, shared / "bench/registrar.py", str(students), folder], check=True)
-    return load(Sources([folder / "closed.ttl"]), Settings()).store
-
-
 @pytest.mark.parametrize("students", [1200, pytest.param(10_000, marks=pytest.mark.slow)])
-def test_registrar(server, shared, tmp_path, students):
-    server.replace(registrar(shared, tmp_path, students))
+def test_registrar(server, tmp_path, students):
+    registrar.write(students, tmp_path)
+    server.replace(load(Sources([tmp_path / "closed.ttl"]), Settings()).store)
     proxy, queries = Proxy(server), sorted(tmp_path.glob("*.rq"))
     assert len(queries) == 5
     for path in queries:

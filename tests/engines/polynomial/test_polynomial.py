@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from omq_sparql import LimitError, Reasoner
+from tests.cases import answer_set, read_cases
 from tests.comparison import Outcome, agrees, expected_rows
 from tests.engines.support import (
     PREFIXES,
@@ -14,7 +15,6 @@ from tests.engines.support import (
     rewrite,
     rules_of,
     run_clingo,
-    shared_cases,
     solve,
 )
 from tests.oracle import generate, parse_case
@@ -194,18 +194,18 @@ def test_printed_programs_give_the_same_answers():
         assert run_clingo(rewrite("polynomial", case, facts=True), case) == solve("lazy", case).rows, case
 
 
-def test_the_everyday_cases(shared):
-    for case, rows in shared_cases(shared, "everyday.jsonl"):
+def test_the_everyday_cases():
+    for case in read_cases("everyday.jsonl"):
         if case["kind"] in ("core", "any-query"):
-            assert answer("polynomial", case["data"], case["query"]) == Outcome(rows), case["id"]
+            assert answer("polynomial", case["data"], case["query"]) == Outcome(answer_set(case)), case["id"]
 
 
 @pytest.mark.slow
-def test_the_shared_random_cases(shared):
+def test_the_random_cases():
     refused = 0
-    for case, rows in shared_cases(shared, "random.jsonl"):
+    for case in read_cases("random.jsonl"):
         try:
-            assert answer("polynomial", case["data"], case["query"]) == Outcome(rows), case["id"]
+            assert answer("polynomial", case["data"], case["query"]) == Outcome(answer_set(case)), case["id"]
         except LimitError:
             refused += 1
     assert refused <= 25  # those with ten or more bits in a type, and a few with nine
