@@ -25,4 +25,4 @@ def test_the_examples_in_docstrings_are_true(name):
 
 def test_no_two_modules_share_a_name():
     names = Counter(path.stem for path in MODULES if path.stem != "__init__")
-    assert [name for name, count in names.items() if count > 1] == ["outline"]
+    assert [name for name, count in names.items() if count > 1] == []

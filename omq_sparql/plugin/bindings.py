@@ -9,63 +9,67 @@ from collections.abc import Iterator, Mapping
 from pyoxigraph import BlankNode, Variable
 
 from omq_sparql.errors import QueryError
-from omq_sparql.plugin.outline import Outline, Select
 from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.sparql.outline import Bind, Group, Outline, Select, walk
 from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.syntax import Span
 
-Values = Mapping[Variable, Term]
+Bindings = Mapping[Variable, Term]
+Edit = tuple[Span, str]
 
 
-def before_planning(outline: Outline, values: Values) -> str:
+def before_planning(outline: Outline, values: Bindings) -> str:
     """The query, ready for `Question.bound`."""
-    for variable in outline.assigned.intersection(values):
-        raise QueryError(f"{variable} is in initBindings, but the query assigns it with AS")
-    edits = [edit for select in outline.selects for edit in _after_grouping(select, values)]
-    starts = {}
-    for select in outline.selects[1:]:
-        # A subquery hides its other variables, so they would be taken for existential.
-        if select.where and (hidden := outline.mentioned(select.start, select.end).intersection(values)):
-            starts[select.where] = " ".join(f"FILTER(true || BOUND({each}))" for each in _sorted(hidden))
-    if (query := outline.selects[0]).where is None:  # DESCRIBE ?x
-        edits.append(((query.modifiers, query.modifiers), " {} "))
-    return splice(outline.text, [*edits, *_at_starts(outline, starts)])
+    top = outline.top
+    edits = list(_after_grouping(top, values))
+    for part in walk(top):
+        if isinstance(part, Bind) and part.variable in values:
+            raise QueryError(f"{part.variable} is in initBindings, but the query assigns it with AS")
+        if isinstance(part, Select):
+            edits += _after_grouping(part, values)
+            # A subquery hides its other variables, so they would be taken for existential.
+            uses = [f"FILTER(true || BOUND({each}))" for each in _given(outline, part.span, values)]
+            edits += _at_start(part.where, uses)
+    if top.where.span[0] == top.where.span[1]:  # DESCRIBE ?x
+        edits.append((top.where.span, " {} "))
+    return splice(outline.text, edits)
 
 
-def after_planning(outline: Outline, values: Values) -> str:
+def after_planning(outline: Outline, values: Bindings) -> str:
     """The plan, with the values joined to each group that could read them."""
-    wanted = {start: outline.mentioned(start, end) for start, end in outline.groups}
-    for select in outline.selects:
-        if select.where:
-            wanted[select.where] = outline.mentioned(select.start, select.end)
-    starts = {
-        start: " ".join(_binding(each, values[each]) for each in _sorted(given))
-        for start, variables in wanted.items()
-        if (given := variables.intersection(values))
-    }
-    return splice(outline.text, _at_starts(outline, starts))
+    parts = [outline.top, *walk(outline.top)]
+    readers = {part: part.span for part in parts if isinstance(part, Group)}
+    readers |= {part.where: part.span for part in parts if isinstance(part, Select)}
+    edits: list[Edit] = []
+    for group, span in readers.items():
+        edits += _at_start(group, [_binding(each, values[each]) for each in _given(outline, span, values)])
+    return splice(outline.text, edits)
 
 
-def _after_grouping(select: Select, values: Values) -> Iterator[tuple[Span, str]]:
+def _given(outline: Outline, span: Span, values: Bindings) -> list[Variable]:
+    return sorted(outline.variables_in(span).intersection(values), key=str)
+
+
+def _after_grouping(select: Select, values: Bindings) -> Iterator[Edit]:
     """Grouping drops all variables but its keys, so there the values are written as constants."""
     if select.keys is None:
         return
-    lost = {variable: value for variable, value in values.items() if variable not in select.keys}
-    yield from (
-        (span, f" {_constant(lost[each])} ") for span, each in select.operands.items() if each in lost
-    )
-    yield from ((span, "(true)") for span, each in select.tests.items() if each in lost)
-    for variable, start in select.projection.plain.items():
+    lost = {variable: _constant(value) for variable, value in values.items() if variable not in select.keys}
+    for operand in select.operands:
+        if operand.variable in lost:
+            yield operand.span, "(true)" if operand.is_tested else f" {lost[operand.variable]} "
+    for variable, span in select.plain.items():
         if variable in lost:
-            yield (start, start + len(str(variable))), f"({_constant(lost[variable])} AS {variable})"
+            yield span, f"({lost[variable]} AS {variable})"
 
 
-def _at_starts(outline: Outline, texts: Mapping[int, str]) -> Iterator[tuple[Span, str]]:
-    for start, text in texts.items():
-        if end := outline.wrappers.get(start):  # a subquery must be alone in its braces
-            yield from (((start, start), f" {text} {{ "), ((end, end), " } "))
-        else:
-            yield (start, start), f" {text} "
+def _at_start(group: Group, elements: list[str]) -> list[Edit]:
+    if not elements:
+        return []
+    start, end, text = group.span[0] + 1, group.span[1] - 1, " ".join(elements)
+    if any(isinstance(each, Select) for each in group.inner):  # a subquery must be alone in its braces
+        return [((start, start), f" {text} {{ "), ((end, end), " } ")]
+    return [((start, start), f" {text} ")]
 
 
 def _binding(variable: Variable, value: Term) -> str:
@@ -78,7 +82,3 @@ def _binding(variable: Variable, value: Term) -> str:
 def _constant(value: Term) -> str:
     """SPARQL cannot name a blank node, but pyoxigraph's BNODE takes its argument for the label."""
     return f'BNODE("{value.value}")' if isinstance(value, BlankNode) else str(value)
-
-
-def _sorted(variables: set[Variable]) -> list[Variable]:
-    return sorted(variables, key=str)

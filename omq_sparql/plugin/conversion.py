@@ -1,6 +1,7 @@
 """pyoxigraph's results in the form that rdflib makes its `Result` from."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any, cast
 
@@ -12,6 +13,10 @@ from rdflib.term import Node
 from omq_sparql.answering.answerer import Results
 from omq_sparql.answering.question import Plan
 from omq_sparql.plugin.codec import Codec, iri_text
+from omq_sparql.sparql.outline import Bind, Outline, walk
+
+# An assignment that passes on a term of the graph, where any other computes a new one.
+_COPY = re.compile(r"\(\s*(?:[?$]\w+|(?:MIN|MAX|SAMPLE|COALESCE)\s*\([?$\w\s,]*\))\s*AS\s", re.IGNORECASE)
 
 
 class IncompleteWarning(UserWarning):
@@ -49,14 +54,7 @@ for _name in ("status", "reasons"):
         setattr(SPARQLResult, _name, _FromSolutions(_name))
 
 
-def converted(
-    results: Results,
-    plan: Plan,
-    codec: Codec,
-    order: Sequence[ox.Variable] | None,
-    computed: Collection[ox.Variable],
-) -> Mapping[str, Any]:
-    """`order` is that of the columns. The values of `computed` variables are not the graph's literals."""
+def converted(results: Results, plan: Plan, codec: Codec, outline: Outline) -> Mapping[str, Any]:
     solutions, decode = _Solutions(), cache(codec.decode)
     solutions.status, solutions.reasons = plan.status, plan.reasons
     found: dict[str, Any] = {"type_": plan.form, "bindings": solutions}
@@ -69,8 +67,8 @@ def converted(
         for subject, predicate, value in results:
             graph.add((decode(subject), decode(predicate), decode(value)))
     else:
-        variables = results.variables
-        shown = variables if order is None else [each for each in order if each in variables]
+        variables, computed = results.variables, _computed(outline)
+        shown = _in_order(variables, outline)
         found["vars_"] = [Variable(each.value) for each in shown]
         as_computed = cast(Callable[[Any], Node], cache(partial(codec.decode, respell=False)))
         columns = [
@@ -82,3 +80,16 @@ def converted(
             for row in results
         )
     return found
+
+
+def _in_order(columns: list[ox.Variable], outline: Outline) -> list[ox.Variable]:
+    """pyoxigraph sorts the columns of `SELECT *` by name. Here they come as the query mentions them."""
+    if not outline.top.is_star:
+        return columns
+    return list(dict.fromkeys(each for _, each in outline.mentions if each in columns))
+
+
+def _computed(outline: Outline) -> set[ox.Variable]:
+    """The variables whose values are not the graph's literals, and so do not get its spellings."""
+    binds = (each for each in walk(outline.top) if isinstance(each, Bind))
+    return {each.variable for each in binds if not _COPY.match(outline.text, each.span[0])}

@@ -20,13 +20,12 @@ from omq_sparql.plugin import bindings
 from omq_sparql.plugin.codec import RELATIVE, iri
 from omq_sparql.plugin.conversion import IncompleteWarning, converted
 from omq_sparql.plugin.graphs import Selection
-from omq_sparql.plugin.outline import Outline
 from omq_sparql.plugin.registry import mirrored
 from omq_sparql.rdf.vocabulary import PREFIXES
 from omq_sparql.sources import Sources, load
-from omq_sparql.sparql.splice import splice
+from omq_sparql.sparql.outline import Outline
+from omq_sparql.sparql.outliner import read_outline
 from omq_sparql.sparql.terms import Source
-from omq_sparql.sparql.validation import checked
 
 
 def answer(
@@ -58,7 +57,7 @@ def answer(
     sources, settings = Sources(prefixes=prefixes), Settings.extending(options)
 
     outline = _outline(text, base, question.prefixes, options.limits.query_depth)
-    variables = {variable.value: variable for _, variable in outline.occurrences}
+    variables = {variable.value: variable for _, variable in outline.mentions}
     used = {
         variables[name]: _term(name, value)
         for key, value in given.items()
@@ -74,10 +73,8 @@ def answer(
         if values:
             planned = _outline(plan.text, base, question.prefixes, sys.maxsize)
             plan = replace(plan, text=bindings.after_planning(planned, values))
-        # pyoxigraph sorts the columns of `SELECT *` by name.
-        order = [*variables.values()] if outline.selects[0].projection.star is not None else None
         with evaluation_errors():
-            result = converted(mirror.answerer.run(plan), plan, mirror.codec, order, outline.computed)
+            result = converted(mirror.answerer.run(plan), plan, mirror.codec, outline)
     if plan.reasons:
         _warn(plan.reasons)
     return result
@@ -97,9 +94,7 @@ def _arguments(query: str | bytes | Query) -> tuple[str, Mapping[str, Any], str 
 
 @lru_cache(maxsize=64)
 def _outline(text: str, base: str, prefixes: tuple[tuple[str, str], ...], max_depth: int) -> Outline:
-    source = Source(text, base, dict(prefixes), max_depth)
-    outline = checked(source, lambda diagnosing: Outline(source, diagnosing=diagnosing))
-    return Outline(replace(source, text=splice(text, outline.expansion))) if outline.expansion else outline
+    return read_outline(Source(text, base, dict(prefixes), max_depth))
 
 
 def _iris(names: Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:

@@ -7,4 +7,8 @@
 
 pyoxigraph has no syntax tree, so this reads just enough. A query is never printed from a tree: `splice` edits
 its text by position.
+
+`parser` gives the patterns (`syntax`), and `outliner` the whole tree of a query (`outline`). `update` finds
+what an update can change, and `operations` splits one. All four extend one chain of readers: `lexer`,
+`terms`, `paths`, `triples`, `expressions`, `groups`.
 """

@@ -61,19 +61,22 @@ class GroupReader(ExpressionReader):
         filters = 0  # their size, but for EXISTS, which the planner does not copy
         while True:
             self._triples(block, group)
-            word = self.keyword(*ELEMENTS)
+            start, word = self.position, self.keyword(*ELEMENTS)
             if word == "FILTER":
-                start = self.work_outside_exists()
+                before = self.work_outside_exists()
                 self.expect_constraint(group.scope)
-                filters += self.work_outside_exists() - start + 1
+                filters += self.work_outside_exists() - before + 1
+                self._after_element(word, start, Scope())
             else:
                 if block.spans:
                     group.scope.add_block(block)
                     parts.append(Group(bare=[block]))
+                    self._after_pattern(block)
                     block = Block()
                 if not word and not self.at("{"):
                     break
                 parts.append(self._element(word, group))
+                self._after_element(word, start, parts[-1].scope)
             self.budget.operator()
             self.symbol(".")
         if not self.at(("}", ")", "]")) and not self.at_end():
@@ -82,6 +85,12 @@ class GroupReader(ExpressionReader):
         if len(parts) == 1 and not filters:
             group.bare, group.union_end = parts[0].bare, parts[0].union_end
         return group
+
+    def _after_pattern(self, block: Block) -> None:
+        """For the outliner: a basic pattern is complete."""
+
+    def _after_element(self, word: str | None, start: int, scope: Scope) -> None:
+        """For the outliner: any other part of a group is complete. Without a keyword it is in braces."""
 
     def _triples(self, block: Block, group: Group) -> None:
         before = block.operands

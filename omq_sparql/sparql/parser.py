@@ -36,10 +36,10 @@ def parse_query(
     source = Source(text, base, prefixes, max_depth)
 
     def read(diagnosing: bool) -> Query:
-        reader = _QueryReader(source, diagnosing=diagnosing)
+        reader = QueryReader(source, diagnosing=diagnosing)
         query = reader.query(bound)
         if reader.expansion:
-            query = _QueryReader(replace(source, text=splice(text, reader.expansion))).query(bound)
+            query = QueryReader(replace(source, text=splice(text, reader.expansion))).query(bound)
         if not diagnosing:
             check_query(source)
         return query
@@ -47,7 +47,7 @@ def parse_query(
     return checked(source, read)
 
 
-class _QueryReader(GroupReader):
+class QueryReader(GroupReader):
     expansion: tuple[tuple[Span, str], ...] = ()  # the edits that write CONSTRUCT WHERE out in full
 
     def query(self, bound: Collection[Variable]) -> Query:

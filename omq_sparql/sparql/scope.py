@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from pyoxigraph import BlankNode, Variable
 
-from omq_sparql.sparql.syntax import BasicPattern, PathPattern, Span, TriplePattern
+from omq_sparql.sparql.syntax import BasicPattern, PathPattern, Span, TriplePattern, path_ends
 
 
 @dataclass(eq=False)
@@ -23,7 +23,7 @@ class Block:
     reifies: bool = False  # it implies triples with rdf:reifies, which `triples` leaves out
 
     def freeze(self) -> BasicPattern:
-        ends = {end for path in self.paths for end in (path.subject, path.object)}
+        ends = set(path_ends(self.paths))
         exposed = frozenset(
             term
             for triple in self.triples

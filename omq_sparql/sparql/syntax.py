@@ -1,5 +1,6 @@
 """The parts of a query that reasoning reads or replaces, with their places in the text."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Variable
@@ -24,6 +25,10 @@ class PathPattern:
     object: PatternTerm
     properties: frozenset[NamedNode] | None  # None: a negated set, so any property
     may_be_empty: bool  # it has a match of length zero
+
+
+def path_ends(paths: Iterable[PathPattern]) -> list[PatternTerm]:
+    return [end for path in paths for end in (path.subject, path.object)]
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from omq_sparql.results.formats import GRAPH_TYPES, ROW_FORMS, ROW_TYPES, Format
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.upstream.connection import UpstreamConfig
+from omq_sparql.upstream.derived_queries import ANY_DEPTH, counting
 from omq_sparql.upstream.endpoint import FORM, TABLES, Endpoint, Parameters
-from omq_sparql.upstream.outline import ANY_DEPTH, counting
 from omq_sparql.upstream.transport import CHUNK, Reply, Request, spool
 
 _GRAPHS = "application/n-triples, text/turtle;q=0.9"

@@ -20,8 +20,8 @@ from omq_sparql.upstream.aliases import under_every_name
 from omq_sparql.upstream.cache import Cache
 from omq_sparql.upstream.client import Client
 from omq_sparql.upstream.connection import UpstreamConfig
+from omq_sparql.upstream.derived_queries import graph_bodies
 from omq_sparql.upstream.footprint import EVERYTHING, Demand, Footprints, Shape, matched_by
-from omq_sparql.upstream.outline import inside
 from omq_sparql.upstream.selection import EVERY_GRAPH, Scope, Selection, Wildcard
 
 _KEPT_VERDICTS = 1024
@@ -183,11 +183,10 @@ class Mirror:
         named: tuple[Scope, ...] = (Wildcard.NAMED_GRAPH,)
         if _has_dataset(question, query):
             named = _as_scopes(self._answerer.dataset(question, query)[1])
-        for graph in query.graphs:
-            body, needs_a_triple = inside(query, graph, question.base, dict(question.prefixes))
+        for name, body, needs_a_triple in graph_bodies(query, question.base, dict(question.prefixes)):
             # Otherwise it can match a graph of which the copy has nothing, and so does not know.
             shapes = matched_by(body) if needs_a_triple else {EVERYTHING}
-            yield from _within((graph.name,) if isinstance(graph.name, NamedNode) else named, shapes)
+            yield from _within((name,) if isinstance(name, NamedNode) else named, shapes)
 
     def _can_forward(self, question: Question, query: Query) -> bool:
         """Whether the protocol can say all that the question means."""

@@ -13,8 +13,8 @@ from omq_sparql.options import Settings
 from omq_sparql.server.storage import durable
 from omq_sparql.server.storage.archive import Declarations
 from omq_sparql.server.storage.editing import Edit
-from omq_sparql.server.storage.operations import Data, operations
 from omq_sparql.sources import Sources, load
+from omq_sparql.sparql.operations import Data, operations
 from tests.server.support import ANN, ATTENDS, CLOSED, COMMAND, COURSES, EX, App, Server, rows, until
 
 UPDATES = [

@@ -11,9 +11,18 @@ from pyoxigraph import BlankNode, QuerySolutions, Triple, Variable
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.question import MODES, Question
 from omq_sparql.errors import QueryError
-from omq_sparql.explaining.row.outline import Condition, Match, Maybe, Part, Select, outline, walk
+from omq_sparql.explaining.row.conjuncts import (
+    Condition,
+    all_conjuncts,
+    assigned,
+    computed,
+    conjuncts,
+    exists,
+)
 from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.sparql.outline import Optional, Part, Select, Triples
+from omq_sparql.sparql.outliner import read_outline
 from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.syntax import PatternTerm, Span
 from omq_sparql.sparql.terms import Source
@@ -41,13 +50,13 @@ class Inquiry:
         source = Source(
             query.text, question.base, dict(question.prefixes), answerer.settings.limits.query_depth
         )
-        self.top, self._prologue = outline(source, question.bound)
+        self.top = read_outline(source, question.bound).top
         self._tag = f"m{uuid4().hex[:12]}_"
         self._markers: dict[Part, Variable] = {}
 
     def plan(self) -> None:
         """Do the reasoning. Raises `InconsistentError`."""
-        places = sorted({self._prologue, *_places(self.top)})
+        places = sorted(set(_places(self.top)))
         text = splice(self.query.text, (((each, each), f" #{self._tag}{each}\n") for each in places))
         self._plan = self.answerer.plan(replace(self.question, text=text))
         self.reasons, self.certain_graphs = self._plan.reasons, self._plan.default_graphs
@@ -62,8 +71,8 @@ class Inquiry:
     def row(self, select: Select, wanted: Wanted, without: Condition | None = None) -> Solution | None:
         """A row of the result that has the wanted values, and as few others as possible."""
         edits = [(without.span, " ")] if without else []
-        rest = self._text((select.where[0], select.end), edits)
-        if select.head == (0, 0):
+        rest = self._from_where(select, edits)
+        if select.head is None:
             return {} if self.answerer.run(replace(self._plan, text=f"{self._start} ASK {rest}")) else None
         rows = self._run(f"SELECT {self._text(select.head)} {rest}", wanted)
         is_whole = set(select.variables) <= wanted.keys()
@@ -71,8 +80,8 @@ class Inquiry:
 
     def has_solution(self, select: Select, wanted: Wanted) -> bool:
         """Whether the WHERE clause has one, whatever becomes of it afterwards."""
-        plain = {key: value for key, value in wanted.items() if key not in select.computed}
-        query = f"SELECT * {self._text(select.where)} {self._text(select.values)}"
+        plain = {key: value for key, value in wanted.items() if key not in computed(select)}
+        query = f"SELECT * {self._text(select.where.span)} {self._values(select)}"
         return any(True for _ in self._run(query, plain))
 
     def solutions(self, select: Select, row: Solution, outer: Solution | None = None) -> Iterator[Solution]:
@@ -81,12 +90,12 @@ class Inquiry:
         `outer` gives the values from around an EXISTS.
         """
         wanted: Wanted = {each: row.get(each) for each in select.variables}
-        parts = list(walk(select.parts))
-        edits = [edit for part, required in parts if not required for edit in self._marking(part)]
-        markers = [self._markers[part] for part, _ in parts if part in self._markers]
-        inner = [each for part, _ in parts if isinstance(part, Match | Select) for each in part.variables]
-        extra = dict.fromkeys([*markers, *inner, *sorted(select.assigned, key=str), *(outer or ())])
-        where, values = self._text(select.where, edits), self._text(select.values)
+        parts, required = all_conjuncts(select.where), conjuncts(select.where)
+        edits = [edit for part in parts if part not in required for edit in self._marking(part)]
+        markers = [self._markers[part] for part in parts if part in self._markers]
+        inner = [each for part in parts if isinstance(part, Triples | Select) for each in part.variables]
+        extra = dict.fromkeys([*markers, *inner, *sorted(assigned(select), key=str), *(outer or ())])
+        where, values = self._text(select.where.span, edits), self._values(select)
         if select.keys is not None:
             shown = _words(dict.fromkeys([*select.keys, *extra])) or f"(1 AS ?{self._tag})"
             grouping = (
@@ -104,10 +113,11 @@ class Inquiry:
 
     def has_unnamed_key(self, select: Select) -> bool:
         """Whether the keys that have names fail to tell the groups apart."""
-        if "(" not in self._text(select.grouping):
+        if select.grouping is None or "(" not in self._text(select.grouping):
             return False
         keys = _words(dict.fromkeys(select.keys or ()))
-        groups = f"SELECT {keys} (1 AS ?{self._tag}) {self._text((select.where[0], select.grouping[1]))}"
+        grouped = self._text((select.where.span[0], select.grouping[1]))
+        groups = f"SELECT {keys} (1 AS ?{self._tag}) {grouped}"
         grouping = f"GROUP BY {keys}" if keys else ""
         return any(
             self._run(f"SELECT (1 AS ?{self._tag}x) {{ {groups} }} {grouping} HAVING(COUNT(*) > 1)", {})
@@ -115,9 +125,9 @@ class Inquiry:
 
     def _keys(self, select: Select, wanted: Wanted) -> Wanted:
         """Those of the group that gives the row."""
-        keys = select.keys or []
+        keys = select.keys or ()
         if hidden := [each for each in dict.fromkeys(keys) if each not in wanted]:
-            head, rest = self._text(select.head), self._text((select.where[0], select.end))
+            head, rest = self._text(select.head), self._from_where(select)
             wanted = next(self._run(f"SELECT {head} {_words(hidden)} {rest}", wanted), {})
         return {each: wanted.get(each) for each in keys}
 
@@ -125,26 +135,32 @@ class Inquiry:
         return part not in self._markers or self._markers[part] in solution
 
     def _marking(self, part: Part) -> list[tuple[Span, str]]:
-        if isinstance(part, Maybe):
+        if isinstance(part, Optional):
             return []
         marker = self._markers.setdefault(part, Variable(f"{self._tag}{len(self._markers)}"))
-        start, end = _span(part)
+        start, end = part.span
         bind = f" BIND(true AS {marker}) "
-        if isinstance(part, Select):
-            return [((start, start), "{ "), ((end, end), bind + "}")]
+        if isinstance(part, Select):  # it must be alone in its braces
+            return [((start, start), "{ "), ((end, end), " }" + bind)]
         return [((end, end), bind)]
 
     @property
     def _start(self) -> str:
-        return self._plan.text[: self._moved[self._prologue]]
+        return self._plan.text[: self._moved[self.top.span[0]]]
 
-    def _text(self, span: Span, edits: Sequence[tuple[Span, str]] = ()) -> str:
+    def _from_where(self, select: Select, edits: Sequence[tuple[Span, str]] = ()) -> str:
+        """The WHERE clause and all that follows it."""
+        return self._text((select.where.span[0], select.span[1]), edits)
+
+    def _values(self, select: Select) -> str:
+        return self._text(select.values.span) if select.values else ""
+
+    def _text(self, span: Span | None, edits: Sequence[tuple[Span, str]] = ()) -> str:
         """The planned text for a stretch of the query."""
-        if span == (0, 0):
+        if span is None:
             return ""
         start, end = (self._moved[each] for each in span)
-        # What closes an inner part goes before what closes the part around it.
-        moved = [((self._moved[a] - start, self._moved[b] - start), text) for (a, b), text in reversed(edits)]
+        moved = [((self._moved[a] - start, self._moved[b] - start), text) for (a, b), text in edits]
         return splice(self._plan.text[start:end], moved)
 
     def _run(self, select: str, wanted: Wanted, given: Solution | None = None) -> Iterator[Solution]:
@@ -186,20 +202,12 @@ def _words(variables: Iterable[PatternTerm]) -> str:
     return " ".join(map(str, variables))
 
 
-def _span(part: Part) -> Span:
-    match part:
-        case Match(block):
-            return block.spans[0][0], block.spans[-1][1]
-        case Select():
-            return part.braces
-    return part.span
-
-
 def _places(select: Select) -> Iterator[int]:
-    for span in (select.head, select.where, select.grouping, select.values):
-        yield from span
-    yield select.end
-    for part, _ in walk(select.parts):
-        yield from _span(part)
-        if inner := part if isinstance(part, Select) else isinstance(part, Condition) and part.exists:
+    """Where the stretches start and end that an inquiry may cut out or write next to."""
+    values = select.values.span if select.values else None
+    for span in (select.span, select.head, select.where.span, select.grouping, values):
+        yield from span or ()
+    for part in all_conjuncts(select.where):
+        yield from part.span
+        if inner := part if isinstance(part, Select) else exists(part):
             yield from _places(inner)

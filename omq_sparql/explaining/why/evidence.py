@@ -14,11 +14,12 @@ from omq_sparql.answering.translation import Binding, components, is_about_names
 from omq_sparql.answering.view import View
 from omq_sparql.explaining.minimising.contraction import Deadline
 from omq_sparql.explaining.row.claims import Claim, Matches, all_hold, queries, related, substituted
+from omq_sparql.explaining.row.conjuncts import all_conjuncts, computes_exists, conjuncts, exists
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution, solutions
-from omq_sparql.explaining.row.outline import Branches, Condition, Match, Maybe, Part, Select, walk
 from omq_sparql.explaining.why.path_triples import steps
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.rdf.vocabulary import RDF, Node, Term
+from omq_sparql.sparql.outline import Filter, Minus, Optional, Part, Select, Service, Triples, Union
 from omq_sparql.sparql.syntax import BasicPattern, PathPattern, PatternTerm, TriplePattern, UnionPattern
 from omq_sparql.store.export import GraphName
 
@@ -47,13 +48,13 @@ class Evidence:
         if select.keys is None:
             chosen = sorted(islice(found, _COMPARED), key=lambda each: self._inferred(select, each))[:1]
             if not chosen:
-                self._note(f"the matches of {self._inquiry.excerpt(select.where)} are not explained.")
+                self._note(f"the matches of {self._inquiry.excerpt(select.where.span)} are not explained.")
         else:
             chosen = self._of_group(select, list(islice(found, _OF_A_GROUP + 1)))
-        if select.computes_exists:
+        if computes_exists(select):
             self._note("the value of an EXISTS outside a FILTER is not explained.")
         for solution in chosen:
-            self._parts(select.parts, {**(outer or {}), **solution})
+            self._conjuncts(select.where, {**(outer or {}), **solution})
 
     def _of_group(self, select: Select, found: list[Solution]) -> list[Solution]:
         if self._inquiry.has_unnamed_key(select):
@@ -72,8 +73,8 @@ class Evidence:
 
     def _inferred(self, select: Select, solution: Solution) -> int:
         count = 0
-        for part, _ in walk(select.parts):
-            if isinstance(part, Match) and self._inquiry.took_part(part, solution):
+        for part in all_conjuncts(select.where):
+            if isinstance(part, Triples) and self._inquiry.took_part(part, solution):
                 for each in substituted(part.pattern.triples, {**solution}):
                     count += not self._is_asserted(each.subject, each.predicate, each.object)
         return count
@@ -92,21 +93,21 @@ class Evidence:
     def _note(self, text: str) -> None:
         self.notes[text] = None
 
-    def _took_part(self, parts: Sequence[Part], solution: Solution) -> bool:
-        marked = [part for part, _ in walk(parts) if not isinstance(part, Maybe)]
+    def _took_part(self, whole: Part, solution: Solution) -> bool:
+        marked = [part for part in all_conjuncts(whole) if not isinstance(part, Optional)]
         return not marked or any(self._inquiry.took_part(part, solution) for part in marked)
 
-    def _parts(self, parts: Sequence[Part], solution: Solution) -> None:
-        inquiry = self._inquiry
-        for part in parts:
+    def _conjuncts(self, whole: Part, solution: Solution) -> None:
+        excerpt = self._inquiry.excerpt
+        for part in conjuncts(whole):
             match part:
-                case Maybe(span, inner) if not self._took_part(inner, solution):
-                    self._note(f"that nothing certain matches {inquiry.excerpt(span)} is not explained.")
-                case Maybe(_, inner):
-                    self._parts(inner, solution)
-                case Branches():
+                case Optional() if not self._took_part(part, solution):
+                    self._note(f"that nothing certain matches {excerpt(part.span)} is not explained.")
+                case Optional():
+                    self._conjuncts(part, solution)
+                case Union():
                     self._branches(part, solution)
-                case Match():
+                case Triples():
                     before = dict(self.claims)
                     self._match(part, solution)
                     # That some branch holds may take fewer statements than that this one does.
@@ -115,15 +116,15 @@ class Evidence:
                             self.claims = before | dict.fromkeys(self._union_claims(union, solution))
                 case Select():
                     self.of_row(part, {each: solution[each] for each in part.variables if each in solution})
-                case Condition(exists=Select() as inner):
+                case Filter() if inner := exists(part):
                     self.of_row(inner, {}, solution)
-                case Condition(span, is_monotone=False):
-                    self._note(f"the row also depends on {inquiry.excerpt(span)}, which is not explained.")
+                case Filter() | Minus() | Service() if part.inner:  # any other filter just reads the row
+                    self._note(f"the row also depends on {excerpt(part.span)}, which is not explained.")
 
-    def _branches(self, union: Branches, solution: Solution) -> None:
-        for option in union.options:
-            if option and self._took_part(option, solution):
-                return self._parts(option, solution)
+    def _branches(self, union: Union, solution: Solution) -> None:
+        for branch in union.inner:
+            if conjuncts(branch) and self._took_part(branch, solution):
+                return self._conjuncts(branch, solution)
         # Either a branch has no pattern, or no one branch holds in every model.
         for each in self._unions:
             if each.end == union.span[1] and each.branches[0].exposed <= solution.keys():
@@ -143,7 +144,7 @@ class Evidence:
     def _reading(self, pattern: BasicPattern) -> OwlReading:
         return read_pattern(pattern, self._view.store, self._limits.ontology_depth)
 
-    def _match(self, match: Match, solution: Solution) -> None:
+    def _match(self, match: Triples, solution: Solution) -> None:
         inquiry, pattern = self._inquiry, match.pattern
         if pattern.opaque:
             return self._note("a pattern with a triple term of RDF 1.2 is not explained.")

@@ -14,9 +14,9 @@ from omq_sparql.explaining.explanation import Explanation
 from omq_sparql.explaining.minimising.contraction import Deadline
 from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.row.claims import Matches, Related, all_hold, queries, related, substituted
+from omq_sparql.explaining.row.conjuncts import Condition, all_conjuncts, computed, exists
 from omq_sparql.explaining.row.given import row_text
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution
-from omq_sparql.explaining.row.outline import Condition, Select, walk
 from omq_sparql.explaining.why_not.alternatives import RENAMED, Alternative, alternatives
 from omq_sparql.explaining.why_not.countermodels import Refutation, refute, separate
 from omq_sparql.explaining.why_not.interpretation import Thing
@@ -26,6 +26,7 @@ from omq_sparql.explaining.wording import Wording, listing
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.owl.rendering import render
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, is_built_in
+from omq_sparql.sparql.outline import Select
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
 # Up to this size every predicate is tried closed, and beyond it only those that the scene shows.
@@ -56,19 +57,21 @@ def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> 
 def _discarded(inquiry: Inquiry, row: Solution) -> str | None:
     """What takes the row away, if the patterns do match."""
     top = inquiry.top
-    plain = {variable: value for variable, value in row.items() if variable not in top.computed}
+    plain = {variable: value for variable, value in row.items() if variable not in computed(top)}
     if plain != row and (other := inquiry.row(top, plain)) is not None:
         return f"the query computes other values: {row_text(inquiry, other) or 'none'}"
     if inquiry.has_solution(top, plain):
-        return f"the patterns match, but the row is lost in {inquiry.excerpt((top.where[1], top.end))}"
+        return (
+            f"the patterns match, but the row is lost in {inquiry.excerpt((top.where.span[1], top.span[1]))}"
+        )
     for condition in _conditions(top):
-        if not condition.exists and inquiry.row(top, row, without=condition) is not None:
+        if not exists(condition) and inquiry.row(top, row, without=condition) is not None:
             return f"the patterns match, but the row does not pass {inquiry.excerpt(condition.span)}"
     return None
 
 
 def _conditions(select: Select) -> Iterator[Condition]:
-    for part, _ in walk(select.parts):
+    for part in all_conjuncts(select.where):
         if isinstance(part, Condition):
             yield part
         elif isinstance(part, Select):
@@ -222,9 +225,8 @@ class Absence:
             variables = listing(sorted(map(str, unbound))) or "each blank node"
             causes.append(f"{variables} must have one name in all models")
         for match in dict.fromkeys(each for alternative in self._open for each in alternative.asserted_only):
-            span = match.block.spans[0][0], match.block.spans[-1][1]
             kind = "certain triples between names" if match.graph is None else "asserted triples of the graph"
-            causes.append(f"{inquiry.excerpt(span)} must match {kind}")
+            causes.append(f"{inquiry.excerpt(match.span)} must match {kind}")
         causes += (f"the row must pass {inquiry.excerpt(each.span)}" for each in _conditions(inquiry.top))
         if len(self._open) > 1:
             causes.append("one and the same branch must hold in all models")

@@ -1,14 +1,15 @@
 """The ways in which the patterns of a query could give a row."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from pyoxigraph import Variable
 
 from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
 from omq_sparql.explaining.row.claims import substituted
+from omq_sparql.explaining.row.conjuncts import Condition, Conjunct, assigned, computed, conjuncts, exists
 from omq_sparql.explaining.row.inquiry import Inquiry
-from omq_sparql.explaining.row.outline import Branches, Condition, Match, Maybe, Part, Select, walk
+from omq_sparql.sparql.outline import Filter, Group, Optional, Part, Select, Triples, Union
 from omq_sparql.sparql.syntax import PatternTerm
 
 RENAMED = "·"  # and a number after it keep the variables of a subquery apart from others
@@ -22,7 +23,7 @@ class Alternative:
     reading: OwlReading = field(default_factory=lambda: OwlReading((), {}, frozenset()))
     variables: frozenset[Variable] = frozenset()  # all that it can bind
     named: frozenset[Variable] = frozenset()  # those of them that need a name
-    asserted_only: tuple[Match, ...] = ()  # under GRAPH, or with paths
+    asserted_only: tuple[Triples, ...] = ()  # under GRAPH, or with paths
 
     def __add__(self, other: "Alternative") -> "Alternative":
         mine, theirs = self.reading, other.reading
@@ -39,8 +40,8 @@ class Alternative:
 def alternatives(inquiry: Inquiry, bound: Collection[PatternTerm]) -> list[Alternative]:
     """For a row that has values for these variables."""
     top = inquiry.top
-    needed = set(bound) - top.assigned - set(top.computed)
-    every = _Unfolder(inquiry, needed).of(top.parts, {})
+    needed = set(bound) - assigned(top) - computed(top)
+    every = _Unfolder(inquiry, needed).of(top.where, {})
     return [each for each in every if needed <= each.variables] or every
 
 
@@ -48,37 +49,37 @@ class _Unfolder:
     def __init__(self, inquiry: Inquiry, needed: set[PatternTerm]) -> None:
         self._inquiry, self._needed = inquiry, needed
 
-    def of(self, parts: Sequence[Part], renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
+    def of(self, whole: Part, renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
         found = [Alternative()]
-        for part in parts:
+        for part in conjuncts(whole):
             options = self._options(part, renamed)
             if len(found) * len(options) > _MOST:
-                options = [Alternative(variables=frozenset(_variables([part])))]
+                options = [Alternative(variables=frozenset(_variables(part)))]
             found = [each + option for each in found for option in options]
         return found
 
-    def _options(self, part: Part, renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
+    def _options(self, part: Conjunct, renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
         match part:
-            case Match():
+            case Triples():
                 return [self._match(part, renamed)]
-            case Branches(_, options):
-                return [each for option in options for each in self.of(option, renamed)]
-            case Maybe(_, parts) if self._needed.intersection(_variables(parts)):
-                return [*self.of(parts, renamed), Alternative()]
+            case Union():
+                return [each for branch in part.inner for each in self.of(branch, renamed)]
+            case Optional() if self._needed.intersection(_variables(part)):
+                return [*self.of(part, renamed), Alternative()]
             case Select(keys=None):
-                hidden = set(_variables(part.parts)) - set(part.variables)
+                hidden = set(_variables(part.where)) - set(part.variables)
                 apart: dict[PatternTerm, Variable] = {
-                    each: Variable(f"{each.value}{RENAMED}{part.end}") for each in hidden
+                    each: Variable(f"{each.value}{RENAMED}{part.span[1]}") for each in hidden
                 }
-                given = Alternative(variables=frozenset(part.assigned).union(part.computed))
-                return [given + each for each in self.of(part.parts, {**renamed, **apart})]
+                given = Alternative(variables=frozenset(assigned(part) | computed(part)))
+                return [given + each for each in self.of(part.where, {**renamed, **apart})]
             case Select():
                 return [Alternative(variables=frozenset(part.variables))]
-            case Condition(exists=Select(parts=parts)):
-                return [replace(each, variables=frozenset()) for each in self.of(parts, renamed)]
+            case Filter(exists=Group() as group):
+                return [replace(each, variables=frozenset()) for each in self.of(group, renamed)]
         return [Alternative()]
 
-    def _match(self, match: Match, renamed: Mapping[PatternTerm, Variable]) -> Alternative:
+    def _match(self, match: Triples, renamed: Mapping[PatternTerm, Variable]) -> Alternative:
         pattern, answerer = match.pattern, self._inquiry.answerer
         variables = frozenset(renamed.get(each, each) for each in match.variables)
         if match.graph is not None or pattern.opaque:
@@ -94,9 +95,10 @@ class _Unfolder:
         )
 
 
-def _variables(parts: Sequence[Part]) -> Iterator[Variable]:
-    for part, _ in walk(parts):
-        if isinstance(part, Match | Select):
-            yield from part.variables
-        elif isinstance(part, Condition) and part.exists:
-            yield from _variables(part.exists.parts)
+def _variables(part: Part) -> Iterator[Variable]:
+    """Those that its patterns and subqueries bind, also in a FILTER EXISTS."""
+    if isinstance(part, Triples | Select):
+        yield from part.variables
+    elif not isinstance(part, Condition) or exists(part):
+        for each in conjuncts(part):
+            yield from _variables(each)

@@ -8,7 +8,7 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import QueryError
 from omq_sparql.rdf.vocabulary import is_hidden
 from omq_sparql.server.storage.delta import Delta, Graph, write_quads
-from omq_sparql.server.storage.operations import Data, Operation, Pattern
+from omq_sparql.sparql.operations import Data, Operation, Pattern
 
 
 class Edit:

@@ -11,10 +11,10 @@ from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.server.failures import Failure, as_failure
 from omq_sparql.server.storage.delta import Delta, write_quads
 from omq_sparql.server.storage.editing import Edit
-from omq_sparql.server.storage.operations import Data, Operation, operations
 from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.server.workers.jobs import require_graph
 from omq_sparql.server.workers.worker import State
+from omq_sparql.sparql.operations import Data, Operation, operations
 
 
 @dataclass(frozen=True)
