@@ -1,7 +1,16 @@
 """The rdflib plugins, which rdflib finds by their entry points.
 
-graph.query(text, processor="omq")
-rdflib.Graph(store="OMQ").query(text)
+>>> from rdflib import RDF, RDFS, Graph, Namespace
+>>> X, graph = Namespace("urn:x:"), Graph()
+>>> graph += [(X.ann, RDF.type, X.Student), (X.Student, RDFS.subClassOf, X.Person)]
+>>> [str(row.x) for row in graph.query("SELECT ?x { ?x a <urn:x:Person> }", processor="omq")]
+['urn:x:ann']
+
+`Graph(store="OMQ")` does the same without `processor`.
+
+Start at `querying`. `graphs` says which part of the rdflib store is queried. A `replica` of that part, which
+the `registry` keeps with the store, has its terms translated by the `codec`. `bindings` writes `initBindings`
+into the query, and `conversion` makes rdflib's result.
 """
 
 from collections.abc import Mapping
@@ -13,9 +22,8 @@ from rdflib.plugins.sparql.sparql import Query
 from rdflib.plugins.stores.memory import Memory
 from rdflib.term import Identifier
 
-from omq_sparql.plugin.conversion import IncompleteWarning
-from omq_sparql.plugin.graphs import Selection
-from omq_sparql.plugin.querying import answer
+from omq_sparql.plugin.graphs import Graphs
+from omq_sparql.plugin.querying import IncompleteWarning, answer
 
 __all__ = ["IncompleteWarning", "Processor", "ReasoningStore"]
 
@@ -34,7 +42,7 @@ class Processor(query.Processor):
         DEBUG: bool = False,
         **options: Any,
     ) -> Mapping[str, Any]:
-        return answer(Selection.of_graph(self.graph), strOrQuery, initNs or {}, initBindings or {}, **options)
+        return answer(Graphs.of_graph(self.graph), strOrQuery, initNs or {}, initBindings or {}, **options)
 
 
 class ReasoningStore(Memory):
@@ -49,6 +57,4 @@ class ReasoningStore(Memory):
         DEBUG: bool = False,
         **options: Any,
     ) -> SPARQLResult:
-        return SPARQLResult(
-            answer(Selection.of_store(self, queryGraph), query, initNs, initBindings, **options)
-        )
+        return SPARQLResult(answer(Graphs.of_store(self, queryGraph), query, initNs, initBindings, **options))

@@ -19,10 +19,6 @@ from omq_sparql.sparql.outline import Bind, Outline, walk
 _COPY = re.compile(r"\(\s*(?:[?$]\w+|(?:MIN|MAX|SAMPLE|COALESCE)\s*\([?$\w\s,]*\))\s*AS\s", re.IGNORECASE)
 
 
-class IncompleteWarning(UserWarning):
-    """The status of a result is `incomplete`: it may lack rows, for the reasons in the message."""
-
-
 class _Solution(dict[Variable, Node]):
     def __bool__(self) -> bool:
         """rdflib counts a solution that binds nothing, but would skip it in a loop."""

@@ -15,7 +15,7 @@ _ANY = (None, None, None)
 
 
 @dataclass(frozen=True)
-class Selection:
+class Graphs:
     store: Store
     default: Graph | None  # None: the union of all graphs
     is_dataset: bool = False  # so the other graphs of the store are its named graphs
@@ -23,27 +23,27 @@ class Selection:
     is_computed: bool = False  # `default` has its own idea of its triples, so the store cannot tell them
 
     @staticmethod
-    def of_graph(graph: Graph) -> "Selection":
+    def of_graph(graph: Graph) -> "Graphs":
         if type(graph).triples not in (Graph.triples, ConjunctiveGraph.triples):
-            return Selection(graph.store, graph, isinstance(graph, ConjunctiveGraph), is_computed=True)
+            return Graphs(graph.store, graph, isinstance(graph, ConjunctiveGraph), is_computed=True)
         if not isinstance(graph, ConjunctiveGraph):
-            return Selection(graph.store, graph)
+            return Graphs(graph.store, graph)
         own = graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
         is_union = graph.default_union and sparql.SPARQL_DEFAULT_GRAPH_UNION
-        return Selection(graph.store, None if is_union else own, True, own.identifier)
+        return Graphs(graph.store, None if is_union else own, True, own.identifier)
 
     @staticmethod
-    def of_store(store: Store, name: str) -> "Selection":
+    def of_store(store: Store, name: str) -> "Graphs":
         """`name` is all that `Graph.query` tells a store of its caller."""
         if not isinstance(name, Node) and name == "__UNION__":
-            return Selection(store, None, True, DATASET_DEFAULT_GRAPH_ID)
+            return Graphs(store, None, True, DATASET_DEFAULT_GRAPH_ID)
         if name == DATASET_DEFAULT_GRAPH_ID:
-            return Selection(store, Graph(store, name), True, DATASET_DEFAULT_GRAPH_ID)
-        return Selection(store, Graph(store, name))
+            return Graphs(store, Graph(store, name), True, DATASET_DEFAULT_GRAPH_ID)
+        return Graphs(store, Graph(store, name))
 
     @property
     def key(self) -> Hashable:
-        """Tells apart the selections of one store."""
+        """Tells apart those of one store."""
         default = None if self.default is None else self.default.identifier
         return default, self.is_dataset, self.unnamed, self.is_computed
 
@@ -53,8 +53,8 @@ class Selection:
         kind = type(self.store)
         return not self.is_computed and kind.add is Memory.add and kind.triples is Memory.triples
 
-    def graphs(self) -> dict[Node | None, Graph | None]:
-        """By name, with None for the default graph."""
+    def by_name(self) -> dict[Node | None, Graph | None]:
+        """None is the name of the default graph."""
         named: Iterable[Graph] = ()
         if isinstance(self.default, ReadOnlyGraphAggregate):
             named = self.default.graphs

@@ -8,19 +8,19 @@ from functools import lru_cache
 from types import FrameType
 from typing import Any
 
-from pyoxigraph import DefaultGraph
+from pyoxigraph import DefaultGraph, Variable
 from rdflib import BNode, Literal, URIRef
 from rdflib.plugins.sparql.sparql import Query
 
-from omq_sparql.answering.answerer import evaluation_errors
-from omq_sparql.answering.question import Question
+from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.question import Plan, Question
 from omq_sparql.errors import QueryError
 from omq_sparql.options import Options, Settings
-from omq_sparql.plugin import bindings
+from omq_sparql.plugin.bindings import Bindings, after_planning, before_planning
 from omq_sparql.plugin.codec import RELATIVE, iri
-from omq_sparql.plugin.conversion import IncompleteWarning, converted
-from omq_sparql.plugin.graphs import Selection
-from omq_sparql.plugin.registry import mirrored
+from omq_sparql.plugin.conversion import converted
+from omq_sparql.plugin.graphs import Graphs
+from omq_sparql.plugin.registry import replicated
 from omq_sparql.rdf.vocabulary import PREFIXES
 from omq_sparql.sources import Sources, load
 from omq_sparql.sparql.outline import Outline
@@ -28,8 +28,12 @@ from omq_sparql.sparql.outliner import read_outline
 from omq_sparql.sparql.terms import Source
 
 
+class IncompleteWarning(UserWarning):
+    """The status of a result is `incomplete`: it may lack rows, for the reasons in the message."""
+
+
 def answer(
-    selection: Selection,
+    graphs: Graphs,
     query: str | Query,
     namespaces: Mapping[str, Any],
     given: Mapping[str, Any],
@@ -41,43 +45,44 @@ def answer(
     **keywords: Any,
 ) -> Mapping[str, Any]:
     options = Options.of(keywords)
-    text, own_namespaces, own_base = _arguments(query)
-    declared = {**PREFIXES, **dict(selection.store.namespaces()), **namespaces, **own_namespaces}
-    prefixes = {str(prefix): iri(str(namespace)).value for prefix, namespace in declared.items()}
-    base = iri(str(own_base or base or RELATIVE)).value
     mode = next(str(each).lower() for each in (reasoning, infer, "certain") if each is not None)
-    question = Question(text, mode, base, (*prefixes.items(),))
-    if not selection.is_dataset:  # rdflib ignores FROM where there is just one graph
-        question = replace(question, default_graphs=(DefaultGraph(),))
+    question = _question(graphs, query, namespaces, base, mode)
+    prefixes = dict(question.prefixes)
     options = replace(
         options,
         closed=_iris(options.closed, prefixes),
         closed_entailed=_iris(options.closed_entailed, prefixes),
     )
     sources, settings = Sources(prefixes=prefixes), Settings.extending(options)
-
-    outline = _outline(text, base, question.prefixes, options.limits.query_depth)
-    variables = {variable.value: variable for _, variable in outline.mentions}
-    used = {
-        variables[name]: _term(name, value)
-        for key, value in given.items()
-        if (name := str(key).lstrip("?$")) in variables and value is not None
-    }
-    with mirrored(selection, options, lambda: load(sources, settings)) as mirror:
-        values = {variable: mirror.codec.encode(term) for variable, term in used.items()}
-        if values:
-            question = replace(
-                question, text=bindings.before_planning(outline, values), bound=frozenset(values)
-            )
-        plan = mirror.answerer.plan(question)
-        if values:
-            planned = _outline(plan.text, base, question.prefixes, sys.maxsize)
-            plan = replace(plan, text=bindings.after_planning(planned, values))
+    outline = _outline(question.text, question.base, question.prefixes, options.limits.query_depth)
+    used = _used(given, outline)
+    with replicated(graphs, options, lambda: load(sources, settings)) as replica:
+        values = {variable: replica.codec.encode(term) for variable, term in used.items()}
+        plan = _plan(replica.answerer, question, outline, values)
         with evaluation_errors():
-            result = converted(mirror.answerer.run(plan), plan, mirror.codec, outline)
+            result = converted(replica.answerer.run(plan), plan, replica.codec, outline)
     if plan.reasons:
         _warn(plan.reasons)
     return result
+
+
+def _question(
+    graphs: Graphs, query: str | Query, namespaces: Mapping[str, Any], base: str | None, mode: str
+) -> Question:
+    text, own_namespaces, own_base = _arguments(query)
+    declared = {**PREFIXES, **dict(graphs.store.namespaces()), **namespaces, **own_namespaces}
+    prefixes = {str(prefix): iri(str(namespace)).value for prefix, namespace in declared.items()}
+    # rdflib ignores FROM where there is just one graph.
+    default = () if graphs.is_dataset else (DefaultGraph(),)
+    return Question(text, mode, iri(str(own_base or base or RELATIVE)).value, (*prefixes.items(),), default)
+
+
+def _plan(answerer: Answerer, question: Question, outline: Outline, values: Bindings) -> Plan:
+    if not values:
+        return answerer.plan(question)
+    plan = answerer.plan(replace(question, text=before_planning(outline, values), bound=frozenset(values)))
+    planned = _outline(plan.text, question.base, question.prefixes, sys.maxsize)
+    return replace(plan, text=after_planning(planned, values))
 
 
 def _arguments(query: str | bytes | Query) -> tuple[str, Mapping[str, Any], str | None]:
@@ -93,7 +98,7 @@ def _arguments(query: str | bytes | Query) -> tuple[str, Mapping[str, Any], str 
 
 
 @lru_cache(maxsize=64)
-def _outline(text: str, base: str, prefixes: tuple[tuple[str, str], ...], max_depth: int) -> Outline:
+def _outline(text: str, base: str | None, prefixes: tuple[tuple[str, str], ...], max_depth: int) -> Outline:
     return read_outline(Source(text, base, dict(prefixes), max_depth))
 
 
@@ -111,10 +116,18 @@ def _iris(names: Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:
     return tuple(sorted(found))
 
 
-def _term(name: str, value: object) -> URIRef | BNode | Literal:
-    if not isinstance(value, URIRef | BNode | Literal):
-        raise QueryError(f"initBindings gives ?{name} the value {value!r}; use a URIRef, BNode or Literal")
-    return value
+def _used(given: Mapping[str, Any], outline: Outline) -> dict[Variable, URIRef | BNode | Literal]:
+    """Those of `initBindings` that the query mentions."""
+    variables, found = {variable.value: variable for _, variable in outline.mentions}, {}
+    for key, value in given.items():
+        if (name := str(key).lstrip("?$")) not in variables or value is None:
+            continue
+        if not isinstance(value, URIRef | BNode | Literal):
+            raise QueryError(
+                f"initBindings gives ?{name} the value {value!r}; use a URIRef, BNode or Literal"
+            )
+        found[variables[name]] = value
+    return found
 
 
 def _warn(reasons: tuple[str, ...]) -> None:

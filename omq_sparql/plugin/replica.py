@@ -10,13 +10,13 @@ from rdflib.term import Node
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.plugin.codec import Codec
-from omq_sparql.plugin.graphs import Selection, Triple
+from omq_sparql.plugin.graphs import Graphs, Triple
 from omq_sparql.rdf.vocabulary import Node as Resource
 
 _LONGEST_JOURNAL = 100_000  # beyond it, comparing all triples is as fast
 
 
-class Mirror:
+class Replica:
     """rdflib's memory store reports additions but not removals. Given the former, sizes show the latter."""
 
     def __init__(self, answerer: Answerer) -> None:
@@ -29,28 +29,28 @@ class Mirror:
         if len(self._journal) < _LONGEST_JOURNAL:
             self._journal.append((graph, triple))
 
-    def update(self, selection: Selection) -> None:
+    def update(self, graphs: Graphs) -> None:
         journal, self._journal = self._journal, []
-        is_whole = selection.reports_additions and len(journal) < _LONGEST_JOURNAL
+        is_whole = graphs.reports_additions and len(journal) < _LONGEST_JOURNAL
         noted = defaultdict(list)
         for name, triple in journal:
             noted[name].append(triple)
 
-        graphs, store = selection.graphs(), self.answerer.store
-        has_other_graphs = graphs.keys() != self._copied.keys()
+        named, store = graphs.by_name(), self.answerer.store
+        has_other_graphs = named.keys() != self._copied.keys()
         predicates: set[Node] = set()
-        for name in self._copied.keys() - graphs.keys():
+        for name in self._copied.keys() - named.keys():
             predicates |= self._apply(name, (), set(self._copied[name]))
             store.remove_graph(self._graph_name(name))
             del self._copied[name]
-        for name, graph in graphs.items():
+        for name, graph in named.items():
             candidates = None
             if name not in self._copied:
                 self._copied[name] = set()
                 store.add_graph(self._graph_name(name))
             elif is_whole:
                 candidates = [triple for _, triple in journal] if graph is None else noted[graph.identifier]
-            added, removed = _difference(selection, graph, self._copied[name], candidates)
+            added, removed = _difference(graphs, graph, self._copied[name], candidates)
             if added or removed:
                 predicates |= self._apply(name, added, removed)
         if predicates or has_other_graphs:
@@ -97,14 +97,14 @@ class Mirror:
 
 
 def _difference(
-    selection: Selection, graph: Graph | None, copied: set[Triple], candidates: Iterable[Triple] | None
+    graphs: Graphs, graph: Graph | None, copied: set[Triple], candidates: Iterable[Triple] | None
 ) -> tuple[set[Triple], set[Triple]]:
     """What was added and what was removed. Any addition is among the `candidates`, if they are known."""
     if candidates is not None:
-        added = {each for each in candidates if each not in copied and selection.holds(graph, each)}
-        if selection.size(graph) == len(copied) + len(added):
+        added = {each for each in candidates if each not in copied and graphs.holds(graph, each)}
+        if graphs.size(graph) == len(copied) + len(added):
             return added, set()
-    current = selection.triples(graph)
+    current = graphs.triples(graph)
     return current - copied, copied - current
 
 

@@ -11,7 +11,7 @@ from rdflib import OWL, RDF, RDFS, BNode, Dataset, Graph, Literal, URIRef
 from omq_sparql import InconsistentError
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.plugin import replica
-from omq_sparql.plugin.graphs import Selection
+from omq_sparql.plugin.graphs import Graphs
 from tests.plugin.support import ATTENDS, COURSES, PEOPLE, E, graph_of, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:rdflib")
@@ -78,7 +78,7 @@ def record(monkeypatch, owner, name):
 def test_work_follows_the_changes(monkeypatch):
     graph = graph_of(COURSES)
     rows(graph, PEOPLE, initBindings={"x": E.ann})
-    scans = record(monkeypatch, Selection, "triples")
+    scans = record(monkeypatch, Graphs, "triples")
     plans, changes = record(monkeypatch, Answerer, "_plan"), record(monkeypatch, Answerer, "changed")
     graph.add((E.ann, RDF.type, E.Student))  # it is there already
     assert rows(graph, PEOPLE, initBindings={"x": E.bob}) == []
