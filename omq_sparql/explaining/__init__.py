@@ -1,8 +1,19 @@
 """Why a row is an answer, why it is not, and why there is no model.
 
-The reasoner is a black box here. It is run on ever smaller parts of the knowledge base (`isolating`,
-`trial`) for a row (`justification`) or a clash (`clash`), and asked for one model in which a row
-fails (`absence`).
+>>> from omq_sparql import Reasoner
+>>> reasoner = Reasoner(data='''
+...     PREFIX : <urn:x:> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+...     :ann a :Student . :bob a :Person . :Student rdfs:subClassOf :Person .''')
+>>> print(reasoner.explain("SELECT ?x { ?x a :Person }", {"x": ":ann"}))
+This row is an answer: ?x = :ann
+It follows from:
+  fact     :ann a :Student
+  axiom    :Student SubClassOf :Person
+
+`row` finds the row in the query. Then `why` gives a justification, or `why_not` a countermodel. `clash` gives
+a justification of an inconsistency, and repairs. The reasoner is a black box here: `minimising` runs it on
+parts of the knowledge base until the `deadline`, and `what_if` on the whole with a change. `wording` makes
+the text of an `explanation`.
 """
 
 from collections.abc import Mapping
@@ -10,8 +21,8 @@ from collections.abc import Mapping
 from omq_sparql.answering.answerer import Answerer, evaluation_errors
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError, InputError, LimitError
+from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation, Statement
-from omq_sparql.explaining.minimising.contraction import Deadline
 from omq_sparql.explaining.row.given import read_row
 from omq_sparql.explaining.row.inquiry import Inquiry
 from omq_sparql.explaining.why.justification import why
@@ -46,12 +57,12 @@ def explain(answerer: Answerer, question: Question | None, row: Mapping[str, str
 
 
 def _of_row(inquiry: Inquiry, row: Mapping[str, str | Term]) -> Explanation:
-    wanted, answerer = read_row(inquiry, row), inquiry.answerer
-    view = answerer.view(inquiry.asserted_graphs)
+    wanted = read_row(inquiry, row)
+    view = inquiry.answerer.view(inquiry.asserted_graphs)
     inquiry.plan()
     with stage("Explaining"), evaluation_errors():
         found = inquiry.row(inquiry.top, wanted)
-        deadline = Deadline(answerer.settings.limits.explanation_seconds)
-        return (
-            why_not(inquiry, view, wanted, deadline) if found is None else why(inquiry, view, found, deadline)
-        )
+        deadline = Deadline(inquiry.limits.explanation_seconds)
+        if found is None:
+            return why_not(inquiry, view, wanted, deadline)
+        return why(inquiry, view, found, deadline)

@@ -13,7 +13,6 @@ from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.rendering import Names, render
 from omq_sparql.rdf.vocabulary import RDF, Term
 
-MOST_STATEMENTS = 1000  # more would explain nothing
 _LISTED = 20  # members of a closure
 
 
@@ -22,6 +21,11 @@ def listing(items: Sequence[str], total: int | None = None) -> str:
     if total is not None and total > len(items):
         items = [*items, f"{total - len(items):,} more"]
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def triple_text(names: Names, subject: Term, predicate: Term, value: Term) -> str:
+    verb = "a" if predicate == RDF.type else names.term(predicate)
+    return f"{names.term(subject)} {verb} {names.term(value)}"
 
 
 class Wording:
@@ -52,15 +56,12 @@ class Wording:
 
     def facts(self, facts: Ids) -> list[str]:
         terms = self._terms.terms(facts.ravel().tolist())
-        return [self.triple(*terms[start : start + 3]) for start in range(0, len(terms), 3)]
+        return [self._fact(*terms[start : start + 3]) for start in range(0, len(terms), 3)]
 
-    def triple(self, subject: Term, predicate: Term, value: Term) -> str:
-        term = self.names.term
-        if predicate != RDF.type:
-            return f"{term(subject)} {term(predicate)} {term(value)}"
-        if definition := self._definitions.get(value):
-            return f"{term(subject)} a ({render(definition.sup, self.names)})"
-        return f"{term(subject)} a {term(value)}"
+    def _fact(self, subject: Term, predicate: Term, value: Term) -> str:
+        if predicate == RDF.type and (definition := self._definitions.get(value)):
+            return f"{self.names.term(subject)} a ({render(definition.sup, self.names)})"
+        return triple_text(self.names, subject, predicate, value)
 
     def words(self, ids: Ids) -> list[str]:
         return list(map(self.names.term, self._terms.terms(ids.ravel().tolist())))

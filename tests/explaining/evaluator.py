@@ -136,7 +136,7 @@ class Structure:
         return not free or any(self.matches(atoms, {**values, free[0]: each}) for each in everything)
 
 
-def structure_of(world, base, case):
+def structure_of(model, base, case):
     """The whole of a model of the engine. Where a tree would repeat itself, an edge leads back up."""
     found, facts, symbols = Structure(), base.facts, base.symbols
 
@@ -153,16 +153,16 @@ def structure_of(world, base, case):
     found.denotes = {name: element(facts.constant(NamedNode(BASE + name))) for name in case.individuals}
     for name in case.names(lambda each: is_class(each) or each in OBJECT_PROPERTIES + DATA_PROPERTIES):
         for symbol in base.terminology.symbols_of(NamedNode(BASE + name)):
-            found.facts[name] |= {tuple(map(element, row)) for row in world.extension(symbol).rows.tolist()}
+            found.facts[name] |= {tuple(map(element, row)) for row in model.extension(symbol).rows.tolist()}
     todo = ids_of(facts.asserted(THING)).tolist()
     while todo:
         found.domain.add(source := element(thing := todo.pop()))
         if isinstance(thing, Unnamed):
-            for concept in world.classes(thing):
+            for concept in model.classes(thing):
                 found.facts[local(concept)].add((thing,))
-            for role in world.loops(thing):
+            for role in model.loops(thing):
                 found.facts[local(role)].add((thing, thing))
-        for witness in world.witnesses(thing):
+        for witness in model.witnesses(thing):
             if (target := witness.target) is None:
                 found.has_unknown_value = True
                 continue

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 from omq_sparql import Limits
 from omq_sparql.answering.question import Question
@@ -18,6 +19,20 @@ PREFIXES = """
 @prefix : <http://example.org/> . @prefix omq: <urn:omq:> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 """
+COURSES = (Path(__file__).parents[2] / "examples/courses/courses.ttl").read_text()
+ZOO = """
+:Lion rdfs:subClassOf :Cat . :Cat rdfs:subClassOf :Animal .
+:Animal rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :eats ; owl:someValuesFrom :Food ] .
+:Pet rdfs:subClassOf [ owl:unionOf ( :Cat :Dog ) ] .
+:Cat owl:disjointWith :Dog .
+:feeds rdfs:subPropertyOf :knows ; rdfs:domain :Keeper .
+:weight rdfs:subPropertyOf :measure .
+:leo a :Lion ; :weight 190 ; :in :pen . :tom a :Cat ; :weight 4 . :rex a :Pet .
+:kim :feeds :leo, :tom . :pen :in :north . :north :in :zoo .
+:g { :kim :signed :form }
+"""
+SEMINAR = ":Seminar rdfs:subClassOf :Course . :s a :Seminar . :c a :Course . :Course omq:closed true ."
+ATTENDS = "SELECT * { ?student :attends ?course }"
 
 
 def knowing(turtle, seconds=600):

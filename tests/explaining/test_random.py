@@ -14,7 +14,7 @@ from random import Random
 import pytest
 
 from omq_sparql.explaining import explain
-from omq_sparql.explaining.minimising.contraction import Deadline
+from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.row.given import read_row
 from omq_sparql.explaining.row.inquiry import Inquiry
 from omq_sparql.explaining.why_not.absence import Absence
@@ -72,10 +72,10 @@ def check_non_answer(case, answerer, values):
         yield "closing"
 
     inquiry, view = Inquiry(answerer, asked), answerer.view()
-    refutation = Absence(inquiry, view, read_row(inquiry, row), Deadline(600)).refutation()
-    model = structure_of(refutation.world, view.base, case)
+    countermodel = Absence(inquiry, view, read_row(inquiry, row), Deadline(600)).countermodel()
+    model = structure_of(countermodel.model, view.base, case)
     is_fragile = tags(case.axioms + case.facts + case.query.atoms) & FRAGILE or not is_c_acyclic(case)
-    if refutation.caveats or model.has_unknown_value or (model.is_folded and is_fragile):
+    if countermodel.caveats or model.has_unknown_value or (model.is_folded and is_fragile):
         yield "countermodel with no finite form to check"
         return
     assert [each for each in case.axioms + case.facts if not model.satisfies(each)] == []
@@ -96,7 +96,7 @@ def check_missing_closure(case, closure, rows):
         yield "closure found again"
 
 
-def mended(case, suggestion):
+def repaired(case, suggestion):
     if found := re.fullmatch(r"add the facts? (.*?)(, for a new X)?", suggestion):
         facts = []
         for triple in re.split(", | and ", found[1].replace("X", "new")):
@@ -120,10 +120,10 @@ def check_clash(case, explanation):
     assert explanation.suggestions
     yield "clash"
     for suggestion in explanation.suggestions:
-        after = replace(mended(case, suggestion), query=Query())
+        after = replace(repaired(case, suggestion), query=Query())
         is_consistent = certain_answers(after) is not None or certain_answers(after, spare=6) is not None
         assert is_consistent == (not explanation.notes), suggestion
-        yield "mend"
+        yield "repair"
 
 
 def check(kind, seed):
@@ -154,7 +154,7 @@ def test_the_oracle_agrees_with_every_explanation(kind, seeds):
     if kind == "shoi":
         rare = (
             "clash",
-            "mend",
+            "repair",
             "closure found again",
             "justification with a closure",
             "countermodel with an unnamed element",

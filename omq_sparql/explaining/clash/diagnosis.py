@@ -10,13 +10,13 @@ from omq_sparql.datalog.relations import Ids, ids_of
 from omq_sparql.engines.lazy.search import Search
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import InconsistentError
-from omq_sparql.explaining.clash.repairs import mends
+from omq_sparql.explaining.clash.repairs import repairs
+from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation
-from omq_sparql.explaining.minimising.contraction import Deadline
-from omq_sparql.explaining.minimising.expansion import isolate
+from omq_sparql.explaining.minimising.expansion import expand_and_contract
 from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.minimising.trial import Trial
-from omq_sparql.explaining.wording import MOST_STATEMENTS, Wording
+from omq_sparql.explaining.wording import Wording
 from omq_sparql.owl import model as owl
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import OWL
@@ -37,8 +37,8 @@ def _explain(answerer: Answerer, export: Export) -> Explanation:
     deadline = Deadline(answerer.settings.limits.explanation_seconds)
     whole = Whole.inconsistent(answerer.terminology, export, answerer.settings.optimisations)
     trial = Trial(whole)
-    found = None if deadline.passed else isolate(whole, trial, (), _suspects(whole), deadline)
-    if not found or len(found.parts) > MOST_STATEMENTS:
+    found = None if deadline.passed else expand_and_contract(whole, trial, (), _suspects(whole), deadline)
+    if not found:
         cause = f" within {deadline}" if deadline.passed else ""
         note = f"the statements that clash could not be singled out{cause}."
         return Explanation("inconsistent", _SUMMARY, minimal=False, notes=(note,))
@@ -47,7 +47,7 @@ def _explain(answerer: Answerer, export: Export) -> Explanation:
     if not found.minimal:
         note = f"this is the smallest clash found within {deadline}. It may not be minimal."
         return Explanation("inconsistent", _SUMMARY, statements, minimal=False, notes=(note,))
-    suggestions, notes = mends(whole, trial, found.parts, wording, deadline)
+    suggestions, notes = repairs(whole, trial, found.parts, wording, deadline)
     return Explanation("inconsistent", _SUMMARY, statements, suggestions=suggestions, notes=notes)
 
 

@@ -1,17 +1,18 @@
-"""Changes that end a clash, each of them tried."""
+"""Repairs: changes that end a clash, each of them tried."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice, product
 
 import numpy as np
+from pyoxigraph import NamedNode
 
 from omq_sparql.datalog.relations import Ids, Relation, distinct_rows
 from omq_sparql.engines.problem import Unsatisfiable
-from omq_sparql.explaining.minimising.contraction import Deadline
+from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.minimising.parts import (
     NO_FACTS,
-    NOTHING,
+    NO_PARTS,
     Closed,
     Parts,
     Whole,
@@ -19,7 +20,8 @@ from omq_sparql.explaining.minimising.parts import (
     names_in,
     triples,
 )
-from omq_sparql.explaining.minimising.trial import Trial, changed
+from omq_sparql.explaining.minimising.trial import Trial
+from omq_sparql.explaining.what_if import edited
 from omq_sparql.explaining.wording import Wording, listing
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.rendering import render
@@ -33,29 +35,29 @@ _GUESSES = 24  # at a missing member, on the clash alone
 
 
 @dataclass(frozen=True, eq=False)
-class _Mend:
+class _Repair:
     """A change that ends the clash that was found. There may be others."""
 
     text: str
-    added: Ids
-    removed: Parts = NOTHING
-    entailed: Closed | None = None
+    added: Ids = field(default_factory=lambda: NO_FACTS)
+    removed: Parts = NO_PARTS
+    closures: Mapping[NamedNode, Closure] = field(default_factory=dict)  # closed in another way
     guess_for: Closed | None = None  # one good guess at a member is enough
 
 
-def mends(
+def repairs(
     whole: Whole, trial: Trial, clash: Parts, wording: Wording, deadline: Deadline
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Suggestions for a minimal clash, and notes on them."""
-    sufficient, partial, untried = list[_Mend](), list[_Mend](), list[_Mend]()
-    for mend in islice(_Mender(whole, trial, clash, wording, deadline).candidates(), _TRIED):
-        if mend.guess_for and any(each.guess_for is mend.guess_for for each in sufficient):
+    sufficient, partial, untried = list[_Repair](), list[_Repair](), list[_Repair]()
+    for repair in islice(_Repairer(whole, trial, clash, wording, deadline).candidates(), _TRIED):
+        if repair.guess_for and any(each.guess_for is repair.guess_for for each in sufficient):
             continue
         if deadline.passed:
-            untried.append(mend)
+            untried.append(repair)
             continue
-        closures = [(mend.entailed.iri, Closure.ENTAILED)] if mend.entailed else []
-        (sufficient if changed(whole, mend.added, mend.removed, closures) else partial).append(mend)
+        has_model = edited(whole, repair.added, repair.removed, repair.closures)
+        (sufficient if has_model else partial).append(repair)
         if len(sufficient) == _SUGGESTED:
             break
     if sufficient:
@@ -66,14 +68,14 @@ def mends(
     return _texts(partial), ("each change ends this clash, but another one remains.",)
 
 
-def _texts(found: list[_Mend]) -> tuple[str, ...]:
+def _texts(found: list[_Repair]) -> tuple[str, ...]:
     firsts: dict[object, str] = {}
-    for mend in found:
-        firsts.setdefault(mend.guess_for or mend, mend.text)
+    for repair in found:
+        firsts.setdefault(repair.guess_for or repair, repair.text)
     return tuple(firsts.values())[:_SUGGESTED]
 
 
-class _Mender:
+class _Repairer:
     def __init__(
         self, whole: Whole, trial: Trial, clash: Parts, wording: Wording, deadline: Deadline
     ) -> None:
@@ -81,26 +83,22 @@ class _Mender:
         self._clash, self._wording, self._deadline = clash, wording, deadline
         self._type, self._new = self._terms.id(RDF.type), self._terms.id(OMQ.new)
 
-    def candidates(self) -> Iterator[_Mend]:
+    def candidates(self) -> Iterator[_Repair]:
         """Those that lose the least come first. As the clash is minimal, any removal ends it."""
         clash, wording = self._clash, self._wording
         for closed in clash.closures:
             yield from self._widenings(closed)
         for closed in clash.closures:
-            yield _Mend(
-                f"leave {wording.names.term(closed.iri)} open", NO_FACTS, Parts(NO_FACTS, (), (closed,))
-            )
+            yield _Repair(f"leave {wording.names.term(closed.iri)} open", removed=Parts(closures=(closed,)))
         facts = (
-            _Mend(f"remove the fact {text}", NO_FACTS, Parts(fact[None]))
+            _Repair(f"remove the fact {text}", removed=Parts(fact[None]))
             for fact, text in zip(clash.facts, wording.facts(clash.facts), strict=True)
         )
         yield from islice(facts, _OF_A_KIND)
         for axiom in wording.axioms(clash):
-            yield _Mend(
-                f"remove the axiom {render(axiom, wording.names)}", NO_FACTS, Parts(NO_FACTS, (axiom,))
-            )
+            yield _Repair(f"remove the axiom {render(axiom, wording.names)}", removed=Parts(axioms=(axiom,)))
 
-    def _widenings(self, closed: Closed) -> Iterator[_Mend]:
+    def _widenings(self, closed: Closed) -> Iterator[_Repair]:
         missing = self._missing(closed, tuple(each for each in self._clash.closures if each is not closed))
         if len(missing) and self._ends_clash(closed, missing):
             yield self._addition(missing)
@@ -116,15 +114,15 @@ class _Mender:
             if len(entailed) and self._ends_clash(closed, entailed):
                 name = self._wording.names.term(closed.iri)
                 text = f"close {name} to its entailed members instead: {name} omq:closed omq:entailed"
-                yield _Mend(text, NO_FACTS, entailed=closed)
+                yield _Repair(text, closures={closed.iri: Closure.ENTAILED})
 
-    def _addition(self, facts: Ids) -> _Mend:
+    def _addition(self, facts: Ids) -> _Repair:
         texts = self._wording.facts(facts)
         if self._new in facts:
             new = self._wording.names.term(OMQ.new)
             text = " ".join("X" if word == new else word for word in texts[0].split(" "))
-            return _Mend(f"add the fact {text}, for a new X", facts)
-        return _Mend(f"add the fact{'s' * (len(texts) > 1)} {listing(texts)}", facts)
+            return _Repair(f"add the fact {text}, for a new X", facts)
+        return _Repair(f"add the fact{'s' * (len(texts) > 1)} {listing(texts)}", facts)
 
     def _missing(self, closed: Closed, closures: tuple[Closed, ...]) -> Ids:
         """The members beyond its own that the clash gives the predicate under the other closures."""

@@ -1,28 +1,14 @@
 """A minimal subset that passes a test, within a time budget."""
 
-import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from omq_sparql.datalog.relations import Flags, Ids
+from omq_sparql.explaining.deadline import Deadline
 
 
-class Deadline:
-    """It is looked at between two calls of the solver, as none can be interrupted."""
-
-    def __init__(self, seconds: float) -> None:
-        self.seconds, self._end = seconds, time.monotonic() + seconds
-
-    @property
-    def passed(self) -> bool:
-        return time.monotonic() >= self._end
-
-    def __str__(self) -> str:
-        return f"{self.seconds:g} s (the limit `explanation_seconds`)"
-
-
-def shrink(
+def contract(
     size: int,
     chunks: Sequence[Ids],
     passes: Callable[[Flags], bool],

@@ -1,4 +1,4 @@
-"""From a whole knowledge base to a minimal part that passes a trial, starting at some individuals."""
+"""Finds a justification: expands a set of parts until it passes a trial, and then contracts it."""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
@@ -6,59 +6,73 @@ from dataclasses import dataclass
 import numpy as np
 
 from omq_sparql.datalog.relations import Ids
-from omq_sparql.explaining.minimising.contraction import Deadline, shrink
-from omq_sparql.explaining.minimising.parts import NOTHING, Parts, Whole, individuals_in, names_in
+from omq_sparql.explaining.deadline import Deadline
+from omq_sparql.explaining.minimising.contraction import contract
+from omq_sparql.explaining.minimising.parts import NO_PARTS, Parts, Whole, individuals_in, names_in
 from omq_sparql.explaining.minimising.relevance import Neighbourhood, Ranking
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.rdf.vocabulary import Node
 
 _ROUNDS = 9
 _FIRST_AXIOMS = 12  # twice as many in each round
+_LARGEST = 1000  # more statements would explain nothing
 
 
 @dataclass(frozen=True)
-class Isolated:
+class Justification:
     parts: Parts
-    minimal: bool
+    minimal: bool  # False if time ran out while it was contracted
 
 
-def isolate(
-    whole: Whole, trial: Trial, names: Collection[Node], seeds: Ids, deadline: Deadline, hint: Parts = NOTHING
-) -> Isolated | None:
-    """None if time ran out before any part passed, or if none does.
+def expand_and_contract(
+    whole: Whole,
+    trial: Trial,
+    names: Collection[Node],
+    seeds: Ids,
+    deadline: Deadline,
+    hint: Parts = NO_PARTS,
+) -> Justification | None:
+    """None if time ran out before any part passed, if none does, or if it is too large to be of use.
 
-    `names` are the classes and properties of the goal, and `hint` is what to try first.
+    `names` are the classes and properties of the goal, `seeds` the individuals to start from, and `hint`
+    is what to try first.
     """
 
-    def search(passes: Callable[[Parts], bool], seeds: Ids, hint: Parts, monotone: bool) -> Isolated | None:
-        for candidate in _candidates(whole, names, seeds):
+    def search(
+        passes: Callable[[Parts], bool], seeds: Ids, hint: Parts, monotone: bool
+    ) -> Justification | None:
+        for candidate in _expansions(whole, names, seeds):
             if deadline.passed:
                 break
             if passes(parts := hint | candidate):
-                return _minimise(parts, passes, deadline, monotone)
+                return _contracted(parts, passes, deadline, monotone)
         return None
 
     found = search(trial.passes, seeds, hint, monotone=True)
-    if not found or not whole.merging or trial.passes_alone(found.parts):
-        return found
-    # It relies on merged names, so the statements that merge them belong to it.
-    seeds = whole.names_of(np.concatenate((seeds, whole.individuals(found.parts))))
-    return search(lambda parts: trial.passes(parts) and trial.passes_alone(parts), seeds, found.parts, False)
+    if found and whole.merging and not trial.passes_alone(found.parts):
+        # It relies on merged names, so the statements that merge them belong to it.
+        seeds = whole.names_of(np.concatenate((seeds, whole.individuals(found.parts))))
+        found = search(
+            lambda each: trial.passes(each) and trial.passes_alone(each), seeds, found.parts, False
+        )
+    return found if found and len(found.parts) <= _LARGEST else None
 
 
-def _minimise(parts: Parts, passes: Callable[[Parts], bool], deadline: Deadline, monotone: bool) -> Isolated:
-    keep, minimal = shrink(
+def _contracted(
+    parts: Parts, passes: Callable[[Parts], bool], deadline: Deadline, monotone: bool
+) -> Justification:
+    keep, minimal = contract(
         len(parts), parts.chunks(), lambda keep: passes(parts.select(keep)), deadline, monotone
     )
-    return Isolated(parts.select(keep), minimal)
+    return Justification(parts.select(keep), minimal)
 
 
-def _candidates(whole: Whole, names: Collection[Node], seeds: Ids) -> Iterator[Parts]:
+def _expansions(whole: Whole, names: Collection[Node], seeds: Ids) -> Iterator[Parts]:
     """Ever larger parts, each with the nearest facts and axioms first."""
-    yield NOTHING
+    yield NO_PARTS
     relevant = whole.relevant(names)
     neighbourhood, ranking = Neighbourhood(whole, relevant, seeds), Ranking(whole, names, seeds)
-    parts = NOTHING
+    parts = NO_PARTS
     for number in range(_ROUNDS):
         # Axioms and closures reach the individuals that they list without any fact.
         listed = [
@@ -68,13 +82,10 @@ def _candidates(whole: Whole, names: Collection[Node], seeds: Ids) -> Iterator[P
         facts = neighbourhood.grow(listed)
         axioms = ranking.axioms(facts)[: _FIRST_AXIOMS << number]
         used = names_in(axioms).union(names)
-        before, parts = (
-            parts,
-            Parts(facts, axioms, tuple(each for each in relevant.closures if each.iri in used)),
-        )
+        closures = tuple(each for each in relevant.closures if each.iri in used)
+        before, parts = parts, Parts(facts, axioms, closures)
         if (len(facts), set(axioms)) != (len(before.facts), set(before.axioms)):
             yield parts
-    yield Parts(neighbourhood.everything(), parts.axioms) | Parts(
-        NOTHING.facts, relevant.axioms, relevant.closures
-    )
+    rest = Parts(axioms=relevant.axioms, closures=relevant.closures)
+    yield Parts(neighbourhood.everything(), parts.axioms) | rest
     yield whole.everything()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,7 @@ from omq_sparql.optimisations import Optimisations
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.rdf.vocabulary import OWL, RDF, Node
+from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export
 from omq_sparql.store.facts import Facts
 
@@ -30,6 +31,15 @@ NO_FACTS: Ids = np.zeros((0, 3), dtype=np.int64)
 
 def triples(subjects: Ids | int, predicate: int, values: Ids | int) -> Ids:
     return np.stack(np.broadcast_arrays(subjects, predicate, values), axis=-1).reshape(-1, 3)
+
+
+def by_predicate(facts: Ids, terms: Terms) -> dict[NamedNode, Relation]:
+    ids = np.unique(facts[:, 1]).tolist()
+    return {
+        predicate: Relation.of(facts[facts[:, 1] == each][:, ::2])
+        for each, predicate in zip(ids, terms.terms(ids), strict=True)
+        if isinstance(predicate, NamedNode)
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +64,7 @@ class Closed:
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    facts: Ids  # a subject, a predicate and an object in each row
+    facts: Ids = field(default_factory=lambda: NO_FACTS)  # a subject, a predicate and an object in each row
     axioms: tuple[owl.Axiom, ...] = ()
     closures: tuple[Closed, ...] = ()
 
@@ -68,10 +78,8 @@ class Parts:
             doubtful = np.flatnonzero(np.isin(facts[:, 0], self.facts[:, 0]))
             again = doubtful[Relation.of(self.facts).holds(pack(facts[doubtful]))]
             facts = np.concatenate((self.facts, np.delete(facts, again, axis=0)))
-        axioms, closures = (
-            dict.fromkeys(self.axioms + other.axioms),
-            dict.fromkeys(self.closures + other.closures),
-        )
+        axioms = dict.fromkeys(self.axioms + other.axioms)
+        closures = dict.fromkeys(self.closures + other.closures)
         return Parts(facts, tuple(axioms), tuple(closures))
 
     def chunks(self) -> list[Ids]:
@@ -88,7 +96,7 @@ class Parts:
         )
 
 
-NOTHING = Parts(NO_FACTS)
+NO_PARTS = Parts()
 
 
 class Whole:
@@ -99,11 +107,13 @@ class Whole:
         self.export, self.terms = base.facts.export, base.facts.terms
 
     @classmethod
-    def inconsistent(cls, terminology: Terminology, export: Export, options: Optimisations) -> Whole:
+    def inconsistent(cls, terminology: Terminology, export: Export, optimisations: Optimisations) -> Whole:
         """The closures and the merged names are as `KnowledgeBase.open` has them when it gives up."""
         ontology, symbols = terminology.ontology, terminology.theory.symbols
         merging = merge_names(terminology, export, stated_merging(export))
-        unclosed = KnowledgeBase(terminology, Facts(export, ontology, symbols, merging), (), options, None)
+        unclosed = KnowledgeBase(
+            terminology, Facts(export, ontology, symbols, merging), (), optimisations, None
+        )
         closed, fixed = [], {}
         for iri, kind in ontology.closures.items():
             if kind is Closure.ASSERTED:
@@ -115,7 +125,7 @@ class Whole:
                     closed.append(iri)
                     fixed.update({symbol: as_extension(rows) for symbol, rows in certain.items()})
         facts = Facts(export, ontology, symbols, merging, fixed)
-        return cls(KnowledgeBase(terminology, facts, closed, options, None))
+        return cls(KnowledgeBase(terminology, facts, closed, optimisations, None))
 
     @cached_property
     def closures(self) -> tuple[Closed, ...]:

@@ -1,7 +1,6 @@
 """Reasoning over some parts of a knowledge base, as if they were all of it."""
 
-from collections.abc import Callable, Collection, Iterable
-from copy import copy
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +8,12 @@ from pyoxigraph import NamedNode, QueryResultsFormat, parse_query_results
 
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.engines.problem import Unsatisfiable
-from omq_sparql.explaining.minimising.parts import Closed, Parts, Whole, individuals_in, triples
+from omq_sparql.explaining.minimising.parts import Closed, Parts, Whole, by_predicate, individuals_in, triples
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.equality import stated_merging
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.ontology import Closure, Ontology
+from omq_sparql.owl.ontology import Closure
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export
@@ -32,7 +31,9 @@ class Trial:
     def __init__(self, whole: Whole, goal: Goal | None = None, individuals: Collection[Node] = ()) -> None:
         self._whole, self._goal, self._terms = whole, goal, whole.terms
         self._individuals = self._terms.ids(individuals)
-        self._options = replace(whole.base.optimisations, hints=False)  # they pay off only on large data
+        self._optimisations = replace(
+            whole.base.optimisations, hints=False
+        )  # they pay off only on large data
         self._last: tuple[object, Terminology] | None = None
 
     def passes(self, parts: Parts) -> bool:
@@ -56,7 +57,7 @@ class Trial:
         facts = Facts(export, terminology.ontology, terminology.theory.symbols, stated_merging(export))
         try:
             return self._goal(
-                KnowledgeBase(terminology, facts, terminology.ontology.closures, self._options, None)
+                KnowledgeBase(terminology, facts, terminology.ontology.closures, self._optimisations, None)
             )
         except Unsatisfiable:
             return False
@@ -71,7 +72,7 @@ class Trial:
 
     def open(self, parts: Parts) -> KnowledgeBase:
         """Raises `Unsatisfiable`."""
-        return KnowledgeBase.open(self._terminology(parts), self._export(parts), self._options)
+        return KnowledgeBase.open(self._terminology(parts), self._export(parts), self._optimisations)
 
     def _export(self, parts: Parts) -> Export:
         term = self._terms.id
@@ -120,59 +121,10 @@ class _Listed(Export):
             table = b"\n".join([b"?x", *(texts[each] for each in used.tolist()), b""])
             facts = terms.read(parse_query_results(table, QueryResultsFormat.TSV))[places.reshape(-1, 3), 0]
         super().__init__(source.store, [], terms)
-        ids = np.unique(facts[:, 1]).tolist()
-        self._listed = {
-            predicate: Relation.of(facts[facts[:, 1] == each][:, ::2])
-            for each, predicate in zip(ids, terms.terms(ids), strict=True)
-            if isinstance(predicate, NamedNode)
-        }
+        self._listed = by_predicate(facts, terms)
 
     def triples(self, predicate: NamedNode) -> Relation:
         return self._listed.get(predicate) or Relation.empty(2)
 
     def predicates(self) -> list[NamedNode]:
         return list(self._listed)
-
-
-class _Edited(Export):
-    def __init__(self, source: Export, added: Ids, removed: Ids) -> None:
-        super().__init__(source.store, [], source.terms)
-        self._source = source
-        self._edited: dict[NamedNode, Relation] = {}
-        ids = np.union1d(added[:, 1], removed[:, 1]).tolist()
-        for each, predicate in zip(ids, self.terms.terms(ids), strict=True):
-            assert isinstance(predicate, NamedNode)
-            more, less = (Relation.of(rows[rows[:, 1] == each][:, ::2]) for rows in (added, removed))
-            self._edited[predicate] = (source.triples(predicate) | more) - less
-
-    def triples(self, predicate: NamedNode) -> Relation:
-        return self._edited[predicate] if predicate in self._edited else self._source.triples(predicate)
-
-    def predicates(self) -> list[NamedNode]:
-        return list(dict.fromkeys([*self._source.predicates(), *self._edited]))
-
-
-def changed(
-    whole: Whole,
-    added: Ids,
-    removed: Parts,
-    closures: Iterable[tuple[NamedNode, Closure]] = (),
-) -> KnowledgeBase | None:
-    """The whole knowledge base as it would be after an edit, or None if that has no model."""
-    opened = {each.iri for each in removed.closures}
-    kept = {iri: kind for iri, kind in whole.ontology.closures.items() if iri not in opened}
-    ontology: Ontology = replace(whole.ontology, closures={**kept, **dict(closures)})
-    if removed.axioms:
-        axioms = tuple(each for each in ontology.axioms if each not in removed.axioms)
-        terminology = Terminology(
-            replace(ontology, axioms=axioms, individuals=frozenset(individuals_in(axioms)))
-        )
-    else:
-        terminology = copy(whole.base.terminology)
-        terminology.ontology = ontology
-    try:
-        return KnowledgeBase.open(
-            terminology, _Edited(whole.export, added, removed.facts), whole.base.optimisations
-        )
-    except Unsatisfiable:
-        return None

@@ -19,6 +19,8 @@ from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import OWL, RDFS, Node, Term
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
+EMPTY_READING = OwlReading((), {}, frozenset())
+
 
 @dataclass(frozen=True)
 class Matches:
@@ -124,7 +126,7 @@ def compile_claims(
         for query in claim.union
         for _, expression in query.classes
     }
-    theory, splitter = splitter_for(base, [OwlReading((), expressions, frozenset())], limit)
+    theory, splitter = splitter_for(base, [replace(EMPTY_READING, expressions=expressions)], limit)
     goals = [theory.symbols.helper("claim", number, arity=0) for number in range(len(claims))]
     rules = [
         rule for goal, claim in zip(goals, claims, strict=True) for rule in splitter.rules(goal, claim.union)
@@ -150,7 +152,7 @@ def substituted(
     ]
 
 
-def queries(
+def conjunctive_queries(
     cases: Cases, triples: Sequence[TriplePattern], reading: OwlReading, binding: Binding
 ) -> Iterator[ConjunctiveQuery]:
     """The triples under the binding, as a union. Those about names only narrow the other variables."""

@@ -9,6 +9,7 @@ from uuid import uuid4
 from pyoxigraph import BlankNode, QuerySolutions, Triple, Variable
 
 from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
 from omq_sparql.answering.question import MODES, Question
 from omq_sparql.errors import QueryError
 from omq_sparql.explaining.row.conjuncts import (
@@ -24,7 +25,7 @@ from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.sparql.outline import Optional, Part, Select, Triples
 from omq_sparql.sparql.outliner import read_outline
 from omq_sparql.sparql.splice import splice
-from omq_sparql.sparql.syntax import PatternTerm, Span
+from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Span
 from omq_sparql.sparql.terms import Source
 
 Solution = dict[PatternTerm, Term]  # the keys are variables
@@ -43,25 +44,26 @@ class Inquiry:
             raise QueryError(
                 f"only SELECT and ASK have rows to explain; put the triple of {query.form} in an ASK"
             )
-        self.mode = MODES[question.reasoning]
+        self.mode, self.limits = MODES[question.reasoning], answerer.settings.limits
         self.prefixes = {**answerer.prefixes, **dict(query.prefixes)}
         self.names = Names(_preferred(self.prefixes, query.text))
         self.asserted_graphs, self.named_graphs = answerer.dataset(question, query)
-        source = Source(
-            query.text, question.base, dict(question.prefixes), answerer.settings.limits.query_depth
-        )
+        source = Source(query.text, question.base, dict(question.prefixes), self.limits.query_depth)
         self.top = read_outline(source, question.bound).top
         self._tag = f"m{uuid4().hex[:12]}_"
         self._markers: dict[Part, Variable] = {}
 
     def plan(self) -> None:
-        """Do the reasoning. Raises `InconsistentError`."""
+        """Does the reasoning, which comes before any piece is run. Raises `InconsistentError`."""
         places = sorted(set(_places(self.top)))
         text = splice(self.query.text, (((each, each), f" #{self._tag}{each}\n") for each in places))
         self._plan = self.answerer.plan(replace(self.question, text=text))
         self.reasons, self.certain_graphs = self._plan.reasons, self._plan.default_graphs
         found = re.finditer(rf" #{self._tag}(\d+)\n", self._plan.text)
         self._moved = {int(each[1]): each.end() for each in found}
+
+    def reading(self, pattern: BasicPattern) -> OwlReading:
+        return read_pattern(pattern, self.answerer.store, self.limits.ontology_depth)
 
     def excerpt(self, span: Span) -> str:
         """The user's own text, on one line."""
@@ -98,18 +100,15 @@ class Inquiry:
         where, values = self._text(select.where.span, edits), self._values(select)
         if select.keys is not None:
             shown = _words(dict.fromkeys([*select.keys, *extra])) or f"(1 AS ?{self._tag})"
-            grouping = (
-                f"{self._text(select.grouping)} {_words(each for each in extra if each not in select.keys)}"
-            )
-            query = f"SELECT {shown} {where} {f'GROUP BY {grouping}' if grouping.strip() else ''} {values}"
+            keys = self._extended(select.grouping, extra, select.keys)
+            query = f"SELECT {shown} {where} {f'GROUP BY {keys}' if keys else ''} {values}"
             return self._run(query, self._keys(select, wanted))
-        if select.is_star:
-            head = "*"
-        else:
-            head = (
-                f"{self._text(select.head)} {_words(each for each in extra if each not in select.variables)}"
-            )
-        return self._run(f"SELECT {head if head.strip() else '*'} {where} {values}", wanted, outer)
+        head = "" if select.is_star else self._extended(select.head, extra, select.variables)
+        return self._run(f"SELECT {head or '*'} {where} {values}", wanted, outer)
+
+    def _extended(self, span: Span | None, extra: Iterable[PatternTerm], has: Sequence[Variable]) -> str:
+        """A list of variables and expressions in the query, with those of `extra` that it lacks."""
+        return f"{self._text(span)} {_words(each for each in extra if each not in has)}".lstrip()
 
     def has_unnamed_key(self, select: Select) -> bool:
         """Whether the keys that have names fail to tell the groups apart."""
@@ -171,12 +170,12 @@ class Inquiry:
         exact = {key: value for key, value in wanted.items() if isinstance(value, BlankNode | Triple)}
         return (
             each
-            for each in solutions(self.answerer.run(plan, substitutions))
+            for each in as_solutions(self.answerer.run(plan, substitutions))
             if exact.items() <= each.items()
         )
 
 
-def solutions(results: object) -> Iterator[Solution]:
+def as_solutions(results: object) -> Iterator[Solution]:
     assert isinstance(results, QuerySolutions)
     variables = results.variables
     for row in results:

@@ -9,32 +9,47 @@ from pyoxigraph import BlankNode, NamedNode, Quad, Variable
 from omq_sparql.answering.cases import Cases
 from omq_sparql.answering.lookups import look_up
 from omq_sparql.answering.matching import Matcher
-from omq_sparql.answering.owl_patterns import Branch, OwlReading, read_pattern
+from omq_sparql.answering.owl_patterns import Branch, OwlReading
 from omq_sparql.answering.translation import Binding, components, is_about_names, unknowns
 from omq_sparql.answering.view import View
-from omq_sparql.explaining.minimising.contraction import Deadline
-from omq_sparql.explaining.row.claims import Claim, Matches, all_hold, queries, related, substituted
+from omq_sparql.explaining.deadline import Deadline
+from omq_sparql.explaining.row.claims import (
+    EMPTY_READING,
+    Claim,
+    Matches,
+    all_hold,
+    conjunctive_queries,
+    related,
+    substituted,
+)
 from omq_sparql.explaining.row.conjuncts import all_conjuncts, computes_exists, conjuncts, exists
-from omq_sparql.explaining.row.inquiry import Inquiry, Solution, solutions
-from omq_sparql.explaining.why.path_triples import steps
+from omq_sparql.explaining.row.inquiry import Inquiry, Solution, as_solutions
+from omq_sparql.explaining.why.path_triples import triples_along
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.rdf.vocabulary import RDF, Node, Term
 from omq_sparql.sparql.outline import Filter, Minus, Optional, Part, Select, Service, Triples, Union
-from omq_sparql.sparql.syntax import BasicPattern, PathPattern, PatternTerm, TriplePattern, UnionPattern
+from omq_sparql.sparql.syntax import (
+    BasicPattern,
+    PathPattern,
+    PatternTerm,
+    TriplePattern,
+    UnionPattern,
+    path_ends,
+)
 from omq_sparql.store.export import GraphName
 
 Fact = tuple[Term, Term, Term]
 
 _COMPARED = 20  # solutions of one row, to find the one with the fewest inferred triples
 _OF_A_GROUP = 10
-_PLAIN = OwlReading((), {}, frozenset())
 _ENDS = Variable("subject"), Variable("predicate"), Variable("object")
 
 
 class Evidence:
+    """Follows one solution of a row through the query, and gathers what it needs."""
+
     def __init__(self, inquiry: Inquiry, view: View, deadline: Deadline) -> None:
         self._inquiry, self._view, self._deadline = inquiry, view, deadline
-        self._limits = inquiry.answerer.settings.limits
         self._w3c = inquiry.mode == "w3c"
         self._unions = inquiry.query.unions if inquiry.mode == "certain" else ()
         self.claims: dict[Claim, None] = {}
@@ -75,7 +90,7 @@ class Evidence:
         count = 0
         for part in all_conjuncts(select.where):
             if isinstance(part, Triples) and self._inquiry.took_part(part, solution):
-                for each in substituted(part.pattern.triples, {**solution}):
+                for each in substituted(part.pattern.triples, solution):
                     count += not self._is_asserted(each.subject, each.predicate, each.object)
         return count
 
@@ -124,64 +139,68 @@ class Evidence:
     def _branches(self, union: Union, solution: Solution) -> None:
         for branch in union.inner:
             if conjuncts(branch) and self._took_part(branch, solution):
-                return self._conjuncts(branch, solution)
+                self._conjuncts(branch, solution)
+                return
         # Either a branch has no pattern, or no one branch holds in every model.
         for each in self._unions:
             if each.end == union.span[1] and each.branches[0].exposed <= solution.keys():
                 claims = self._union_claims(each, solution)
-                if all_hold(self._view.base, claims, self._limits.splittings):
-                    return self.claims.update(dict.fromkeys(claims))
-        return None
+                if all_hold(self._view.base, claims, self._inquiry.limits.splittings):
+                    self.claims.update(dict.fromkeys(claims))
+                    return
 
     def _union_claims(self, union: UnionPattern, solution: Solution) -> list[Claim]:
         binding = {key: value for key, value in solution.items() if key in union.branches[0].exposed}
-        return self._claims([(each.triples, each) for each in map(self._reading, union.branches)], binding)
+        return self._claims(
+            [(each.triples, each) for each in map(self._inquiry.reading, union.branches)], binding
+        )
 
     def _is_about_things(self, union: UnionPattern) -> bool:
-        triples = [each for pattern in union.branches for each in self._reading(pattern).triples]
+        triples = [each for pattern in union.branches for each in self._inquiry.reading(pattern).triples]
         return not any(is_about_names(each) or isinstance(each.predicate, Variable) for each in triples)
 
-    def _reading(self, pattern: BasicPattern) -> OwlReading:
-        return read_pattern(pattern, self._view.store, self._limits.ontology_depth)
-
     def _match(self, match: Triples, solution: Solution) -> None:
-        inquiry, pattern = self._inquiry, match.pattern
-        if pattern.opaque:
-            return self._note("a pattern with a triple term of RDF 1.2 is not explained.")
-        values: Binding = {**solution}
-        if match.graph is not None:
-            graph = values.get(match.graph, match.graph)
-            return self._quote(pattern, values, [graph] if isinstance(graph, Node) else [], graph)
-        if inquiry.mode == "none":
-            return self._quote(pattern, values, inquiry.asserted_graphs, None)
-        reading = self._reading(pattern)
-        ends = {end for path in pattern.paths for end in (path.subject, path.object)}
-        binding = {key: value for key, value in values.items() if key in pattern.exposed or key in ends}
-        if inquiry.mode == "w3c" or any(isinstance(end, BlankNode) for end in ends):
+        if match.pattern.opaque:
+            self._note("a pattern with a triple term of RDF 1.2 is not explained.")
+        elif match.graph is not None:
+            graph = solution.get(match.graph, match.graph)
+            name = graph if isinstance(graph, Node) else None
+            self._quote(match.pattern, solution, [] if name is None else [name], name)
+        elif self._inquiry.mode == "none":
+            self._quote(match.pattern, solution, self._inquiry.asserted_graphs, None)
+        else:
+            self._certain_match(match.pattern, solution)
+
+    def _certain_match(self, pattern: BasicPattern, solution: Solution) -> None:
+        inquiry = self._inquiry
+        reading = inquiry.reading(pattern)
+        ends = set(path_ends(pattern.paths))
+        binding = {key: value for key, value in solution.items() if key in pattern.exposed or key in ends}
+        if self._w3c or any(isinstance(end, BlankNode) for end in ends):
             found = self._named_match(reading.triples, pattern.paths, reading, binding)
             found = found or self._named_match((), pattern.paths, reading, binding) or {}
-            binding |= {key: value for key, value in found.items() if inquiry.mode == "w3c" or key in ends}
+            binding |= {key: value for key, value in found.items() if self._w3c or key in ends}
         existential = set(unknowns(reading.triples, reading.expressions)) - binding.keys()
         for group in components(reading.triples, existential):
             self._component(group, reading, binding)
         for path in pattern.paths:
             for step in self._steps(path, binding, inquiry.asserted_graphs, inquiry.certain_graphs):
-                self._component([TriplePattern(*_ENDS)], _PLAIN, dict(zip(_ENDS, step, strict=True)))
-        return None
+                self._component([TriplePattern(*_ENDS)], EMPTY_READING, dict(zip(_ENDS, step, strict=True)))
 
     def _quote(
-        self, pattern: BasicPattern, binding: Binding, graphs: Sequence[GraphName], name: object
+        self, pattern: BasicPattern, binding: Binding, graphs: Sequence[GraphName], name: Node | None
     ) -> None:
-        found = self._find(pattern.triples, pattern.paths, _PLAIN, binding, graphs) or binding
+        found = self._find(pattern.triples, pattern.paths, EMPTY_READING, binding, graphs) or binding
         facts = _facts(pattern.triples, found)
         facts += (step for path in pattern.paths for step in self._steps(path, found, graphs))
-        self.quoted.update(dict.fromkeys((fact, name if isinstance(name, Node) else None) for fact in facts))
+        self.quoted.update(dict.fromkeys((fact, name) for fact in facts))
 
     def _steps(self, path: PathPattern, binding: Binding, *tries: Sequence[GraphName]) -> list[Fact]:
         start, end = (binding.get(each, each) for each in (path.subject, path.object))
         if isinstance(start, Term) and isinstance(end, Term):
             for graphs in tries:
-                if (found := steps(self._view.store, graphs, path, start, end, self._deadline)) is not None:
+                found = triples_along(self._view.store, graphs, path, start, end, self._deadline)
+                if found is not None:
                     return [tuple(each) for each in found]
         self._note("the triples along a property path were not found in time, and are not explained.")
         return []
@@ -193,7 +212,8 @@ class Evidence:
         if found is not None:
             facts = _facts(triples, found)
             if not all(isinstance(term, Term) for fact in facts for term in fact):  # a triple term
-                return self.quoted.update(dict.fromkeys((fact, None) for fact in facts))
+                self.quoted.update(dict.fromkeys((fact, None) for fact in facts))
+                return
             self.asserted.update(dict.fromkeys(facts))
         elif set(unknowns(triples, reading.expressions)) - binding.keys():
             found = self._find(triples, (), reading, binding, self._inquiry.certain_graphs)
@@ -202,15 +222,15 @@ class Evidence:
                 dict.fromkeys(found[each] for each in unknowns(triples, reading.expressions))
             )
             binding = {**binding, **{each: found[each] for each in _vocabulary(triples, reading, found)}}
-        return self.claims.update(dict.fromkeys(self._claims([(triples, reading)], binding)))
+        self.claims.update(dict.fromkeys(self._claims([(triples, reading)], binding)))
 
     def _claims(self, branches: Sequence[Branch], binding: Binding) -> list[Claim]:
         """That one of the branches has a match."""
-        cases = Cases(self._view, self._limits.splittings, self._w3c)
+        cases = Cases(self._view, self._inquiry.limits.splittings, self._w3c)
         claims, union = list[Claim](), list[ConjunctiveQuery]()
         for triples, reading in branches:
             atoms = list(triples)
-            for triple, bound in zip(triples, substituted(triples, {**binding}), strict=True):
+            for triple, bound in zip(triples, substituted(triples, binding), strict=True):
                 if not is_about_names(bound):
                     continue
                 if len(branches) == 1 and (claim := related(triple, reading, binding)):
@@ -218,7 +238,7 @@ class Evidence:
                     atoms.remove(triple)
                 else:
                     self._note("the triples about classes, properties or equal names are taken as given.")
-            union += queries(cases, atoms, reading, binding)
+            union += conjunctive_queries(cases, atoms, reading, binding)
         return [*claims, Matches(tuple(union))] if union else claims
 
     def _named_match(
@@ -243,12 +263,7 @@ class Evidence:
         """Values for all the variables and blank nodes, with which the pattern matches in the graphs."""
         lookups = look_up(self._view, [replace(reading, triples=tuple(triples))], self._w3c)
         matcher = Matcher(self._view, lookups.tables, self._w3c)
-        ends = (
-            end
-            for path in paths
-            for end in (path.subject, path.object)
-            if isinstance(end, Variable | BlankNode)
-        )
+        ends = (end for end in path_ends(paths) if isinstance(end, Variable | BlankNode))
         variables = {matcher.term(each): each for each in (*unknowns(triples, reading.expressions), *ends)}
         results = self._view.store.query(
             f"SELECT * {{ {matcher.text(triples)} {matcher.paths(paths)} }}",
@@ -256,7 +271,7 @@ class Evidence:
             named_graphs=[self._view.tables.name],
             substitutions={key: binding[each] for key, each in variables.items() if each in binding},  # type: ignore[misc]
         )
-        for solution in solutions(results):
+        for solution in as_solutions(results):
             return {
                 **{variables[key]: value for key, value in solution.items() if key in variables},
                 **binding,
@@ -265,13 +280,13 @@ class Evidence:
 
 
 def _facts(triples: Sequence[TriplePattern], match: Binding) -> list[Fact]:
-    return [(each.subject, each.predicate, each.object) for each in substituted(triples, {**match})]  # type: ignore[misc]
+    return [(each.subject, each.predicate, each.object) for each in substituted(triples, match)]  # type: ignore[misc]
 
 
 def _vocabulary(triples: Sequence[TriplePattern], reading: OwlReading, match: Binding) -> list[PatternTerm]:
     """The variables that stand for a class, a property or a name rather than for a thing."""
     found: list[PatternTerm] = []
-    for triple, bound in zip(triples, substituted(triples, {**match}), strict=True):
+    for triple, bound in zip(triples, substituted(triples, match), strict=True):
         found.append(triple.predicate)
         if is_about_names(bound):
             found += (triple.subject, triple.object)

@@ -3,18 +3,18 @@
 from functools import partial
 
 from omq_sparql.answering.view import View
+from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation, Statement
-from omq_sparql.explaining.minimising.contraction import Deadline
-from omq_sparql.explaining.minimising.expansion import isolate
+from omq_sparql.explaining.minimising.expansion import expand_and_contract
 from omq_sparql.explaining.minimising.parts import Parts, Whole
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.explaining.row.claims import all_hold
 from omq_sparql.explaining.row.given import row_text
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution
 from omq_sparql.explaining.why.evidence import Evidence, Fact
-from omq_sparql.explaining.wording import MOST_STATEMENTS, Wording
+from omq_sparql.explaining.wording import Wording, triple_text
 from omq_sparql.owl.rendering import Names
-from omq_sparql.rdf.vocabulary import RDF, Node, Term
+from omq_sparql.rdf.vocabulary import Node, Term
 
 
 def why(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> Explanation:
@@ -38,23 +38,19 @@ def _justify(
     """The statements, and why they may not be minimal."""
     whole, claims, terms = Whole(view.base), list(evidence.claims), view.terms
     constants = dict.fromkeys(each for claim in claims for each in claim.constants)
-    goal = partial(all_hold, claims=claims, limit=inquiry.answerer.settings.limits.splittings)
+    goal = partial(all_hold, claims=claims, limit=inquiry.limits.splittings)
     trial = Trial(whole, goal, [each for each in constants if isinstance(each, Node)])
     names = set[Node]().union(*(claim.names for claim in claims))
     seeds = terms.ids(each for each in (*constants, *evidence.involved) if isinstance(each, Term))
     hints = terms.ids(term for fact in evidence.asserted for term in fact).reshape(-1, 3)
-    found = isolate(whole, trial, names, whole.names_of(seeds), deadline, Parts(hints))
-    if not found or len(found.parts) > MOST_STATEMENTS:
+    found = expand_and_contract(whole, trial, names, whole.names_of(seeds), deadline, Parts(hints))
+    if not found:
         cause = f" within {deadline}" if deadline.passed else ""
         return (), f"the statements that it follows from could not be singled out{cause}."
-    statements = Wording(whole, inquiry.names).statements(found.parts)
-    return (
-        statements,
-        None if found.minimal else f"these are the fewest found within {deadline}. They may not be minimal.",
-    )
+    caveat = f"these are the fewest found within {deadline}. They may not be minimal."
+    return Wording(whole, inquiry.names).statements(found.parts), None if found.minimal else caveat
 
 
 def _quotation(names: Names, fact: Fact, graph: Term | None) -> Statement:
-    subject, predicate, value = map(names.term, fact)
-    text = f"{subject} {'a' if fact[1] == RDF.type else predicate} {value}"
+    text = triple_text(names, *fact)
     return Statement("fact", text if graph is None else f"GRAPH {names.term(graph)} {{ {text} }}")

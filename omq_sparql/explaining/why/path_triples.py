@@ -6,13 +6,14 @@ import numpy as np
 from pyoxigraph import Quad, Store, Triple, Variable
 
 from omq_sparql.datalog.relations import Flags
-from omq_sparql.explaining.minimising.contraction import Deadline, shrink
+from omq_sparql.explaining.deadline import Deadline
+from omq_sparql.explaining.minimising.contraction import contract
 from omq_sparql.rdf.vocabulary import Node, Term
 from omq_sparql.sparql.syntax import PathPattern
 from omq_sparql.store.export import GraphName
 
 
-def steps(
+def triples_along(
     store: Store, graphs: Sequence[GraphName], path: PathPattern, start: Term, end: Term, deadline: Deadline
 ) -> list[Triple] | None:
     """None if there are none in these graphs, or if time runs out."""
@@ -53,7 +54,7 @@ def _fewest(
     def kept(keep: Flags) -> list[Triple]:
         return [triples[each] for each in np.flatnonzero(keep)]
 
-    return kept(shrink(len(triples), [np.arange(len(triples))], lambda keep: lead(kept(keep)), deadline)[0])
+    return kept(contract(len(triples), [np.arange(len(triples))], lambda keep: lead(kept(keep)), deadline)[0])
 
 
 def _route(routes: dict[Term, tuple[Term, Triple] | None], end: Term) -> list[Triple]:

@@ -8,20 +8,27 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Variable
 
 from omq_sparql.answering.cases import Cases
 from omq_sparql.answering.owl_patterns import OwlReading
-from omq_sparql.answering.translation import Binding, components, is_about_names, unknowns
+from omq_sparql.answering.translation import components, is_about_names, unknowns
 from omq_sparql.answering.view import View
+from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation
-from omq_sparql.explaining.minimising.contraction import Deadline
 from omq_sparql.explaining.minimising.parts import Whole
-from omq_sparql.explaining.row.claims import Matches, Related, all_hold, queries, related, substituted
+from omq_sparql.explaining.row.claims import (
+    Matches,
+    Related,
+    all_hold,
+    conjunctive_queries,
+    related,
+    substituted,
+)
 from omq_sparql.explaining.row.conjuncts import Condition, all_conjuncts, computed, exists
 from omq_sparql.explaining.row.given import row_text
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution
 from omq_sparql.explaining.why_not.alternatives import RENAMED, Alternative, alternatives
-from omq_sparql.explaining.why_not.countermodels import Refutation, refute, separate
-from omq_sparql.explaining.why_not.interpretation import Thing
-from omq_sparql.explaining.why_not.missing_closures import closings
-from omq_sparql.explaining.why_not.narration import Scene
+from omq_sparql.explaining.why_not.countermodels import Countermodel, find_countermodel, separate
+from omq_sparql.explaining.why_not.interpretation import Interpretation, Thing
+from omq_sparql.explaining.why_not.missing_closures import missing_closures
+from omq_sparql.explaining.why_not.narration import Narrator
 from omq_sparql.explaining.wording import Wording, listing
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.owl.rendering import render
@@ -29,7 +36,7 @@ from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, is_built_in
 from omq_sparql.sparql.outline import Select
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
-# Up to this size every predicate is tried closed, and beyond it only those that the scene shows.
+# Up to this size every predicate is tried closed, and beyond it only those that the narration shows.
 _FEW_TERMS, _FEW_PREDICATES = 2000, 30
 
 
@@ -47,7 +54,7 @@ def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> 
         found = replace(found, notes=("reasoning is off, and no asserted triples match.",))
     else:
         found = Absence(inquiry, view, row, deadline).explain(found)
-    notes = [*found.notes, *_strangers(inquiry, row)]
+    notes = [*found.notes, *_unknown_names(inquiry, row)]
     notes += (
         f"the status is incomplete, so the row may still be certain: {each}" for each in inquiry.reasons
     )
@@ -78,7 +85,7 @@ def _conditions(select: Select) -> Iterator[Condition]:
             yield from _conditions(part)
 
 
-def _strangers(inquiry: Inquiry, row: Solution) -> Iterator[str]:
+def _unknown_names(inquiry: Inquiry, row: Solution) -> Iterator[str]:
     """A name that is found nowhere is most often a slip of the pen."""
     triples = (each for pattern in inquiry.query.patterns for each in pattern.triples)
     written = (term for each in triples for term in (each.subject, each.predicate, each.object))
@@ -96,8 +103,7 @@ class Absence:
 
     def __init__(self, inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> None:
         self._inquiry, self._row, self._deadline = inquiry, row, deadline
-        self._binding: Binding = {**row}
-        self._whole, self._limits = Whole(view.base), inquiry.answerer.settings.limits
+        self._whole, self._limits = Whole(view.base), inquiry.limits
         self._wording = Wording(self._whole, inquiry.names)
         self._cases = Cases(view, self._limits.splittings, inquiry.mode == "w3c")
         self._texts: dict[Matches | Related, str] = {}
@@ -105,47 +111,45 @@ class Absence:
         self._open = [each for each in alternatives(inquiry, row) if self._is_open(each)]
         self._claims = list(map(self._matches, self._open))
 
-    def refutation(self) -> Refutation | None:
-        return refute(self._whole.base, self._claims, self._limits.splittings) if all(self._claims) else None
+    def countermodel(self) -> Countermodel | None:
+        if not all(self._claims):  # an alternative needs nothing that a model could deny
+            return None
+        return find_countermodel(self._whole.base, self._claims, self._limits.splittings)
 
     def explain(self, found: Explanation) -> Explanation:
         notes = [f"{self._texts[each]} does not follow." for each in self._unrelated]
         if not self._open:
             return self._with_outsider(replace(found, notes=tuple(notes)), self._unrelated[0])
-        if not (refutation := self.refutation()):
+        if not (countermodel := self.countermodel()):
             return replace(found, notes=(*notes, self._without_model()))
-        failing = refutation.failing
+        model, failing = countermodel.model, countermodel.failing
         names = set[Node]().union(*(each.names for each in failing))
         steps = max((len(query.edges) for each in failing for query in each.union), default=0)
-        scene = Scene(self._whole, refutation.world, self._wording, names, max(steps, 1))
-        scene.prefer(each for claim in failing for each in claim.constants)
-        lines = scene.describe(self._focus(refutation)) + [self._texts[each] for each in failing]
-        candidates = [*scene.guessed]
-        if len(self._whole.terms) <= _FEW_TERMS and len(refutation.world.predicates) <= _FEW_PREDICATES:
-            candidates += filter(None, map(refutation.world.symbols.name, refutation.world.predicates))
-        suggestions, late = closings(
-            self._inquiry,
-            self._whole,
-            self._row,
-            refutation.world,
-            candidates,
-            self._may_hold,
-            self._deadline,
+        narrator = Narrator(self._whole, model, self._wording, names, max(steps, 1))
+        narrator.prefer(each for claim in failing for each in claim.constants)
+        lines = narrator.describe(self._focus(countermodel)) + [self._texts[each] for each in failing]
+        candidates = self._closable(model, narrator)
+        suggestions, late = missing_closures(
+            self._inquiry, self._whole, self._row, model, candidates, self._may_hold, self._deadline
         )
-        notes += (*late, *self._caveats(refutation))
+        notes += (*late, *self._caveats(countermodel))
         return replace(found, countermodel=tuple(lines), suggestions=tuple(suggestions), notes=tuple(notes))
+
+    def _closable(self, model: Interpretation, narrator: Narrator) -> list[Node]:
+        found = [*narrator.guessed]
+        if len(self._whole.terms) <= _FEW_TERMS and len(model.predicates) <= _FEW_PREDICATES:
+            found += filter(None, map(model.symbols.name, model.predicates))
+        return found
 
     def _may_hold(self, base: KnowledgeBase) -> bool:
         if len(self._claims) == 1:
             return all_hold(base, self._claims[0], self._limits.splittings)
-        return refute(base, self._claims, self._limits.splittings) is None
+        return find_countermodel(base, self._claims, self._limits.splittings) is None
 
     def _is_open(self, alternative: Alternative) -> bool:
         reading = alternative.reading
-        for triple, bound in zip(
-            reading.triples, substituted(reading.triples, {**self._binding}), strict=True
-        ):
-            claim = is_about_names(bound) and related(triple, reading, self._binding)
+        for triple, bound in zip(reading.triples, substituted(reading.triples, self._row), strict=True):
+            claim = is_about_names(bound) and related(triple, reading, self._row)
             if claim and not claim.holds(self._whole.base):
                 self._texts[claim] = self._text([triple], reading)
                 self._unrelated.append(claim)
@@ -154,10 +158,11 @@ class Absence:
 
     def _matches(self, alternative: Alternative) -> list[Matches]:
         reading, found = alternative.reading, []
-        free = set(unknowns(reading.triples, reading.expressions)) - self._binding.keys()
+        free = set(unknowns(reading.triples, reading.expressions)) - self._row.keys()
         for group in components(reading.triples, free):
-            if not all(map(is_about_names, substituted(group, {**self._binding}))):
-                found.append(claim := Matches(tuple(queries(self._cases, group, reading, self._binding))))
+            if not all(map(is_about_names, substituted(group, self._row))):
+                claim = Matches(tuple(conjunctive_queries(self._cases, group, reading, self._row)))
+                found.append(claim)
                 lead = "nothing matches" if free.intersection(unknowns(group)) else "it is not true that"
                 self._texts[claim] = f"{lead} {self._text(group, reading)}"
         return found
@@ -172,28 +177,28 @@ class Absence:
                 if term in reading.expressions:
                     return f"({render(reading.expressions[term], names)})"
                 return f"_:{blanks.index(term) + 1}" if len(triples) > 1 else "[]"
-            value = self._binding.get(term, term)
+            value = self._row.get(term, term)
             return str(value).partition(RENAMED)[0] if isinstance(value, Variable) else names.term(value)
 
         def verb(term: PatternTerm) -> str:
-            return "a" if self._binding.get(term, term) == RDF.type else word(term)
+            return "a" if self._row.get(term, term) == RDF.type else word(term)
 
         return " . ".join(
             f"{word(each.subject)} {verb(each.predicate)} {word(each.object)}" for each in triples
         )
 
-    def _focus(self, refutation: Refutation) -> Iterable[Thing]:
+    def _focus(self, countermodel: Countermodel) -> Iterable[Thing]:
         """The individuals of the failing claims; or where they have none, a few that come close."""
-        constants = (each for claim in refutation.failing for each in claim.constants)
+        constants = (each for claim in countermodel.failing for each in claim.constants)
         if found := [
             self._whole.base.facts.constant(each) for each in constants if not isinstance(each, Literal)
         ]:
             return found
-        symbols = self._whole.symbols(name for claim in refutation.failing for name in claim.names)
+        symbols = self._whole.symbols(name for claim in countermodel.failing for name in claim.names)
         return [
             each
             for symbol in sorted(symbols)
-            for each in refutation.world.extension(symbol).rows[:1, 0].tolist()
+            for each in countermodel.model.extension(symbol).rows[:1, 0].tolist()
         ]
 
     def _with_outsider(self, found: Explanation, claim: Related) -> Explanation:
@@ -201,19 +206,19 @@ class Absence:
         if claim.predicate in (RDFS.subPropertyOf, OWL.equivalentProperty):
             return found
         for sub, sup in claim.inclusions(base) or ():
-            if (refutation := separate(base, sub, sup)) and (outsider := refutation.outsider) is not None:
-                scene = Scene(self._whole, refutation.world, self._wording, claim.names, 1)
-                lines = scene.describe([outsider])
+            if (countermodel := separate(base, sub, sup)) and (outsider := countermodel.outsider) is not None:
+                narrator = Narrator(self._whole, countermodel.model, self._wording, claim.names, 1)
+                lines = narrator.describe([outsider])
                 lines.append(
-                    f"{scene.name(outsider)} is in {render(sub, names)}, but not in {render(sup, names)}"
+                    f"{narrator.name(outsider)} is in {render(sub, names)}, but not in {render(sup, names)}"
                 )
                 return replace(
-                    found, countermodel=tuple(lines), notes=(*found.notes, *self._caveats(refutation))
+                    found, countermodel=tuple(lines), notes=(*found.notes, *self._caveats(countermodel))
                 )
         return found
 
-    def _caveats(self, refutation: Refutation) -> Iterator[str]:
-        for text in sorted({each.describe(self._inquiry.names) for each in refutation.caveats}):
+    def _caveats(self, countermodel: Countermodel) -> Iterator[str]:
+        for text in sorted({each.describe(self._inquiry.names) for each in countermodel.caveats}):
             if text not in self._inquiry.reasons:
                 yield f"the model may fall short elsewhere: {text}"
 
@@ -224,7 +229,7 @@ class Absence:
         if unbound or inquiry.mode == "w3c":
             variables = listing(sorted(map(str, unbound))) or "each blank node"
             causes.append(f"{variables} must have one name in all models")
-        for match in dict.fromkeys(each for alternative in self._open for each in alternative.asserted_only):
+        for match in dict.fromkeys(each for alternative in self._open for each in alternative.left_out):
             kind = "certain triples between names" if match.graph is None else "asserted triples of the graph"
             causes.append(f"{inquiry.excerpt(match.span)} must match {kind}")
         causes += (f"the row must pass {inquiry.excerpt(each.span)}" for each in _conditions(inquiry.top))

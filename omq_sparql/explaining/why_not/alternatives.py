@@ -5,25 +5,25 @@ from dataclasses import dataclass, field, replace
 
 from pyoxigraph import Variable
 
-from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
-from omq_sparql.explaining.row.claims import substituted
+from omq_sparql.answering.owl_patterns import OwlReading
+from omq_sparql.explaining.row.claims import EMPTY_READING, substituted
 from omq_sparql.explaining.row.conjuncts import Condition, Conjunct, assigned, computed, conjuncts, exists
 from omq_sparql.explaining.row.inquiry import Inquiry
 from omq_sparql.sparql.outline import Filter, Group, Optional, Part, Select, Triples, Union
 from omq_sparql.sparql.syntax import PatternTerm
 
 RENAMED = "·"  # and a number after it keep the variables of a subquery apart from others
-_MOST = 64
+_MOST = 64  # alternatives; a part that would make more is left out
 
 
 @dataclass(frozen=True)
 class Alternative:
     """Triples that must all match. What else the row needs is left out, so refuting them refutes it."""
 
-    reading: OwlReading = field(default_factory=lambda: OwlReading((), {}, frozenset()))
+    reading: OwlReading = field(default_factory=lambda: EMPTY_READING)
     variables: frozenset[Variable] = frozenset()  # all that it can bind
     named: frozenset[Variable] = frozenset()  # those of them that need a name
-    asserted_only: tuple[Triples, ...] = ()  # under GRAPH, or with paths
+    left_out: tuple[Triples, ...] = ()  # under GRAPH, or with paths or triple terms
 
     def __add__(self, other: "Alternative") -> "Alternative":
         mine, theirs = self.reading, other.reading
@@ -33,7 +33,7 @@ class Alternative:
             ),
             self.variables | other.variables,
             self.named | other.named,
-            self.asserted_only + other.asserted_only,
+            self.left_out + other.left_out,
         )
 
 
@@ -80,11 +80,11 @@ class _Unfolder:
         return [Alternative()]
 
     def _match(self, match: Triples, renamed: Mapping[PatternTerm, Variable]) -> Alternative:
-        pattern, answerer = match.pattern, self._inquiry.answerer
+        pattern = match.pattern
         variables = frozenset(renamed.get(each, each) for each in match.variables)
         if match.graph is not None or pattern.opaque:
-            return Alternative(variables=variables, asserted_only=(match,))
-        reading = read_pattern(pattern, answerer.store, answerer.settings.limits.ontology_depth)
+            return Alternative(variables=variables, left_out=(match,))
+        reading = self._inquiry.reading(pattern)
         reading = replace(reading, triples=tuple(substituted(reading.triples, renamed)))
         named = (each for each in match.variables if each in pattern.exposed or self._inquiry.mode == "w3c")
         return Alternative(

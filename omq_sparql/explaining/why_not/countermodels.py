@@ -8,7 +8,7 @@ from omq_sparql.engines.lazy.challenges import Challenge
 from omq_sparql.engines.lazy.search import Search
 from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.explaining.row.claims import Matches, compile_claims
-from omq_sparql.explaining.why_not.interpretation import Thing, World
+from omq_sparql.explaining.why_not.interpretation import Interpretation, Thing
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.modules import reachable
@@ -17,14 +17,16 @@ from omq_sparql.owl import model as owl
 
 
 @dataclass(frozen=True)
-class Refutation:
-    world: World
+class Countermodel:
+    model: Interpretation
     caveats: frozenset[Caveat]  # why it may not be a model
     failing: tuple[Matches, ...] = ()
-    outsider: Thing | None = None
+    outsider: Thing | None = None  # in the one class and outside the other, for `separate`
 
 
-def refute(base: KnowledgeBase, alternatives: Sequence[Sequence[Matches]], limit: int) -> Refutation | None:
+def find_countermodel(
+    base: KnowledgeBase, alternatives: Sequence[Sequence[Matches]], limit: int
+) -> Countermodel | None:
     """A model in which a claim of each alternative fails; None if there is none."""
     claims = list(dict.fromkeys(claim for each in alternatives for claim in each))
     theory, propositions, rules = compile_claims(base, claims, limit)
@@ -32,23 +34,23 @@ def refute(base: KnowledgeBase, alternatives: Sequence[Sequence[Matches]], limit
     rules += (Rule((), tuple(Atom(goals[claim]) for claim in each), "the query") for each in alternatives)
     search = _search(base, theory, propositions, rules)
     try:
-        world = World(base, search, search.any_model())
+        model = Interpretation(base, search, search.any_model())
     except Unsatisfiable:
         return None
-    failing = tuple(claim for claim, goal in goals.items() if not world.extension(goal))
-    return Refutation(world, frozenset(search.caveats), failing)
+    failing = tuple(claim for claim, goal in goals.items() if not model.extension(goal))
+    return Countermodel(model, frozenset(search.caveats), failing)
 
 
-def separate(base: KnowledgeBase, sub: owl.ClassExpression, sup: owl.ClassExpression) -> Refutation | None:
+def separate(base: KnowledgeBase, sub: owl.ClassExpression, sup: owl.ClassExpression) -> Countermodel | None:
     """A model with a member of one class that is outside the other."""
     theory = base.theory.fork()
     inside, outside = theory.stronger(sub), frozenset({theory.weaker(sup)})
     demand = theory.symbols.helper("demand", inside, outside, arity=0)
     search = _search(base, theory, [inside, *outside], [])
-    for model in search.meet({demand: Challenge(frozenset({inside}), outside)}):
-        if demand in model.strategy.demands:
-            world = World(base, search, model)
-            return Refutation(world, frozenset(search.caveats), outsider=world.demanded(demand))
+    for found in search.meet({demand: Challenge(frozenset({inside}), outside)}):
+        if demand in found.strategy.demands:
+            model = Interpretation(base, search, found)
+            return Countermodel(model, frozenset(search.caveats), outsider=model.demanded(demand))
     return None
 
 

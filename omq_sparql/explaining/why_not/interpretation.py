@@ -49,7 +49,7 @@ class Witness:
     target: Thing | Literal | None  # None: a data value that occurs nowhere else
 
 
-class World:
+class Interpretation:
     """Individuals go by their least names. Edges that chains add through witnesses are left implicit."""
 
     def __init__(self, base: KnowledgeBase, search: Search, model: Model) -> None:
@@ -65,10 +65,9 @@ class World:
     @cached_property
     def predicates(self) -> list[int]:
         """The user's classes and properties that the search has looked at."""
-        used = {
-            *signature(self._search.rewriting.program.statements),
-            *(a.predicate for r in self._search.rewriting.rules for a in r.atoms()),
-        }
+        rewriting = self._search.rewriting
+        used = {atom.predicate for rule in rewriting.rules for atom in rule.atoms()}
+        used.update(signature(rewriting.program.statements))
         return [
             each for each in sorted(used - {THING, NOTHING}) if isinstance(self.symbols.name(each), NamedNode)
         ]
@@ -120,7 +119,7 @@ class World:
         return (edges if role > 0 else edges.inverse).successors(np.array([individual]))[1]
 
     def loops(self, thing: Unnamed) -> set[Role]:
-        """The roles that lead from it to itself."""
+        """The roles that lead from it to itself. Only a check of the whole model needs them."""
         core = self._search.rewriting.program
         own = (each.role for each in core.statements if isinstance(each, Loop) and each.concept in thing.type)
         return {abs(role) for each in own for role in core.roles.above(each)}

@@ -7,11 +7,11 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InconsistentError
-from omq_sparql.explaining.minimising.contraction import Deadline
-from omq_sparql.explaining.minimising.parts import NO_FACTS, NOTHING, Whole
-from omq_sparql.explaining.minimising.trial import changed
+from omq_sparql.explaining.deadline import Deadline
+from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution
-from omq_sparql.explaining.why_not.interpretation import World
+from omq_sparql.explaining.what_if import edited
+from omq_sparql.explaining.why_not.interpretation import Interpretation
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.rdf.vocabulary import Node, is_built_in
@@ -19,11 +19,11 @@ from omq_sparql.rdf.vocabulary import Node, is_built_in
 _VALUES = {Closure.ASSERTED: "true", Closure.ENTAILED: "omq:entailed"}
 
 
-def closings(
+def missing_closures(
     inquiry: Inquiry,
     whole: Whole,
     row: Solution,
-    world: World,
+    model: Interpretation,
     candidates: Iterable[Node],
     may_hold: Callable[[KnowledgeBase], bool],
     deadline: Deadline,
@@ -34,11 +34,11 @@ def closings(
         if not isinstance(iri, NamedNode) or iri in whole.ontology.closures or is_built_in(iri):
             continue
         for kind, value in _VALUES.items():
-            if kind is Closure.ASSERTED and world.is_derived(iri):
+            if kind is Closure.ASSERTED and model.is_derived(iri):
                 continue
             if deadline.passed:
                 return suggestions, [f"not every closure could be tried within {deadline}."]
-            if base := changed(whole, NO_FACTS, NOTHING, [(iri, kind)]):
+            if base := edited(whole, closures={iri: kind}):
                 if may_hold(base) and _gives(inquiry, row, iri, kind):
                     name = inquiry.names.term(iri)
                     suggestions.append(f"close {name}: {name} omq:closed {value}")

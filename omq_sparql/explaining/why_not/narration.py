@@ -8,7 +8,7 @@ import numpy as np
 from pyoxigraph import Literal
 
 from omq_sparql.explaining.minimising.parts import Whole, names_in
-from omq_sparql.explaining.why_not.interpretation import Thing, Unnamed, Witness, World
+from omq_sparql.explaining.why_not.interpretation import Interpretation, Thing, Unnamed, Witness
 from omq_sparql.explaining.wording import Wording, listing
 from omq_sparql.logic.symbols import Role
 from omq_sparql.rdf.vocabulary import Node, Term
@@ -20,13 +20,13 @@ _CLASSES = 6
 _DEPTH = 3
 
 
-class Scene:
+class Narrator:
     """Walks out from some things, along the properties that are near the query's own."""
 
     def __init__(
-        self, whole: Whole, world: World, wording: Wording, names: Collection[Node], steps: int
+        self, whole: Whole, model: Interpretation, wording: Wording, names: Collection[Node], steps: int
     ) -> None:
-        self._world, self._wording, self._symbols, self._steps = world, wording, world.symbols, steps
+        self._model, self._wording, self._symbols, self._steps = model, wording, model.symbols, steps
         self._asked, self._near = set(names), _near(whole, names)
         self._labels: dict[Unnamed, str] = {}
         self._constant, self._preferred = whole.base.facts.constant, dict[int, str]()
@@ -78,28 +78,28 @@ class Scene:
         self.guessed.update({name: None for each in predicates if (name := self._symbols.name(each))})
 
     def _classes(self, thing: Thing) -> list[str]:
-        every = self._world.classes(thing)
+        every = self._model.classes(thing)
         chosen = every
         if not isinstance(thing, Unnamed):
-            chosen = [each for each in every if not self._world.settled(each).holds(np.array([thing]))[0]]
+            chosen = [each for each in every if not self._model.settled(each).holds(np.array([thing]))[0]]
         near = [each for each in every if self._symbols.name(each) in self._near]
         self._guess(each for each in chosen if each in near or isinstance(thing, Unnamed))
         shown = near or chosen
         if len(shown) > _LISTED:
-            shown = self._world.narrowest(shown)
+            shown = self._model.narrowest(shown)
         shown = sorted(shown, key=lambda each: (each not in chosen, self._word(each)))
         return list(map(self._word, shown[:_CLASSES]))
 
     def _edges(self, individual: int, depth: int, reached: list[Thing]) -> Iterator[str]:
         """From the things of the row, edges lead out. Inwards, only those that the query asks for."""
-        world, symbols = self._world, self._symbols
-        roles = [each for each in world.predicates if symbols.arity(each) == 2]
+        model, symbols = self._model, self._symbols
+        roles = [each for each in model.predicates if symbols.arity(each) == 2]
         asked = [each for each in roles if symbols.name(each) in self._asked]
         near = [each for each in roles if symbols.name(each) in self._near and each not in asked]
         inwards = [-each for each in asked if not symbols.is_data(each)]
         for role in (*asked, *(() if depth else (*near, *inwards))):
-            others = world.neighbours(individual, role)
-            settled = world.settled(abs(role))
+            others = model.neighbours(individual, role)
+            settled = model.settled(abs(role))
             if len(others) > len(
                 (settled if role > 0 else settled.inverse).successors(np.array([individual]))[1]
             ):
@@ -120,7 +120,7 @@ class Scene:
             names = set(map(self._symbols.name, witness.roles))
             return 0 if names & self._asked else 1 if names & self._near else 2
 
-        found = sorted(self._world.witnesses(thing), key=rank) if depth < _DEPTH else []
+        found = sorted(self._model.witnesses(thing), key=rank) if depth < _DEPTH else []
         return [each for each in found if rank(each) < 2][:_LISTED]
 
     def _witness(self, thing: Thing, witness: Witness, depth: int) -> str:

@@ -1,0 +1,88 @@
+"""Countermodels, missing closures, and rows that the query itself discards."""
+
+import pytest
+
+from omq_sparql.explaining import explain
+from tests.explaining.support import ATTENDS, COURSES, ask, knowing, question
+
+
+@pytest.mark.parametrize(
+    ("query", "row", "cause"),
+    [
+        ("SELECT ?x { ?x :weight ?w FILTER(?w > 9) }", {"x": ":tom"}, "does not pass FILTER(?w > 9)"),
+        ("SELECT ?x { ?x a :Cat MINUS { ?x a :Lion } }", {"x": ":leo"}, "does not pass MINUS { ?x a :Lion }"),
+        ("SELECT ?x { ?x a :Cat } ORDER BY ?x LIMIT 1", {"x": ":tom"}, "lost in ORDER BY ?x LIMIT 1"),
+        ("SELECT (COUNT(*) AS ?n) { ?x a :Cat }", {"n": "3"}, "?n = 2"),
+        ("SELECT ?x { ?x :eats ?y } ORDER BY ?y", {"x": ":leo"}, "?y must have one name"),
+        ("ASK { :zoo :in+ :leo }", {}, ":zoo :in+ :leo must match certain triples"),
+        ("SELECT ?x { GRAPH :g { ?x :signed :form } }", {"x": ":leo"}, "asserted triples of the graph"),
+        ("ASK { :knows rdfs:subPropertyOf :feeds }", {}, "does not follow"),
+    ],
+)
+def test_a_row_that_the_query_itself_discards(zoo, query, row, cause):
+    explanation = zoo(query, **row)
+    assert (explanation.kind, explanation.countermodel) == ("non-answer", ())
+    assert any(cause in note for note in explanation.notes), explanation
+
+
+@pytest.mark.parametrize(
+    ("query", "row", "lines"),
+    [
+        (
+            "SELECT ?x { ?x a :Cat }",
+            {"x": ":rex"},
+            [":rex is a :Dog and a :Pet", "it is not true that :rex a :Cat"],
+        ),
+        (
+            "SELECT * { ?x a :Cat OPTIONAL { ?x :eats ?y } }",
+            {"x": ":leo", "y": ":tom"},
+            [":leo :eats a :Food that has no name"],
+        ),
+        (
+            "SELECT ?x { { ?x a :Dog } UNION { ?x a :Food } }",
+            {"x": ":leo"},
+            ["it is not true that :leo a :Dog", "it is not true that :leo a :Food"],
+        ),
+        ("SELECT ?x { { SELECT ?x { ?x :feeds ?y } } }", {"x": ":leo"}, ["nothing matches :leo :feeds ?y"]),
+        ("SELECT ?x { ?x a :Lion, :Dog }", {}, ["nothing matches ?x a :Lion . ?x a :Dog"]),
+        ("ASK { :leo :eats [ a :Cat ] }", {}, ["nothing matches :leo :eats _:1 . _:1 a :Cat"]),
+        ("ASK { :Cat rdfs:subClassOf :Lion }", {}, ["#1 is in :Cat, but not in :Lion"]),
+    ],
+)
+def test_a_missing_row_gets_a_countermodel(zoo, query, row, lines):
+    explanation = zoo(query, **row)
+    assert explanation.kind == "non-answer"
+    assert set(lines) <= set(explanation.countermodel), explanation
+
+
+def test_the_course_example_without_its_closure():
+    answerer = knowing(COURSES)
+    row = {"student": ":ann", "course": ":databases"}
+    explanation = explain(answerer, question(answerer, ATTENDS), row)
+    assert ":ann :attends a :Course that has no name" in explanation.countermodel
+    assert explanation.suggestions == ("close :Course: :Course omq:closed true",)
+    assert not list(answerer.run(answerer.plan(question(answerer, ATTENDS)))), (
+        "the trial left inferences behind"
+    )
+
+
+def test_no_closure_is_suggested_for_a_row_that_a_filter_would_drop():
+    query = "SELECT * { ?student :attends ?course FILTER(?course != :databases) }"
+    assert ask(COURSES, query, student=":ann", course=":databases").suggestions == ()
+
+
+def test_an_endless_model_is_told_in_a_few_lines():
+    data = ":P rdfs:subClassOf [ owl:onProperty :parent ; owl:someValuesFrom :P ] . :a a :P ."
+    assert ask(data, "ASK { :a :parent :a }").countermodel[1:3] == (
+        ":a :parent a :P that has no name (#1)",
+        "#1 :parent another thing like #1, and so on without end",
+    )
+
+
+def test_an_incomplete_status_is_passed_on():
+    explanation = ask("<urn:o> owl:imports <urn:absent> . :a a :A . :b a :B .", "ASK { :a a :B }")
+    assert "may still be certain" in explanation.notes[0]
+
+
+def test_an_unknown_name_is_pointed_out(zoo):
+    assert ":loe occurs nowhere in the data or the axioms." in zoo("SELECT ?x { ?x a :Cat }", x=":loe").notes
