@@ -43,14 +43,16 @@ class Options:
                 raise InputError(f"there is no {each.name} {value!r}; choose one of {', '.join(choices)}")
 
     @staticmethod
-    def of(keywords: Mapping[str, Any]) -> Options:
-        """From the keywords of a call. None is the default, and one name may stand for a list of them."""
+    def of(keywords: Mapping[str, Any], others: str) -> Options:
+        """From the keywords of a call that also takes `others`. One name may stand for a list of them."""
         defaults = {each.name: each.default for each in fields(Options)}
         values: dict[str, Any] = {}
         for name, value in keywords.items():
             if name not in defaults:
-                raise TypeError(f"there is no option {name!r}; the options are {', '.join(defaults)}")
-            if value is not None:
+                raise TypeError(
+                    f"there is no option {name!r}; the options are {', '.join(defaults)}, {others}"
+                )
+            if value or (value is not None and isinstance(defaults[name], bool | str)):
                 values[name] = _listed(value) if isinstance(defaults[name], tuple) else value
         return Options(**values)
 

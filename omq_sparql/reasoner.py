@@ -42,7 +42,7 @@ class Reasoner:
         imports: Mapping[str, File] | None = None,
         **options: Any,
     ) -> None:
-        settings = Settings.extending(Options.of(options))
+        settings = Settings.extending(Options.of(options, "data and imports"))
         mapped = {iri: Path(file) for iri, file in (imports or {}).items()}
         self._answerer = load(Sources([Path(file) for file in files], data, mapped), settings)
         self._lock = RLock()

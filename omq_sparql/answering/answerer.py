@@ -17,7 +17,7 @@ from pyoxigraph import (
 from omq_sparql.answering.pipeline import rewrite_query
 from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.answering.view import View
-from omq_sparql.engines import REWRITERS
+from omq_sparql.engines import FIXED_ENGINES
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import InconsistentError, LimitError, QueryError
 from omq_sparql.knowledge.base import KnowledgeBase
@@ -126,8 +126,8 @@ class Answerer:
         return view
 
     def _open(self, export: Export) -> KnowledgeBase:
-        rewriter = REWRITERS.get(self.settings.engine)
-        solve = partial(rewriter.solve, limits=self.settings.limits) if rewriter else None
+        engine = FIXED_ENGINES.get(self.settings.engine)
+        solve = partial(engine.solve, limits=self.settings.limits) if engine else None
         try:
             with stage("Checking that the data fits the axioms"):
                 return KnowledgeBase.open(self.terminology, export, self.settings.optimisations, solve)

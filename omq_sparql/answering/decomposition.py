@@ -90,10 +90,10 @@ def _is_undetermined(base: KnowledgeBase, triple: TriplePattern, reading: OwlRea
     if triple.predicate == RDF.type and isinstance(triple.object, Variable | BlankNode):
         return bool(base.cones.undetermined)
     query = conjunctive_query([triple], (), {}, {})
-    return query is not None and has_cases(base, query)
+    return query is not None and is_disjunctive(base, query)
 
 
-def has_cases(base: KnowledgeBase, query: ConjunctiveQuery) -> bool:
+def is_disjunctive(base: KnowledgeBase, query: ConjunctiveQuery) -> bool:
     """Whether its matches of names can differ from one least model to the next."""
     if not all(isinstance(expression, owl.Class) for _, expression in query.classes):
         return True

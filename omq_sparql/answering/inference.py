@@ -13,7 +13,9 @@ from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.knowledge.hierarchy import SCHEMA, is_tautology
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.symbols import NamedClass, NamedRole
-from omq_sparql.rdf.vocabulary import OWL, RDF
+from omq_sparql.owl.datatypes import is_datatype
+from omq_sparql.owl.reader import TRAITS
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query
 from omq_sparql.store.overlay import Part
 
@@ -42,6 +44,30 @@ def parts_read(query: Query, readings: Mapping[BasicPattern, OwlReading], view: 
         for path in pattern.paths:
             for predicate in path.properties if path.properties is not None else (_ANY,):
                 yield from parts_of(view, _ANY, predicate, _ANY)
+
+
+def never_inferred(readings: Iterable[OwlReading], view: View) -> set[Caveat]:
+    return (
+        {each for reading in readings for each in _asserted_only(reading)}
+        if view.base.ontology.axioms
+        else set()
+    )
+
+
+def _asserted_only(reading: OwlReading) -> Iterator[Caveat]:
+    """Patterns for axioms that can follow from others, but are never inferred."""
+    cause = "it matches asserted triples only"
+    if reading.browses:
+        yield Caveat("a class expression with a variable", cause)
+    for triple in reading.triples:
+        if triple.predicate == RDF.type and triple.object in TRAITS:
+            yield Caveat(f"the pattern with {triple.object}", cause)
+        elif (
+            triple.predicate == RDFS.range
+            and isinstance(triple.object, NamedNode)
+            and is_datatype(triple.object)
+        ):
+            yield Caveat(f"the range {triple.object}", "a narrower datatype is not taken to imply it")
 
 
 def parts_of(

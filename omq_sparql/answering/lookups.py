@@ -4,7 +4,7 @@ These spell out a class, or ask for names that are listed as different, or have 
 spells in several ways.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,11 +16,9 @@ from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids, Relation, distinct, spread
 from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, is_tautology
-from omq_sparql.logic.caveats import Caveat, Reason
+from omq_sparql.logic.caveats import Reason
 from omq_sparql.logic.symbols import NamedRole
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.datatypes import is_datatype
-from omq_sparql.owl.reader import TRAITS
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
@@ -38,10 +36,8 @@ class Lookups:
 
 
 def look_up(view: View, readings: Iterable[OwlReading], tautologies: bool) -> Lookups:
-    found, axioms = Lookups(), view.base.ontology.axioms
+    found = Lookups()
     for reading in readings:
-        if axioms:
-            found.reasons.update(_asserted_only(reading))
         for triple in reading.triples:
             if triple not in found.tables and (
                 table := _table(view, triple, reading, tautologies, found.reasons)
@@ -53,22 +49,6 @@ def look_up(view: View, readings: Iterable[OwlReading], tautologies: bool) -> Lo
 def has_spellings(literal: Literal) -> bool:
     """Text is matched as it is written, so that looking up a label never needs all labels."""
     return literal.datatype not in (XSD.string, RDF.langString)
-
-
-def _asserted_only(reading: OwlReading) -> Iterator[Caveat]:
-    """Patterns for axioms that can follow from others, but are never inferred."""
-    cause = "it matches asserted triples only"
-    if reading.browses:
-        yield Caveat("a class expression with a variable", cause)
-    for triple in reading.triples:
-        if triple.predicate == RDF.type and triple.object in TRAITS:
-            yield Caveat(f"the pattern with {triple.object}", cause)
-        elif (
-            triple.predicate == RDFS.range
-            and isinstance(triple.object, NamedNode)
-            and is_datatype(triple.object)
-        ):
-            yield Caveat(f"the range {triple.object}", "a narrower datatype is not taken to imply it")
 
 
 def _table(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from omq_sparql.answering.decomposition import Decomposition, decompose
-from omq_sparql.answering.inference import infer, parts_read
+from omq_sparql.answering.inference import infer, never_inferred, parts_read
 from omq_sparql.answering.lookups import look_up
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.owl_patterns import read_patterns
@@ -17,13 +17,13 @@ from omq_sparql.sparql.syntax import Query
 
 
 @dataclass(frozen=True)
-class Rewritten:
+class PlainQuery:
     text: str
     uses_tables: bool
     reasons: set[Reason]
 
 
-def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewritten:
+def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> PlainQuery:
     """Under `w3c`, no variable is existential, and tautologies are matched too."""
     # 1. Read the class expressions that the patterns spell out.
     readings = read_patterns(query, view.store, limits.ontology_depth)
@@ -38,5 +38,5 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> Rewrit
     unmatched = find_unmatched(parts.subqueries, view, matcher, limits)
     # 5. Edit the text, only where the store would miss something.
     text = splice(query.text, replacements(readings, parts, unmatched.rows, matcher))
-    reasons = inferred.reasons | lookups.reasons | unmatched.reasons
-    return Rewritten(text, matcher.uses_tables, reasons.union(*(each.caveats for each in readings.values())))
+    reasons = inferred.reasons | lookups.reasons | unmatched.reasons | never_inferred(readings.values(), view)
+    return PlainQuery(text, matcher.uses_tables, reasons.union(*(each.caveats for each in readings.values())))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from omq_sparql.answering.cases import Cases, splitter_for, too_many
-from omq_sparql.answering.decomposition import Subquery, has_cases
+from omq_sparql.answering.decomposition import Subquery, is_disjunctive
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids, Relation
@@ -45,7 +45,9 @@ def _certain(subquery: Subquery, view: View, limit: int) -> tuple[Relation, set[
     # A class expression of the query can bring a case distinction to any case.
     spells, cases = len(theory.statements) > len(base.theory.statements), Cases(view, limit)
     union = (query for branch in branches for query in cases.queries(branch, head))
-    needed = (each for each in union if spells or has_cases(base, each) or splitter.may_match_unnamed(each))
+    needed = (
+        each for each in union if spells or is_disjunctive(base, each) or splitter.may_match_unnamed(each)
+    )
     if not (hard := list(islice(needed, limit + 1))):
         return Relation.empty(len(head)), cases.reasons
     reasons = cases.reasons | ({too_many(limit)} if len(hard) > limit else set())

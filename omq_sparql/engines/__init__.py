@@ -1,11 +1,12 @@
-"""The engines, one folder each. All take a `Problem` and the facts, and give a `Solution`.
+"""The engines, one folder each. They find the certain rows of a `Problem` on the facts.
 
     in   Student ⊑ ∃attends.Course, Course closed, the goal `attends`; Student(ann), Course(databases)
     out  attends(ann, databases), with no caveat
 
-`lazy` is the default. It looks at the data while it rewrites, and also serves the class hierarchy and the
-explanations. The others write a whole program first. To add one, give its package the two functions of
-`Rewriter` and a line in `REWRITERS`: every surface takes its choices from `ENGINES`.
+`lazy` is the default. It looks at the data while it rewrites, and also serves merging, the class hierarchy
+and explanations, so every knowledge base has one. The others write a whole program first, from a `fragment`
+of the problem, and share the `running` of it. To add such an engine, give its package the two functions of
+`FixedEngine` and a line in `FIXED_ENGINES`: every surface takes its choices from `ENGINES`.
 """
 
 from typing import Protocol
@@ -18,7 +19,7 @@ from omq_sparql.logic.caveats import Caveat
 from omq_sparql.store.facts import Facts
 
 
-class Rewriter(Protocol):
+class FixedEngine(Protocol):
     """An engine whose program does not depend on the data."""
 
     def rewrite(self, problem: Problem, limits: Limits) -> tuple[Program, set[Caveat]]:
@@ -29,5 +30,5 @@ class Rewriter(Protocol):
 
 
 LAZY, HORN = "lazy", "horn"
-REWRITERS: dict[str, Rewriter] = {"polynomial": polynomial, HORN: horn}
-ENGINES = (LAZY, *REWRITERS)
+FIXED_ENGINES: dict[str, FixedEngine] = {"polynomial": polynomial, HORN: horn}
+ENGINES = (LAZY, *FIXED_ENGINES)

@@ -16,7 +16,7 @@ from omq_sparql.answering.translation import Unknown, is_about_names, unknowns
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.printing import comment
 from omq_sparql.datalog.program import Program, Rule
-from omq_sparql.engines import HORN, LAZY, REWRITERS
+from omq_sparql.engines import FIXED_ENGINES, HORN, LAZY
 from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.engines.running import given_facts
 from omq_sparql.errors import InputError
@@ -95,7 +95,7 @@ def _fixed(
     finally:
         scratch.clear()
     base = scratch.base
-    program, caveats = REWRITERS[engine].rewrite(task.problem, limits)
+    program, caveats = FIXED_ENGINES[engine].rewrite(task.problem, limits)
     scope = "It does not depend on the data."
     if task.lists_names:
         scope = "The cases of the query list names from this data. The rest does not depend on it."

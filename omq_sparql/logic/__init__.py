@@ -9,7 +9,8 @@
 >>> [type(statement).__name__ for statement in theory.statements[1:]]
 ['Clause', 'Clause', 'Exists']
 
-These are X ⊑ Course, X ⊑ Hard and Student ⊑ ∃attends.X, for a new class X.
+These are X ⊑ Course, X ⊑ Hard and Student ⊑ ∃attends.X, for a new class X. The statement
+before them is that owl:Nothing has no members.
 
 `theory` turns axioms into the statements of `normal_form`, over integer `symbols`. `modules` picks those that
 a query needs, and `completion` restates transitivity and chains one edge at a time. A `conjunctive` query is

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations, product
+from typing import assert_never
 
 from pyoxigraph import Literal, NamedNode
 
@@ -85,7 +86,7 @@ class Theory:
         return self._is_closed[symbol]
 
     def weaker(self, operand: Operand) -> Concept:
-        """A concept that every member of the expression has."""
+        """A concept that the expression implies, to stand for it as a premise or in a query."""
         if isinstance(operand := self._atomic(operand), int):
             return operand
         concept = self.symbols.of(Weaker(operand))
@@ -94,7 +95,7 @@ class Theory:
         return concept
 
     def stronger(self, operand: Operand) -> Concept:
-        """A concept that only members of the expression have."""
+        """A concept that implies the expression, to stand for it as a conclusion."""
         if isinstance(operand := self._atomic(operand), int):
             return operand
         concept = self.symbols.of(Stronger(operand))
@@ -152,6 +153,8 @@ class Theory:
                 self._subsume([owl.OneOf((subject,)), owl.Some(prop, value)], [])
             case owl.DifferentIndividuals():
                 pass  # names differ anyway; it only forbids merging them
+            case _:
+                assert_never(axiom)
 
     def _halves(self, *properties: owl.Property) -> list[tuple[Role, ...]]:
         """The properties as object roles, and as data roles where that makes sense."""

@@ -44,7 +44,7 @@ def answer(
     infer: str | bool | None = None,
     **keywords: Any,
 ) -> Mapping[str, Any]:
-    options = Options.of(keywords)
+    options = Options.of(keywords, "reasoning and base")
     mode = next(str(each).lower() for each in (reasoning, infer, "certain") if each is not None)
     question = _question(graphs, query, namespaces, base, mode)
     prefixes = dict(question.prefixes)

@@ -41,11 +41,11 @@ def declared_namespaces(attributes: dict[str, str]) -> dict[str, str]:
 
 def rewritten(document: XmlDocument, base: str | None) -> Iterator[list[tuple[int, str]]]:
     """For each block of the document, its rewritten tags with the lines that they come from."""
-    rewriter = _Rewriter(document, base or "")
+    engine = _Rewriter(document, base or "")
     for block in chain(document.blocks(), [b""]):
-        document.feed(rewriter.parser, block)
-        yield rewriter.output
-        rewriter.output = []
+        document.feed(engine.parser, block)
+        yield engine.output
+        engine.output = []
 
 
 class _Rewriter:

@@ -8,6 +8,8 @@
 >>> Export(store, [DefaultGraph()], Terms()).triples(NamedNode("urn:attends")).rows.tolist()
 [[1, 2]]
 
+Here 1 is Ann and 2 is Logic.
+
 `export` reads one predicate at a time through the `dictionary`. `facts` is what an engine sees of that, up to
 the `merging` of names and equal values. `overlay` holds what was inferred, in hidden graphs.
 """

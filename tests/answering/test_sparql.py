@@ -276,3 +276,9 @@ def test_a_graph_variable_beside_an_existential_one(rest, expected):
 def test_unconnected_parts_add_each_unmatched_solution_once():
     data = f":a a {some(':p')} . :b :p :c . :z :name 1, 2 ."
     assert exact(data, "SELECT ?x ?z { ?x :p [] . ?z :name [] }") == "a z, b z, b z"
+
+
+def test_a_triple_term_in_a_pattern_hides_no_reason():
+    data = ":p a owl:SymmetricProperty . :q owl:equivalentProperty :p . :a :says <<( :b :c :d )>> ."
+    result = reasoner(data).query("SELECT ?p { ?p a owl:SymmetricProperty . ?a :says <<( ?b ?c ?d )>> }")
+    assert result.status == "incomplete"
