@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
+from typing import TypeVar
 
 from pyoxigraph import (
     DefaultGraph,
@@ -37,7 +38,9 @@ from omq_sparql.sparql.syntax import Query
 from omq_sparql.sparql.update import Update, parse_update
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export, GraphName
+from omq_sparql.store.merging import Merging
 
+T = TypeVar("T")
 Results = QuerySolutions | QueryBoolean | QueryTriples
 _KEPT_PLANS = 256
 _KEPT_VIEWS = 8
@@ -85,7 +88,7 @@ class Answerer:
         )
 
     def _start_over(self, ontology: Ontology) -> None:
-        with bounded_recursion():
+        with _bounded_recursion():
             self._terminology = Terminology(ontology)
         self._own_symbols = len(self._terminology.theory.symbols)
         self._plans.clear()
@@ -125,14 +128,26 @@ class Answerer:
         self._views[key] = view
         return view
 
-    def _open(self, export: Export) -> KnowledgeBase:
+    def _open(self, export: Export, clashing: Merging | None) -> KnowledgeBase:
         engine = FIXED_ENGINES.get(self.settings.engine)
         solve = partial(engine.solve, limits=self.settings.limits) if engine else None
         try:
             with stage("Checking that the data fits the axioms"):
-                return KnowledgeBase.open(self.terminology, export, self.settings.optimisations, solve)
+                return KnowledgeBase.open(
+                    self.terminology, export, self.settings.optimisations, solve, clashing
+                )
         except Unsatisfiable:
             raise self._diagnose(self, export) from None
+
+    def reasoning(self, view: View, work: Callable[[], T]) -> T:
+        """Run work on a view. Where an axiom is used in part, it may find a clash that the check did not."""
+        while True:
+            try:
+                with _bounded_recursion():
+                    return work()
+            except Unsatisfiable:
+                self._plans.clear()
+                view.found_clash()
 
     def parse(self, question: Question) -> Query:
         if question.reasoning not in MODES:
@@ -161,7 +176,7 @@ class Answerer:
     def plan(self, question: Question) -> Plan:
         """Do all the reasoning that the question needs."""
         if not (plan := self._plans.pop(question, None)):
-            with bounded_recursion(), stage("Reasoning"):
+            with _bounded_recursion(), stage("Reasoning"):
                 plan = self._plan(question)
         if len(self._plans) >= _KEPT_PLANS:
             del self._plans[next(iter(self._plans))]
@@ -175,7 +190,9 @@ class Answerer:
         if (mode := MODES[question.reasoning]) == "none":
             return Plan(question, question.text, query.form, default, named, prefixes)
         view = self.view(default)
-        rewritten = rewrite_query(query, view, self.settings.limits, mode == "w3c")
+        rewritten = self.reasoning(
+            view, partial(rewrite_query, query, view, self.settings.limits, mode == "w3c")
+        )
         named = [*named, view.tables.name] if rewritten.uses_tables else named
         return Plan(
             question,
@@ -268,7 +285,7 @@ def evaluation_errors() -> Iterator[None]:
 
 
 @contextmanager
-def bounded_recursion() -> Iterator[None]:
+def _bounded_recursion() -> Iterator[None]:
     try:
         yield
     except RecursionError:

@@ -4,7 +4,7 @@ Such a solution needs an existential variable, or a union of which different bra
 models.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 from pyoxigraph import BlankNode, NamedNode, Variable
@@ -12,9 +12,11 @@ from pyoxigraph import BlankNode, NamedNode, Variable
 from omq_sparql.answering.owl_patterns import Branch, OwlReading
 from omq_sparql.answering.translation import Unknown, components, conjunctive_query, is_about_names, unknowns
 from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.logic.symbols import Meaning, NamedClass, NamedRole
 from omq_sparql.owl import model as owl
+from omq_sparql.owl.constructs import CONSTRUCTORS
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.sparql.syntax import BasicPattern, Query, TriplePattern, UnionPattern
 
@@ -39,6 +41,7 @@ class Component:
 class Decomposition:
     components: Mapping[BasicPattern, Sequence[Component]] = field(default_factory=dict)
     unions: Mapping[UnionPattern, Subquery] = field(default_factory=dict)
+    caveats: Set[Caveat] = frozenset()
 
     @property
     def subqueries(self) -> list[Subquery]:
@@ -54,7 +57,35 @@ def decompose(
         branches = [(readings[pattern].triples, readings[pattern]) for pattern in union.branches]
         if any(_is_undetermined(base, each, reading) for triples, reading in branches for each in triples):
             unions[union] = Subquery(branches, exposed(union.branches[0], branches[0][1]))
-    return Decomposition({pattern: _components(pattern, each) for pattern, each in readings.items()}, unions)
+    return Decomposition(
+        {pattern: _components(pattern, each) for pattern, each in readings.items()},
+        unions,
+        _unread(readings, base),
+    )
+
+
+def _unread(readings: Mapping[BasicPattern, OwlReading], base: KnowledgeBase) -> set[Caveat]:
+    """A pattern with RDF 1.2 syntax is never rewritten, so all its variables need names."""
+
+    def may_miss(triple: TriplePattern, reading: OwlReading) -> bool:
+        if isinstance(triple.predicate, Variable):
+            return bool(base.witnesses.generators or base.cones.undetermined)
+        roles = base.symbols.named(triple.predicate)[1:]
+        return (
+            triple.predicate in CONSTRUCTORS
+            or any(map(base.witnesses.touches_unnamed, roles))
+            or (triple.predicate == RDF.type and bool(base.witnesses.descending))
+            or _is_undetermined(base, triple, reading)
+        )
+
+    for pattern, reading in readings.items():
+        if any(
+            may_miss(each, reading)
+            for each in pattern.triples
+            if pattern.denied.intersection(unknowns([each]))
+        ):
+            return {Caveat("a pattern with RDF 1.2 syntax", "its variables and blank nodes match names only")}
+    return set()
 
 
 def exposed(pattern: BasicPattern, reading: OwlReading) -> list[Unknown]:

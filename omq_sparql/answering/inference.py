@@ -15,13 +15,12 @@ from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.symbols import NamedClass, NamedRole
 from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.reader import TRAITS
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, UNIVERSAL_PROPERTIES
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query
 from omq_sparql.store.overlay import Part
 
 # These are part of OWL's syntax for axioms that follow from others, but are never inferred.
 _ASSERTED_ONLY = (OWL.disjointWith, OWL.inverseOf, OWL.propertyDisjointWith, OWL.complementOf)
-_UNIVERSAL = (OWL.topObjectProperty, OWL.topDataProperty)
 _ANY = Variable("any")
 
 
@@ -76,7 +75,9 @@ def parts_of(
     """The parts of the overlay in which a triple pattern can match."""
     if isinstance(predicate, Variable):
         written = (each for each, _ in view.written)
-        every = {*view.predicates(), *SCHEMA, *EQUALITY, *written}.difference(_ASSERTED_ONLY, _UNIVERSAL)
+        every = {*view.predicates(), *SCHEMA, *EQUALITY, *written}.difference(
+            _ASSERTED_ONLY, UNIVERSAL_PROPERTIES
+        )
         return {part for each in every for part in parts_of(view, subject, each, value)}
     if isinstance(value, Literal) and predicate in (RDF.type, *SCHEMA, *EQUALITY):
         return set()
@@ -86,7 +87,8 @@ def parts_of(
         written_classes = (part for part in view.written if part[0] == RDF.type)
         return {*((predicate, name) for name in (*view.classes(), OWL.Thing)), *written_classes}
     if predicate in SCHEMA:
-        subjects = view.schema.subjects(predicate)
+        gone = (each for kind, each in view.written if kind == predicate)  # no longer in the data, perhaps
+        subjects = {*view.schema.subjects(predicate), *gone}
         return {
             (predicate, each) for each in subjects if each == subject or not isinstance(subject, NamedNode)
         }
@@ -99,11 +101,11 @@ def infer(view: View, parts: Iterable[Part], tautologies: bool = False) -> Infer
     growing = {goal for found in goals.values() for goal in found if base.may_grow(goal)}
     certain, reasons = base.certain(growing)
     reasons |= base.reasons(base.theory, (goal for found in goals.values() for goal in found), ())
-    if about_schema := [part for part in parts if part[0] in SCHEMA and _has_schema(view, tautologies)]:
+    if about_schema := [part for part in parts if part[0] in SCHEMA and has_schema(view, tautologies)]:
         view.schema.prepare(about_schema)  # type: ignore[arg-type]
         reasons |= view.schema.reasons
     for predicate, _ in parts:
-        if predicate in _UNIVERSAL or (predicate in _ASSERTED_ONLY and base.ontology.axioms):
+        if predicate in UNIVERSAL_PROPERTIES or (predicate in _ASSERTED_ONLY and base.ontology.axioms):
             reasons.add(Caveat(f"the pattern with {predicate}", "it matches asserted triples only"))
     triples = {
         part: _certain(view, part, [certain[goal] for goal in goals[part] if goal in certain])
@@ -113,7 +115,7 @@ def infer(view: View, parts: Iterable[Part], tautologies: bool = False) -> Infer
     return Inferred(triples, trivial, reasons)
 
 
-def _has_schema(view: View, tautologies: bool = False) -> bool:
+def has_schema(view: View, tautologies: bool = False) -> bool:
     return tautologies or bool(view.base.ontology.axioms or view.base.ontology.closures)
 
 
@@ -132,7 +134,7 @@ def _certain(view: View, part: Part, extensions: list[Relation]) -> Relation:
     predicate, name = part
     facts = view.base.facts
     if predicate in SCHEMA:
-        return _schema_pairs(view, part, trivial=False) if _has_schema(view) else Relation.empty(2)
+        return _schema_pairs(view, part, trivial=False) if has_schema(view) else Relation.empty(2)
     if predicate == OWL.sameAs:
         return facts.merging.same()
     if predicate == OWL.differentFrom:

@@ -10,16 +10,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from pyoxigraph import Literal, NamedNode
 
-from omq_sparql.answering.inference import stated_different
+from omq_sparql.answering.inference import has_schema, stated_different
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids, Relation, distinct, spread
-from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, is_tautology
+from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, EXTREMES, is_tautology
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.logic.symbols import NamedRole
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, RDFS, UNIVERSAL_PROPERTIES, XSD
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
 
@@ -63,6 +63,12 @@ def _table(
         values = " ".join(map(str, view.terms.terms(spellings)))
         query = f"SELECT DISTINCT ?s {{ VALUES ?o {{ {values} }} ?s {triple.predicate} ?o }}"
         return Table(view.select(query), [triple.subject])
+    if (
+        triple.predicate == RDFS.subPropertyOf
+        and has_schema(view)
+        and (triple.subject in EMPTY_PROPERTIES or triple.object in UNIVERSAL_PROPERTIES)
+    ):
+        return Table(_property_hierarchy(view, triple, tautologies, reasons), [triple.subject, triple.object])
     if not reading.spells(triple):
         return None
     if triple.predicate == RDF.type:
@@ -85,6 +91,24 @@ def _spellings(view: View, triple: TriplePattern) -> list[int]:
         return []
     base.certain([base.symbols.of(NamedRole(predicate, data=True))])  # so that all spellings are known
     return sorted(view.terms.spellings.get(base.facts.constant(literal), ()))
+
+
+def _property_hierarchy(view: View, triple: TriplePattern, tautologies: bool, reasons: set[Reason]) -> Ids:
+    """With the tautologies that a pattern asks for by naming the top or the bottom property."""
+    schema, under = view.schema, RDFS.subPropertyOf
+    schema.prepare((under, each) for each in schema.subjects(under))
+    reasons |= schema.reasons
+    unasked = set() if tautologies else set(EXTREMES) - {triple.subject, triple.object}
+    pairs = ((sub, sup) for sub in schema.subjects(under) for sup in schema.values(under, sub))
+    is_ground = not isinstance(triple.subject, Unknown) and not isinstance(triple.object, Unknown)
+    ends = (
+        end
+        for sub, sup in pairs
+        if not is_tautology(sub, under, sup)
+        or (unasked.isdisjoint((sub, sup)) and (sub != sup or is_ground or tautologies))
+        for end in (sub, sup)
+    )
+    return (Relation.of(view.terms.ids(ends).reshape(-1, 2)) | view.export.triples(under)).rows
 
 
 def _all_different(view: View) -> list[owl.DifferentIndividuals]:
@@ -155,11 +179,7 @@ def _related(
                 else rights[right]
             )
             # The class that is spelled out may be a trivial one; what a variable takes may not.
-            trivial = (
-                has_variable
-                and value in (OWL.Thing, OWL.Nothing)
-                and is_tautology(subject, predicate, rights[right])
-            )
+            trivial = has_variable and value in EXTREMES and is_tautology(subject, predicate, rights[right])
             if (below is None or left in below[right]) and (tautologies or not trivial):
                 values.append(value)
     return values if has_variable else values[:1]

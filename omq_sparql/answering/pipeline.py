@@ -38,5 +38,11 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> PlainQ
     unmatched = find_unmatched(parts.subqueries, view, matcher, limits)
     # 5. Edit the text, only where the store would miss something.
     text = splice(query.text, replacements(readings, parts, unmatched.rows, matcher))
-    reasons = inferred.reasons | lookups.reasons | unmatched.reasons | never_inferred(readings.values(), view)
+    reasons = (
+        inferred.reasons
+        | lookups.reasons
+        | unmatched.reasons
+        | parts.caveats
+        | never_inferred(readings.values(), view)
+    )
     return PlainQuery(text, matcher.uses_tables, reasons.union(*(each.caveats for each in readings.values())))

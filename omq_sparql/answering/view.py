@@ -12,6 +12,7 @@ from omq_sparql.knowledge.hierarchy import Schema
 from omq_sparql.rdf.vocabulary import RDF, Node
 from omq_sparql.store.dictionary import ANYONE, Terms
 from omq_sparql.store.export import Export, GraphName
+from omq_sparql.store.merging import Merging
 from omq_sparql.store.overlay import Overlay, Part, Tables
 
 
@@ -21,13 +22,14 @@ class View:
         store: Store,
         graphs: Sequence[GraphName],
         terms: Terms,
-        open_base: Callable[[Export], KnowledgeBase],
+        open_base: Callable[[Export, Merging | None], KnowledgeBase],
     ) -> None:
         self.store, self.terms, self._open_base = store, terms, open_base
         self.export = Export(store, graphs, terms)
         self._inferred, self._tautologies = Overlay(store, terms), Overlay(store, terms)
         self.tables = Tables(store, terms)
         self._base: KnowledgeBase | InconsistentError | None = None
+        self._clashing: Merging | None = None
         self._fresh: set[Part] = set()
         self._fresh_tautologies: set[Part] = set()
 
@@ -35,7 +37,7 @@ class View:
     def base(self) -> KnowledgeBase:
         if self._base is None:
             try:
-                self._base = self._open_base(self.export)
+                self._base = self._open_base(self.export, self._clashing)
             except InconsistentError as error:
                 self._base = error
         if isinstance(self._base, InconsistentError):
@@ -52,10 +54,16 @@ class View:
     def changed(self, predicates: Collection[NamedNode] | None) -> None:
         """The asserted triples of these predicates have changed, and the ontology has not."""
         self.export.forget(predicates)
-        self._base = None
+        self._base = self._clashing = None
         self.__dict__.pop("schema", None)
         self._fresh, self._fresh_tautologies = set(), set()
         self.drop_tables()
+
+    def found_clash(self) -> None:
+        """A query has found one that the check missed. Either more names are merged, or there is no model."""
+        merging = self.base.facts.merging
+        self.changed(())
+        self._clashing = merging
 
     def drop_tables(self) -> None:
         self.tables.drop()
@@ -77,11 +85,15 @@ class View:
 
     def classes(self) -> list[Node]:
         """All that can have a member."""
-        return list(dict.fromkeys([*self.schema.classes[1:-1], *self.export.classes()]))
+        return list(dict.fromkeys([*sorted(self.base.ontology.classes, key=str), *self.export.classes()]))
 
     def predicates(self) -> list[NamedNode]:
         """All that can have a triple."""
-        return list(dict.fromkeys([RDF.type, *self.schema.properties, *self.export.predicates()]))
+        return list(
+            dict.fromkeys(
+                [RDF.type, *sorted(self.base.ontology.properties, key=str), *self.export.predicates()]
+            )
+        )
 
     @property
     def written(self) -> Collection[Part]:

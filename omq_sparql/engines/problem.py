@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Relation
+from omq_sparql.errors import InconsistentError
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import Statement
 from omq_sparql.logic.theory import Theory
@@ -28,5 +29,8 @@ class Solution:
     caveats: set[Caveat] = field(default_factory=set)
 
 
-class Unsatisfiable(Exception):
-    """The problem has no model."""
+class Unsatisfiable(InconsistentError):
+    """The problem has no model. An `Answerer` replaces this by an error that says why."""
+
+    def __str__(self) -> str:
+        return "The axioms, facts and closures contradict each other."

@@ -7,7 +7,7 @@ from functools import partial
 
 from pyoxigraph import NamedNode, Variable
 
-from omq_sparql.answering.answerer import Answerer, bounded_recursion
+from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.cases import Cases, splitter_for
 from omq_sparql.answering.inference import infer, parts_of
 from omq_sparql.answering.owl_patterns import Branch, read_patterns
@@ -70,10 +70,11 @@ def listing(answerer: Answerer, question: Question, with_facts: bool, format: st
     if format == "sparql" and with_facts:
         raise InputError("SPARQL rules take their facts from the store that runs them, so none can be added")
     unmet = {Caveat("the ontology", each) for each in answerer.unmet_imports}
-    with bounded_recursion():
-        if engine == LAZY:
-            return _lazy(query, view, names, answerer.settings.limits, w3c, with_facts, unmet)
-        return _fixed(answerer, query, view, names, w3c, with_facts, format, unmet)
+    if engine == LAZY:
+        write = partial(_lazy, query, view, names, answerer.settings.limits, w3c, with_facts, unmet)
+    else:
+        write = partial(_fixed, answerer, query, view, names, w3c, with_facts, format, unmet)
+    return answerer.reasoning(view, write)
 
 
 def _fixed(
@@ -123,7 +124,9 @@ def _lazy(
     )
 
 
-def _unchecked(terminology: Terminology, with_facts: bool, export: Export) -> KnowledgeBase:
+def _unchecked(
+    terminology: Terminology, with_facts: bool, export: Export, _: Merging | None
+) -> KnowledgeBase:
     """Facts to be printed need their merged names and entailed closures, which the lazy engine finds."""
     ontology, symbols, options = terminology.ontology, terminology.theory.symbols, Optimisations()
     closed, merging, members, caveats = list(ontology.closures), Merging(), {}, set[Caveat]()

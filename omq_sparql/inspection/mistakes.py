@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from itertools import chain
 
-from pyoxigraph import NamedNode
+from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.answering.answerer import Answerer
-from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, is_hidden
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, Node, is_built_in, is_hidden
+from omq_sparql.store.export import GraphName
 
 
 def idle_closures(answerer: Answerer) -> Iterator[str]:
@@ -24,6 +25,48 @@ def idle_closures(answerer: Answerer) -> Iterator[str]:
             vocabulary = {*ontology.classes, *ontology.properties, *export.classes(), *export.predicates()}
             known = [names.term(each) for each in vocabulary if isinstance(each, NamedNode)]
             yield f"{names.term(iri)} is closed but occurs nowhere else{_hint(names.term(iri), known)}"
+        elif _is_individual(answerer, iri):
+            yield f"{names.term(iri)} is an individual, and only a class or a property can be closed"
+        elif graph := _graph_of_unused_members(answerer, iri):
+            yield (
+                f"{names.term(iri)} is closed, but its members in {names.term(graph)} do not count; "
+                "named graphs hold facts only with --union-default-graph"
+            )
+
+
+def _members(store: Store, iri: NamedNode, graph: GraphName | None = None) -> Iterator[Quad]:
+    quads = chain(
+        store.quads_for_pattern(None, RDF.type, iri, graph), store.quads_for_pattern(None, iri, None, graph)
+    )
+    return (quad for quad in quads if not is_hidden(quad.graph_name))
+
+
+def _is_individual(answerer: Answerer, iri: NamedNode) -> bool:
+    ontology, store = answerer.terminology.ontology, answerer.store
+    if iri in ontology.classes or iri in ontology.properties:
+        return False
+    about = chain(store.quads_for_pattern(iri, None, None), store.quads_for_pattern(None, None, iri))
+    return iri in ontology.individuals or any(
+        not is_built_in(quad.object) or quad.object in (OWL.NamedIndividual, OWL.Thing)
+        if quad.predicate == RDF.type
+        else not is_built_in(quad.predicate) and quad.predicate not in ontology.annotation_properties
+        for quad in about
+    )
+
+
+def _graph_of_unused_members(answerer: Answerer, iri: NamedNode) -> Node | None:
+    """A named graph that states the closure or lists members, where those are not taken as facts."""
+    store = answerer.store
+    if answerer.settings.union_default_graph or not answerer.graph_names:
+        return None
+    closing = [quad.graph_name for quad in store.quads_for_pattern(iri, OMQ.closed, None)]
+    has_own = any(_members(store, iri, DefaultGraph()))
+    for graph in closing if has_own else [None]:
+        if graph != DefaultGraph():
+            for quad in _members(store, iri, graph):
+                if isinstance(quad.graph_name, Node) and Quad(*quad.triple) not in store:
+                    return quad.graph_name
+    return None
 
 
 def misspellings(answerer: Answerer) -> Iterator[str]:

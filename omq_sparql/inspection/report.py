@@ -33,7 +33,9 @@ def report(answerer: Answerer) -> Report:
         goals = [
             symbol for iri in ontology.classes | ontology.properties for symbol in terminology.symbols_of(iri)
         ]
-        caveats = [reason for reason in answerer.view().base.certain(goals)[1] if isinstance(reason, Caveat)]
+        view = answerer.view()
+        _, reasons = answerer.reasoning(view, lambda: view.base.certain(goals))
+        caveats = [reason for reason in reasons if isinstance(reason, Caveat)]
     except InconsistentError as error:
         clash = str(error)
     qualified = {caveat.origin for caveat in caveats}

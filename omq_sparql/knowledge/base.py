@@ -12,14 +12,13 @@ from pyoxigraph import NamedNode
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
 from omq_sparql.engines.lazy.engine import LazyEngine
-from omq_sparql.engines.lazy.forced_merges import may_merge
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.knowledge.equality import keep_apart, merge_names, stated_merging
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.modules import Cones, module, relevant
 from omq_sparql.logic.normal_form import signature
-from omq_sparql.logic.symbols import THING
+from omq_sparql.logic.symbols import NOTHING
 from omq_sparql.logic.theory import Theory
 from omq_sparql.logic.witnesses import Witnesses
 from omq_sparql.optimisations import Optimisations
@@ -65,19 +64,30 @@ class KnowledgeBase:
         export: Export,
         optimisations: Optimisations,
         engine: Engine | None = None,
+        clashing: Merging | None = None,
     ) -> KnowledgeBase:
-        """Raises `Unsatisfiable`. The lazy engine is the default."""
-        merging = stated_merging(export)
-        # Names that must be merged clash while they are apart, so only a clash calls for a search.
+        """Raises `Unsatisfiable`. The lazy engine is the default.
+
+        `clashing` are names as they were merged when a query found a clash that this check had missed.
+        """
+
+        def attempt(merging: Merging) -> KnowledgeBase | None:
+            with suppress(Unsatisfiable):
+                return cls._with_names(terminology, export, merging, optimisations, engine)
+            return None
+
+        merging = stated_merging(export) if clashing is None else clashing
+        base = attempt(merging) if clashing is None else None
+        # Names that must be merged clash while they are apart, so a sure model needs no search for them.
         # Most merges follow from the facts alone, which is the cheaper to see.
-        with suppress(Unsatisfiable):
-            return cls._with_names(terminology, export, merging, optimisations, engine)
         for with_game in (False, True):
+            if base and (engine or all(each.about for each in base.caveats)):
+                break
             if (merged := merge_names(terminology, export, merging, with_game)) is not merging:
-                merging = merged
-                with suppress(Unsatisfiable):
-                    return cls._with_names(terminology, export, merging, optimisations, engine)
-        raise Unsatisfiable
+                merging, base = merged, attempt(merged)
+        if not base:
+            raise Unsatisfiable
+        return base
 
     @classmethod
     def _with_names(
@@ -123,12 +133,6 @@ class KnowledgeBase:
     @cached_property
     def witnesses(self) -> Witnesses:
         return Witnesses(self.theory, self.facts)
-
-    @cached_property
-    def _merging_cone(self) -> set[int]:
-        """The predicates from which a merge of names can follow, which could affect any query."""
-        merging = (each for each in self.theory.statements if may_merge(each, self.symbols))
-        return self.cones.of(signature(merging)).predicates
 
     def may_grow(self, symbol: int) -> bool:
         """Whether the certain members can differ from the asserted ones."""
@@ -191,23 +195,23 @@ class KnowledgeBase:
         caveats = {caveat for goal in goals for caveat in self._certain[goal].caveats}
         return {goal: self._certain[goal].rows for goal in goals}, self.reasons(self.theory, goals, caveats)
 
-    def reasons(self, theory: Theory, goals: Iterable[int], caveats: Iterable[Caveat]) -> set[Reason]:
+    def reasons(
+        self,
+        theory: Theory,
+        goals: Iterable[int],
+        caveats: Iterable[Caveat],
+        has_facts: Callable[[int], bool] | None = None,
+    ) -> set[Reason]:
         """The caveats and skipped statements that can affect the goals."""
-        caveats = {*caveats, *self.caveats}
+        goals, caveats = set(goals), {*caveats, *self.caveats}
         found: set[Reason] = {caveat for caveat in caveats if not caveat.about}
-        if not self.ontology.skipped and found == caveats:
-            return found
-        goals = set(goals)
-        cone = (self.cones if theory is self.theory else Cones(theory, theory.statements)).of(goals)
-        reach = cone.predicates
-        if not cone.deterministic:
-            reach = reach | signature(relevant(theory, theory.statements, goals))  # a clash can decide a case
-        found.update(caveat for caveat in caveats if caveat.about & reach)
-        names = {self.symbols.name(symbol) for symbol in (reach | self._merging_cone) - {THING}}
-        found.update(
-            each for each in self.ontology.skipped if each.affects_everything or each.mentions & names
-        )
-        return found
+        if found != caveats:
+            cone = (self.cones if theory is self.theory else Cones(theory, theory.statements)).of(goals)
+            reach = cone.predicates
+            if not cone.deterministic or NOTHING in goals:  # a clash can decide a case
+                reach = reach | signature(relevant(theory, theory.statements, goals))
+            found.update(caveat for caveat in caveats if caveat.about & reach)
+        return found | self.terminology.stand_ins.affecting(theory, goals, has_facts or self.facts.has_facts)
 
 
 def _asked(goals: Iterable[int], rules: Sequence[Rule]) -> set[int]:

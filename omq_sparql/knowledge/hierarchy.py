@@ -1,20 +1,26 @@
 """Certain triples about classes and properties."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import filterfalse
 
 from pyoxigraph import NamedNode
 
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.subsumption import subsumptions
 from omq_sparql.logic.caveats import Caveat, Reason
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall
-from omq_sparql.logic.symbols import NamedRole
+from omq_sparql.logic.modules import reachable
+from omq_sparql.logic.normal_form import AtMost, Exists, Forall, conclusions
+from omq_sparql.logic.symbols import NOTHING, NamedRole, ValuesIn
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import OMQ, OWL, RDFS
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDFS, UNIVERSAL_PROPERTIES, is_built_in
 
 ABOUT_CLASSES = (RDFS.subClassOf, OWL.equivalentClass)
 ABOUT_PROPERTIES = (RDFS.subPropertyOf, OWL.equivalentProperty, RDFS.domain, RDFS.range)
 SCHEMA = (*ABOUT_CLASSES, *ABOUT_PROPERTIES)
+
+_TOPS, _BOTTOMS = (OWL.Thing, *UNIVERSAL_PROPERTIES), (OWL.Nothing, *EMPTY_PROPERTIES)
+EXTREMES = (*_TOPS, *_BOTTOMS)
 
 # r is under s if whatever has an r-edge into some class, any class, has an s-edge into it.
 _PROBE = owl.Class(OMQ.probe)
@@ -23,14 +29,69 @@ _PROBE = owl.Class(OMQ.probe)
 class Schema:
     def __init__(self, base: KnowledgeBase) -> None:
         self._base, self._ontology = base, base.ontology
-        self.classes = [OWL.Thing, *sorted(self._ontology.classes, key=str), OWL.Nothing]
-        self.properties = sorted(self._ontology.properties, key=str)
-        self._objects = [iri for iri in self.properties if iri not in self._ontology.data_properties]
         self._above: dict[owl.ClassExpression, list[owl.ClassExpression]] = {}
         self.reasons: set[Reason] = set()
 
+    @cached_property
+    def classes(self) -> list[NamedNode]:
+        """With those that only the facts mention."""
+        used = (each for each in self._base.facts.export.classes() if isinstance(each, NamedNode))
+        names = self._ontology.classes.union(filterfalse(is_built_in, used))
+        return [OWL.Thing, *sorted(names, key=str), OWL.Nothing]
+
+    @cached_property
+    def _takes_values(self) -> dict[NamedNode, bool]:
+        """For each property, those that only the facts mention included, whether it leads to literals."""
+        ontology, export = self._ontology, self._base.facts.export
+        found = {iri: iri in ontology.data_properties for iri in ontology.properties}
+        for iri in filterfalse(is_built_in, export.predicates()):
+            if (
+                iri not in found
+                and iri not in ontology.annotation_properties
+                and (edges := export.triples(iri))
+            ):
+                found[iri] = bool(export.terms.is_literal(edges.rows[:, 1]).all())
+        for of_individuals, of_literals in (UNIVERSAL_PROPERTIES, EMPTY_PROPERTIES):
+            found[of_individuals], found[of_literals] = False, True
+        return dict(sorted(found.items(), key=str))
+
+    def _logical(self, data: bool) -> list[NamedNode]:
+        annotations = self._ontology.annotation_properties
+        return [iri for iri, kind in self._takes_values.items() if kind == data and iri not in annotations]
+
     def subjects(self, predicate: NamedNode) -> list[NamedNode]:
-        return self.classes if predicate in ABOUT_CLASSES else self.properties
+        if predicate in ABOUT_CLASSES:
+            return self.classes
+        if predicate in (RDFS.domain, RDFS.range):
+            return [*self._logical(False), *self._logical(True)]
+        return list(self._takes_values)
+
+    @cached_property
+    def _class_set(self) -> frozenset[NamedNode]:
+        return frozenset(self.classes)
+
+    def _knows(self, predicate: NamedNode, subject: NamedNode) -> bool:
+        return subject in (self._class_set if predicate in ABOUT_CLASSES else self._takes_values)
+
+    def has_extremes(self, predicates: Iterable[NamedNode]) -> bool:
+        """Whether something is universal or empty. Only then can a term of no axiom be related."""
+        kinds = [RDFS.subClassOf, *([RDFS.subPropertyOf] if set(predicates) & set(ABOUT_PROPERTIES) else [])]
+        wanted = [(kind, subject) for kind in kinds for subject in self.subjects(kind)]
+        self.prepare(wanted)
+        return any(
+            (subject in _TOPS or value in _BOTTOMS) and not is_tautology(subject, kind, value)
+            for kind, subject in wanted
+            for value in self.values(kind, subject)
+        )
+
+    @cached_property
+    def _may_have_universal(self) -> bool:
+        """Unless everything is tied to a listed individual, a model can gain a part that nothing leads to."""
+        theory = self._base.theory
+        always = reachable(theory.statements, lambda symbol: isinstance(theory.symbols[symbol], ValuesIn))
+        return any(
+            symbol != NOTHING and theory.is_closed(symbol) for each in always for symbol in conclusions(each)
+        )
 
     def prepare(self, wanted: Iterable[tuple[NamedNode, NamedNode]]) -> None:
         """Work out in one search all that `values` needs for these predicates and subjects."""
@@ -42,12 +103,14 @@ class Schema:
         }:
             wanted += ((predicate, subject) for subject in self.subjects(predicate))
         for predicate, subject in wanted:
-            if (left := self.left(predicate, subject)) not in self._above:
+            if self._knows(predicate, subject) and (left := self.left(predicate, subject)) not in self._above:
                 lefts[left] = None
         if lefts:
             rights: list[owl.ClassExpression] = [owl.Class(name) for name in self.classes]
             if any(isinstance(left, owl.Some) and left.filler == _PROBE for left in lefts):
-                rights += (owl.Some(owl.Property(iri), _PROBE) for iri in self._objects)
+                rights += (
+                    owl.Some(owl.Property(iri), _PROBE) for iri in self._logical(False) if iri not in EXTREMES
+                )
             self._above.update(self.compare(list(lefts), rights))
 
     def compare(
@@ -61,7 +124,15 @@ class Schema:
         """The class whose superclasses give the values of the predicate."""
         if predicate in ABOUT_CLASSES:
             return owl.Class(subject)
-        if subject in self._ontology.data_properties and predicate != RDFS.range:
+        if subject in EMPTY_PROPERTIES:
+            return owl.NOTHING
+        if subject in UNIVERSAL_PROPERTIES and (
+            predicate in (RDFS.domain, RDFS.range)
+            or subject == OWL.topDataProperty
+            or not self._may_have_universal
+        ):
+            return owl.THING
+        if self._takes_values[subject] and predicate != RDFS.range:
             return owl.Some(owl.Property(subject), owl.LITERAL)
         if predicate in (RDFS.domain, RDFS.range):
             return owl.Some(owl.Property(subject, inverse=predicate == RDFS.range), owl.THING)
@@ -69,28 +140,33 @@ class Schema:
 
     def values(self, predicate: NamedNode, subject: NamedNode) -> set[NamedNode]:
         """The objects of a predicate for a prepared subject, tautologies included."""
+        if not self._knows(predicate, subject):
+            return set()
         if predicate in (OWL.equivalentClass, OWL.equivalentProperty):
             under = RDFS.subClassOf if predicate == OWL.equivalentClass else RDFS.subPropertyOf
             return {other for other in self.values(under, subject) if subject in self.values(under, other)}
         above = self._above[self.left(predicate, subject)]
-        if subject in self._ontology.data_properties and predicate == RDFS.subPropertyOf:
-            return (
-                set(self._ontology.data_properties)
-                if owl.NOTHING in above
-                else {*self._stated_above(subject), *self._data_above(subject)}
-            )
         if predicate == RDFS.subPropertyOf:
-            return {
-                *self._stated_above(subject),
-                *(each.property.iri for each in above if isinstance(each, owl.Some)),
-            }
+            return self._superproperties(subject, above)
         names = {
             each.name for each in above if isinstance(each, owl.Class) and isinstance(each.name, NamedNode)
         }
-        if subject in self._ontology.data_properties and predicate == RDFS.range:
+        if predicate == RDFS.range and self._takes_values[subject]:
             # Plain RDFS also gives such a property a class as its range.
-            return self._datatypes(subject) | (set() if OWL.Nothing in names else names - {OWL.Thing})
+            is_plain = OWL.Nothing not in names and subject in self._ontology.properties
+            return self._datatypes(subject) | (names - {OWL.Thing} if is_plain else set())
         return names
+
+    def _superproperties(self, iri: NamedNode, above: list[owl.ClassExpression]) -> set[NamedNode]:
+        data, found = self._takes_values[iri], self._stated_above(iri)
+        if iri in self._ontology.annotation_properties:
+            return found
+        found.add(UNIVERSAL_PROPERTIES[data])
+        if owl.NOTHING in above:
+            return found.union(self._logical(data))
+        if data:
+            return found.union(() if iri in EXTREMES else self._data_above(iri))
+        return found.union(each.property.iri for each in above if isinstance(each, owl.Some))
 
     def _data_role(self, iri: NamedNode) -> int:
         return self._base.symbols.of(NamedRole(iri, data=True))
@@ -153,7 +229,6 @@ class Schema:
 
 def is_tautology(subject: object, predicate: NamedNode, value: object) -> bool:
     if predicate in (RDFS.domain, RDFS.range):
-        return value in (OWL.Thing, RDFS.Literal)
-    return subject == value or (
-        predicate == RDFS.subClassOf and (subject == OWL.Nothing or value == OWL.Thing)
-    )
+        return value in (OWL.Thing, RDFS.Literal) or subject in EMPTY_PROPERTIES
+    is_inclusion = predicate in (RDFS.subClassOf, RDFS.subPropertyOf)
+    return subject == value or (is_inclusion and (subject in _BOTTOMS or value in _TOPS))

@@ -30,9 +30,11 @@ def subsumptions(
     subs = {left: theory.stronger(left) for left in lefts}
     sups = {right: theory.weaker(right) for right in rights}
     probed, wanted = set(subs.values()), frozenset(sups.values())
-    problem = base.problem(
-        theory, probed | wanted, has_facts=lambda symbol: symbol in probed or base.facts.has_facts(symbol)
-    )
+
+    def has_facts(symbol: int) -> bool:
+        return symbol in probed or base.facts.has_facts(symbol)
+
+    problem = base.problem(theory, probed | wanted, has_facts=has_facts)
     above: dict[Concept, Type] = {}
 
     def demand(search: Search, pairs: Iterable[tuple[Concept, Type]]) -> None:
@@ -65,7 +67,7 @@ def subsumptions(
         left: [right for sup in sorted(above.get(sub, wanted)) for right in named[sup]]
         for left, sub in subs.items()
     }
-    reasons = base.reasons(theory, probed | wanted, search.caveats)
+    reasons = base.reasons(theory, probed | wanted, search.caveats, has_facts)
     return Subsumptions(found, reasons)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from pyoxigraph import NamedNode
 
 from omq_sparql.logic.normal_form import Clause
-from omq_sparql.logic.symbols import NamedClass, NamedRole
+from omq_sparql.logic.stand_ins import StandIns
 from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Ontology
@@ -18,6 +18,7 @@ class Terminology:
     def __init__(self, ontology: Ontology) -> None:
         self.ontology = ontology
         self.theory = Theory(ontology.axioms)
+        self.stand_ins = StandIns(ontology.skipped, self.theory.symbols)
         self.lemmas: dict[frozenset[NamedNode], dict[Clause, None]] = defaultdict(dict)  # by what is closed
 
     @cached_property
@@ -27,5 +28,4 @@ class Terminology:
         return {*self.ontology.closures, *(part.iri for part in parts if isinstance(part, owl.Property))}
 
     def symbols_of(self, iri: NamedNode) -> list[int]:
-        meanings = (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))
-        return [self.theory.symbols.of(meaning) for meaning in meanings]
+        return self.theory.symbols.named(iri)

@@ -11,9 +11,11 @@ from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
 
 
-def module(theory: Theory, goals: Collection[int], has_facts: Callable[[int], bool]) -> list[Statement]:
-    """The statements that can add to the goals or cause a clash."""
-    statements = theory.statements
+def module(
+    theory: Theory, goals: Collection[int], has_facts: Callable[[int], bool], more: Sequence[Statement] = ()
+) -> list[Statement]:
+    """The statements, the theory's and `more`, that can add to the goals or cause a clash."""
+    statements = [*theory.statements, *more]
     while True:
         smaller = reachable(relevant(theory, statements, goals), has_facts)
         if len(smaller) == len(statements):

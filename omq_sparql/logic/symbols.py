@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import Enum
 
-from pyoxigraph import NamedNode
+from pyoxigraph import BlankNode, NamedNode
 
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import OWL, Node
@@ -97,6 +97,7 @@ Meaning = NamedClass | NamedRole | Stronger | Weaker | Nominal | ValuesIn | Subj
 NOTHING: Concept = 0
 THING: Concept = 1
 LITERAL: Concept = 2
+HUB = BlankNode()  # stands for one individual of the data, and it does not matter which
 
 
 class Symbols:
@@ -120,6 +121,10 @@ class Symbols:
     def role(self, prop: owl.Property, data: bool = False) -> Role:
         role = self.of(NamedRole(prop.iri, data))
         return -role if prop.inverse else role
+
+    def named(self, iri: NamedNode) -> list[int]:
+        """The name as a class, as a role to individuals, and as a role to literals."""
+        return [self.of(meaning) for meaning in (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))]
 
     def __getitem__(self, symbol: int) -> Meaning:
         return self._meanings[abs(symbol)]

@@ -23,6 +23,7 @@ from omq_sparql.logic.normal_form import (
     clause,
 )
 from omq_sparql.logic.symbols import (
+    HUB,
     NOTHING,
     THING,
     Concept,
@@ -38,10 +39,9 @@ from omq_sparql.logic.symbols import (
     Weaker,
 )
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL
 
 Operand = owl.ClassExpression | Concept
-_EMPTY_PROPERTIES = (OWL.bottomObjectProperty, OWL.bottomDataProperty)
 # Beyond this, disjointness is stated with a ladder of helper classes instead of pair by pair.
 _PAIRWISE = 12
 
@@ -75,12 +75,18 @@ class Theory:
         closed.translations = {}
         return closed
 
+    def opening(self, concepts: Iterable[Concept]) -> Theory:
+        """The same statements, with these enumerations taken as classes that may have further members."""
+        opened = self.closing(self._closed)
+        opened._is_closed.update(dict.fromkeys(concepts, False))
+        return opened
+
     def is_closed(self, symbol: int) -> bool:
         """Whether the members are given, so that no statement can add one."""
         if symbol not in self._is_closed:
             match self.symbols[symbol]:
                 case NamedClass(name) | NamedRole(name):
-                    self._is_closed[symbol] = name in self._closed or name in _EMPTY_PROPERTIES
+                    self._is_closed[symbol] = name in self._closed or name in EMPTY_PROPERTIES
                 case meaning:
                     self._is_closed[symbol] = isinstance(meaning, Nominal | ValuesIn | Subjects)
         return self._is_closed[symbol]
@@ -115,6 +121,16 @@ class Theory:
         self._defined.add(concept)
         return new
 
+    def _role(self, prop: owl.Property, data: bool = False) -> Role:
+        """A role is universal if it is symmetric and transitive, and leads from everything to one hub."""
+        role = self.symbols.role(prop, data)
+        if prop.iri == OWL.topObjectProperty and not data and self._is_new(top := abs(role)):
+            outer, self._origin = self._origin, "owl:topObjectProperty links any two things"
+            self.statements += Inclusion((-top,), top, self._origin), Inclusion((top, top), top, self._origin)
+            self._subsume([], [owl.Some(owl.Property(prop.iri), owl.OneOf((HUB,)))])
+            self._origin = outer
+        return role
+
     def _add(self, axiom: owl.Axiom) -> None:
         add, origin = self.statements.append, self._origin
         match axiom:
@@ -126,7 +142,7 @@ class Theory:
             case owl.DisjointClasses(operands):
                 self._disjoint(operands)
             case owl.SubPropertyOf(chain, sup):
-                start = tuple(map(self.symbols.role, chain[:-1]))
+                start = tuple(map(self._role, chain[:-1]))
                 for last, target in self._halves(chain[-1], sup):
                     add(Inclusion((*start, last), target, origin))
             case owl.EquivalentProperties(first, second):
@@ -159,10 +175,10 @@ class Theory:
     def _halves(self, *properties: owl.Property) -> list[tuple[Role, ...]]:
         """The properties as object roles, and as data roles where that makes sense."""
         kinds = (False,) if any(prop.inverse for prop in properties) else (False, True)
-        return [tuple(self.symbols.role(prop, data) for prop in properties) for data in kinds]
+        return [tuple(self._role(prop, data) for prop in properties) for data in kinds]
 
     def _trait(self, prop: owl.Property, trait: owl.Trait) -> None:
-        add, origin, role = self.statements.append, self._origin, self.symbols.role(prop)
+        add, origin, role = self.statements.append, self._origin, self._role(prop)
         match trait:
             case owl.Trait.FUNCTIONAL:
                 self._subsume([], [owl.AtMost(1, prop, owl.THING)])
@@ -172,7 +188,7 @@ class Theory:
                 self._trait(prop.inverted(), owl.Trait.FUNCTIONAL)
             case owl.Trait.INVERSE_FUNCTIONAL:
                 self._subsume([], [owl.AtMost(1, prop.inverted(), owl.THING)])
-                add(Key(THING, (self.symbols.role(prop, data=True),), origin))
+                add(Key(THING, (self._role(prop, data=True),), origin))
             case owl.Trait.TRANSITIVE:
                 add(Inclusion((role, role), role, origin))
             case owl.Trait.SYMMETRIC:
@@ -219,7 +235,7 @@ class Theory:
             case owl.Only(prop, owl.NOTHING):
                 return owl.Not(owl.Some(prop, owl.THING))
             case owl.HasSelf(prop):
-                role = abs(self.symbols.role(prop))
+                role = abs(self._role(prop))
                 if self._is_new(concept := self.symbols.helper("self", role)):
                     self.statements.append(Loop(concept, role, self._origin))
                 return concept
@@ -251,7 +267,7 @@ class Theory:
             case [] | [int()], [owl.Only(prop, filler)]:
                 assert not isinstance(filler, owl.DataRange)
                 if (concept := self.stronger(filler)) != THING:
-                    add(Forall(self._single(body, THING), self.symbols.role(prop), concept, origin))
+                    add(Forall(self._single(body, THING), self._role(prop), concept, origin))
             case [int(trigger)], [owl.Some(prop, filler)]:
                 add(Exists(trigger, *self._conclusion(prop, filler), 1, origin))
             case [int(trigger)], [owl.AtLeast(count, prop, filler)]:
@@ -294,10 +310,10 @@ class Theory:
         self, prop: owl.Property, filler: owl.Filler, membership: Membership
     ) -> tuple[Role, Concept]:
         if isinstance(filler, owl.DataRange):
-            return self.symbols.role(prop, data=True), self.symbols.of(ValuesIn(filler, membership))
-        return self.symbols.role(prop), self.weaker(filler)
+            return self._role(prop, data=True), self.symbols.of(ValuesIn(filler, membership))
+        return self._role(prop), self.weaker(filler)
 
     def _conclusion(self, prop: owl.Property, filler: owl.Filler) -> tuple[Role, Concept]:
         if isinstance(filler, owl.DataRange):
             return self._premise(prop, filler, Membership.POSSIBLE)
-        return self.symbols.role(prop), self.stronger(filler)
+        return self._role(prop), self.stronger(filler)

@@ -20,18 +20,10 @@ from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD, Node, Term
 _MINIMUM = (OWL.minCardinality, OWL.minQualifiedCardinality)
 _MAXIMUM = (OWL.maxCardinality, OWL.maxQualifiedCardinality)
 _EXACT = (OWL.cardinality, OWL.qualifiedCardinality)
-RESTRICTIONS = (
-    OWL.someValuesFrom,
-    OWL.allValuesFrom,
-    OWL.hasValue,
-    OWL.hasSelf,
-    *_MINIMUM,
-    *_MAXIMUM,
-    *_EXACT,
-)
+CARDINALITIES = (*_MINIMUM, *_MAXIMUM, *_EXACT)
+RESTRICTIONS = (OWL.someValuesFrom, OWL.allValuesFrom, OWL.hasValue, OWL.hasSelf, *CARDINALITIES)
 BOOLEANS = (OWL.intersectionOf, OWL.unionOf, OWL.complementOf, OWL.oneOf)
 CONSTRUCTORS = (*BOOLEANS, *RESTRICTIONS, OWL.onProperty, OWL.onProperties)
-_UNIVERSAL = (OWL.topObjectProperty, OWL.topDataProperty)
 # Shared blank nodes can spell an exponentially large expression in a few triples.
 _MAX_PARTS = 200_000
 
@@ -58,8 +50,8 @@ class Expressions(Nodes):
                 return self.property_expression(self.one(node, OWL.inverseOf)).inverted()
         if isinstance(node, Literal):
             raise Unreadable("a literal where a property is needed")
-        if node in _UNIVERSAL:
-            raise Unreadable("the universal property is not supported")
+        if node == OWL.topDataProperty:
+            raise Unreadable("OWL 2 allows owl:topDataProperty only as a superproperty")
         return owl.Property(node)
 
     def class_expression(self, node: Term) -> owl.ClassExpression:

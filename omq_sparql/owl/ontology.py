@@ -8,13 +8,7 @@ from pyoxigraph import BlankNode, NamedNode
 
 from omq_sparql.owl.model import Axiom
 from omq_sparql.owl.rendering import Names
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SWRL, Node, Term, is_built_in
-
-_POWERFUL = (
-    *(RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range),
-    *(OWL.sameAs, OWL.equivalentClass, OWL.equivalentProperty, OWL.inverseOf, SWRL.SameIndividualAtom),
-    *(OWL.differentFrom, OWL.disjointWith),
-)
+from omq_sparql.rdf.vocabulary import Node, Term
 
 
 class Closure(Enum):
@@ -24,23 +18,14 @@ class Closure(Enum):
 
 @dataclass(frozen=True)
 class Skipped:
-    """A statement that is not used at all."""
+    """A statement that is not used at all, and the most that it could say."""
 
     triple: tuple[Node, NamedNode, Term]
     cause: str
-    mentions: frozenset[NamedNode]
-
-    @property
-    def affects_everything(self) -> bool:
-        """Whether it gives the user's own terms the power of a built-in one, such as `rdf:type`.
-
-        A key has the power to merge names.
-        """
-        return self.triple[1] == OWL.hasKey or (
-            self.triple[1] not in (RDFS.domain, RDFS.range)
-            and not self.mentions.isdisjoint(_POWERFUL)
-            and not all(map(is_built_in, self.mentions))
-        )
+    premises: frozenset[NamedNode]  # it says nothing unless each of these has a member
+    conclusions: frozenset[NamedNode]  # those that it may give members
+    constrains: bool  # whether it may be false even where these hold of everything
+    affects_everything: bool  # it gives a user's term the power of a built-in one, such as `rdf:type`
 
     def describe(self, names: Names) -> str:
         words = ("[...]" if isinstance(term, BlankNode) else names.term(term) for term in self.triple)

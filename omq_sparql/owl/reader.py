@@ -12,7 +12,20 @@ from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.nodes import Unreadable
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
 from omq_sparql.owl.rendering import Names
-from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SWRL, XSD, Node, Term, is_built_in
+from omq_sparql.owl.skipping import skip
+from omq_sparql.rdf.vocabulary import (
+    EMPTY_PROPERTIES,
+    OMQ,
+    OWL,
+    RDF,
+    RDFS,
+    SWRL,
+    UNIVERSAL_PROPERTIES,
+    XSD,
+    Node,
+    Term,
+    is_built_in,
+)
 
 TRAITS = {NamedNode(f"{OWL.iri}{trait.value}Property"): trait for trait in owl.Trait}
 _CLASS_KINDS = (OWL.Class, RDFS.Class, OWL.DeprecatedClass)
@@ -23,12 +36,16 @@ _CLOSURES: dict[Term, Closure | None] = {
     OMQ.entailed: Closure.ENTAILED,
 }
 # Built-in properties that only carry data, so axioms may use them like any other.
-_PLAIN = (
-    *(RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, RDFS.member),
-    *(RDF.value, RDF.first, RDF.rest, RDF.subject, RDF.predicate, RDF.object),
-    *(OWL.versionInfo, OWL.deprecated, OWL.bottomObjectProperty, OWL.bottomDataProperty),
+_ANNOTATIONS = (
+    *(RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, OWL.versionInfo, OWL.deprecated),
+    *(OWL.priorVersion, OWL.backwardCompatibleWith, OWL.incompatibleWith),
 )
-_STRUCTURE = (*CONSTRUCTORS, RDF.first, RDF.rest)
+_PLAIN = (
+    *_ANNOTATIONS,
+    *(RDFS.member, RDF.value, RDF.first, RDF.rest, RDF.subject, RDF.predicate, RDF.object),
+    *(OWL.topObjectProperty, *EMPTY_PROPERTIES),
+)
+_DENIAL = (OWL.sourceIndividual, OWL.targetIndividual, OWL.targetValue, OWL.assertionProperty)
 
 _ALIASES = f"SELECT DISTINCT ?name {{ {{ ?name {OWL.sameAs} [] }} UNION {{ [] {OWL.sameAs} ?name }} }}"
 
@@ -53,7 +70,7 @@ def read_ontology(
         classes=frozenset(classes),
         properties=frozenset(properties),
         data_properties=frozenset(filter(nodes.kinds.takes_values, properties)),
-        annotation_properties=frozenset(_iris(nodes.declared(OWL.AnnotationProperty))),
+        annotation_properties=frozenset(reader.annotations),
         individuals=frozenset(individuals),
     )
 
@@ -80,6 +97,9 @@ class _Reader:
         self.nodes = nodes
         self.axioms: dict[owl.Axiom, None] = {}
         self.skipped: list[Skipped] = []
+        # One that is also declared as another kind, as in FOAF, is of that kind.
+        logical = nodes.declared(OWL.ObjectProperty, OWL.DatatypeProperty)
+        self.annotations = {*_iris(nodes.declared(OWL.AnnotationProperty)), *_ANNOTATIONS}.difference(logical)
 
     def read(self) -> None:
         nodes = self.nodes
@@ -112,8 +132,12 @@ class _Reader:
         for kind, reading in by_type.items():
             for subject in nodes.declared(*self._below(kind)):
                 self._attempt(reading, subject, RDF.type, kind)
-        for subject, value in nodes.pairs(OWL.assertionProperty):
-            self._attempt(self._negative_assertion, subject, OWL.assertionProperty, value)
+        denials = {node: (p, value) for p in _DENIAL for node, value in nodes.pairs(p)}
+        for node, (predicate, value) in denials.items():
+            self._attempt(self._negative_assertion, node, predicate, value)
+        for empty in EMPTY_PROPERTIES:
+            if any(nodes.quads(None, empty, None)):
+                self.axioms[owl.Domain(owl.Property(empty), owl.NOTHING)] = None
         constructed = {node: (p, value) for p in CONSTRUCTORS for node, value in nodes.pairs(p)}
         for node, (predicate, value) in constructed.items():
             if isinstance(node, NamedNode) or any(nodes.quads(None, RDF.type, node)):
@@ -133,22 +157,9 @@ class _Reader:
             for axiom in axioms:
                 _refuse_metamodelling(axiom)
         except Unreadable as error:
-            self.skipped.append(
-                Skipped((subject, predicate, value), str(error), self._mentions(subject, value))
-            )
+            self.skipped.append(skip(self.nodes, (subject, predicate, value), str(error)))
         else:
             self.axioms.update(dict.fromkeys(axioms))
-
-    def _mentions(self, *roots: Term) -> frozenset[NamedNode]:
-        """The IRIs in a statement, its lists and its nested expressions."""
-        seen, stack = set(roots), list(roots)
-        while stack:
-            node = stack.pop()
-            for predicate, values in self.nodes.describe(node).items():
-                if isinstance(node, BlankNode) or predicate in _STRUCTURE or predicate in SWRL:
-                    stack += set(values) - seen
-                    seen.update(values)
-        return frozenset(node for node in seen if isinstance(node, NamedNode))
 
     def signature(self) -> tuple[set[NamedNode], set[NamedNode], set[Node]]:
         classes = _iris(self.nodes.declared(*_CLASS_KINDS))
@@ -198,6 +209,10 @@ class _Reader:
         # A datatype definition is unfolded where the datatype is used.
         if not (self.nodes.is_data_range(left) or self.nodes.is_data_range(right)):
             yield owl.EquivalentClasses(*self._classes(left, right))
+        elif is_built_in(left) or isinstance(left, BlankNode):
+            raise Unreadable("only a datatype of your own can be defined, and it must be the subject")
+        elif len(self.nodes.describe(left).get(OWL.equivalentClass, ())) > 1:
+            raise Unreadable("a datatype with more than one definition")
 
     def _definition(self, node: Node, _: Term) -> Iterator[owl.Axiom]:
         if not self.nodes.is_data_range(node):
@@ -221,7 +236,7 @@ class _Reader:
         yield owl.DisjointClasses(operands)
 
     def _subproperty(self, sub: Node, sup: Term) -> Iterator[owl.Axiom]:
-        if sup in (OWL.topObjectProperty, OWL.topDataProperty):
+        if sup in UNIVERSAL_PROPERTIES:
             return
         if OWL.propertyChain in self.nodes.describe(sub):  # the spelling of the OWL 2 drafts
             yield from self._chain(self.nodes.individual(sup), self.nodes.one(sub, OWL.propertyChain))
@@ -257,11 +272,13 @@ class _Reader:
         )
 
     def _domain(self, prop: Node, domain: Term) -> Iterator[owl.Axiom]:
-        yield owl.Domain(self.nodes.property_expression(prop), self.nodes.class_expression(domain))
+        if prop not in self.annotations:
+            yield owl.Domain(self.nodes.property_expression(prop), self.nodes.class_expression(domain))
 
     def _range(self, node: Node, target: Term) -> Iterator[owl.Axiom]:
-        prop = self.nodes.property_expression(node)
-        yield owl.Range(prop, self.nodes.filler(prop, target))
+        if node not in self.annotations:
+            prop = self.nodes.property_expression(node)
+            yield owl.Range(prop, self.nodes.filler(prop, target))
 
     def _trait(self, prop: Node, kind: Term) -> Iterator[owl.Axiom]:
         assert isinstance(kind, NamedNode)
@@ -276,7 +293,8 @@ class _Reader:
         items = self.nodes.one(node, OWL.members, OWL.distinctMembers)
         yield owl.DifferentIndividuals(self.nodes.items(items, self.nodes.individual))
 
-    def _negative_assertion(self, node: Node, prop: Term) -> Iterator[owl.Axiom]:
+    def _negative_assertion(self, node: Node, _: Term) -> Iterator[owl.Axiom]:
+        prop = self.nodes.one(node, OWL.assertionProperty)
         source = self.nodes.individual(self.nodes.one(node, OWL.sourceIndividual))
         target = self.nodes.one(node, OWL.targetIndividual, OWL.targetValue)
         if (read := self.nodes.property_expression(prop)).inverse and isinstance(target, Literal):

@@ -31,6 +31,10 @@ XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 SWRL = Namespace("http://www.w3.org/2003/11/swrl#")
 OMQ = Namespace("urn:omq:")
 
+# Of individuals, and of literals.
+UNIVERSAL_PROPERTIES = (OWL.topObjectProperty, OWL.topDataProperty)
+EMPTY_PROPERTIES = (OWL.bottomObjectProperty, OWL.bottomDataProperty)
+
 PREFIXES = {"rdf": RDF.iri, "rdfs": RDFS.iri, "owl": OWL.iri, "xsd": XSD.iri, "omq": OMQ.iri}
 _BUILT_IN = (*PREFIXES.values(), SWRL.iri)
 

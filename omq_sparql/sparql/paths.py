@@ -17,9 +17,9 @@ class Path:
     text: str
     properties: frozenset[NamedNode] | None
     may_be_empty: bool = False
-    steps: int = 1  # a sequence is evaluated as a join of its steps
     link: NamedNode | None = None  # set when the path is one property, followed either way
     inverse: bool = False
+    sequence: "tuple[Path, ...]" = ()  # set when it is one path after another
 
 
 class PathReader(TermReader):
@@ -35,15 +35,15 @@ class PathReader(TermReader):
         while self.symbol("|"):
             self.budget.operator()
             options.append(self._sequence())
-        return _combine("|", options, any(option.may_be_empty for option in options), steps=1)
+        return _combine("|", options, any(option.may_be_empty for option in options))
 
     def _sequence(self) -> Path:
         parts = [self._step()]
         while self.symbol("/"):
             self.budget.operator()
             parts.append(self._step())
-        steps = sum(part.steps for part in parts)
-        return _combine("/", parts, all(part.may_be_empty for part in parts), steps)
+        path = _combine("/", parts, all(part.may_be_empty for part in parts))
+        return replace(path, sequence=tuple(parts)) if len(parts) > 1 else path
 
     def _step(self) -> Path:
         start = self.work()
@@ -81,9 +81,9 @@ class PathReader(TermReader):
         return ("^" if self.symbol("^") else "") + str(self.predicate())
 
 
-def _combine(operator: str, parts: list[Path], may_be_empty: bool, steps: int) -> Path:
+def _combine(operator: str, parts: list[Path], may_be_empty: bool) -> Path:
     if len(parts) == 1:
         return parts[0]
     known = [part.properties for part in parts if part.properties is not None]
     properties = frozenset[NamedNode]().union(*known) if len(known) == len(parts) else None
-    return Path(operator.join(part.text for part in parts), properties, may_be_empty, steps)
+    return Path(operator.join(part.text for part in parts), properties, may_be_empty)

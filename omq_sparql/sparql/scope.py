@@ -24,14 +24,18 @@ class Block:
 
     def freeze(self) -> BasicPattern:
         ends = set(path_ends(self.paths))
-        exposed = frozenset(
+        unknowns = frozenset(
             term
             for triple in self.triples
             for term in (triple.subject, triple.predicate, triple.object)
             if isinstance(term, Variable | BlankNode)
-            and (self.opaque or term in self.used_elsewhere or term in ends)
         )
-        return BasicPattern(tuple(self.triples), tuple(self.paths), tuple(self.spans), exposed, self.opaque)
+        existential = unknowns - self.used_elsewhere - ends
+        denied = existential if self.opaque else frozenset()
+        exposed = (unknowns - existential) | denied
+        return BasicPattern(
+            tuple(self.triples), tuple(self.paths), tuple(self.spans), exposed, self.opaque, denied
+        )
 
 
 class Scope:

@@ -18,7 +18,7 @@ class TriplePattern:
 
 @dataclass(frozen=True)
 class PathPattern:
-    """A property path other than `iri` or `^iri`. It runs over certain triples."""
+    """A property path other than `iri`, `^iri` or a sequence. It runs over certain triples."""
 
     subject: PatternTerm
     path: str  # SPARQL text with absolute IRIs
@@ -40,6 +40,7 @@ class BasicPattern:
     spans: tuple[Span, ...]  # the stretches of text, each with its closing dot
     exposed: frozenset[Variable | BlankNode]  # those of `triples` that are not existential
     opaque: bool  # it uses RDF 1.2 syntax, which `triples` shows only in part
+    denied: frozenset[Variable | BlankNode] = frozenset()  # exposed only because it is opaque
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 from pyoxigraph import BlankNode, NamedNode, Variable
@@ -108,7 +109,12 @@ class TripleReader(PathReader):
         return self.predicate()
 
     def _add(self, block: Block, subject: PatternTerm, verb: Verb, value: PatternTerm) -> None:
-        block.operands += verb.steps if isinstance(verb, Path) else 1
+        if isinstance(verb, Path) and verb.sequence:  # SPARQL defines it as a join on hidden variables
+            ends = [subject, *(self.fresh_blank_node() for _ in verb.sequence[1:]), value]
+            for step, pair in zip(verb.sequence, pairwise(ends[::-1] if verb.inverse else ends), strict=True):
+                self._add(block, pair[0], step, pair[1])
+            return
+        block.operands += 1
         if not isinstance(verb, Path):
             block.triples.append(TriplePattern(subject, verb, value))
         elif verb.link is None:

@@ -15,6 +15,7 @@ from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Statement, conclusions
 from omq_sparql.logic.roles import Roles
 from omq_sparql.logic.symbols import (
+    HUB,
     LITERAL,
     THING,
     Membership,
@@ -59,6 +60,8 @@ class Facts:
         self._verdicts: dict[owl.DataRange | None, dict[int, bool | None]] = defaultdict(dict)
 
     def constant(self, term: Term) -> int:
+        if term == HUB:
+            return int(self.merging.canonical(self.individuals[:1])[0]) if len(self.individuals) else ANYONE
         if term not in self._constants:
             resolve = self.terms.by_value if isinstance(term, Literal) else self.merging.canonical
             self._constants[term] = int(resolve(self.terms.ids([term]))[0])
@@ -110,6 +113,8 @@ class Facts:
                 rows = triples.rows[self.terms.is_literal(triples.rows[:, 1]) == data]
                 targets = self.terms.by_value(rows[:, 1]) if data else canonical(rows[:, 1])
                 return Relation.of(np.stack((canonical(rows[:, 0]), targets), axis=1))
+            case Nominal(individuals) if HUB in individuals:
+                return 1 << self.constant(HUB)
             case Nominal(individuals):
                 return bits_of(canonical(self.terms.ids(individuals)))
             case Subjects(role):

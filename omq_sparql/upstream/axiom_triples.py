@@ -4,7 +4,7 @@ from pyoxigraph import NamedNode, Quad
 
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import CONSTRUCTORS
-from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SWRL, XSD, Namespace
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDF, RDFS, SWRL, XSD, Namespace
 from omq_sparql.upstream.selection import EVERY_GRAPH, Selection, Wildcard
 
 
@@ -39,7 +39,7 @@ KINDS = frozenset(
     ]
 )
 # Axioms are read from these too, but so are facts.
-SHARED = (RDF.first, RDF.rest, OWL.sameAs)
+SHARED = (RDF.first, RDF.rest, OWL.sameAs, *EMPTY_PROPERTIES)
 
 SELECTIONS = frozenset(
     [

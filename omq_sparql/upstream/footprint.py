@@ -10,17 +10,18 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Store, Variable
 from omq_sparql.answering.lookups import has_spellings
 from omq_sparql.answering.owl_patterns import read_pattern
 from omq_sparql.answering.translation import EQUALITY
+from omq_sparql.engines.lazy.forced_merges import may_merge
 from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES, SCHEMA
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.modules import Cones, reachable, relevant
-from omq_sparql.logic.normal_form import AtMost, Key, conclusions, signature
+from omq_sparql.logic.normal_form import conclusions, signature
 from omq_sparql.logic.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
 from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.reader import TRAITS
-from omq_sparql.rdf.vocabulary import OWL, RDF, Term
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, UNIVERSAL_PROPERTIES, Term
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
 
 Shape = tuple[NamedNode | None, NamedNode | None, NamedNode | None]  # None matches every term
@@ -66,6 +67,7 @@ class Demand:
     every_property: bool = False
     schema: set[NamedNode] = field(default_factory=set)  # the predicates whose entailed triples it reads
     equality: bool = False
+    names_extremes: bool = False  # the top or the bottom property
 
     @classmethod
     def of(cls, query: Query, store: Store, max_depth: int) -> "Demand":
@@ -75,6 +77,9 @@ class Demand:
         for pattern in query.patterns:
             reading = read_pattern(pattern, store, max_depth)
             for triple in reading.triples:
+                demand.names_extremes |= (
+                    triple.subject in EMPTY_PROPERTIES or triple.object in UNIVERSAL_PROPERTIES
+                )
                 if reading.spells(triple):
                     demand._spell(triple, reading.expressions)
                 else:
@@ -123,7 +128,7 @@ class Footprints:
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
         self._entailed = {symbol for iri in entailed for symbol in terminology.symbols_of(iri)}
         self._cones = Cones(theory, theory.statements)
-        self.may_merge = any(isinstance(each, Key | AtMost) for each in theory.statements)
+        self.may_merge = any(may_merge(each, self._symbols) for each in theory.statements)
         # Any closed predicate can be where an existential finds its witness.
         closed = filter(theory.is_closed, signature(theory.statements))
         self.of_consistency: set[Shape] = {
@@ -228,7 +233,8 @@ class Footprints:
 
     def _module(self, theory: Theory, goals: Collection[int]) -> Iterator[Shape]:
         asked = {*goals, *self._entailed}
-        statements = relevant(theory, theory.statements, asked) if self._pruned else theory.statements
+        every = [*theory.statements, *self.terminology.stand_ins.statements]
+        statements = relevant(theory, every, asked) if self._pruned else every
         # An individual of which the module knows no fact matters only if these statements, which
         # hold of everything, can make it an answer or tie it to something closed.
         universal = reachable(statements, lambda symbol: isinstance(self._symbols[symbol], ValuesIn))

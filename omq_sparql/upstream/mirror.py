@@ -8,9 +8,11 @@ from math import inf
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode
 
 from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.inference import has_schema
 from omq_sparql.answering.question import MODES, Question
 from omq_sparql.errors import InconsistentError, LimitError, UpstreamError
-from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES
+from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import GraphName
@@ -142,12 +144,25 @@ class Mirror:
         )
         if cache.hold(wanted if may_forward else wanted | plain):
             return None
+        if demand.schema and self._needs_vocabulary(question, query, demand):
+            about_classes = demand.schema.isdisjoint(ABOUT_PROPERTIES)
+            wanted |= _within(scopes, [(None, RDF.type, None) if about_classes else EVERYTHING])
+            if cache.hold(wanted | plain):
+                return None
         merged = self._merging(question, query, scopes, footprints)
         # Planning checks consistency, and finds what would make the answer incomplete.
         if may_forward and not merged and not answerer.plan(question).reasons and self._passes(question):
             return True
         shapes = {each for shape in matched for each in under_every_name(shape, *merged)} if merged else ()
         return None if cache.hold(wanted | plain | _within(scopes, shapes)) else False
+
+    def _needs_vocabulary(self, question: Question, query: Query, demand: Demand) -> bool:
+        """Whether classes and properties that only the facts mention can be among the answers."""
+        answerer = self._answerer
+        if MODES[question.reasoning] == "w3c" or demand.expressions or demand.names_extremes:
+            return True
+        view = answerer.view(answerer.dataset(question, query)[0])
+        return has_schema(view) and answerer.reasoning(view, lambda: view.schema.has_extremes(demand.schema))
 
     def _footprints(self) -> Footprints:
         answerer, known = self._answerer, self._known_footprints

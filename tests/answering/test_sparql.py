@@ -282,3 +282,27 @@ def test_a_triple_term_in_a_pattern_hides_no_reason():
     data = ":p a owl:SymmetricProperty . :q owl:equivalentProperty :p . :a :says <<( :b :c :d )>> ."
     result = reasoner(data).query("SELECT ?p { ?p a owl:SymmetricProperty . ?a :says <<( ?b ?c ?d )>> }")
     assert result.status == "incomplete"
+
+
+TRUCKS = f""":Truck rdfs:subClassOf {some(":engine", on(":burns", hasValue=":diesel"))} . :t a :Truck .
+:van :engine :e, :f . :e :burns :petrol . :f :burns :petrol . :diesel :from :oil . :oil :from :algae ."""
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ("?x :engine/:burns ?y", "t diesel, van petrol, van petrol"),
+        ("?y ^(:engine/:burns) ?x", "t diesel, van petrol, van petrol"),
+        ("?y (^:burns/(^:engine)) ?x", "t diesel, van petrol, van petrol"),
+        ("?x :engine/:burns/:from+ ?y", "t algae, t oil"),
+        ("?x (:engine/:burns)+ ?y", "van petrol"),
+    ],
+)
+def test_the_middle_of_a_sequence_path_needs_no_name(pattern, expected):
+    assert exact(TRUCKS, f"SELECT * {{ {pattern} }}") == expected
+
+
+def test_a_triple_term_keeps_a_pattern_from_unnamed_things_and_says_so():
+    source = reasoner(f":a a {some(':r')} ; :says <<( :b :c :d )>> .")
+    assert exact(source, "SELECT ?a { ?a :says <<( ?b ?c ?d )>> }") == "a"
+    assert "RDF 1.2" in source.query("SELECT ?a { ?a :r [] ; :says <<( ?b ?c ?d )>> }").reasons[0]

@@ -30,6 +30,13 @@ HORN_TAGS = {
 }
 
 
+def one_member_class(axiom):
+    match axiom:
+        case ("equivalent", str(name), ("one", member)) | ("equivalent", ("one", member), str(name)):
+            return name, member
+    return None
+
+
 class Chase:
     """What the rules derive, with unnamed elements down to `depth` steps from a name.
 
@@ -64,12 +71,15 @@ class Chase:
             for sub, sup in inclusions(axiom):
                 # Unlike a max-1 restriction, functionality merges on a closed property too.
                 if axiom[0] in ("functional", "inverse-functional"):
-                    self.equate_successors(self.named, *sup[2:])
+                    self.equate_successors(set(self.depth), *sup[2:])
                 else:
                     self.impose(sup, self.extension(sub))
             for path, sup in role_inclusions(axiom):
                 for start, end in [(x, y) for x in self.depth for y in self.follow({x}, *path)]:
                     self.link(start, sup, end)
+            if defined := one_member_class(axiom):
+                name, member = defined
+                self.equal.update((member, other) for other in self.extension(name) & self.named)
             if axiom[0] == "key":
                 self.apply_key(*axiom[1:])
         return self.grew
@@ -220,15 +230,9 @@ def chase_answers(case, depth=SUFFICIENT_DEPTH):
 def merge_names(case):
     """The case with one name for each group that the rules force together, and each name's stand-in."""
     stand_in = {name: name for name in case.individuals}
-    while tags(case.axioms + case.facts) & {
-        "same",
-        "functional",
-        "inverse-functional",
-        "key",
-        "max",
-        "exactly",
-    }:
-        pair = next((pair for pair in Chase(case, depth=0).equal if pair[0] != pair[1]), None)
+    merging = {"same", "functional", "inverse-functional", "key", "max", "exactly"}
+    while tags(case.axioms + case.facts) & merging or any(map(one_member_class, case.axioms)):
+        pair = next((pair for pair in Chase(case, depth=1).equal if pair[0] != pair[1]), None)
         if pair is None:
             break
         kept, dropped = sorted(pair)

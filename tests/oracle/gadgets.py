@@ -286,3 +286,35 @@ JOINED = gadgets("""
     (sub A (some r B)) (sub B (value s b)) (type a A) (edge b t a)
     (select (where (edge ?x r ?y) (edge ?y s ?z) (edge ?z t ?x)))
 """)
+
+UNIVERSAL = gadgets("""
+    (universal r) (sub (and A (some r B)) C) (type a A) (type b B) (select ?x (where (type ?x C)))
+
+    (universal r) (sub (some r B) C) (sub A (some s B)) (type a A) (type b D) (select ?x (where (type ?x C)))
+
+    (universal r) (sub A (all r B)) (sub (some s B) C) (sub D (some s (top))) (type a A) (type b D)
+    (select ?x (where (type ?x C)))
+
+    (universal r) (sub A (or B (all r C))) (disjoint C D) (type a A) (type b D)
+    (select ?x (where (type ?x B)))
+
+    (universal r) (subproperty r s) (type a A) (type b B) (select ?x ?y (where (edge ?x s ?y)))
+
+    (universal r) (sub A (some r B)) (closed B) (type a A) (type b B)
+    (select ?x (where (edge ?x r ?y) (type ?y B)))
+""")
+
+# Names that are forced together through something unnamed, or through a class with one member.
+MERGES = gadgets("""
+    (equivalent A (one a)) (type b A) (edge b r c) (select ?x ?y (where (edge ?x r ?y)))
+
+    (equivalent A (one a)) (range r A) (edge c r b) (type b B) (select ?x (where (type ?x B)))
+
+    (functional s) (sub A (some r (and (value s b) (value s c)))) (type a A) (type b B)
+    (select ?x (where (type ?x B)))
+
+    (functional s) (sub A (some r (value s b))) (sub A (all r (value s c))) (type a A) (type b B)
+    (select ?x (where (type ?x B)))
+
+    (equivalent A (one a)) (sub B (some r (all (inv r) A))) (type b B) (select ?x (where (type ?x B)))
+""")

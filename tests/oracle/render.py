@@ -89,6 +89,8 @@ def statement(term):
             )
         case (tag, head, *members) if tag in LISTING:
             return f"{node(head)} {LISTING[tag]} {collection(members)}"
+        case ("universal", role):
+            return f"{node(role)} owl:equivalentProperty owl:topObjectProperty"
         case (tag, role) if tag in CHARACTERISTICS:
             return f"{node(role)} a owl:{tag.title().replace('-', '')}Property"
     raise ValueError(f"not a statement: {term}")

@@ -1,6 +1,6 @@
 """Conditions on a case, without which it has no one right answer or the oracle cannot find it."""
 
-from .chase import merge_names
+from .chase import merge_names, one_member_class
 from .search import search
 from .terms import (
     CARDINALITIES,
@@ -135,7 +135,7 @@ def has_clear_equality(case):
     """
 
     def may_merge(axiom):
-        if axiom[0] == "key":
+        if axiom[0] == "key" or one_member_class(axiom):
             return True
         exempt = set() if axiom[0].endswith("functional") else case.closed
         return any(count == 1 and property_of(role) not in exempt for count, role in upper_bounds(axiom))

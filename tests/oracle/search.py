@@ -172,6 +172,8 @@ class Encoding:
                 return [f'"{one}" != "{other}"']
             case ("different", one, other):
                 return [f'"{one}" = "{other}"']
+            case ("universal", role):
+                return [f"element(X), element(Y), not {related(role, 'X', 'Y')}"]
             case ("asymmetric", role):
                 return [f"{related(role, 'X', 'Y')}, {related(role, 'Y', 'X')}"]
             case ("disjoint-properties", one, other):

@@ -9,6 +9,7 @@ data properties, `?x` is a variable, and any other name an individual. An int is
     range     (top) | (integer (>= 1) (< 4)) | (one 1 2) | (not D) | (and D...) | (or D...)
     axiom     (sub C D) | (equivalent C D) | (disjoint C D) | (disjoint-union A C...) | (key C r...)
               | (domain r C) | (range r C) | (subproperty R S) | (inverse r s) | (chain s R...)
+              | (universal r)
               | (disjoint-properties r s) | (transitive r), and so for the other CHARACTERISTICS
     fact      (type a C) | (edge a r b) | (no-edge a r b) | (same a b) | (different a b)
     atom      (type ?x C) | (edge ?x r ?y), with names and literals for variables as needed
@@ -137,7 +138,7 @@ def role_inclusions(axiom):
             return [((one,), inverse(other)), ((other,), inverse(one))]
         case ("symmetric", role):
             return [((inverse(role),), role)]
-        case ("transitive", role):
+        case ("transitive" | "universal", role):
             return [((role, role), role)]
         case ("chain", sup, *path):
             return [(tuple(path), sup)]

@@ -79,9 +79,9 @@ def test_terms_are_those_of_pyoxigraph(term):
 @pytest.mark.parametrize(
     ("path", "text", "properties", "may_be_empty"),
     [
-        (":p / ^:q", "<p>/^<q>", "pq", False),
-        (":p* / :q?", "<p>*/<q>?", "pq", True),
-        (":p* / :q", "<p>*/<q>", "pq", False),
+        ("(:p / ^:q)+", "(<p>/^<q>)+", "pq", False),
+        (":p* / :q? | :q", "<p>*/<q>?|<q>", "pq", True),
+        (":p* / :q | :q", "<p>*/<q>|<q>", "pq", False),
         ("(:p? | :q)+", "(<p>?|<q>)+", "pq", True),
         ("^:p+", "^<p>+", "p", False),
         (":p | !(a | ^:q)", "<p>|!(<type>|^<q>)", None, False),
@@ -91,6 +91,13 @@ def test_paths(path, text, properties, may_be_empty):
     (found,) = parse(f"ASK {{ ?s {path}?o }}").patterns[0].paths
     assert (short(found.path), found.may_be_empty) == (text, may_be_empty)
     assert found.properties == (properties and {name(p) for p in properties})
+
+
+def test_a_sequence_is_a_join_on_existential_variables():
+    (pattern,) = parse("SELECT * { ?s :p / ^:q / :r* ?o }").patterns
+    (first, second), (last,) = pattern.triples, pattern.paths
+    assert (first.object, second.subject) == (second.object, last.subject)
+    assert pattern.exposed == {first.subject, last.subject}
 
 
 def test_spans_hold_their_dot_and_nothing_more():

@@ -14,7 +14,7 @@ from tests.upstream.support import Embedded, Proxy
 VALUES = """
 Thing Nothing Resource nil boolean entailed type iri label comment seeAlso isDefinedBy member value subject
 predicate object versionInfo deprecated topObjectProperty topDataProperty bottomObjectProperty
-bottomDataProperty
+bottomDataProperty priorVersion backwardCompatibleWith incompatibleWith
 """
 
 

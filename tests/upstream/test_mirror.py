@@ -342,3 +342,16 @@ def test_a_forked_process_goes_on_fetching(oxigraph):
             os._exit(2)
     assert proxy.rows("SELECT ?x { ?x a :Pet }") == ["rex"]
     assert os.waitpid(child, 0)[1] == 0
+
+
+def test_terms_that_only_the_facts_mention_are_in_the_hierarchy(oxigraph):
+    proxy = serving(
+        oxigraph, ":A rdfs:subClassOf owl:Nothing . :p rdfs:domain :A . :w a :Washer ; :fits :v ."
+    )
+    assert "Washer" in proxy.rows("SELECT ?c { :A rdfs:subClassOf ?c }")
+    assert "fits" in proxy.rows("SELECT ?q { :p rdfs:subPropertyOf ?q }")
+
+
+def test_the_facts_on_which_a_skipped_statement_applies_are_fetched(oxigraph):
+    broken = ":Dog rdfs:subClassOf [ owl:complementOf [ owl:unionOf [ rdf:first :Pet ] ] ] . :fido a :Dog ."
+    assert serving(oxigraph, FACTS + broken).answer(LABEL)[0] == "incomplete"

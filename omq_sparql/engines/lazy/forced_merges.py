@@ -1,25 +1,59 @@
-"""The merges that functional properties, "at most one" and keys force without case distinction."""
+"""The names that are forced together without a case distinction.
 
-from collections.abc import Callable
+What forces them is a key, an "at most one", or a *singleton*: a concept with one member. That is an
+enumeration of one individual, or the one neighbour that a singleton may have. Here singletons are open
+concepts, so that things are derived to be in them. Whatever is known of one member is known of all.
+
+An enumeration merges by itself only where it defines a class. Elsewhere it checks the data, as a longer one
+does, unless it takes an "at most one" to put a name in it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import filterfalse
+
+import numpy as np
 
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.fixpoint import Fixpoint
 from omq_sparql.datalog.program import Rule
-from omq_sparql.datalog.relations import Relation
+from omq_sparql.datalog.relations import Ids, Relation, ids_of
 from omq_sparql.engines.lazy.core_program import CoreProgram
-from omq_sparql.engines.lazy.functional_dependencies import dependency, forced_equalities
+from omq_sparql.engines.lazy.functional_dependencies import dependency, forced_equalities, is_violated
 from omq_sparql.engines.lazy.game import Game
 from omq_sparql.engines.lazy.named_types import types_in
+from omq_sparql.engines.lazy.types import Type
 from omq_sparql.engines.problem import Problem
-from omq_sparql.logic.normal_form import AtMost, Key, Statement, signature
-from omq_sparql.logic.symbols import NOTHING, THING, Role, Symbols, ValuesIn
+from omq_sparql.logic.normal_form import (
+    AtMost,
+    Forall,
+    Key,
+    Origin,
+    Statement,
+    clause,
+    conclusions,
+    signature,
+)
+from omq_sparql.logic.symbols import NOTHING, THING, Concept, Nominal, Role, Symbols, ValuesIn
+from omq_sparql.owl import model as owl
+from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.store.facts import Facts
+
+_ORIGIN = "a class with one member"
+_MAX_ROUNDS = 50  # neighbours of singletons can be singletons without end
 
 
 def may_merge(statement: Statement, symbols: Symbols) -> bool:
-    if isinstance(statement, AtMost):
-        return (statement.count, statement.otherwise) == (1, NOTHING) and not symbols.is_data(statement.role)
-    return isinstance(statement, Key)
+    """Whatever the data. Even a longer enumeration has one member if its names are merged."""
+    if isinstance(statement, AtMost) and _is_at_most_one(statement, symbols):
+        return True
+    return isinstance(statement, Key) or any(
+        isinstance(symbols[each], Nominal) for each in conclusions(statement)
+    )
+
+
+def _is_at_most_one(limit: AtMost, symbols: Symbols) -> bool:
+    return (limit.count, limit.otherwise) == (1, NOTHING) and not symbols.is_data(limit.role)
 
 
 def forced_merges(
@@ -31,47 +65,142 @@ def forced_merges(
     and merges nothing.
     """
     symbols = problem.theory.symbols
-    merging = [
-        each
-        for each in problem.statements
-        if isinstance(each, Key | AtMost)
-        and may_merge(each, symbols)
-        and (isinstance(each, Key) or each.guard == THING or not is_complete(each.role))
+    keys = [each for each in problem.statements if isinstance(each, Key)]
+    ones = [
+        each for each in problem.statements if isinstance(each, AtMost) and _is_at_most_one(each, symbols)
     ]
-    if not merging:
-        return Relation.empty(2)
-    program = CoreProgram(problem)
-    known = _deterministic(program, facts, with_game)
-    return forced_equalities([dependency(known, each) for each in merging])
-
-
-def _deterministic(program: CoreProgram, facts: Facts, with_game: bool) -> Database:
-    """What follows from the rules that neither count names nor rely on their being different."""
-    known, _ = facts.database(program.statements, program.rules)
-    fixpoint, symbols = Fixpoint(known), program.symbols
-    fixpoint.add(filter(_ignores_names, program.rules))
-    if not with_game:
-        return known
-    game = Game(program, [])
-    concepts = [
+    limits = [each for each in ones if each.guard == THING or not is_complete(each.role)]
+    singletons = {
         symbol
-        for symbol in signature(program.statements) - {THING}
-        if symbols.arity(symbol) == 1 and not isinstance(symbols[symbol], ValuesIn)
-    ]
-    while True:
-        for concept in concepts:
-            known[concept]  # interns its terms
-        lemmas = game.play(types_in(known, concepts, len(facts.terms)), set(), {}).lemmas
-        rules = [
-            rule
-            for lemma in lemmas
-            if all(map(symbols.arity, lemma.head))
-            for rule in program.lemma_rules(lemma)
+        for each in problem.statements
+        for symbol in conclusions(each)
+        if isinstance(symbols[symbol], Nominal) and len(facts.members(symbol)) == 1
+    }
+    if not (keys or limits or singletons):
+        return Relation.empty(2)
+    opened = replace(problem, theory=problem.theory.opening(singletons))
+    merging: list[Key | AtMost] = [*keys, *limits]
+    known, members = _Chase(opened, facts, singletons, limits).run(merging, with_game)
+    if pairs := forced_equalities([dependency(known, each) for each in merging]):
+        return pairs
+    if any(is_violated(dependency(known, each)) for each in ones):  # one that only checks
+        return Relation.empty(2)
+    defining = {
+        symbol for each in problem.statements if _defines_class(each.origin) for symbol in conclusions(each)
+    }
+    if checking := [each for each in singletons - defining if members[each].bit_count() > 1]:
+        uncounted = replace(
+            opened, statements=tuple(filterfalse(set(limits).__contains__, opened.statements))
+        )
+        _, unforced = _Chase(uncounted, facts, singletons, []).run([], with_game)
+        for each in checking:
+            members[each] &= ~unforced[each] | facts.asserted(each)  # type: ignore[operator]
+    return forced_equalities([_all_alike(ids_of(each)) for each in members.values()])
+
+
+def _defines_class(origin: Origin) -> bool:
+    match origin:
+        case owl.EquivalentClasses(owl.Class(), owl.OneOf()) | owl.EquivalentClasses(
+            owl.OneOf(), owl.Class()
+        ):
+            return True
+    return False
+
+
+class _Chase:
+    def __init__(
+        self, problem: Problem, facts: Facts, singletons: set[Concept], limits: list[AtMost]
+    ) -> None:
+        self._problem, self._facts, self._symbols = problem, facts, problem.theory.symbols
+        self._singletons, self._limits = set(singletons), limits
+        self._found: dict[Statement, None] = {}  # what has been learned about the singletons
+        self._tracked: dict[tuple[Role, Term], None] = {}
+
+    def run(self, merging: list[Key | AtMost], with_game: bool) -> tuple[Database, dict[Concept, int]]:
+        """The facts and the members of each singleton, as far as the first merge."""
+        for _round in range(_MAX_ROUNDS):
+            problem = replace(self._problem, statements=(*self._problem.statements, *self._found))
+            program = CoreProgram(problem, self._tracked)
+            known, _ = self._facts.database(program.statements, program.rules)
+            fixpoint = Fixpoint(known)
+            fixpoint.add(filter(_ignores_names, program.rules))
+            played = self._play(program, known, fixpoint) if with_game else None
+            members = {each: known.bits(each) for each in self._singletons}
+            if not (played and members) or any(is_violated(dependency(known, each)) for each in merging):
+                break
+            if not self._learn(*played):
+                break
+        return known, members
+
+    def _play(self, program: CoreProgram, known: Database, fixpoint: Fixpoint) -> tuple[Game, list[Type]]:
+        """Add what follows from the lemmas. Returns the game, and the types of the named individuals."""
+        game, symbols = Game(program, []), self._symbols
+        concepts = [
+            symbol
+            for symbol in signature(program.statements) - {THING}
+            if symbols.arity(symbol) == 1 and not isinstance(symbols[symbol], ValuesIn)
         ]
-        if not rules:
-            return known
-        fixpoint.add(filter(_ignores_names, rules))
+        while True:
+            for concept in concepts:
+                known[concept]  # interns its terms
+            types = types_in(known, concepts, len(self._facts.terms))
+            lemmas = [
+                each for each in game.play(types, set(), {}).lemmas if all(map(symbols.arity, each.head))
+            ]
+            if not (rules := [rule for lemma in lemmas for rule in program.lemma_rules(lemma)]):
+                return game, list(types)
+            fixpoint.add(filter(_ignores_names, rules))
+
+    def _learn(self, game: Game, named: list[Type]) -> bool:
+        """From each element that must exist and is in a singleton. Returns whether anything is new."""
+        before = len(self._found), len(self._tracked)
+        reached: set[Concept] = set()
+        for parent, roles, child in list(self._forced_edges(game, named)):
+            for singleton in child & self._singletons:
+                reached.add(singleton)
+                self._state(singleton, child)
+                self._one_neighbour(singleton, child, roles, parent)
+                if isinstance(self._symbols[singleton], Nominal):
+                    (member,) = self._facts.members(singleton)
+                    self._tracked.update(dict.fromkeys((role, member) for role in roles))
+        for each in named:
+            for singleton in each & reached:
+                self._state(singleton, each)
+        return before != (len(self._found), len(self._tracked))
+
+    def _forced_edges(self, game: Game, named: list[Type]) -> Iterator[tuple[Type, frozenset[Role], Type]]:
+        todo, seen = [(each, True) for each in named], set[Type]()
+        while todo:
+            parent, is_named = todo.pop()
+            for challenge in game.challenges.of(parent, is_named):
+                is_data = self._symbols.is_data(challenge.existentials[0].role)
+                if not is_data and (child := game.solver.closure(challenge.need)):
+                    yield parent, challenge.roles, child
+                    if child not in seen:
+                        seen.add(child)
+                        todo.append((child, False))
+
+    def _state(self, singleton: Concept, concepts: Iterable[Concept]) -> None:
+        for concept in concepts:
+            if concept not in (THING, singleton) and self._symbols.arity(concept):
+                self._found[clause([singleton], [concept], _ORIGIN)] = None
+
+    def _one_neighbour(self, singleton: Concept, child: Type, roles: frozenset[Role], parent: Type) -> None:
+        """Where the singleton may have only one neighbour like the parent, that is a singleton too."""
+        for limit in self._limits:
+            if -limit.role in roles and limit.guard in child and limit.filler in parent:
+                only = min(parent & self._singletons, default=self._symbols.helper("only", singleton, limit))
+                self._singletons.add(only)
+                implied = self._symbols.helper("implies", limit.filler, only)
+                self._found[Forall(singleton, limit.role, implied, limit.origin)] = None
+                self._found[clause([implied, limit.filler], [only], limit.origin)] = None
+
+
+def _all_alike(members: Ids) -> Ids:
+    """As a functional dependency in which all rows agree on what determines the member."""
+    return np.stack((np.zeros_like(members), members), axis=1)
 
 
 def _ignores_names(rule: Rule) -> bool:
+    """Whether it neither counts names nor relies on their being different."""
     return not (rule.absent or rule.enough)

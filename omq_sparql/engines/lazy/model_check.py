@@ -71,6 +71,14 @@ class ModelCheck:
                 findings.caveats.add(
                     Caveat(limit.origin, "things that have no name are counted only in part")
                 )
+                if element.named:  # as explicit edges, its named witnesses are counted by the program
+                    findings.track.update(
+                        (existential.role, witness)
+                        for response in responses
+                        if self._counts.counts(limit, response)
+                        for existential in response.challenge.existentials
+                        for witness in response.named
+                    )
             if any(response.unnamed is None for response in responses):
                 used = responses if element.named else list(self._counts.needed(element, responses, parent))
                 for response in used:

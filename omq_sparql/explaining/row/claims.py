@@ -99,7 +99,7 @@ class Related:
         schema = Schema(base)
         if (inclusions := self.inclusions(base)) is not None:
             return all(schema.compare([sub], [sup])[sub] for sub, sup in inclusions)
-        if predicate not in SCHEMA or not isinstance(subject, NamedNode) or subject not in schema.properties:
+        if predicate not in SCHEMA or not isinstance(subject, NamedNode):
             return False
         schema.prepare([(predicate, subject)])
         return value in schema.values(predicate, subject)

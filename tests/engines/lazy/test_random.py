@@ -23,7 +23,7 @@ def test_shoi_and_cyclic_queries_are_exact(kind):
         assert outcome.rows == expected_rows(case, outcome, kind == "horn-cyclic"), f"seed {seed}\n{case}"
 
 
-@pytest.mark.parametrize("kind", ["owl", "data", "crowd", "counting", "chains"])
+@pytest.mark.parametrize("kind", ["owl", "data", "crowd", "counting", "chains", "universal", "merges"])
 def test_owl_2_is_sound_and_complete_where_it_says_so(kind):
     seeds, exact = range(30), 0
     for seed in seeds:
