@@ -13,6 +13,8 @@ sets, and `answers` holds them. They reach the ontology only through `external`.
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InputError, LimitError
@@ -20,9 +22,10 @@ from omq_sparql.rules.answers import Atom, RulesResult, read_sets
 from omq_sparql.rules.evaluation.answer_sets import solve
 from omq_sparql.rules.evaluation.grounding import Grounder
 from omq_sparql.rules.evaluation.time_limit import within
-from omq_sparql.rules.external.dl_reasoner import DLReasoner
+from omq_sparql.rules.external.dl_reasoner import DLReasoner, datatypes_of
 from omq_sparql.rules.language.constants import SymbolMap
 from omq_sparql.rules.language.cq_program import parse_program
+from omq_sparql.rules.language.equalities import settle_equalities
 from omq_sparql.rules.language.unparsing import program_text
 from omq_sparql.rules.optimiser import optimise
 
@@ -98,5 +101,7 @@ def _prepare(
     symbols = SymbolMap()
     shown = None if show is None else [show] if isinstance(show, str) else list(show)
     program = parse_program(text, name, dict(answerer.prefixes), symbols, shown)
+    datatypes = partial(datatypes_of, answerer)
+    program = replace(program, queries=tuple(settle_equalities(each, datatypes) for each in program.queries))
     reasoner = DLReasoner(answerer, program, symbols)
     return Grounder(optimise(program, reasoner, symbols) if optimize else program, reasoner, symbols)

@@ -1,7 +1,7 @@
 """Searches for the answer sets of a program."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from clingo import Control, HeuristicType, Symbol
 
@@ -11,7 +11,10 @@ from omq_sparql.rules.evaluation.grounding import Grounder
 from omq_sparql.rules.evaluation.guesses import Guess
 from omq_sparql.rules.evaluation.loops import Loops, Recorder
 from omq_sparql.rules.evaluation.strata import find_bounds
+from omq_sparql.rules.evaluation.supply import resupplied, supply_rules
 from omq_sparql.rules.language import trees
+
+_ROUNDS = 10  # a recursive rule can supply new terms without end
 
 
 @dataclass(frozen=True)
@@ -24,20 +27,7 @@ class Found:
 
 
 def solve(grounder: Grounder, limit: int | None, consequences: str | None) -> Found:
-    program = grounder.program
-    looping = find_bounds(grounder)
-    options = ["--models=0", "--opt-mode=optN"]
-    options.append(f"--enum-mode={consequences}" if consequences else "--project=project")
-    if not all(each.is_exact for each in grounder.bounds.values()):
-        options.append("--heuristic=Domain")
-    if looping:
-        options.append("--eq=0")  # the loop check reads atoms that the preprocessor may do away with
-    # With no atom to project on, clingo would list answer sets that look alike.
-    directives = "#show. __some. #project __some/0." + "".join(
-        f" #show {each}. #project {each}." for each in sorted(program.shown)
-    )
-    recorder = Recorder() if looping else None
-    control = grounder.ground(program.statements, options, directives, recorder)
+    control, looping, recorder = _ground(grounder, consequences)
     guesses = dict(_guesses(grounder, control))
     on_loops = [guess for number, guess in guesses.items() if number in looping]
     checker = Checker(list(guesses.values()), Loops(recorder.rules, on_loops) if recorder else None)
@@ -49,6 +39,40 @@ def solve(grounder: Grounder, limit: int | None, consequences: str | None) -> Fo
             return _search(control, limit, consequences is not None)
     except RuntimeError as error:
         raise (checker.error or error) from None
+
+
+def _ground(grounder: Grounder, consequences: str | None) -> tuple[Control, set[int], Recorder | None]:
+    """Again and again, until the rules supply their query atoms with no new term."""
+    program = grounder.program
+    statements = (*program.statements, *supply_rules(program))
+    # With no atom to project on, clingo would list answer sets that look alike.
+    directives = "#show. __some. #project __some/0." + "".join(
+        f" #show {each}. #project {each}." for each in sorted(program.shown)
+    )
+    queries = program.queries
+    for _ in range(_ROUNDS):
+        grounder.program, grounder.bounds = replace(program, queries=queries), {}
+        looping = find_bounds(grounder)
+        recorder = Recorder() if looping else None
+        control = grounder.ground(statements, _options(grounder, looping, consequences), directives, recorder)
+        if (queries := resupplied(grounder, control)) == grounder.program.queries:
+            break
+    grounder.reasons.update(
+        f"the query atom on line {old.line}: its rule still gives it new terms after {_ROUNDS} rounds"
+        for old, new in zip(grounder.program.queries, queries, strict=True)
+        if old != new
+    )
+    return control, looping, recorder
+
+
+def _options(grounder: Grounder, looping: set[int], consequences: str | None) -> list[str]:
+    options = ["--models=0", "--opt-mode=optN"]
+    options.append(f"--enum-mode={consequences}" if consequences else "--project=project")
+    if not all(each.is_exact for each in grounder.bounds.values()):
+        options.append("--heuristic=Domain")
+    if looping:
+        options.append("--eq=0")  # the loop check reads atoms that the preprocessor may do away with
+    return options
 
 
 def _guesses(grounder: Grounder, control: Control) -> Iterator[tuple[int, Guess]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from clingo import Control, Function, MessageCode, Observer, ast
-from clingo.ast import AST, ASTType
+from clingo.ast import AST
 
 from omq_sparql.errors import LimitError
 from omq_sparql.progress import stage
@@ -124,7 +124,7 @@ class Grounder:
         if not any(map(self._is_open, statement.uses)):
             return
         location = statement.node.location
-        for atom, neighbours in _atoms(statement.node, []):
+        for atom, literals in trees.atoms_in_context(statement.node):
             if not self._is_open(predicate := trees.signature(atom)):
                 continue
             number, terms = trees.query_number(predicate), trees.arguments(atom)
@@ -134,7 +134,7 @@ class Grounder:
                 domain = [trees.make_atom(f"__term{number}", [term]) for term in terms]
             else:
                 domain = [trees.make_atom(f"__upper{number}", terms)]
-            domain += (each for each in neighbours if self._restricts(each, atom))
+            domain += (each for each in trees.positive_atoms(literals) if self._restricts(each, atom))
             body = list(map(trees.make_literal, domain))
             if bounds.is_exact:
                 yield ast.Rule(location, trees.make_literal(atom), body)
@@ -193,15 +193,3 @@ class Grounder:
             elif (literal := rows[row]) is not None:
                 found[row] = -literal
         return found
-
-
-def _atoms(node: AST, outer: list[AST]) -> Iterator[tuple[AST, list[AST]]]:
-    """Each atom, with the positive ones that must hold for it to matter."""
-    if node.ast_type == ASTType.SymbolicAtom:
-        yield node, outer
-        return
-    for key in {"body", "condition"}.intersection(node.child_keys):
-        if not isinstance(literals := getattr(node, key), AST):
-            outer = outer + trees.positive_atoms(literals)
-    for child in trees.children(node):
-        yield from _atoms(child, outer)

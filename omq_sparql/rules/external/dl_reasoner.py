@@ -13,12 +13,13 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import QueryError
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import OWL, Node, is_built_in
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, is_built_in
 from omq_sparql.results.result import Result
-from omq_sparql.rules.external.sandbox import COUNT_MERGES, Assertion, Sandbox, is_complement
+from omq_sparql.rules.external.sandbox import COUNT_MERGES, Assertion, Sandbox
 from omq_sparql.rules.language.constants import Datum, Row, SymbolMap
 from omq_sparql.rules.language.cq_program import CQProgram
 from omq_sparql.rules.language.cursor import error_at, without_place
+from omq_sparql.rules.language.equalities import Datatypes
 from omq_sparql.rules.language.query_atoms import DLQuery, Input, Operator, Slot
 
 _KEPT_CELLS = 5_000_000
@@ -38,6 +39,18 @@ class Everything:
 Answers = frozenset[Row] | Everything
 
 
+def datatypes_of(answerer: Answerer, query: DLQuery, name: NamedNode) -> Datatypes:
+    """Those of the values that a property can have for the query."""
+    ontology = answerer.terminology.ontology
+    if name == RDF.type:
+        return set()
+    is_fed = any(each.source.arity == 2 and each.operator is Operator.ADD for each in query.inputs)
+    if is_fed and (name in ontology.data_properties or name not in ontology.properties):
+        return {None}
+    rows = answerer.answer(Question(f"SELECT DISTINCT (DATATYPE(?o) AS ?type) {{ ?s {name} ?o }}"))
+    return {each for (each,) in rows if isinstance(each, NamedNode)}
+
+
 class DLReasoner:
     """The ontology and the data, which are the paper's DL knowledge base L, as one program sees them.
 
@@ -47,12 +60,11 @@ class DLReasoner:
     def __init__(self, answerer: Answerer, program: CQProgram, symbols: SymbolMap) -> None:
         self._answerer, self._name = answerer, program.name
         self.reasons: set[str] = set()
-        self._constants = frozenset(map(symbols.term, program.constants)).union(
-            *(query.constants for query in program.queries)
-        )
+        self._constants = program.terms(symbols)
         self._inputs = {each for query in program.queries for each in query.inputs}
         self._answers: dict[tuple[str, frozenset[Assertion]], frozenset[Row] | None] = {}
         self._cells = 0
+        self._sandboxes: dict[bool, Sandbox] = {}
         self._domains: dict[bool, frozenset[Datum]] = {}
         self._answerer.view().base  # noqa: B018 (opening it checks that there is a model)
         self._vocabulary = self._answerer.terminology.ontology
@@ -93,10 +105,19 @@ class DLReasoner:
         return list(self._answerer.answer(COUNT_MERGES)) != [(Literal(0),)]
 
     @cached_property
+    def _named(self) -> frozenset[Datum]:
+        return frozenset(row[0] for row in self.rows(f"SELECT ?x {{ ?x a {OWL.Thing} }}"))
+
+    @cached_property
     def individuals(self) -> frozenset[Datum]:
         """Those of the data, and the program's constants."""
-        named = (row[0] for row in self.rows(f"SELECT ?x {{ ?x a {OWL.Thing} }}"))
-        return frozenset((*named, *(each for each in self._constants if isinstance(each, Node))))
+        return self._named.union(each for each in self._constants if isinstance(each, Node))
+
+    def is_new(self, query: DLQuery, term: Datum) -> bool:
+        """Whether a negated query would not try the term, unless it is supplied."""
+        if term in query.supplied or term in self._named:
+            return False
+        return isinstance(term, NamedNode) or (query.is_pairwise and term not in self._domain(False))
 
     def objects(self, predicate: NamedNode) -> frozenset[Datum]:
         """All that could be a value of the property."""
@@ -111,7 +132,9 @@ class DLReasoner:
         if not query.arity:
             return frozenset({()})
         given = (term for each in assertions for term in each.row)
-        return Everything(self._domain(query.asks_vocabulary and not query.negated).union(given))
+        return Everything(
+            self._domain(query.asks_vocabulary and not query.negated).union(given, query.supplied)
+        )
 
     def _domain(self, with_vocabulary: bool) -> frozenset[Datum]:
         if with_vocabulary not in self._domains:
@@ -139,7 +162,7 @@ class DLReasoner:
         if query.is_pairwise:
             rows = self._denied_pairs(query, assertions, {row[-1] for row in wanted})
         else:
-            rows = self._cached(query, query.sparql(), assertions)
+            rows = self._rows(query, None, assertions)
         return self.everything(query, assertions) if rows is None else rows
 
     def _denied_pairs(
@@ -158,12 +181,33 @@ class DLReasoner:
             if not isinstance(value, NamedNode | Literal):
                 self._caveat(query, "-&ask cannot try a blank node as the object of a property")
                 continue
-            found = self._cached(query, query.sparql(value), assertions) or ()
+            found = self._rows(query, value, assertions) or ()
             if isinstance(subject, Slot) and subject == target:
                 pairs.update(row for row in found if row == (value,))
             else:
                 pairs.update((*row, value) for row in found)
         return frozenset(pairs)
+
+    def _rows(
+        self, query: DLQuery, value: NamedNode | Literal | None, assertions: frozenset[Assertion]
+    ) -> frozenset[Row] | None:
+        """With the supplied subjects, which no variable finds as the data lacks them."""
+        subject = query.pattern[0]
+        if query.negated and isinstance(subject, NamedNode) and query.pattern[1] != RDFS.subClassOf:
+            return self._cached(
+                query, query.sparql(value, None if subject in self._named else subject), assertions
+            )
+        rows = self._cached(query, query.sparql(value), assertions)
+        if rows is None or not query.supplied or not isinstance(subject, Slot):
+            return rows
+        strangers = {each for each in query.supplied if isinstance(each, NamedNode)}
+        strangers.difference_update(*(each.row for each in assertions))
+        # Nothing tells apart those that the query does not mention, so one is asked for all.
+        mentioned = strangers.intersection((value, *query.pattern))
+        for group in filter(None, [strangers - mentioned, *({each} for each in mentioned)]):
+            if self._cached(query, query.sparql(value, about=min(group, key=str)), assertions):
+                rows |= {(each,) for each in group}
+        return rows
 
     def _caveat(self, query: DLQuery, cause: str) -> None:
         self.reasons.add(f"the query atom on line {query.line}: {cause}")
@@ -187,7 +231,7 @@ class DLReasoner:
 
     def _ask(self, query: DLQuery, sparql: str, assertions: frozenset[Assertion]) -> frozenset[Row] | None:
         try:
-            result = self._sandbox.query(sparql, assertions) if assertions else self._query(sparql)
+            result = self._sandbox(query).query(sparql, assertions) if assertions else self._query(sparql)
         except QueryError as error:
             raise error_at(self._name, query.line, without_place(error)) from None
         if result is None:
@@ -199,10 +243,10 @@ class DLReasoner:
                 "the query atom leaves a variable without a value; each must be in every branch of a union"
             )
             raise error_at(self._name, query.line, f"{cause}, and outside OPTIONAL, MINUS and EXISTS")
-        if assertions and query.asks_vocabulary:
-            return frozenset(row for row in rows if not any(map(is_complement, row)))
         return rows
 
-    @cached_property
-    def _sandbox(self) -> Sandbox:
-        return Sandbox(self._answerer, self._inputs, self.reasons)
+    def _sandbox(self, query: DLQuery) -> Sandbox:
+        is_watched = query.sees_vocabulary and any(each.operator is not Operator.ADD for each in self._inputs)
+        if is_watched not in self._sandboxes:
+            self._sandboxes[is_watched] = Sandbox(self._answerer, self._inputs, self.reasons, is_watched)
+        return self._sandboxes[is_watched]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 from urllib.parse import quote
 
-from pyoxigraph import NamedNode, Quad, Store
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.question import Question
@@ -19,6 +19,7 @@ from omq_sparql.rules.language.constants import PRIVATE, Datum, Row
 from omq_sparql.rules.language.query_atoms import Input, Operator
 
 _COMPLEMENT = f"{PRIVATE}complement:"
+_DENIALS = NamedNode(f"{PRIVATE}denials")
 COUNT_MERGES = Question(f"SELECT (COUNT(*) AS ?n) {{ ?a {OWL.sameAs} ?b }}")
 
 
@@ -27,34 +28,71 @@ class Assertion(NamedTuple):
 
     predicate: NamedNode
     row: Row
+    is_denied: bool
 
     @classmethod
     def of(cls, item: Input, row: Row) -> Assertion | None:
         """None if RDF cannot say it, as of a literal in a class."""
         if not isinstance(row[0], Node):
             return None
-        return cls(item.target if item.operator is Operator.ADD else _complement(item), row)
+        return cls(item.target, row, item.operator is not Operator.ADD)
 
-    def quad(self) -> Quad:
+    def as_fact(self) -> Quad:
+        """A denial is a fact about a predicate of our own, which is disjoint from the denied one."""
         subject = self.row[0]
         assert isinstance(subject, Node)
+        predicate = _complement(self.predicate, len(self.row)) if self.is_denied else self.predicate
         if len(self.row) == 1:
-            return Quad(subject, RDF.type, self.predicate)
-        return Quad(subject, self.predicate, self.row[1])
+            return Quad(subject, RDF.type, predicate)
+        return Quad(subject, predicate, self.row[1])
+
+    def as_axiom(self) -> list[Quad]:
+        """A denial, in a graph that no query reads."""
+        node, members = BlankNode(), BlankNode()
+        triples: list[tuple[BlankNode, NamedNode, Datum]]
+        if len(self.row) == 1:
+            triples = [
+                (node, OWL.disjointWith, self.predicate),
+                (node, OWL.oneOf, members),
+                (members, RDF.first, self.row[0]),
+                (members, RDF.rest, RDF.nil),
+            ]
+        else:
+            subject, value = self.row
+            triples = [
+                (node, RDF.type, OWL.NegativePropertyAssertion),
+                (node, OWL.sourceIndividual, subject),
+                (node, OWL.assertionProperty, self.predicate),
+                (node, OWL.targetValue if isinstance(value, Literal) else OWL.targetIndividual, value),
+            ]
+        return [Quad(*each, _DENIALS) for each in triples]
 
 
 class Sandbox:
-    """Only its facts vary, so what is learned of the axioms is kept. Caveats are added to `reasons`."""
+    """Only its facts vary, so what is learned of the axioms is kept. Caveats are added to `reasons`.
 
-    def __init__(self, original: Answerer, inputs: Iterable[Input], reasons: set[str]) -> None:
-        self._store = Store()
+    If it `is_watched`, its queries could match the facts that stand for denials. So there these are axioms,
+    which is slower.
+    """
+
+    def __init__(
+        self, original: Answerer, inputs: Iterable[Input], reasons: set[str], is_watched: bool
+    ) -> None:
+        self._store, self._is_watched = Store(), is_watched
+        self._graphs = tuple(original.default_graphs())
         self._store.bulk_extend(
             quad for quad in original.store if quad.predicate != OMQ.closed and not is_hidden(quad.graph_name)
         )
         for item in inputs:
-            if item.operator is not Operator.ADD:
+            if item.operator is not Operator.ADD and not is_watched:
                 self._state_complement(item, original)
         closures = dict.fromkeys(self._settle_closures(original, reasons), Closure.ASSERTED)
+        unusable = original.terminology.ontology.closures.keys() - closures.keys()
+        self._store.extend(
+            quad
+            for quad in original.store.quads_for_pattern(None, OMQ.closed, None)
+            if quad.subject not in unusable
+        )
         self._answerer = Answerer(
             self._store,
             replace(original.settings, closures=closures),
@@ -64,11 +102,11 @@ class Sandbox:
         )
         self._merged = list(original.answer(COUNT_MERGES))
         self._assertions: frozenset[Assertion] = frozenset()
-        self._added: set[Assertion] = set()
+        self._added: dict[Assertion, list[Quad]] = {}
         self._is_consistent = True
 
     def _state_complement(self, item: Input, original: Answerer) -> None:
-        is_class, complement = item.source.arity == 1, _complement(item)
+        is_class, complement = item.source.arity == 1, _complement(item.target, item.source.arity)
         self._store.add(
             Quad(complement, OWL.disjointWith if is_class else OWL.propertyDisjointWith, item.target)
         )
@@ -93,27 +131,33 @@ class Sandbox:
         """None if there is no model."""
         if assertions != self._assertions:
             self._assume(assertions)
-        return self._answerer.answer(Question(sparql)) if self._is_consistent else None
+        return self._answer(sparql) if self._is_consistent else None
+
+    def _answer(self, sparql: str) -> Result:
+        return self._answerer.answer(Question(sparql, default_graphs=self._graphs))
 
     def _assume(self, assertions: frozenset[Assertion]) -> None:
-        stale = self._added - assertions
-        new = {each for each in assertions - self._added if each.quad() not in self._store}
-        for each in stale:
-            self._store.remove(each.quad())
-        self._store.extend(each.quad() for each in new)
-        self._assertions, self._added = assertions, self._added - stale | new
-        if changed := {each.quad().predicate for each in stale | new}:
+        stale = [quad for each in self._assertions - assertions for quad in self._added.pop(each)]
+        for quad in stale:
+            self._store.remove(quad)
+        added = {each: self._lacking(each) for each in assertions - self._assertions}
+        new = [quad for quads in added.values() for quad in quads]
+        self._store.extend(new)
+        self._assertions = assertions
+        self._added.update(added)
+        if changed := {quad.predicate for quad in (*stale, *new)}:
             self._answerer.changed(changed)
         try:
             # Merging names could undo an answer, so an input that needs it is a contradiction.
-            self._is_consistent = list(self._answerer.answer(COUNT_MERGES)) == self._merged
+            self._is_consistent = list(self._answer(COUNT_MERGES.text)) == self._merged
         except InconsistentError:
             self._is_consistent = False
 
+    def _lacking(self, assertion: Assertion) -> list[Quad]:
+        if assertion.is_denied and self._is_watched:
+            return assertion.as_axiom()
+        return [] if (fact := assertion.as_fact()) in self._store else [fact]
 
-def _complement(item: Input) -> NamedNode:
-    return NamedNode(f"{_COMPLEMENT}{item.source.arity}:{quote(item.target.value, safe='')}")
 
-
-def is_complement(term: Datum) -> bool:
-    return isinstance(term, NamedNode) and term.value.startswith(_COMPLEMENT)
+def _complement(predicate: NamedNode, arity: int) -> NamedNode:
+    return NamedNode(f"{_COMPLEMENT}{arity}:{quote(predicate.value, safe='')}")

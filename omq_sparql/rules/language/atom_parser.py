@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pyoxigraph import NamedNode, Variable
 
@@ -9,7 +10,9 @@ from omq_sparql.errors import QueryError
 from omq_sparql.rdf.vocabulary import RDF, RDFS, is_built_in
 from omq_sparql.rules.language.constants import RESERVED
 from omq_sparql.rules.language.cursor import ABSOLUTE_IRI, Cursor, without_place
+from omq_sparql.rules.language.equalities import merge_locals, out_of_scope
 from omq_sparql.rules.language.query_atoms import (
+    FULL_IRIS,
     Comparison,
     DLAtom,
     DLQuery,
@@ -20,13 +23,12 @@ from omq_sparql.rules.language.query_atoms import (
     Signature,
     Slot,
     Token,
-    operands,
     predicate_of,
     select,
     sparql_text,
     split_triple,
-    substitute,
     term_end,
+    token_text,
 )
 from omq_sparql.sparql import lexer
 
@@ -42,7 +44,7 @@ _SIGN = re.compile(r"[!<>]=|&&|\|\||<<\(?|\)?>>|.", re.DOTALL)
 _COLUMN = re.compile(r"line 1, column (\d+)")
 # More input could take answers away, or bring terms that are in neither the data nor the program.
 _NOT_WITH_INPUT = ("OPTIONAL", "MINUS", "EXISTS", "SELECT", "LATERAL", "GRAPH", "BIND", "VALUES")
-_KEYWORDS = (
+KEYWORDS = (
     *(*_NOT_WITH_INPUT, "UNION", "FILTER", "SERVICE", "SILENT", "NOT", "IN", "AS", "UNDEF", "WHERE"),
     *("DISTINCT", "REDUCED", "GROUP", "ORDER", "BY", "HAVING", "LIMIT", "OFFSET", "SEPARATOR"),
 )
@@ -55,7 +57,7 @@ def read_atom(cursor: Cursor, negated: bool) -> DLAtom:
     tokens, lines = _tokens(cursor, variables)
     while tokens and tokens[-1] == ".":
         del tokens[-1], lines[-1]
-    query = DLQuery(_merge_locals(tokens), len(variables), inputs, negated, line)
+    query = DLQuery(merge_locals(tokens), len(variables), inputs, negated, line)
     try:
         cause = _fault(query, variables)
     except QueryError as error:
@@ -64,7 +66,8 @@ def read_atom(cursor: Cursor, negated: bool) -> DLAtom:
         line = _line_of(error, query, lines) or line
     if cause:
         raise cursor.error(cause, line)
-    return DLAtom(query, tuple(variables))
+    # Which locals can be merged for good depends on the data.
+    return DLAtom(query if negated else replace(query, pattern=tuple(tokens)), tuple(variables))
 
 
 def _inputs(cursor: Cursor) -> tuple[Input, ...]:
@@ -139,7 +142,7 @@ def _token(cursor: Cursor, variables: list[str]) -> Token:
         return cursor.term()
     if found := cursor.take(_WORD):
         word, is_call = found[0], bool(found[1])
-        if word in _KEYWORDS or is_call or not _RULE_VARIABLE.match(word):
+        if word in KEYWORDS or is_call or not _RULE_VARIABLE.match(word):
             return word
         if word not in variables:
             variables.append(word)
@@ -158,33 +161,6 @@ def _compare(before: Sequence[Token], right: Token) -> Comparison | None:
     # Locals first and constants last, so that each kind of comparison has one form.
     left, right = sorted((left, right), key=lambda each: {Local: 0, Slot: 1}.get(type(each), 2))
     return Comparison(left, right, before[-1] == "=")
-
-
-def _merge_locals(written: Sequence[Token]) -> tuple[Token, ...]:
-    """Replace `?z` for `?z = T`, as a variable that is compared could only be a name."""
-    tokens = list(written)
-    index = 0
-    while index < len(tokens):
-        match token := tokens[index]:
-            case Comparison(Local() as local, other, True) if not token.is_class:
-                start, end = _group(tokens, index)
-                if local not in operands(tokens[:start] + tokens[end:]):
-                    after = index + 1 + (tokens[index + 1 : index + 2] == ["."])
-                    tokens[start:end] = substitute(tokens[start:index] + tokens[after:end], {local: other})
-                    continue
-        index += 1
-    return tuple(tokens)
-
-
-def _group(tokens: Sequence[Token], index: int) -> tuple[int, int]:
-    """The span of the innermost braces around a token."""
-    starts = []
-    for place, token in enumerate(tokens):
-        if token == "{":
-            starts.append(place)
-        elif token == "}" and (start := starts.pop()) < index < place:
-            return start, place
-    return 0, len(tokens)
 
 
 def _line_of(error: QueryError, query: DLQuery, lines: Sequence[int]) -> int | None:
@@ -222,6 +198,9 @@ def _fault(query: DLQuery, variables: Sequence[str]) -> str | None:
         for name, output in zip(variables, query.outputs, strict=True):
             if output not in matched:
                 return f"{name} is in no triple of its query atom; compare it in the rule instead"
+    if words.isdisjoint(("EXISTS", "LATERAL")) and (operand := out_of_scope(tokens)):
+        name = token_text(operand, FULL_IRIS, variables.__getitem__)
+        return f"{name} has no value inside the braces that compare it; put its triple there too"
     return None
 
 

@@ -6,27 +6,31 @@ functions, whose first argument sorts as the value does.
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal, InvalidOperation
 from urllib.parse import quote
 
 from clingo import Function, Number, String, Symbol, SymbolType
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Store, Triple
 
+from omq_sparql.owl.datatypes import values
+from omq_sparql.owl.datatypes.literals import value_of
+from omq_sparql.owl.datatypes.numerals import numeral
+from omq_sparql.owl.datatypes.times import month_start
 from omq_sparql.rdf.vocabulary import OMQ, XSD, Term
 
 Datum = Term | Triple
 Row = tuple[Datum, ...]
 RESERVED = "__"
-IRI, _BLANK, NUMBER, TIME, _OTHER = "__iri", "__blank", "__number", "__time", "__value"
+IRI, _BLANK, _OTHER = "__iri", "__blank", "__value"
+NUMBER, NAN, _DATE, _TIME, _DURATION = "__number", "__nan", "__date", "__time", "__duration"
+ORDERED = (NUMBER, _DATE, _TIME, _DURATION)  # two of one kind compare by their `value_keys`
 PRIVATE = "urn:omq-rules:"  # not omq:, as axioms may not use the built-in vocabulary
 _OWN = f"{PRIVATE}term:"
-_NUMERIC = (XSD.integer, XSD.decimal, XSD.double, XSD.float)
-_TEMPORAL = (XSD.date, XSD.dateTime, XSD.dateTimeStamp)
 _SMALL = re.compile(r"0|-?[1-9][0-9]{0,9}")
-_DATE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})(Z|[+-][0-9:]{5})?")
 _COMPLEMENT = str.maketrans("0123456789", "9876543210")
 _EXPONENTS = 10**18  # beyond those of Decimal
+# A month has no one length. XSD orders durations by where they end, counted from each of these months.
+_REFERENCE_MONTHS = [year * 12 + month - 1 for year, month in ((1696, 9), (1697, 2), (1903, 3), (1903, 7))]
 
 
 class SymbolMap:
@@ -41,7 +45,7 @@ class SymbolMap:
         if (symbol := self._symbols.get(term)) is None:
             symbol = self._symbols[term] = _encode(term)
             self._terms[symbol] = term
-            if isinstance(term, Literal) and kind(symbol) in (NUMBER, TIME):
+            if isinstance(term, Literal) and kind(symbol) in (*ORDERED, NAN):
                 self.has_values = True
         return symbol
 
@@ -63,11 +67,11 @@ def kind(symbol: Symbol) -> str:
     return NUMBER if symbol.type == SymbolType.Number else ""
 
 
-def value_key(symbol: Symbol) -> str:
-    """For numbers among themselves, and for times: a text that sorts as the value does."""
+def value_keys(symbol: Symbol) -> list[str]:
+    """Texts that sort as the value does, among those of its kind. Only a duration has several."""
     if symbol.type == SymbolType.Number:
-        return _number_key(Decimal(symbol.number))
-    return symbol.arguments[0].string
+        return [_number_key(Decimal(symbol.number))]
+    return [each.string for each in symbol.arguments[:-1]]
 
 
 def canonical(literal: Literal) -> Literal:
@@ -95,12 +99,27 @@ def _encode(term: Datum) -> Symbol:
             return Number(int(value))
         if datatype == XSD.boolean and value in ("true", "false"):
             return Function(value)
-        with suppress(InvalidOperation, ValueError, OverflowError):  # an ill-formed literal has no value
-            if datatype in _NUMERIC and not Decimal(value).is_nan():
-                return Function(NUMBER, [String(_number_key(Decimal(value))), text])
-            if datatype in _TEMPORAL:
-                return Function(TIME, [String(_time_key(value)), text])
+        with suppress(InvalidOperation):  # an exponent beyond those of Decimal
+            name, amounts = _measure(term)
+            return Function(name, [*(String(_number_key(each)) for each in amounts), text])
     return Function(_OTHER, [text])
+
+
+def _measure(literal: Literal) -> tuple[str, list[Decimal]]:
+    """Its kind, and its place among those. A date is its first instant, and with no zone it is in UTC."""
+    match value_of(literal):
+        case values.Floating(rank=None):
+            return NAN, []
+        case values.Number(amount) if "/" in literal.value:
+            return NUMBER, [Context(prec=100).divide(amount.numerator, amount.denominator)]
+        case values.Number() | values.Floating():
+            return NUMBER, [Decimal(literal.value)]
+        case values.Moment(space, seconds):
+            return _TIME if space == XSD.time else _DATE, [Decimal(numeral(seconds))]
+        case values.Duration(months, seconds):
+            lengths = (month_start(each + months) - month_start(each) for each in _REFERENCE_MONTHS)
+            return _DURATION, [Decimal(numeral(each + seconds)) for each in lengths]
+    return _OTHER, []
 
 
 def _decode(symbol: Symbol) -> Datum:
@@ -119,13 +138,3 @@ def _number_key(number: Decimal) -> str:
     digits = "".join(map(str, number.as_tuple().digits)).rstrip("0")
     size = "9" * 20 if number.is_infinite() else f"{number.adjusted() + 2 * _EXPONENTS:020}{digits}"
     return f"2{size}" if number > 0 else f"0{size.translate(_COMPLEMENT)}~"
-
-
-def _time_key(text: str) -> str:
-    """A date is its first instant, and a time with no zone is in UTC."""
-    if date := _DATE.fullmatch(text):
-        text = f"{date[1]}T00:00:00{date[2] or ''}"
-    moment = datetime.fromisoformat(text)
-    return (moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat(
-        timespec="microseconds"
-    )

@@ -12,7 +12,7 @@ from clingo.ast import AST, ASTType
 from omq_sparql.errors import InputError
 from omq_sparql.rules.language import trees
 from omq_sparql.rules.language.atom_parser import ANY_ARITY
-from omq_sparql.rules.language.constants import RESERVED, SymbolMap
+from omq_sparql.rules.language.constants import RESERVED, Datum, SymbolMap
 from omq_sparql.rules.language.cursor import error_at
 from omq_sparql.rules.language.query_atoms import DLQuery, Input, Signature
 from omq_sparql.rules.language.scanner import ASK, NO_CALLS, NO_THEORY_ATOMS, scan
@@ -20,6 +20,7 @@ from omq_sparql.rules.language.trees import Statement
 
 SHOWN_TERM = Signature("__show", 1)  # `#show T : B.` is a rule for it
 MESSAGE = re.compile(r"<string>:(\d+):[\d:-]+ \w+: (.*)", re.DOTALL)
+UNSAFE = re.compile(r"note: '(.+)' is unsafe")
 _FILTER = re.compile(r"\s*(-?)([\w']+)(?:/(\d{1,9}))?\s*")
 _IGNORED = (ASTType.Program, ASTType.Defined, ASTType.ProjectAtom, ASTType.ProjectSignature)
 
@@ -30,7 +31,7 @@ class CQProgram:
     statements: tuple[Statement, ...]
     queries: tuple[DLQuery, ...]  # by the number in their predicate; not all need occur
     shown: frozenset[Signature]
-    constants: frozenset[Symbol]  # the ground arguments as written, which no rewriting changes
+    constants: frozenset[Symbol]  # the values of the ground arguments, which no rewriting changes
     prefixes: Mapping[str, str]
 
     @cached_property
@@ -41,6 +42,10 @@ class CQProgram:
             for predicate in statement.defines:
                 found.setdefault(predicate, []).append(statement)
         return found
+
+    def terms(self, symbols: SymbolMap) -> frozenset[Datum]:
+        """The constants, with those of the query atoms."""
+        return frozenset(map(symbols.term, self.constants)).union(*(each.constants for each in self.queries))
 
     def asked(self, statements: Iterable[Statement] | None = None) -> dict[int, DLQuery]:
         """The queries that occur in the statements, by default in all."""
@@ -82,8 +87,7 @@ def parse_program(
         shown.add(SHOWN_TERM)
     else:
         shown = {*predicates, SHOWN_TERM}
-    has_domain = any(query.inputs or query.is_pairwise for query in queries)
-    constants = frozenset(_constants(statements) if has_domain else ())
+    constants = constants_of(statements, queries)
     return CQProgram(name, tuple(statements), tuple(queries), frozenset(shown), constants, scanned.prefixes)
 
 
@@ -169,7 +173,7 @@ def _check_safety(statements: Sequence[Statement], queries: Sequence[DLQuery], n
     line, cause = _message(messages)
     if "unsafe variables" not in cause:
         raise error_at(name, line, cause.split("\n")[0].rstrip(":"))
-    found = re.findall(r"note: '(.+)' is unsafe", cause)
+    found = UNSAFE.findall(cause)
     # Of the variables that clingo makes up, only those for `_` mean something to the user.
     written = (
         "_" if each.startswith("#Anon") else each for each in found if each[0] != "#" or "Anon" in each
@@ -220,12 +224,23 @@ def _filter(item: str, predicates: Collection[Signature]) -> list[Signature]:
     return matching
 
 
-def _constants(statements: Iterable[Statement]) -> Iterator[Symbol]:
-    for node in (each for statement in statements for each in trees.walk(statement.node)):
-        if node.ast_type == ASTType.SymbolicAtom:
-            terms = trees.arguments(node)
-        elif node.ast_type == ASTType.Comparison:
-            terms = [node.term, *(guard.term for guard in node.guards)]
-        else:
-            continue
-        yield from (symbol for symbol in map(trees.value, terms) if symbol is not None)
+def constants_of(statements: Sequence[Statement], queries: Iterable[DLQuery]) -> frozenset[Symbol]:
+    """The grounder tells them, as an interval has several values and `#const` gives a name another."""
+    if not any(query.has_domain for query in queries):
+        return frozenset()
+    control = Control(["--warn=none"])
+    with ast.ProgramBuilder(control) as builder:
+        for node in (each for statement in statements for each in trees.walk(statement.node)):
+            if node.ast_type == ASTType.Definition:
+                builder.add(node)
+            for term in _terms(node):
+                if all(each.ast_type != ASTType.Variable for each in trees.walk(term)):
+                    builder.add(ast.Rule(term.location, trees.make_literal(trees.make_atom("c", [term])), []))
+    control.ground()
+    return frozenset(each.symbol.arguments[0] for each in control.symbolic_atoms)
+
+
+def _terms(node: AST) -> list[AST]:
+    if node.ast_type == ASTType.Comparison:
+        return [node.term, *(guard.term for guard in node.guards)]
+    return trees.arguments(node) if node.ast_type == ASTType.SymbolicAtom else []

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
-from pyoxigraph import Literal, NamedNode, Variable
+from pyoxigraph import BlankNode, Literal, NamedNode, Variable
 
 from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, is_built_in
+from omq_sparql.rules.language.constants import Datum
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import PathPattern, TriplePattern
 
 FULL_IRIS = Names({})
 _PUNCTUATION = frozenset(("a", ".", ";", ",", "[", "]"))
+_ABOUT_THINGS = (OWL.sameAs, OWL.differentFrom, OWL.Thing)
+_CONSTRUCTORS = (OWL.complementOf, OWL.unionOf, OWL.intersectionOf, OWL.oneOf, OWL.onProperty, RDF.first)
 
 
 class Signature(NamedTuple):
@@ -67,6 +70,7 @@ class Comparison:
     left: Operand
     right: Operand
     equal: bool
+    by_value: bool = False  # of an equality whose sides can be different literals with one value
 
     @property
     def is_class(self) -> bool:
@@ -86,6 +90,7 @@ class DLQuery:
     inputs: tuple[Input, ...] = ()
     negated: bool = False
     line: int = field(default=0, compare=False)
+    supplied: frozenset[Datum] = frozenset()  # terms that the data lacks, and its rule asks it about
 
     @cached_property
     def outputs(self) -> list[Variable]:
@@ -130,15 +135,37 @@ class DLQuery:
     @cached_property
     def asks_vocabulary(self) -> bool:
         """Whether a variable can stand for something that is neither an individual nor a value."""
+        return self._reaches_vocabulary(lambda term: isinstance(term, Variable), _ABOUT_THINGS)
+
+    @cached_property
+    def sees_vocabulary(self) -> bool:
+        """Whether its answers can depend on a class or property that it does not name."""
+        expressions = {each.subject for each in self.triples if predicate_of(each) in _CONSTRUCTORS}
+        return self._reaches_vocabulary(
+            lambda term: (
+                isinstance(term, Variable) or (isinstance(term, BlankNode) and term not in expressions)
+            ),
+            (*_ABOUT_THINGS, OWL.Nothing),
+        )
+
+    def _reaches_vocabulary(self, is_open: Callable[[object], bool], harmless: Sequence[NamedNode]) -> bool:
+        matched = {
+            end
+            for each in self.triples
+            if isinstance(each, TriplePattern)
+            for end in (each.subject, each.object)
+        }
         for triple in self.triples:
             ends = (triple.subject, triple.object)
-            names = triple.properties if isinstance(triple, PathPattern) else [predicate_of(triple)]
-            for name in names if names is not None else [Variable("any")]:
-                if isinstance(name, Variable) or (
-                    is_built_in(name)
-                    and name not in (OWL.sameAs, OWL.differentFrom, OWL.Thing)
-                    and any(isinstance(end, Variable) for end in ends)
-                ):
+            names: Iterable[object] = [predicate_of(triple)]
+            if isinstance(triple, PathPattern):
+                # A path of length zero matches any term of any triple.
+                is_loose = triple.may_be_empty and all(map(is_open, ends)) and matched.isdisjoint(ends)
+                if triple.properties is None or is_loose:
+                    return True
+                names = triple.properties
+            for name in names:
+                if is_open(name) or (is_built_in(name) and name not in harmless and any(map(is_open, ends))):
                     return True
         return False
 
@@ -159,8 +186,16 @@ class DLQuery:
         """A denied property with a variable as its object takes one query for each object."""
         return self.negated and isinstance(self.pattern[-1], Slot)
 
-    def sparql(self, value: NamedNode | Literal | None = None) -> str:
-        """A pairwise query needs a `value` for its object, and then lists subjects."""
+    @property
+    def has_domain(self) -> bool:
+        """Whether its answers depend on which constants the program has."""
+        return bool(self.inputs) or self.is_pairwise
+
+    def sparql(self, value: NamedNode | Literal | None = None, about: NamedNode | None = None) -> str:
+        """A pairwise query needs a `value` for its object.
+
+        A negated one can be asked `about` a subject that the data lacks.
+        """
         if not self.negated:
             return select(self.pattern, self.arity)
         subject, verb, rest = split_triple(self.pattern)
@@ -170,7 +205,11 @@ class DLQuery:
         if verb not in ("a", RDF.type):
             target = rest if value is None else [value]
             rest = ["[", "a", OWL.Restriction, ";", OWL.onProperty, verb, ";", OWL.hasValue, *target, "]"]
-        return select([*subject, "a", "[", OWL.complementOf, *rest, "]"], int(isinstance(subject[0], Slot)))
+        denial: list[Token] = ["[", OWL.complementOf, *rest, "]"]
+        if about:  # the nominal makes it an individual
+            both: list[Token] = ["(", "[", OWL.oneOf, "(", about, ")", "]", *denial, ")"]
+            return select([about, "a", "[", OWL.intersectionOf, *both, "]"], 0)
+        return select([*subject, "a", *denial], int(isinstance(subject[0], Slot)))
 
 
 @dataclass(frozen=True)
@@ -206,7 +245,7 @@ def substitute(tokens: Iterable[Token], mapping: Mapping[Operand, Operand]) -> t
     def one(token: Token) -> Token:
         if isinstance(token, Comparison):
             left, right = (mapping.get(each, each) for each in (token.left, token.right))
-            return Comparison(left, right, token.equal)
+            return replace(token, left=left, right=right)
         return token if isinstance(token, str) else mapping.get(token, token)
 
     return tuple(map(one, tokens))
@@ -243,6 +282,8 @@ def sparql_text(token: Token) -> str:
         return f"{left} a [ {OWL.oneOf} ( {right} ) ]"
     if not token.equal:
         return f"FILTER(COALESCE({left} != {right}, true) && NOT EXISTS {{ {left} {OWL.sameAs} {right} }})"
+    if token.by_value and not isinstance(token.right, Literal):
+        return f"FILTER({left} = {right} || EXISTS {{ {left} {OWL.sameAs} {right} }})"
     return (
         f"FILTER({left} = {right})" if isinstance(token.right, Literal) else f"{left} {OWL.sameAs}? {right}"
     )

@@ -142,6 +142,18 @@ def positive_atoms(literals: Iterable[AST]) -> list[AST]:
     return [atom for atom in map(positive_atom, literals) if atom is not None]
 
 
+def atoms_in_context(node: AST, outer: Sequence[AST] = ()) -> Iterator[tuple[AST, Sequence[AST]]]:
+    """Each atom, with the literals of the body and the conditions around it."""
+    if node.ast_type == ASTType.SymbolicAtom:
+        yield node, outer
+        return
+    for key in {"body", "condition"}.intersection(node.child_keys):
+        if not isinstance(literals := getattr(node, key), AST):
+            outer = [*outer, *literals]
+    for child in children(node):
+        yield from atoms_in_context(child, outer)
+
+
 def _function(atom: AST) -> tuple[AST, bool]:
     term, positive = atom.symbol, True
     while term.ast_type == ASTType.UnaryOperation:

@@ -59,7 +59,7 @@ def without_equalities(atom: DLAtom) -> tuple[DLAtom, list[tuple[str, Argument]]
     equalities: list[tuple[str, Argument]] = []
     for token in atom.query.pattern:
         match token:
-            case Comparison(Slot(left), Slot(right), True):
+            case Comparison(Slot(left), Slot(right), True, False):
                 equalities.append((atom.variables[left], atom.variables[right]))
             case Comparison(Slot(left), NamedNode() as name, True):
                 equalities.append((atom.variables[left], name))

@@ -111,7 +111,7 @@ class RuleOptimiser:
         """Variable elimination II."""
         nodes = (each for node in (rule.head, *rule.others) for each in trees.walk(node))
         atoms = (each for each in nodes if each.ast_type == ASTType.SymbolicAtom)
-        # A query atom under `not` or in a condition is not rewritten, so it keeps its variables.
+        # A query atom that is negated or in a condition is not rewritten, so it keeps its variables.
         fixed = trees.variables(*(each for each in atoms if trees.query_of(each) is not None))
         for literal, variable, other in self._comparisons(rule, ComparisonOperator.Equal):
             if (
@@ -189,7 +189,8 @@ class RuleOptimiser:
 
 
 def _as_dl_atom(atom: AST, queries: list[DLQuery]) -> DLAtom | None:
-    if (number := trees.query_of(atom)) is None:
+    # A negated atom is asked about what its own rule supplies, so two rules cannot share one.
+    if (number := trees.query_of(atom)) is None or queries[number].negated:
         return None
     return DLAtom(queries[number], tuple(each.name for each in trees.arguments(atom)))
 

@@ -22,7 +22,11 @@ def unfold(program: CQProgram) -> CQProgram:
         inlined = {
             predicate: found[0]
             for predicate, found in program.definitions.items()
-            if len(found) == 1 and uses[predicate] == 1 and predicate not in kept and _is_plain(found[0])
+            if len(found) == 1
+            and uses[predicate] == 1
+            and predicate not in kept
+            and _is_plain(found[0])
+            and not any(query.negated for query in program.asked(found).values())
         }
         if (unfolding := next(_unfoldings(program, inlined), None)) is None:
             return program

@@ -30,6 +30,19 @@ COURSES = """
         (VALUES, "p(:a, 1). q :- &ask[:n &= p]{ ?x a owl:Nothing }.", ["q"]),
         (VALUES, "p(:a, 1; :b, 2). q :- &ask[:n &= p]{ ?x a owl:Nothing }.", [""]),
         (SUB, "p(:a). q(K) :- &ask[:A -= p]{ :a a K }.", ["q(:D)"]),
+        # A denial is no triple, and an input hides none.
+        (SUB, "p(:a, :b). q(Y) :- &ask[:r -= p]{ :a !:z Y }.", ["q(:D)"]),
+        (SUB, "{ p(:a, :a) }. q :- &ask[:r &= p]{ :a !a [] }.", [""]),
+        (SUB, "p(:c). q :- &ask[:A -= p]{ :c a [] }.", [""]),
+        (VALUES, "p(:a, 2). q(N) :- &ask[:n -= p]{ :a !:z N }.", ["q(1)"]),
+        (EDGES, "p(:a, :b). q(K, Y) :- &ask[:r -= p]{ :a K Y FILTER(isIRI(Y)) }.", ["q(:r,:c)"]),
+        (
+            CASES + "[] a :D ; :n 1 .",
+            "p(X) :- &ask{ X :n 1 }. q(K) :- &ask[:A -= p]{ ?x :n 1 ; a K }.",
+            ["q(:B) q(:D)"],
+        ),
+        (":a :r :b .", "p(:a). q(X) :- &ask[:A -= p]{ X :s* X }.", ["q(:a) q(:b)"]),
+        (SUB + ":D omq:closed true .", "p(:a). q(K) :- &ask[:A += p]{ K omq:closed true }.", ["q(:D)"]),
         # A contradiction makes every tuple an answer.
         (SUB, "p(:a). q(X) :- &ask[:A += p, :B -= p]{ X a :Z }.", ["q(:a) q(:b)"]),
         (

@@ -95,3 +95,15 @@ def test_a_join_that_multiplies_rows_stays_in_the_rule():
 )
 def test_hidden_rules_keep_their_effect(program, expected):
     assert solve(DATA, program, show=["p"]) == expected
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "q(X) :- &ask{ X :r ?Y }. p(X,Y) :- &ask{ X :r Y }, q(X). #show p/2.",
+        "q(X) :- &ask{ X :r Y }. p(IN) :- q(IN), &ask{ :a a :A }. #show p/1.",
+        "v(:z; f(:y); 1..2). n(:a). p(X) :- &ask[:A -= n]{ X a :B }. #show p/1.",
+    ],
+)
+def test_the_printed_program_means_the_same(program):
+    assert solve(DATA, rules.rewritten(reasoner(DATA)._answerer, program)) == solve(DATA, program)
