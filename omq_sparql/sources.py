@@ -38,13 +38,13 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
     prefixes = {**loaded.prefixes, **own, **sources.prefixes}
     closures = {
         **settings.closures,
-        **dict.fromkeys(_iris(settings.closed, prefixes), Closure.ASSERTED),
-        **dict.fromkeys(_iris(settings.closed_entailed, prefixes), Closure.ENTAILED),
+        **dict.fromkeys(closed_iris(settings.closed, prefixes), Closure.ASSERTED),
+        **dict.fromkeys(closed_iris(settings.closed_entailed, prefixes), Closure.ENTAILED),
     }
     return Answerer(store, replace(settings, closures=closures), prefixes, loaded.provided, inconsistency)
 
 
-def _iris(names: Iterable[str], prefixes: Mapping[str, str]) -> Iterable[NamedNode]:
+def closed_iris(names: Iterable[str], prefixes: Mapping[str, str]) -> Iterable[NamedNode]:
     """From IRIs, with or without angle brackets, or prefixed names."""
     for name in names:
         prefix, colon, local = name.partition(":")

@@ -42,6 +42,7 @@ from omq_sparql.store.merging import Merging
 
 T = TypeVar("T")
 Results = QuerySolutions | QueryBoolean | QueryTriples
+Functions = dict[NamedNode, Callable[..., Term | None]]  # None is SPARQL's error
 _KEPT_PLANS = 256
 _KEPT_VIEWS = 8
 _KEPT_CELLS = 5_000_000
@@ -207,7 +208,12 @@ class Answerer:
     def describe(self, reasons: Collection[Reason]) -> tuple[str, ...]:
         return (*self.unmet_imports, *sorted({reason.describe(self.names) for reason in reasons}))
 
-    def run(self, plan: Plan, substitutions: Mapping[Variable, Term] | None = None) -> Results:
+    def run(
+        self,
+        plan: Plan,
+        substitutions: Mapping[Variable, Term] | None = None,
+        functions: Functions | None = None,
+    ) -> Results:
         """The results are lazy, and must be read on this thread."""
         return self.store.query(
             plan.text,
@@ -216,6 +222,7 @@ class Answerer:
             default_graph=list(plan.default_graphs),
             named_graphs=list(plan.named_graphs),  # type: ignore[arg-type]
             substitutions=dict(substitutions) if substitutions else None,
+            custom_functions=functions,  # type: ignore[arg-type]
         )
 
     def answer(self, question: Question) -> Result:
@@ -280,7 +287,7 @@ def evaluation_errors() -> Iterator[None]:
     try:
         with releasing_cursors():
             yield
-    except RuntimeError as error:
+    except (RuntimeError, SyntaxError) as error:
         raise QueryError(f"the query failed: {error}") from None
 
 

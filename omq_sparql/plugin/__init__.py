@@ -10,9 +10,11 @@
 
 Start at `querying`. `graphs` says which part of the rdflib store is queried. A `replica` of that part, which
 the `registry` keeps with the store, has its terms translated by the `codec`. `bindings` writes `initBindings`
-into the query, and `conversion` makes rdflib's result.
+into the query, and `functions` lets it call those registered with rdflib. `conversion` makes rdflib's result,
+with the `spelling` that each literal is due.
 """
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -57,4 +59,5 @@ class ReasoningStore(Memory):
         DEBUG: bool = False,
         **options: Any,
     ) -> SPARQLResult:
-        return SPARQLResult(answer(Graphs.of_store(self, queryGraph), query, initNs, initBindings, **options))
+        graphs = Graphs.of_store(self, queryGraph, sys._getframe(1).f_locals.get("self"))
+        return SPARQLResult(answer(graphs, query, initNs, initBindings, **options))

@@ -10,7 +10,7 @@ from pyoxigraph import BlankNode, Variable
 
 from omq_sparql.errors import QueryError
 from omq_sparql.rdf.vocabulary import Term
-from omq_sparql.sparql.outline import Bind, Group, Outline, Select, walk
+from omq_sparql.sparql.outline import Group, Lateral, Outline, Part, Select, Values
 from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.syntax import Span
 
@@ -18,32 +18,51 @@ Bindings = Mapping[Variable, Term]
 Edit = tuple[Span, str]
 
 
-def before_planning(outline: Outline, values: Bindings) -> str:
-    """The query, ready for `Question.bound`."""
+def before_planning(outline: Outline, values: Bindings) -> Iterator[Edit]:
+    """What makes the query ready for `Question.bound`."""
     top = outline.top
-    edits = list(_after_grouping(top, values))
-    for part in walk(top):
-        if isinstance(part, Bind) and part.variable in values:
-            raise QueryError(f"{part.variable} is in initBindings, but the query assigns it with AS")
+    for bind in outline.binds:
+        if bind.variable in values:
+            raise QueryError(f"{bind.variable} is in initBindings, but the query assigns it with AS")
+    for part in outline.parts:
         if isinstance(part, Select):
-            edits += _after_grouping(part, values)
+            yield from _after_grouping(part, values)
+        if isinstance(part, Select) and part is not top:
             # A subquery hides its other variables, so they would be taken for existential.
             uses = [f"FILTER(true || BOUND({each}))" for each in _given(outline, part.span, values)]
-            edits += _at_start(part.where, uses)
+            yield from _at_start(part.where, uses)
     if top.where.span[0] == top.where.span[1]:  # DESCRIBE ?x
-        edits.append((top.where.span, " {} "))
-    return splice(outline.text, edits)
+        yield top.where.span, " {} "
 
 
 def after_planning(outline: Outline, values: Bindings) -> str:
     """The plan, with the values joined to each group that could read them."""
-    parts = [outline.top, *walk(outline.top)]
-    readers = {part: part.span for part in parts if isinstance(part, Group)}
-    readers |= {part.where: part.span for part in parts if isinstance(part, Select)}
-    edits: list[Edit] = []
-    for group, span in readers.items():
-        edits += _at_start(group, [_binding(each, values[each]) for each in _given(outline, span, values)])
-    return splice(outline.text, edits)
+
+    def edits(part: Part, span: Span, known: set[Variable]) -> Iterator[Edit]:
+        """The `known` variables get their values from LATERAL or AS, and may not be given one again."""
+        if isinstance(part, Lateral):
+            known = set(values)
+        elif isinstance(part, Select):
+            yield from _spelled_out(outline, part, known)
+            known = known if part.is_star else known.intersection(part.variables)
+            known = known | {each.variable for each in part.computed if part.keys is None}
+        elif isinstance(part, Values) and (both := [each for each in part.variables if each in known]):
+            raise QueryError(f"{both[0]} is in initBindings, but VALUES assigns it inside LATERAL")
+        elif isinstance(part, Group):
+            given = (each for each in _given(outline, span, values) if each not in known)
+            yield from _at_start(part, [_binding(each, values[each]) for each in given])
+        for each in part.inner:
+            is_where = isinstance(part, Select) and each is part.where
+            yield from edits(each, part.span if is_where else each.span, known)
+
+    return splice(outline.text, edits(outline.top, outline.top.span, set()))
+
+
+def _spelled_out(outline: Outline, select: Select, known: set[Variable]) -> Iterator[Edit]:
+    """LATERAL passes only selected variables to a subquery, and `*` omits those that it just reads."""
+    read = outline.variables_in(select.span).intersection(known).difference(select.variables)
+    if select.is_star and select.head and read:
+        yield (select.head[1] - len("*"), select.head[1]), " ".join(map(str, ("", *select.variables, *read)))
 
 
 def _given(outline: Outline, span: Span, values: Bindings) -> list[Variable]:

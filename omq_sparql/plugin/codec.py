@@ -48,6 +48,7 @@ class Codec:
         self._canonical: dict[Literal, Term] = {}
         self._spellings: dict[Term, list[Literal]] = {}
         self._uses: Counter[Literal] = Counter()
+        self.tags: Counter[str] = Counter()  # of the literals in use; the store has them in lower case
 
     def encode(self, term: Node) -> Term:
         if isinstance(term, URIRef):
@@ -75,6 +76,7 @@ class Codec:
         new = [each for each in dict.fromkeys(literals) if each not in self._canonical]
         for literal, canonical in zip(new, _as_stored(map(self.encode, new)), strict=True):
             self._canonical[literal] = canonical
+            self.tags.update(filter(None, [literal.language]))
             self._spellings.setdefault(canonical, []).append(literal)
 
     def release(self, literals: Iterable[Literal]) -> None:
@@ -83,13 +85,20 @@ class Codec:
             if not self._uses[literal]:
                 del self._uses[literal]
                 canonical = self._canonical.pop(literal)
-                self._spellings[canonical].remove(literal)
+                # An equal literal may have its language tag in another case.
+                known = self._spellings[canonical].pop(self._spellings[canonical].index(literal))
+                if known.language:
+                    self.tags -= Counter([known.language])
                 if not self._spellings[canonical]:
                     del self._spellings[canonical]
 
     def spellings(self, literal: Literal) -> list[Literal]:
         """The literals in use that the store cannot tell from this one, which is in use too."""
         return self._spellings[self._canonical[literal]]
+
+    def is_spelled(self, term: ox.Literal) -> bool:
+        """Whether the graph has it, in one way."""
+        return len(self._spellings.get(term, ())) == 1
 
     def decode(self, term: Term | ox.Triple, respell: bool = True) -> Node:
         if isinstance(term, ox.Triple):
@@ -101,9 +110,8 @@ class Codec:
             return BNode(text)
         if isinstance(term, ox.NamedNode):
             return self._foreign[term] if term in self._foreign else URIRef(iri_text(text))
-        spellings = self._spellings.get(term, ()) if respell else ()
-        if len(spellings) == 1:
-            return spellings[0]
+        if respell and self.is_spelled(term):
+            return self._spellings[term][0]
         if term.language or term.datatype == XSD.string:
             return Literal(text, lang=term.language)
         datatype = self.decode(term.datatype)

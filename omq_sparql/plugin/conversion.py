@@ -1,9 +1,9 @@
 """pyoxigraph's results in the form that rdflib makes its `Result` from."""
 
-import re
 from collections.abc import Callable, Mapping
-from functools import cache, partial
-from typing import Any, cast
+from functools import cache, partial, reduce
+from operator import or_
+from typing import Any
 
 import pyoxigraph as ox
 from rdflib import Graph, Variable
@@ -12,11 +12,9 @@ from rdflib.term import Node
 
 from omq_sparql.answering.answerer import Results
 from omq_sparql.answering.question import Plan
-from omq_sparql.plugin.codec import Codec, iri_text
-from omq_sparql.sparql.outline import Bind, Outline, walk
-
-# An assignment that passes on a term of the graph, where any other computes a new one.
-_COPY = re.compile(r"\(\s*(?:[?$]\w+|(?:MIN|MAX|SAMPLE|COALESCE)\s*\([?$\w\s,]*\))\s*AS\s", re.IGNORECASE)
+from omq_sparql.plugin.codec import iri_text
+from omq_sparql.plugin.spelling import MATCHED, Origin, Speller
+from omq_sparql.sparql.outline import Outline
 
 
 class _Solution(dict[Variable, Node]):
@@ -50,8 +48,10 @@ for _name in ("status", "reasons"):
         setattr(SPARQLResult, _name, _FromSolutions(_name))
 
 
-def converted(results: Results, plan: Plan, codec: Codec, outline: Outline) -> Mapping[str, Any]:
-    solutions, decode = _Solutions(), cache(codec.decode)
+def converted(
+    results: Results, plan: Plan, speller: Speller, outline: Outline, given: Mapping[ox.Variable, Node]
+) -> Mapping[str, Any]:
+    solutions, decode = _Solutions(), cache(speller.decode)
     solutions.status, solutions.reasons = plan.status, plan.reasons
     found: dict[str, Any] = {"type_": plan.form, "bindings": solutions}
     if isinstance(results, ox.QueryBoolean):
@@ -60,16 +60,15 @@ def converted(results: Results, plan: Plan, codec: Codec, outline: Outline) -> M
         found["graph"] = graph = Graph(bind_namespaces="none")
         for prefix, namespace in plan.prefixes.items():
             graph.bind(prefix, iri_text(namespace))
+        origin = cache(partial(_of_objects, speller, outline))
         for subject, predicate, value in results:
-            graph.add((decode(subject), decode(predicate), decode(value)))
+            graph.add((decode(subject), decode(predicate), decode(value, origin(predicate))))
     else:
-        variables, computed = results.variables, _computed(outline)
+        variables = results.variables
         shown = _in_order(variables, outline)
         found["vars_"] = [Variable(each.value) for each in shown]
-        as_computed = cast(Callable[[Any], Node], cache(partial(codec.decode, respell=False)))
         columns = [
-            (Variable(each.value), variables.index(each), as_computed if each in computed else decode)
-            for each in shown
+            (Variable(each.value), variables.index(each), _reader(each, speller, given)) for each in shown
         ]
         solutions += (
             _Solution({name: read(term) for name, at, read in columns if (term := row[at]) is not None})
@@ -78,14 +77,26 @@ def converted(results: Results, plan: Plan, codec: Codec, outline: Outline) -> M
     return found
 
 
+def _reader(
+    column: ox.Variable, speller: Speller, given: Mapping[ox.Variable, Node]
+) -> Callable[[Any], Node]:
+    if column in given:
+        return lambda _: given[column]
+    return cache(partial(speller.decode, origin=speller.origin(column)))
+
+
+def _of_objects(speller: Speller, outline: Outline, predicate: ox.NamedNode) -> Origin:
+    """Where the objects of a graph result's triples with this predicate come from."""
+    fitting = (
+        each
+        for each in outline.template
+        if each.predicate == predicate or isinstance(each.predicate, ox.Variable)
+    )
+    return reduce(or_, [speller.origin(each.object) for each in fitting] or [MATCHED])
+
+
 def _in_order(columns: list[ox.Variable], outline: Outline) -> list[ox.Variable]:
     """pyoxigraph sorts the columns of `SELECT *` by name. Here they come as the query mentions them."""
     if not outline.top.is_star:
         return columns
     return list(dict.fromkeys(each for _, each in outline.mentions if each in columns))
-
-
-def _computed(outline: Outline) -> set[ox.Variable]:
-    """The variables whose values are not the graph's literals, and so do not get its spellings."""
-    binds = (each for each in walk(outline.top) if isinstance(each, Bind))
-    return {each.variable for each in binds if not _COPY.match(outline.text, each.span[0])}

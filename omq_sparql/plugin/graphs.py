@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
-from rdflib import ConjunctiveGraph, Graph
+from rdflib import ConjunctiveGraph, Dataset, Graph
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, QuotedGraph, ReadOnlyGraphAggregate
 from rdflib.plugins import sparql
 from rdflib.plugins.stores.memory import Memory
@@ -16,7 +16,7 @@ _ANY = (None, None, None)
 
 @dataclass(frozen=True)
 class Graphs:
-    store: Store
+    queried: Graph
     default: Graph | None  # None: the union of all graphs
     is_dataset: bool = False  # so the other graphs of the store are its named graphs
     unnamed: Node | None = None  # the graph of a dataset that GRAPH does not match
@@ -25,21 +25,26 @@ class Graphs:
     @staticmethod
     def of_graph(graph: Graph) -> "Graphs":
         if type(graph).triples not in (Graph.triples, ConjunctiveGraph.triples):
-            return Graphs(graph.store, graph, isinstance(graph, ConjunctiveGraph), is_computed=True)
+            return Graphs(graph, graph, isinstance(graph, ConjunctiveGraph), is_computed=True)
         if not isinstance(graph, ConjunctiveGraph):
-            return Graphs(graph.store, graph)
+            return Graphs(graph, graph)
         own = graph.default_graph if hasattr(graph, "default_graph") else graph.default_context
         is_union = graph.default_union and sparql.SPARQL_DEFAULT_GRAPH_UNION
-        return Graphs(graph.store, None if is_union else own, True, own.identifier)
+        return Graphs(graph, None if is_union else own, True, own.identifier)
 
     @staticmethod
-    def of_store(store: Store, name: str) -> "Graphs":
-        """`name` is all that `Graph.query` tells a store of its caller."""
-        if not isinstance(name, Node) and name == "__UNION__":
-            return Graphs(store, None, True, DATASET_DEFAULT_GRAPH_ID)
-        if name == DATASET_DEFAULT_GRAPH_ID:
-            return Graphs(store, Graph(store, name), True, DATASET_DEFAULT_GRAPH_ID)
-        return Graphs(store, Graph(store, name))
+    def of_store(store: Store, name: str, caller: object) -> "Graphs":
+        """`Graph.query` tells a store just a `name`, which a dataset shares with its default graph."""
+        if isinstance(caller, Graph) and caller.store is store:
+            return Graphs.of_graph(caller)
+        is_union = not isinstance(name, Node) and name == "__UNION__"
+        if is_union or name == DATASET_DEFAULT_GRAPH_ID:
+            return Graphs.of_graph(Dataset(store, default_union=is_union))
+        return Graphs.of_graph(Graph(store, name))
+
+    @property
+    def store(self) -> Store:
+        return self.queried.store
 
     @property
     def key(self) -> Hashable:

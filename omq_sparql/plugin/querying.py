@@ -9,7 +9,7 @@ from types import FrameType
 from typing import Any
 
 from pyoxigraph import DefaultGraph, Variable
-from rdflib import BNode, Literal, URIRef
+from rdflib import BNode, Graph, Literal, URIRef
 from rdflib.plugins.sparql.sparql import Query
 
 from omq_sparql.answering.answerer import Answerer, evaluation_errors
@@ -19,13 +19,19 @@ from omq_sparql.options import Options, Settings
 from omq_sparql.plugin.bindings import Bindings, after_planning, before_planning
 from omq_sparql.plugin.codec import RELATIVE, iri
 from omq_sparql.plugin.conversion import converted
+from omq_sparql.plugin.functions import LANG, custom_functions
 from omq_sparql.plugin.graphs import Graphs
 from omq_sparql.plugin.registry import replicated
+from omq_sparql.plugin.spelling import Speller
 from omq_sparql.rdf.vocabulary import PREFIXES
-from omq_sparql.sources import Sources, load
+from omq_sparql.sources import Sources, closed_iris, load
+from omq_sparql.sparql.outline import Graph as InGraph
 from omq_sparql.sparql.outline import Outline
 from omq_sparql.sparql.outliner import read_outline
+from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.terms import Source
+
+_RDFLIB_PREFIXES = dict(Graph().namespaces())  # its own engine knows these, whatever the graph binds
 
 
 class IncompleteWarning(UserWarning):
@@ -54,13 +60,16 @@ def answer(
         closed_entailed=_iris(options.closed_entailed, prefixes),
     )
     sources, settings = Sources(prefixes=prefixes), Settings.extending(options)
+    source = Source(question.text, question.base, prefixes, options.limits.query_depth)
     outline = _outline(question.text, question.base, question.prefixes, options.limits.query_depth)
     used = _used(given, outline)
-    with replicated(graphs, options, lambda: load(sources, settings)) as replica:
-        values = {variable: replica.codec.encode(term) for variable, term in used.items()}
-        plan = _plan(replica.answerer, question, outline, values)
-        with evaluation_errors():
-            result = converted(replica.answerer.run(plan), plan, replica.codec, outline)
+    with replicated(_naming(graphs, outline), options, lambda: load(sources, settings)) as replica:
+        answerer, codec = replica.answerer, replica.codec
+        speller = Speller(codec, outline, source, used.values())
+        values = {variable: codec.encode(term) for variable, term in used.items()}
+        plan = _plan(answerer, question, outline, values, speller.has_cased_tags)
+        with custom_functions(graphs.queried, codec, speller) as functions, evaluation_errors():
+            result = converted(answerer.run(plan, functions=functions), plan, speller, outline, used)
     if plan.reasons:
         _warn(plan.reasons)
     return result
@@ -70,17 +79,37 @@ def _question(
     graphs: Graphs, query: str | Query, namespaces: Mapping[str, Any], base: str | None, mode: str
 ) -> Question:
     text, own_namespaces, own_base = _arguments(query)
-    declared = {**PREFIXES, **dict(graphs.store.namespaces()), **namespaces, **own_namespaces}
+    declared = {
+        **_RDFLIB_PREFIXES,
+        **PREFIXES,
+        **dict(graphs.store.namespaces()),
+        **namespaces,
+        **own_namespaces,
+    }
     prefixes = {str(prefix): iri(str(namespace)).value for prefix, namespace in declared.items()}
     # rdflib ignores FROM where there is just one graph.
     default = () if graphs.is_dataset else (DefaultGraph(),)
     return Question(text, mode, iri(str(own_base or base or RELATIVE)).value, (*prefixes.items(),), default)
 
 
-def _plan(answerer: Answerer, question: Question, outline: Outline, values: Bindings) -> Plan:
+def _naming(graphs: Graphs, outline: Outline) -> Graphs:
+    """As in rdflib, a query can ask for the default graph by its identifier."""
+    names = (*outline.from_graphs, *(each.name for each in outline.parts if isinstance(each, InGraph)))
+    is_named = isinstance(graphs.unnamed, URIRef) and iri(str(graphs.unnamed)) in names
+    return replace(graphs, unnamed=None) if is_named else graphs
+
+
+def _plan(
+    answerer: Answerer, question: Question, outline: Outline, values: Bindings, has_cased_tags: bool
+) -> Plan:
+    edits = [(span, f" {LANG}") for span in outline.lang_calls if has_cased_tags]
+    if values:
+        edits += before_planning(outline, values)
+    if edits:
+        question = replace(question, text=splice(outline.text, edits))
+    plan = answerer.plan(replace(question, bound=frozenset(values)))
     if not values:
-        return answerer.plan(question)
-    plan = answerer.plan(replace(question, text=before_planning(outline, values), bound=frozenset(values)))
+        return plan
     planned = _outline(plan.text, question.base, question.prefixes, sys.maxsize)
     return replace(plan, text=after_planning(planned, values))
 
@@ -104,16 +133,8 @@ def _outline(text: str, base: str | None, prefixes: tuple[tuple[str, str], ...],
 
 def _iris(names: Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:
     """Written out, so that a closure is the same closure under any prefixes."""
-    found = set()
-    for name in names:
-        prefix, colon, local = str(name).partition(":")
-        if isinstance(name, URIRef):
-            found.add(str(iri(str(name))))
-        elif colon and prefix in prefixes and not local.startswith("//"):
-            found.add(f"<{prefixes[prefix]}{local}>")
-        else:
-            found.add(str(name))
-    return tuple(sorted(found))
+    texts = (str(iri(str(name)) if isinstance(name, URIRef) else name) for name in names)
+    return tuple(sorted(set(map(str, closed_iris(texts, prefixes)))))
 
 
 def _used(given: Mapping[str, Any], outline: Outline) -> dict[Variable, URIRef | BNode | Literal]:

@@ -260,6 +260,7 @@ class GroupReader(ExpressionReader):
         keys = []
         while True:
             if self.at("("):
+                opening = self.position
                 self.open("(")
                 # In `(?x)`, the variable is still the key.
                 first = self.peek(lexer.VARIABLE)
@@ -268,6 +269,7 @@ class GroupReader(ExpressionReader):
                     keys.append(Variable(first[1]))
                 if self.keyword("AS"):
                     keys.append(self.expect_variable())
+                    self._after_named_key(opening, keys[-1])
                 self.close()
             elif variable := self.variable():
                 keys.append(variable)
@@ -278,6 +280,9 @@ class GroupReader(ExpressionReader):
             raise self.unexpected("a variable or an expression")
         scope.use(keys)
         return keys
+
+    def _after_named_key(self, start: int, variable: Variable) -> None:
+        """Called before the closing bracket of `(expression AS ?variable)` in GROUP BY."""
 
     def _order_by(self, scope: Scope) -> None:
         self.expect_keyword("BY")

@@ -14,7 +14,7 @@ from types import UnionType
 from pyoxigraph import NamedNode, Variable
 
 from omq_sparql.sparql.scope import Block
-from omq_sparql.sparql.syntax import BasicPattern, Span, path_ends
+from omq_sparql.sparql.syntax import BasicPattern, Span, TriplePattern, path_ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ class Filter(Part):
 
 @dataclass(frozen=True, eq=False)
 class Bind(Part):
-    """`(expression AS ?variable)`, after BIND or in a SELECT clause. Inner parts are as in a `Filter`."""
+    """`(expression AS ?variable)`, after BIND, SELECT or GROUP BY. Inner parts are as in a `Filter`."""
 
     variable: Variable
 
@@ -112,6 +112,7 @@ class Select(Part):
     plain: Mapping[Variable, Span] = field(default_factory=dict)  # selected without an expression
     computed: tuple[Bind, ...] = ()
     keys: tuple[Variable, ...] | None = None  # those that have names; None unless it groups or aggregates
+    computed_keys: tuple[Bind, ...] = ()  # the groups of an EXISTS in them are not their inner parts
     grouping: Span | None = None  # what follows GROUP BY
     operands: tuple[Operand, ...] = ()  # of the head, HAVING and ORDER BY, which are read after grouping
     values: Values | None = None  # the clause at its end
@@ -123,6 +124,18 @@ class Outline:
     top: Select  # it starts where the prologue ends
     dataset: Span  # the FROM clauses, or where they would stand
     mentions: tuple[tuple[int, Variable], ...]  # each occurrence of a variable, with its position
+    from_graphs: tuple[NamedNode, ...]  # of FROM and FROM NAMED
+    template: tuple[TriplePattern, ...]  # of a CONSTRUCT
+    lang_calls: tuple[Span, ...]  # each keyword LANG
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return [self.top, *walk(self.top)]
+
+    @property
+    def binds(self) -> list[Bind]:
+        keys = (key for each in self.parts if isinstance(each, Select) for key in each.computed_keys)
+        return [*(each for each in self.parts if isinstance(each, Bind)), *keys]
 
     def variables_in(self, span: Span) -> set[Variable]:
         return {variable for position, variable in self.mentions if span[0] <= position < span[1]}

@@ -40,6 +40,7 @@ from omq_sparql.sparql.terms import Source
 from omq_sparql.sparql.validation import checked
 
 _BOUND = re.compile(rf"(?i:BOUND){lexer.SPACE}\({lexer.SPACE}{lexer.VARIABLE.pattern}{lexer.SPACE}\)")
+_LANG = re.compile(rf"(?i:LANG)(?={lexer.SPACE}\()")
 _FILTER_EXISTS = lexer.keywords(f"FILTER{lexer.SPACE}EXISTS")
 _AROUND_A_GROUP = {"OPTIONAL": Optional, "MINUS": Minus, "LATERAL": Lateral}
 
@@ -65,6 +66,7 @@ class _Level:
     head: Span | None = None
     keys: tuple[Variable, ...] | None = None
     grouping: Span | None = None
+    computed_keys: list[Bind] = field(default_factory=list)
     operands: list[Operand] = field(default_factory=list)
 
 
@@ -78,6 +80,9 @@ class _Outliner(QueryReader):
         self._names: list[NamedNode | Variable] = []  # of each open GRAPH and SERVICE
         self._mentions: list[tuple[int, Variable]] = []
         self._from = (0, 0)
+        self._from_graphs: tuple[NamedNode, ...] = ()
+        self._constructed = Block()
+        self._lang_calls: list[Span] = []
 
     def outline(self, bound: Collection[Variable]) -> Outline:
         self.prologue()
@@ -85,7 +90,15 @@ class _Outliner(QueryReader):
         self.query(bound)
         (top,) = self._parts
         assert isinstance(top, Select)
-        return Outline(self.text, top, self._from, tuple(self._mentions))
+        return Outline(
+            self.text,
+            top,
+            self._from,
+            tuple(self._mentions),
+            self._from_graphs,
+            self._constructed.freeze().triples,
+            tuple(self._lang_calls),
+        )
 
     def _since(self, start: int) -> tuple[Span, tuple[Part, ...]]:
         """The span and the inner parts of a part that ends here."""
@@ -104,7 +117,12 @@ class _Outliner(QueryReader):
         start = self.position
         graphs = super()._dataset()
         self._from = start, self.position
+        self._from_graphs = (*graphs[0], *graphs[1])
         return graphs
+
+    def _template(self) -> Block:
+        self._constructed = super()._template()
+        return self._constructed
 
     def group(self) -> groups.Group:
         start, outer = self.position, self._level
@@ -158,6 +176,8 @@ class _Outliner(QueryReader):
         super()._operand(scope)
 
     def _built_in(self, scope: Scope) -> bool:
+        if call := self.peek(_LANG):
+            self._lang_calls.append(call.span())
         test, found = self.peek(_BOUND), super()._built_in(scope)
         if test:
             self._level.operands[-1] = Operand(test.span(), Variable(test[1]), is_tested=True)
@@ -177,6 +197,9 @@ class _Outliner(QueryReader):
         level.keys, level.grouping = tuple(keys), (start, self.end)
         return keys
 
+    def _after_named_key(self, start: int, variable: Variable) -> None:
+        self._level.computed_keys.append(Bind((start, self.position + len(")")), (), variable))
+
     def modifiers(self, projection: groups.Projection, scope: Scope) -> None:
         if not self._parts or not isinstance(where := self._parts[-1], Group):
             self._parts.append(where := Group((self.end, self.end), ()))
@@ -194,6 +217,7 @@ class _Outliner(QueryReader):
             plain={each: (start, start + len(str(each))) for each, start in projection.plain.items()},
             computed=tuple(each for each in inner if isinstance(each, Bind)),
             keys=() if level.keys is None and self.aggregates else level.keys,
+            computed_keys=tuple(level.computed_keys),
             grouping=level.grouping,
             operands=tuple(level.operands),
             values=inner[-1] if isinstance(inner[-1], Values) else None,

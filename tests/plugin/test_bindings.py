@@ -1,8 +1,8 @@
 import pytest
-from rdflib import RDF, BNode, Literal, Variable
+from rdflib import RDF, BNode, Dataset, Literal, Variable
 
 from omq_sparql import QueryError
-from tests.plugin.support import COURSES, E, graph_of, rows
+from tests.plugin.support import COURSES, PROLOGUE, E, graph_of, rows
 
 QUERIES = [
     "SELECT ?y { ?x :p ?y }",
@@ -88,7 +88,40 @@ def test_bound_variables_with_unnamed_things_and_cases():
     assert [holds(either, x) for x in (E.logic, E.ann)] == [True, False]
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:rdflib")
+def test_bindings_with_unnamed_things_and_a_variable_graph():
+    dataset = Dataset()
+    dataset.parse(data=PROLOGUE + COURSES + ":bob a :Student . :g { :ann :p :b . :bob :p :b }", format="trig")
+    query = "SELECT ?x { ?x :attends ?y GRAPH ?g { ?x :p :b } }"
+    assert rows(dataset, query, initBindings={"x": E.ann}) == ["ann"]
+
+
+@pytest.mark.parametrize(
+    "inner",
+    [
+        "?x :p ?y",
+        "{ ?s :p ?y FILTER(?s = ?x) }",
+        "{ ?x :p ?y } UNION { ?x :none ?y }",
+        "OPTIONAL { ?x :p ?y }",
+        "?x :age ?b LATERAL { ?x :p ?y }",
+        "SELECT ?y { ?x :p ?y }",
+        "SELECT ?x ?y { ?x :p ?y }",
+        "SELECT * { ?x :p ?y }",
+        "SELECT DISTINCT * { ?s :p ?y FILTER(?s = ?x) }",
+        "SELECT ?y { ?x :age ?b LATERAL { ?x :p ?y } }",
+        "?s :p ?y FILTER EXISTS { ?x :age ?b FILTER(?s = ?x) }",
+    ],
+)
+@pytest.mark.parametrize(("x", "wanted"), [(E.a, ["b", "c"]), (BLANK, ["c"])])
+def test_bindings_hold_inside_lateral(graph, inner, x, wanted):
+    assert rows(graph, f"SELECT ?y {{ ?x :age ?a LATERAL {{ {inner} }} }}", initBindings={"x": x}) == wanted
+
+
 def test_bad_bindings(graph):
+    with pytest.raises(QueryError, match="assigns it"):
+        rows(graph, "SELECT ?x { ?s :age ?a } GROUP BY (?a + 1 AS ?x)", initBindings={"x": E.a})
+    with pytest.raises(QueryError, match="LATERAL"):
+        rows(graph, "SELECT * { ?s :age ?a LATERAL { VALUES ?x { :a } } }", initBindings={"x": E.a})
     with pytest.raises(QueryError, match="assigns it"):
         rows(graph, "SELECT ?x { BIND(1 AS ?x) }", initBindings={"x": E.a})
     with pytest.raises(QueryError, match="use a URIRef"):

@@ -72,6 +72,44 @@ def test_computed_values_are_not_respelled():
     assert list(result) == [(Literal(1), one)]
 
 
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT (MAX(?n) AS ?m) { { SELECT (COUNT(*) AS ?n) { ?s :p ?o } GROUP BY ?s } }",
+        "SELECT (?n AS ?m) { BIND(2 - 1 AS ?n) }",
+        "SELECT ?k { ?s :p ?o } GROUP BY (?o + 0 AS ?k)",
+        "SELECT ?k { ?s :p ?o } GROUP BY (COALESCE(?o) AS ?k)",
+        "SELECT ?v { VALUES ?v { 1 } }",
+        "SELECT ?given {}",
+        "SELECT (COALESCE(?none, 1) AS ?n) { OPTIONAL { :a :none ?none } }",
+        'SELECT (COALESCE(?o, "none") AS ?n) { :a :p ?o }',
+        "SELECT (?o -0 AS ?n) { :a :p ?o }",
+        "CONSTRUCT { :a :n ?n ; :one 1 ; :copy ?o } { :a :p ?o { SELECT (COUNT(*) AS ?n) { ?s :p [] } } }",
+        'SELECT ?o { ?s :label ?o FILTER(LANG(?o) = "en-GB") }',
+        'SELECT ?o { ?s :label ?o FILTER(LANG(?o) = "en-gb") }',
+        'SELECT ?o { ?s ?p ?o FILTER(LANGMATCHES(lang(?o), "EN-gb")) }',
+        "SELECT ?tag { ?s ?p ?o BIND(LANG(?o) AS ?tag) }",
+        "SELECT (LANG(?s) AS ?none) ?s { ?s :p ?o }",
+        "SELECT (UCASE(?o) AS ?u) (LANG(UCASE(?o)) AS ?tag) { :b :label ?o }",
+        'SELECT (LANG("x"@zh-Hant) AS ?tag) {}',
+    ],
+)
+def test_literals_are_spelled_as_by_rdflib(query):
+    graph = graph_of(':a :p "1"^^xsd:byte ; :label "colour"@en-GB, "grey"@en-gb . :b :label "Velo"@de-CH .')
+    found, wanted = (
+        sorted(map(ascii, graph.query(query, processor=each, initBindings={"given": Literal(1)})))
+        for each in ("omq", "sparql")
+    )
+    assert found == wanted
+
+
+def test_a_tag_is_forgotten_with_its_last_literal():
+    graph, query = graph_of(':a :p "x"@en-GB .'), "SELECT (LANG(UCASE(?o)) AS ?tag) { ?s ?p ?o }"
+    assert rows(graph, query) == ["en-GB"]
+    graph.set((E.a, E.p, Literal("y", lang="EN-gb")))
+    assert rows(graph, query) == ["EN-gb"]
+
+
 def test_two_spellings_of_one_value():
     def values():
         return [row.o for row in graph.query("SELECT ?o { ?s ?p ?o }", processor="omq")]

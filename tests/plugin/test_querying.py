@@ -3,8 +3,8 @@ import subprocess
 import sys
 
 import pytest
-from rdflib import RDF, ConjunctiveGraph, Dataset, Graph, Literal, URIRef, Variable
-from rdflib.graph import ReadOnlyGraphAggregate
+from rdflib import FOAF, RDF, ConjunctiveGraph, Dataset, Graph, Literal, URIRef, Variable
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, ReadOnlyGraphAggregate
 from rdflib.plugins.sparql import prepareQuery
 from rdflib.plugins.sparql.algebra import translateQuery
 from rdflib.plugins.sparql.parser import parseQuery
@@ -146,6 +146,30 @@ def test_datasets(store):
     dataset.remove_graph(E.o)
     assert rows(dataset, PEOPLE) == []
     assert rows(dataset, "SELECT ?g { GRAPH ?g {} }") == ["empty", "g"]
+
+
+@STORES
+def test_the_default_graph_of_a_dataset_is_a_graph_like_any_other(store):
+    dataset = Dataset(store=store)
+    dataset.parse(data=TRIG, format="trig")
+    default = dataset.graph(DATASET_DEFAULT_GRAPH_ID)
+    assert rows(default, PEOPLE) == rows(default, "SELECT ?g { GRAPH ?g {} }") == []
+    assert rows(dataset, PEOPLE) == ["ann"]
+
+
+@STORES
+def test_a_query_can_name_the_default_graph(store):
+    graph = ConjunctiveGraph(store=store, identifier=E.own)
+    graph.add((E.ann, RDF.type, E.Student))
+    graph.add((E.bob, RDF.type, E.Student, E.g))
+    for query in ("SELECT ?x { GRAPH e:own { ?x a [] } }", "SELECT ?x FROM e:own { ?x a [] }"):
+        assert rows(graph, query, initNs={"e": E}) == ["ann"]
+    assert rows(graph, "SELECT ?g { GRAPH ?g {} }") == ["g"]
+
+
+def test_the_prefixes_of_rdflib_need_no_binding():
+    graph = Graph(bind_namespaces="none").add((E.ann, FOAF.name, Literal("Ann")))
+    assert rows(graph, prepareQuery("SELECT ?name { [] foaf:name ?name }")) == ["Ann"]
 
 
 @STORES
