@@ -41,6 +41,7 @@ from omq_sparql.sparql.validation import checked
 
 _BOUND = re.compile(rf"(?i:BOUND){lexer.SPACE}\({lexer.SPACE}{lexer.VARIABLE.pattern}{lexer.SPACE}\)")
 _LANG = re.compile(rf"(?i:LANG)(?={lexer.SPACE}\()")
+_ALIAS = re.compile(rf"(?:\({lexer.SPACE})+{lexer.VARIABLE.pattern}(?:{lexer.SPACE}\))*{lexer.SPACE}(?i:AS)")
 _FILTER_EXISTS = lexer.keywords(f"FILTER{lexer.SPACE}EXISTS")
 _AROUND_A_GROUP = {"OPTIONAL": Optional, "MINUS": Minus, "LATERAL": Lateral}
 
@@ -194,7 +195,9 @@ class _Outliner(QueryReader):
         start, before = self.position + len("BY"), len(level.operands)
         keys = super()._group_by(scope)
         del level.operands[before:]  # these are read before grouping
-        level.keys, level.grouping = tuple(keys), (start, self.end)
+        # pyoxigraph takes `(?x AS ?key)` for `?x`, and leaves the new name unbound.
+        aliases = [each.variable for each in level.computed_keys if _ALIAS.match(self.text, each.span[0])]
+        level.keys, level.grouping = tuple(each for each in keys if each not in aliases), (start, self.end)
         return keys
 
     def _after_named_key(self, start: int, variable: Variable) -> None:

@@ -20,6 +20,7 @@ from omq_sparql.sparql.outline import (
 )
 
 Condition = Filter | Minus | Service  # it takes solutions away; only a FILTER EXISTS is explained further
+Assignment = Bind | Values
 Conjunct = Triples | Union | Optional | Select | Condition
 
 
@@ -31,6 +32,11 @@ def conjuncts(part: Part) -> list[Conjunct]:
 def all_conjuncts(part: Part) -> list[Conjunct]:
     """Also those inside each UNION and OPTIONAL, of which a solution may have no match."""
     return [each for each in walk(part, outside=Select | Condition | Bind) if isinstance(each, Conjunct)]
+
+
+def assignments(part: Part) -> list[Assignment]:
+    """Those that each solution of the part goes through."""
+    return [each for each in walk(part, outside=Conjunct | Bind) if isinstance(each, Assignment)]
 
 
 def exists(part: Part) -> Select | None:

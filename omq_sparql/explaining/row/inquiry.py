@@ -13,16 +13,15 @@ from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
 from omq_sparql.answering.question import MODES, Question
 from omq_sparql.errors import QueryError
 from omq_sparql.explaining.row.conjuncts import (
-    Condition,
+    Assignment,
     all_conjuncts,
     assigned,
-    computed,
     conjuncts,
     exists,
 )
 from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import Term
-from omq_sparql.sparql.outline import Optional, Part, Select, Triples
+from omq_sparql.sparql.outline import Bind, Optional, Part, Select, Triples, Values, walk
 from omq_sparql.sparql.outliner import read_outline
 from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Span
@@ -49,13 +48,16 @@ class Inquiry:
         self.names = Names(_preferred(self.prefixes, query.text))
         self.asserted_graphs, self.named_graphs = answerer.dataset(question, query)
         source = Source(query.text, question.base, dict(question.prefixes), self.limits.query_depth)
-        self.top = read_outline(source, question.bound).top
+        self.outline = read_outline(source, question.bound)
+        self.top = self.outline.top
         self._tag = f"m{uuid4().hex[:12]}_"
         self._markers: dict[Part, Variable] = {}
 
     def plan(self) -> None:
         """Does the reasoning, which comes before any piece is run. Raises `InconsistentError`."""
-        places = sorted(set(_places(self.top)))
+        places = sorted(
+            {*_places(self.top), *(at for each in self.outline.binds for at in self.target(each))}
+        )
         text = splice(self.query.text, (((each, each), f" #{self._tag}{each}\n") for each in places))
         self._plan = self.answerer.plan(replace(self.question, text=text))
         self.reasons, self.certain_graphs = self._plan.reasons, self._plan.default_graphs
@@ -70,21 +72,34 @@ class Inquiry:
         text = " ".join(self.query.text[slice(*span)].split())
         return text if len(text) <= 100 else text[:97] + "..."
 
-    def row(self, select: Select, wanted: Wanted, without: Condition | None = None) -> Solution | None:
+    def target(self, bind: Bind) -> Span:
+        """That of the variable after AS."""
+        start = max(at for at, _ in self.outline.mentions if at < bind.span[1])
+        return start, start + len(str(bind.variable))
+
+    def unused_variable(self, position: int) -> Variable:
+        return Variable(f"{self._tag}at{position}")
+
+    def admits(self, part: Assignment, wanted: Wanted) -> bool:
+        """Whether the part, run by itself, can agree with the wanted values."""
+        text = self.query.text[slice(*part.span)]
+        variables = part.variables if isinstance(part, Values) else [part.variable]
+        if isinstance(part, Bind) and (part.inner or self.outline.variables_in(part.span) != {part.variable}):
+            return True  # it reads the rest of the query
+        tests = (
+            f"FILTER(!BOUND({each}) || {_test(each, wanted[each])})" for each in variables if each in wanted
+        )
+        query = f"{self._start} ASK {{ {'BIND' * isinstance(part, Bind)} {text} {' '.join(tests)} }}"
+        return bool(self.answerer.run(replace(self._plan, text=query)))
+
+    def row(self, select: Select, wanted: Wanted, edits: Sequence[tuple[Span, str]] = ()) -> Solution | None:
         """A row of the result that has the wanted values, and as few others as possible."""
-        edits = [(without.span, " ")] if without else []
         rest = self._from_where(select, edits)
         if select.head is None:
             return {} if self.answerer.run(replace(self._plan, text=f"{self._start} ASK {rest}")) else None
         rows = self._run(f"SELECT {self._text(select.head)} {rest}", wanted)
         is_whole = set(select.variables) <= wanted.keys()
         return min(islice(rows, 1 if is_whole else _COMPARED), key=len, default=None)
-
-    def has_solution(self, select: Select, wanted: Wanted) -> bool:
-        """Whether the WHERE clause has one, whatever becomes of it afterwards."""
-        plain = {key: value for key, value in wanted.items() if key not in computed(select)}
-        query = f"SELECT * {self._text(select.where.span)} {self._values(select)}"
-        return any(True for _ in self._run(query, plain))
 
     def solutions(self, select: Select, row: Solution, outer: Solution | None = None) -> Iterator[Solution]:
         """The solutions of the WHERE clause that make the row, with markers for `took_part`.
@@ -206,6 +221,7 @@ def _places(select: Select) -> Iterator[int]:
     values = select.values.span if select.values else None
     for span in (select.span, select.head, select.where.span, select.grouping, values):
         yield from span or ()
+    yield from (at for each in walk(select.where) if isinstance(each, Values) for at in each.span)
     for part in all_conjuncts(select.where):
         yield from part.span
         if inner := part if isinstance(part, Select) else exists(part):

@@ -5,7 +5,8 @@
     countermodel  ann attends a Course that has no name, and does not attend logic
     out           that countermodel, and "close Course"
 
-Start at `absence`. The `alternatives` are the ways in which the query could give the row. `countermodels`
-asks the lazy engine for a model in which all fail, `interpretation` reads it as things and edges, and
-`narration` tells the part near the row. `missing_closures` tries each closure that might help.
+Start at `absence`. `obstacles` looks for a part of the query that discards the row. If there is none, the
+`alternatives` are the ways in which the query could give it. `countermodels` asks the lazy engine for a model
+in which all fail, `interpretation` reads it as things and edges, and `narration` tells the part near the row.
+`missing_closures` tries each closure that might help.
 """

@@ -21,7 +21,6 @@ from omq_sparql.explaining.row.claims import (
     related,
     substituted,
 )
-from omq_sparql.explaining.row.conjuncts import Condition, all_conjuncts, computed, exists
 from omq_sparql.explaining.row.given import row_text
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution
 from omq_sparql.explaining.why_not.alternatives import RENAMED, Alternative, alternatives
@@ -29,11 +28,12 @@ from omq_sparql.explaining.why_not.countermodels import Countermodel, find_count
 from omq_sparql.explaining.why_not.interpretation import Interpretation, Thing
 from omq_sparql.explaining.why_not.missing_closures import missing_closures
 from omq_sparql.explaining.why_not.narration import Narrator
+from omq_sparql.explaining.why_not.obstacles import discarded
 from omq_sparql.explaining.wording import Wording, listing
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.owl.rendering import render
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, is_built_in
-from omq_sparql.sparql.outline import Select
+from omq_sparql.sparql.outline import Bind, Part, Triples
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
 # Up to this size every predicate is tried closed, and beyond it only those that the narration shows.
@@ -48,7 +48,7 @@ def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> 
             f"This row is not an answer: {row_text(inquiry, row)}" if row else "The query has no answers."
         )
     found = Explanation("non-answer", summary)
-    if cause := _discarded(inquiry, row):
+    if cause := discarded(inquiry, row, deadline):
         found = replace(found, notes=(cause,))
     elif inquiry.mode == "none":
         found = replace(found, notes=("reasoning is off, and no asserted triples match.",))
@@ -59,30 +59,6 @@ def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> 
         f"the status is incomplete, so the row may still be certain: {each}" for each in inquiry.reasons
     )
     return replace(found, notes=tuple(notes))
-
-
-def _discarded(inquiry: Inquiry, row: Solution) -> str | None:
-    """What takes the row away, if the patterns do match."""
-    top = inquiry.top
-    plain = {variable: value for variable, value in row.items() if variable not in computed(top)}
-    if plain != row and (other := inquiry.row(top, plain)) is not None:
-        return f"the query computes other values: {row_text(inquiry, other) or 'none'}"
-    if inquiry.has_solution(top, plain):
-        return (
-            f"the patterns match, but the row is lost in {inquiry.excerpt((top.where.span[1], top.span[1]))}"
-        )
-    for condition in _conditions(top):
-        if not exists(condition) and inquiry.row(top, row, without=condition) is not None:
-            return f"the patterns match, but the row does not pass {inquiry.excerpt(condition.span)}"
-    return None
-
-
-def _conditions(select: Select) -> Iterator[Condition]:
-    for part in all_conjuncts(select.where):
-        if isinstance(part, Condition):
-            yield part
-        elif isinstance(part, Select):
-            yield from _conditions(part)
 
 
 def _unknown_names(inquiry: Inquiry, row: Solution) -> Iterator[str]:
@@ -108,7 +84,8 @@ class Absence:
         self._cases = Cases(view, self._limits.splittings, inquiry.mode == "w3c")
         self._texts: dict[Matches | Related, str] = {}
         self._unrelated: list[Related] = []  # each rules out an alternative
-        self._open = [each for each in alternatives(inquiry, row) if self._is_open(each)]
+        self._every = alternatives(inquiry, row)
+        self._open = [each for each in self._every if not each.contrary and self._is_open(each)]
         self._claims = list(map(self._matches, self._open))
 
     def countermodel(self) -> Countermodel | None:
@@ -118,14 +95,22 @@ class Absence:
 
     def explain(self, found: Explanation) -> Explanation:
         notes = [f"{self._texts[each]} does not follow." for each in self._unrelated]
+        contrary = dict.fromkeys(part for each in self._every for part in each.contrary[:1])
+        notes += (f"the row does not agree with {self._excerpt(each)}" for each in contrary)
+        if not self._every:
+            variables = listing(list(map(str, self._row)))
+            notes.append(
+                f"no solution of the query gives a value to {'all of ' * (len(self._row) > 1)}{variables}."
+            )
         if not self._open:
-            return self._with_outsider(replace(found, notes=tuple(notes)), self._unrelated[0])
+            found = replace(found, notes=tuple(notes))
+            return self._with_outsider(found, self._unrelated[0]) if self._unrelated else found
         if not (countermodel := self.countermodel()):
             return replace(found, notes=(*notes, self._without_model()))
         model, failing = countermodel.model, countermodel.failing
         names = set[Node]().union(*(each.names for each in failing))
-        steps = max((len(query.edges) for each in failing for query in each.union), default=0)
-        narrator = Narrator(self._whole, model, self._wording, names, max(steps, 1))
+        queries = [query for each in failing for query in each.union]
+        narrator = Narrator(self._whole, model, self._wording, names, queries)
         narrator.prefer(each for claim in failing for each in claim.constants)
         lines = narrator.describe(self._focus(countermodel)) + [self._texts[each] for each in failing]
         candidates = self._closable(model, narrator)
@@ -207,7 +192,7 @@ class Absence:
             return found
         for sub, sup in claim.inclusions(base) or ():
             if (countermodel := separate(base, sub, sup)) and (outsider := countermodel.outsider) is not None:
-                narrator = Narrator(self._whole, countermodel.model, self._wording, claim.names, 1)
+                narrator = Narrator(self._whole, countermodel.model, self._wording, claim.names, ())
                 lines = narrator.describe([outsider])
                 lines.append(
                     f"{narrator.name(outsider)} is in {render(sub, names)}, but not in {render(sup, names)}"
@@ -223,17 +208,28 @@ class Absence:
                 yield f"the model may fall short elsewhere: {text}"
 
     def _without_model(self) -> str:
-        """The triple patterns have a match in every model, so it is the rest of the query that fails."""
+        """The plain triple patterns match in every model, so it is the rest of the query that fails."""
         inquiry, causes = self._inquiry, []
         unbound = {each for alternative in self._open for each in alternative.named} - self._row.keys()
         if unbound or inquiry.mode == "w3c":
-            variables = listing(sorted(map(str, unbound))) or "each blank node"
-            causes.append(f"{variables} must have one name in all models")
-        for match in dict.fromkeys(each for alternative in self._open for each in alternative.left_out):
-            kind = "certain triples between names" if match.graph is None else "asserted triples of the graph"
-            causes.append(f"{inquiry.excerpt(match.span)} must match {kind}")
-        causes += (f"the row must pass {inquiry.excerpt(each.span)}" for each in _conditions(inquiry.top))
+            variables = sorted({str(each).partition(RENAMED)[0] for each in unbound})
+            causes.append(f"{listing(variables) or 'each blank node'} must have one name in all models")
+        left_out = dict.fromkeys(each for alternative in self._open for each in alternative.left_out)
+        for part in left_out:
+            if isinstance(part, Triples):
+                kind = (
+                    "certain triples between names" if part.graph is None else "asserted triples of the graph"
+                )
+                causes.append(f"{self._excerpt(part)} must match {kind}")
+            else:
+                causes.append(f"the row must pass {self._excerpt(part)}")
         if len(self._open) > 1:
             causes.append("one and the same branch must hold in all models")
         causes = causes or ["the row must be one that the query can give; tautologies, for one, are left out"]
-        return f"no model rules the row out. It is still no answer, as {listing(causes)}."
+        lead = (
+            "the plain triple patterns do not rule the row out" if left_out else "no model rules the row out"
+        )
+        return f"{lead}. It is still no answer, as {listing(causes)}."
+
+    def _excerpt(self, part: Part) -> str:
+        return "BIND" * isinstance(part, Bind) + self._inquiry.excerpt(part.span)

@@ -1,15 +1,28 @@
 """The ways in which the patterns of a query could give a row."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from pyoxigraph import Variable
 
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.explaining.row.claims import EMPTY_READING, substituted
-from omq_sparql.explaining.row.conjuncts import Condition, Conjunct, assigned, computed, conjuncts, exists
-from omq_sparql.explaining.row.inquiry import Inquiry
-from omq_sparql.sparql.outline import Filter, Group, Optional, Part, Select, Triples, Union
+from omq_sparql.explaining.row.conjuncts import Assignment, Condition, Conjunct, assignments, conjuncts
+from omq_sparql.explaining.row.inquiry import Inquiry, Solution
+from omq_sparql.sparql.outline import (
+    Bind,
+    Filter,
+    Graph,
+    Group,
+    Optional,
+    Part,
+    Select,
+    Service,
+    Triples,
+    Union,
+    Values,
+    walk,
+)
 from omq_sparql.sparql.syntax import PatternTerm
 
 RENAMED = "·"  # and a number after it keep the variables of a subquery apart from others
@@ -23,7 +36,8 @@ class Alternative:
     reading: OwlReading = field(default_factory=lambda: EMPTY_READING)
     variables: frozenset[Variable] = frozenset()  # all that it can bind
     named: frozenset[Variable] = frozenset()  # those of them that need a name
-    left_out: tuple[Triples, ...] = ()  # under GRAPH, or with paths or triple terms
+    left_out: tuple[Part, ...] = ()  # what else it needs: patterns under GRAPH or with paths, BIND, LIMIT...
+    contrary: tuple[Assignment, ...] = ()  # each gives a variable of the row another value
 
     def __add__(self, other: "Alternative") -> "Alternative":
         mine, theirs = self.reading, other.reading
@@ -34,27 +48,39 @@ class Alternative:
             self.variables | other.variables,
             self.named | other.named,
             self.left_out + other.left_out,
+            self.contrary + other.contrary,
         )
 
 
-def alternatives(inquiry: Inquiry, bound: Collection[PatternTerm]) -> list[Alternative]:
-    """For a row that has values for these variables."""
-    top = inquiry.top
-    needed = set(bound) - assigned(top) - computed(top)
-    every = _Unfolder(inquiry, needed).of(top.where, {})
-    return [each for each in every if needed <= each.variables] or every
+def alternatives(inquiry: Inquiry, row: Solution) -> list[Alternative]:
+    """Those that can give a value to each variable of the row."""
+    every = _Unfolder(inquiry, row).of_select(inquiry.top, {})
+    return [each for each in every if row.keys() <= each.variables]
 
 
 class _Unfolder:
-    def __init__(self, inquiry: Inquiry, needed: set[PatternTerm]) -> None:
-        self._inquiry, self._needed = inquiry, needed
+    def __init__(self, inquiry: Inquiry, row: Solution) -> None:
+        self._inquiry, self._row = inquiry, row
+
+    def of_select(self, select: Select, renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
+        made = {each.variable for each in (*select.computed, *select.computed_keys)}
+        given = Alternative(variables=frozenset(renamed.get(each, each) for each in made))
+        if select.values:
+            given += self._assignment(select.values, renamed)
+        if select.keys == ():  # it sums up all matches, or none
+            return [replace(given, left_out=(select,))]
+        return [given + each for each in self.of(select.where, renamed)]
 
     def of(self, whole: Part, renamed: Mapping[PatternTerm, Variable]) -> list[Alternative]:
-        found = [Alternative()]
+        graphs = (each.name for each in walk(whole, outside=Conjunct) if isinstance(each, Graph))
+        start = Alternative(
+            variables=frozenset(renamed.get(each, each) for each in graphs if isinstance(each, Variable))
+        )
+        found = [sum((self._assignment(each, renamed) for each in assignments(whole)), start)]
         for part in conjuncts(whole):
             options = self._options(part, renamed)
             if len(found) * len(options) > _MOST:
-                options = [Alternative(variables=frozenset(_variables(part)))]
+                options = [Alternative(variables=frozenset(_variables(part)), left_out=(part,))]
             found = [each + option for each in found for option in options]
         return found
 
@@ -64,20 +90,27 @@ class _Unfolder:
                 return [self._match(part, renamed)]
             case Union():
                 return [each for branch in part.inner for each in self.of(branch, renamed)]
-            case Optional() if self._needed.intersection(_variables(part)):
+            case Optional() if not self._row.keys().isdisjoint(_variables(part)):
                 return [*self.of(part, renamed), Alternative()]
-            case Select(keys=None):
-                hidden = set(_variables(part.where)) - set(part.variables)
+            case Optional():
+                return [Alternative()]
+            case Select():
+                hidden = self._inquiry.outline.variables_in(part.span) - set(part.variables)
                 apart: dict[PatternTerm, Variable] = {
                     each: Variable(f"{each.value}{RENAMED}{part.span[1]}") for each in hidden
                 }
-                given = Alternative(variables=frozenset(assigned(part) | computed(part)))
-                return [given + each for each in self.of(part.where, {**renamed, **apart})]
-            case Select():
-                return [Alternative(variables=frozenset(part.variables))]
+                is_more = part.computed or part.span[1] > part.where.span[1]  # than its WHERE clause
+                rest = Alternative(left_out=(part,) if is_more else ())
+                return [rest + each for each in self.of_select(part, {**renamed, **apart})]
             case Filter(exists=Group() as group):
                 return [replace(each, variables=frozenset()) for each in self.of(group, renamed)]
-        return [Alternative()]
+        return [Alternative(variables=frozenset(_variables(part)), left_out=(part,))]
+
+    def _assignment(self, part: Assignment, renamed: Mapping[PatternTerm, Variable]) -> Alternative:
+        variables = frozenset(renamed.get(each, each) for each in _variables(part))
+        wanted = {each: value for each, value in self._row.items() if each in variables}
+        is_contrary = bool(wanted) and not self._inquiry.admits(part, wanted)
+        return Alternative(variables=variables, left_out=(part,), contrary=(part,) * is_contrary)
 
     def _match(self, match: Triples, renamed: Mapping[PatternTerm, Variable]) -> Alternative:
         pattern = match.pattern
@@ -96,9 +129,13 @@ class _Unfolder:
 
 
 def _variables(part: Part) -> Iterator[Variable]:
-    """Those that its patterns and subqueries bind, also in a FILTER EXISTS."""
-    if isinstance(part, Triples | Select):
+    """Those that it can bind."""
+    if isinstance(part, Triples | Select | Values | Service):
         yield from part.variables
-    elif not isinstance(part, Condition) or exists(part):
-        for each in conjuncts(part):
+    elif isinstance(part, Bind):
+        yield part.variable
+    elif not isinstance(part, Condition):
+        if isinstance(part, Graph) and isinstance(part.name, Variable):
+            yield part.name
+        for each in part.inner:
             yield from _variables(each)

@@ -10,7 +10,9 @@ from pyoxigraph import Literal
 from omq_sparql.explaining.minimising.parts import Whole, names_in
 from omq_sparql.explaining.why_not.interpretation import Interpretation, Thing, Unnamed, Witness
 from omq_sparql.explaining.wording import Wording, listing
+from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.logic.symbols import Role
+from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import Node, Term
 from omq_sparql.store.dictionary import ANYONE
 
@@ -24,9 +26,17 @@ class Narrator:
     """Walks out from some things, along the properties that are near the query's own."""
 
     def __init__(
-        self, whole: Whole, model: Interpretation, wording: Wording, names: Collection[Node], steps: int
+        self,
+        whole: Whole,
+        model: Interpretation,
+        wording: Wording,
+        names: Collection[Node],
+        queries: Collection[ConjunctiveQuery],
     ) -> None:
-        self._model, self._wording, self._symbols, self._steps = model, wording, model.symbols, steps
+        self._model, self._wording, self._symbols = model, wording, model.symbols
+        self._steps = max([1, *(len(each.edges) for each in queries)])
+        self._pattern = [edge for each in queries for edge in each.edges]
+        self._restricted, self._entangled = _constrained(whole.ontology.axioms)
         self._asked, self._near = set(names), _near(whole, names)
         self._labels: dict[Unnamed, str] = {}
         self._constant, self._preferred = whole.base.facts.constant, dict[int, str]()
@@ -91,7 +101,7 @@ class Narrator:
         return list(map(self._word, shown[:_CLASSES]))
 
     def _edges(self, individual: int, depth: int, reached: list[Thing]) -> Iterator[str]:
-        """From the things of the row, edges lead out. Inwards, only those that the query asks for."""
+        """Those that the model has chosen, and those of the data that bear on the row."""
         model, symbols = self._model, self._symbols
         roles = [each for each in model.predicates if symbols.arity(each) == 2]
         asked = [each for each in roles if symbols.name(each) in self._asked]
@@ -100,15 +110,32 @@ class Narrator:
         for role in (*asked, *(() if depth else (*near, *inwards))):
             others = model.neighbours(individual, role)
             settled = model.settled(abs(role))
-            if len(others) > len(
-                (settled if role > 0 else settled.inverse).successors(np.array([individual]))[1]
-            ):
+            given = (settled if role > 0 else settled.inverse).successors(np.array([individual]))[1]
+            if is_chosen := len(others) > len(given):
                 self._guess([role])
-            if len(others):
+            if is_chosen or (len(others) and self._bears(individual, role, depth)):
                 words = listing(list(map(self.name, others[:_LISTED].tolist())), len(others))
                 yield self._edge(self.name(individual), role, words)
                 if role in asked and not symbols.is_data(role):
                     reached += others[:_LISTED].tolist()
+
+    def _bears(self, individual: int, role: Role, depth: int) -> bool:
+        """Whether the query follows such edges from here, or an axiom can make them matter."""
+        name = self._symbols.name(role)
+        edges = [each for each in self._pattern if each[1] == name]
+        if name in self._entangled:
+            return True
+        if not edges:
+            return role > 0 and (name in self._asked or name in self._restricted)
+        for edge in edges:
+            start, end = edge[::2] if role > 0 else edge[::-2]
+            if isinstance(start, str):
+                is_here = bool(depth) or individual not in self._preferred
+            else:
+                is_here = self._constant(start) == individual
+            if is_here and (role > 0 or isinstance(end, str) or name in self._restricted):
+                return True
+        return False
 
     def _edge(self, source: str, role: Role, target: str) -> str:
         return (
@@ -145,6 +172,19 @@ class Narrator:
         if labelled:
             self._labels[thing] = f"#{len(self._labels) + 1}"
         return f"{text} ({self._labels[thing]})" if labelled else text
+
+
+def _constrained(axioms: Iterable[owl.Axiom]) -> tuple[set[Node], set[Node]]:
+    """The properties in restrictions, and those of which one edge can imply or forbid a different one."""
+    restricted, entangled = set[Node](), set[Node]()
+    for axiom in axioms:
+        is_chain = isinstance(axiom, owl.SubPropertyOf) and len(axiom.chain) > 1
+        if is_chain or isinstance(axiom, owl.Characteristic):
+            entangled |= names_in(axiom)
+        for each in owl.parts(axiom):
+            if isinstance(each, owl.Some | owl.Only | owl.AtLeast | owl.AtMost):
+                restricted |= names_in(each.property)
+    return restricted, entangled
 
 
 def _near(whole: Whole, names: Collection[Node]) -> set[Node]:

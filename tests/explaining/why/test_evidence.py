@@ -133,3 +133,9 @@ def test_the_other_modes(zoo):
     assert "one name" in zoo("ASK { :leo :eats [] }", "w3c").notes[0]
     tautology = zoo("SELECT ?c { :leo a ?c }", "w3c", c="owl:Thing")
     assert (tautology.kind, tautology.statements) == ("answer", ())
+
+
+@pytest.mark.parametrize("key", ["(?w AS ?k)", "((?w) AS ?k)", "(?w + 1 AS ?k)"])
+def test_a_key_of_a_group_may_be_renamed(zoo, key):
+    explanation = zoo(f"SELECT ?x (COUNT(*) AS ?n) {{ ?x :weight ?w }} GROUP BY ?x {key}", x=":tom")
+    assert texts(explanation) == {":tom :weight 4"}

@@ -12,6 +12,39 @@ from tests.explaining.support import ATTENDS, COURSES, ask, knowing, question
         ("SELECT ?x { ?x :weight ?w FILTER(?w > 9) }", {"x": ":tom"}, "does not pass FILTER(?w > 9)"),
         ("SELECT ?x { ?x a :Cat MINUS { ?x a :Lion } }", {"x": ":leo"}, "does not pass MINUS { ?x a :Lion }"),
         ("SELECT ?x { ?x a :Cat } ORDER BY ?x LIMIT 1", {"x": ":tom"}, "lost in ORDER BY ?x LIMIT 1"),
+        ("SELECT ?x { VALUES ?x { :leo } ?x a :Cat }", {"x": ":tom"}, "not pass VALUES ?x { :leo }"),
+        ("SELECT ?x { VALUES ?x { :leo } ?x a :Cat }", {"x": ":rex"}, "not agree with VALUES ?x { :leo }"),
+        ("SELECT ?x { ?x a :Cat } VALUES ?x { :leo }", {"x": ":tom"}, "not pass VALUES ?x { :leo }"),
+        ("SELECT ?x { VALUES ?w { 190 } ?x :weight ?w }", {"x": ":tom"}, "not pass VALUES ?w { 190 }"),
+        ("SELECT ?x { BIND(:leo AS ?x) ?x a :Cat }", {"x": ":tom"}, "not pass BIND(:leo AS ?x)"),
+        ("SELECT * { ?x :weight ?w BIND(?w * 2 AS ?d) }", {"x": ":tom", "d": "9"}, "?d = 8"),
+        (
+            "SELECT ?x { { SELECT ?x { ?x a :Cat } ORDER BY ?x LIMIT 1 } }",
+            {"x": ":tom"},
+            "subquery's ORDER BY ?x LIMIT 1",
+        ),
+        (
+            "SELECT ?x { { SELECT ?x { ?x :feeds ?y } GROUP BY ?x HAVING(COUNT(*) > 2) } }",
+            {"x": ":kim"},
+            "subquery's HAVING(COUNT(*) > 2)",
+        ),
+        (
+            "SELECT ?x { { SELECT (MAX(?v) AS ?w) { [] :weight ?v } } ?x :weight ?w }",
+            {"x": ":tom"},
+            "not pass (MAX(?v) AS ?w)",
+        ),
+        ("SELECT * { { SELECT (COUNT(*) AS ?n) { ?x a :Cat } } }", {"n": "3"}, "?n = 2"),
+        (
+            "SELECT ?x { ?x :weight ?w FILTER(?w > 9) FILTER(?w > 0) FILTER(?x = :leo) }",
+            {"x": ":tom"},
+            "not pass FILTER(?w > 9) and FILTER(?x = :leo)",
+        ),
+        (
+            "SELECT ?x { ?x a :Cat FILTER EXISTS { ?x :weight ?w FILTER(?w > 9) } }",
+            {"x": ":tom"},
+            "not pass FILTER(?w > 9)",
+        ),
+        ("SELECT ?x ?z { ?x a :Cat }", {"z": ":tom"}, "gives a value to ?z"),
         ("SELECT (COUNT(*) AS ?n) { ?x a :Cat }", {"n": "3"}, "?n = 2"),
         ("SELECT ?x { ?x :eats ?y } ORDER BY ?y", {"x": ":leo"}, "?y must have one name"),
         ("ASK { :zoo :in+ :leo }", {}, ":zoo :in+ :leo must match certain triples"),
@@ -53,6 +86,38 @@ def test_a_missing_row_gets_a_countermodel(zoo, query, row, lines):
     explanation = zoo(query, **row)
     assert explanation.kind == "non-answer"
     assert set(lines) <= set(explanation.countermodel), explanation
+
+
+@pytest.mark.parametrize(
+    ("query", "row"),
+    [
+        ("SELECT ?x { { SELECT ?x { ?x a :Cat } GROUP BY ?x } }", {}),
+        ("SELECT * { { SELECT ?x (COUNT(*) AS ?n) { ?x a :Cat } GROUP BY ?x } }", {"n": "1"}),
+        ("SELECT ?x { { SELECT ?x { ?x a :Cat } LIMIT 1 } }", {}),
+        ("SELECT ?x { { ?x a :Cat } UNION { VALUES ?x { :kim } } }", {}),
+        ("SELECT * { { ?x a :Pet BIND(1 AS ?k) } UNION { ?x a :Cat BIND(2 AS ?k) } }", {"k": "2"}),
+        ("SELECT * { ?x a :Pet OPTIONAL { ?x a :Cat BIND(true AS ?cat) } }", {"cat": "true"}),
+    ],
+)
+def test_a_model_is_blamed_where_the_rest_of_the_query_is_not_the_cause(zoo, query, row):
+    assert "it is not true that :rex a :Cat" in zoo(query, x=":rex", **row).countermodel
+
+
+@pytest.mark.parametrize(
+    ("query", "lines"),
+    [
+        ("ASK { :a :knows :b }", [":a :knows :c"]),
+        ("ASK { :a :knows [ :knows :b ] }", [":a :knows :c", ":f :knows :b", ":c :knows :g"]),
+        ("ASK { :a a :Liked }", []),
+        ("ASK { :a :owns :b }", [":e :owns :b"]),
+    ],
+)
+def test_only_pairs_that_bear_on_the_row_are_listed(query, lines):
+    data = """
+        :a :knows :c ; :likes :h . :b :knows :d . :e :knows :a ; :owns :b . :f :knows :b . :c :knows :g .
+        :likes rdfs:range :Liked . :owns a owl:InverseFunctionalProperty .
+    """
+    assert list(ask(data, query).countermodel[:-1]) == lines
 
 
 def test_the_course_example_without_its_closure():
