@@ -6,9 +6,11 @@ python -m tests.comparison KIND[,KIND...] FIRST_SEED LAST_SEED
 import sys
 from collections import Counter
 from dataclasses import dataclass
+from unittest.mock import patch
 
 from omq_sparql import InconsistentError, Result
 from omq_sparql.answering.question import Question
+from omq_sparql.logic import reduction
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
@@ -24,6 +26,11 @@ class Outcome:
 def answer(case, optimisations=None):
     settings = Settings(optimisations=optimisations or Optimisations())
     return ask(load(Sources(data=case.turtle()), settings), case.sparql())
+
+
+def at_any_size():
+    """A context in which the shortcuts for large terminologies are taken for small ones too."""
+    return patch.object(reduction, "WORTHWHILE", 1)
 
 
 def ask(answerer, query):
@@ -53,11 +60,15 @@ def expected_rows(case, outcome, horn=False):
 
 def fails(case, horn):
     try:
-        outcome = answer(case)
+        outcomes = [answer(case)]
+        with at_any_size():
+            outcomes += [reduced] if (reduced := answer(case)) not in outcomes else []
     except Exception as error:
         return repr(error)
-    expected = expected_rows(case, outcome, horn)
-    return not agrees(outcome, expected) and f"got {outcome}, expected {expected}"
+    for outcome in outcomes:
+        if not agrees(outcome, expected := expected_rows(case, outcome, horn)):
+            return f"got {outcome}, expected {expected}"
+    return False
 
 
 def shrink(case, is_bad):

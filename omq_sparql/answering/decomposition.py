@@ -16,7 +16,7 @@ from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.logic.symbols import Meaning, NamedClass, NamedRole
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.constructs import CONSTRUCTORS
+from omq_sparql.owl.nodes import CONSTRUCTORS
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.sparql.syntax import BasicPattern, Query, TriplePattern, UnionPattern
 

@@ -8,8 +8,8 @@ from pyoxigraph import BlankNode, NamedNode, Quad, Store, Variable
 
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.constructs import CONSTRUCTORS, Expressions
-from omq_sparql.owl.nodes import Unreadable
+from omq_sparql.owl.constructs import Expressions
+from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 from pyoxigraph import NamedNode
 
+from omq_sparql.collector import collector_paused
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
 from omq_sparql.engines.lazy.engine import LazyEngine
@@ -16,8 +17,9 @@ from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.knowledge.equality import keep_apart, merge_names, stated_merging
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Caveat, Reason
-from omq_sparql.logic.modules import Cones, module, relevant
-from omq_sparql.logic.normal_form import signature
+from omq_sparql.logic.modules import Cones, HasFacts, module, module_of, relevant
+from omq_sparql.logic.normal_form import Statement, signature
+from omq_sparql.logic.reduction import folded, without_witnesses
 from omq_sparql.logic.symbols import NOTHING
 from omq_sparql.logic.theory import Theory
 from omq_sparql.logic.witnesses import Witnesses
@@ -123,7 +125,7 @@ class KnowledgeBase:
         return base
 
     def _find_model(self) -> None:
-        problem = self.problem(self.theory, ())
+        problem = self.reduced(self.theory, ())
         self.caveats = self.engine(problem, self.facts).caveats if self.engine else self.lazy.check(problem)
 
     @cached_property
@@ -153,12 +155,43 @@ class KnowledgeBase:
             statements = module(theory, _asked(goals, rules), has_facts or self.facts.has_facts)
         return Problem(theory, tuple(statements), goals, tuple(rules))
 
+    @collector_paused()
+    def reduced(
+        self,
+        theory: Theory,
+        goals: Iterable[int],
+        rules: Sequence[Rule] = (),
+        has_facts: HasFacts | None = None,
+        narrow: bool = False,
+    ) -> Problem:
+        """A problem with the same certain rows as `problem`, whose models leave out witnesses and classes.
+
+        With `narrow`, a deterministic cone is taken without the statements that can only clash.
+        """
+        goals, has_facts = frozenset(goals), has_facts or self.facts.has_facts
+        asked, use, is_lazy = _asked(goals, rules), self.optimisations, not self.engine
+        statements: Sequence[Statement] = theory.statements
+        deterministic = False
+
+        def narrowed(statements: Sequence[Statement]) -> Sequence[Statement]:
+            nonlocal deterministic
+            if not narrow or not goals or deterministic:
+                return statements
+            cone = Cones(theory, statements).of(asked)
+            deterministic = cone.deterministic
+            return cone.statements if deterministic else statements
+
+        if use.modules:
+            statements = narrowed(module(theory, asked, has_facts, unfold_lazily=use.unfolding and is_lazy))
+        fewer = without_witnesses(theory, statements, asked) if use.saturation and is_lazy else statements
+        if fewer is not statements:
+            statements = narrowed(module_of(theory, fewer, asked, has_facts)) if use.modules else fewer
+        if use.folding and is_lazy:
+            statements = folded(theory, statements, asked)
+        return Problem(theory, tuple(statements), goals, tuple(rules), deterministic)
+
     def solve(self, theory: Theory, goals: Iterable[int], rules: Sequence[Rule] = ()) -> Solution:
-        problem = self.problem(theory, goals, rules)
-        if problem.goals and self.optimisations.modules:
-            cone = Cones(theory, problem.statements).of(_asked(problem.goals, rules))
-            if cone.deterministic:
-                problem = replace(problem, statements=tuple(cone.statements), deterministic=True)
+        problem = self.reduced(theory, goals, rules, narrow=True)
         return self.engine(problem, self.facts) if self.engine else self.lazy.solve(problem)
 
     def _settle_all(self) -> None:
@@ -171,7 +204,7 @@ class KnowledgeBase:
             for symbol in self.terminology.symbols_of(iri)
             if symbol in self.cones.undetermined and self.witnesses.roles.is_simple(symbol)
         )
-        for goal, rows in self.lazy.settle(self.problem(self.theory, goals), self.caveats).items():
+        for goal, rows in self.lazy.settle(self.reduced(self.theory, goals), self.caveats).items():
             self._certain[goal] = _Entry(rows, frozenset(), goals)
 
     def certain(self, goals: Iterable[int]) -> tuple[dict[int, Relation], set[Reason]]:

@@ -24,8 +24,7 @@ class Terminology:
     @cached_property
     def mentioned(self) -> set[NamedNode]:
         """The properties that an axiom or a closure is about."""
-        parts = owl.parts(self.ontology.axioms)
-        return {*self.ontology.closures, *(part.iri for part in parts if isinstance(part, owl.Property))}
+        return {*self.ontology.closures, *owl.names(self.ontology.axioms)[1]}
 
     def symbols_of(self, iri: NamedNode) -> list[int]:
         return self.theory.symbols.named(iri)

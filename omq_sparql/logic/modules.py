@@ -1,67 +1,88 @@
 """The statements that can affect given predicates, by syntactic locality."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Loop, Statement, conclusions, premises
+from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Loop, Statement
+from omq_sparql.logic.occurrences import Occurrences
 from omq_sparql.logic.symbols import NOTHING, THING, Nominal, ValuesIn
 from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
 
+HasFacts = Callable[[int], bool]
+
 
 def module(
-    theory: Theory, goals: Collection[int], has_facts: Callable[[int], bool], more: Sequence[Statement] = ()
+    theory: Theory,
+    goals: Collection[int],
+    has_facts: HasFacts,
+    more: Sequence[Statement] = (),
+    unfold_lazily: bool = False,
 ) -> list[Statement]:
-    """The statements, the theory's and `more`, that can add to the goals or cause a clash."""
-    statements = [*theory.statements, *more]
-    while True:
-        smaller = reachable(relevant(theory, statements, goals), has_facts)
-        if len(smaller) == len(statements):
-            return smaller
-        statements = smaller
+    """The statements, the theory's and `more`, that can add to the goals or cause a clash.
+
+    Whatever meets the definition of a class has all that the definition says of its members. So if nothing
+    else reads the class, `unfold_lazily` does not look for such members.
+    """
+    index = Occurrences(more, theory.occurrences) if more else theory.occurrences
+    return _module(theory, index, goals, has_facts, theory.converses if unfold_lazily else {})
+
+
+def module_of(
+    theory: Theory, statements: Sequence[Statement], goals: Collection[int], has_facts: HasFacts
+) -> list[Statement]:
+    return _module(theory, Occurrences(statements), goals, has_facts, {})
+
+
+def _module(
+    theory: Theory,
+    index: Occurrences,
+    goals: Collection[int],
+    has_facts: HasFacts,
+    converses: Mapping[int, int],
+) -> list[Statement]:
+    constraints = _constraints(theory, index)
+    kept = _relevant(theory, index, range(len(index.statements)), constraints, goals, converses)
+    while len(filled := _reachable(index, kept, has_facts)) < len(kept):
+        if len(kept := _relevant(theory, index, filled, constraints, goals, converses)) == len(filled):
+            break
+    return _listed(index, kept)
+
+
+def _listed(index: Occurrences, positions: Iterable[int]) -> list[Statement]:
+    return list(map(index.statements.__getitem__, sorted(positions)))
 
 
 def relevant(theory: Theory, statements: Sequence[Statement], goals: Collection[int]) -> list[Statement]:
     """Drop what holds once every predicate that nothing asks for is made true of everything."""
-    waiting: dict[int, list[int]] = defaultdict(list)
-    missing, ready = [], []
-    for index, statement in enumerate(statements):
-        triggers, needed = _triggers(theory, statement)
-        missing.append(needed)
-        for symbol in triggers:
-            waiting[symbol].append(index)
-        if not needed:
-            ready.append(index)
-    seen: set[int] = set()
-    asked = list(goals)
-    while asked or ready:
-        if ready:
-            asked += _asks(statements[ready.pop()])
-        elif (symbol := asked.pop()) not in seen:
-            seen.add(symbol)
-            for index in waiting.get(symbol, ()):
-                missing[index] -= 1
-                if not missing[index]:
-                    ready.append(index)
-    return [statement for statement, left in zip(statements, missing, strict=True) if left <= 0]
+    index = theory.occurrences.of(statements)
+    found = _relevant(theory, index, range(len(statements)), _constraints(theory, index), goals, {})
+    return _listed(index, found)
 
 
-def _asks(statement: Statement) -> Iterable[int]:
-    return conclusions(statement) if isinstance(statement, Loop) else premises(statement)
+def _constraints(theory: Theory, index: Occurrences) -> set[int]:
+    """The statements that matter whatever is asked."""
+    given = theory.closed_among(index.sources) | {THING}
+    return {
+        *index.constraints,
+        *(
+            position
+            for symbol in given
+            for position in index.sources.get(symbol, ())
+            if not _needed(theory, index.statements[position], index.gives[position])
+        ),
+    }
 
 
-def _triggers(theory: Theory, statement: Statement) -> tuple[list[int], int]:
-    """The open conclusions, and how many of them must be asked for to make the statement matter."""
-    opened = [symbol for symbol in conclusions(statement) if symbol != THING and not theory.is_closed(symbol)]
+def _needed(theory: Theory, statement: Statement, gives: Collection[int]) -> int:
+    """How many of its open conclusions must be asked for to make the statement matter."""
     match statement:
         case Exists(_, role, filler, count):
-            may_fail = count > 1 or theory.is_closed(role) or _may_be_empty(theory, filler)
-            return opened, 0 if may_fail else 1
+            return 0 if count > 1 or theory.is_closed(role) or _may_be_empty(theory, filler) else 1
         case Loop(_, role):
-            return opened, 0 if theory.is_closed(role) else 1
-    return opened, len(opened)
+            return 0 if theory.is_closed(role) else 1
+    return sum(symbol != THING and not theory.is_closed(symbol) for symbol in gives)
 
 
 def _may_be_empty(theory: Theory, concept: int) -> bool:
@@ -71,35 +92,73 @@ def _may_be_empty(theory: Theory, concept: int) -> bool:
     return theory.is_closed(concept)
 
 
-def reachable(statements: Sequence[Statement], has_facts: Callable[[int], bool]) -> list[Statement]:
+def _relevant(
+    theory: Theory,
+    index: Occurrences,
+    among: Collection[int],
+    constraints: set[int],
+    goals: Collection[int],
+    converses: Mapping[int, int],
+) -> set[int]:
+    statements, reads, gives, sources = index.statements, index.reads, index.gives, index.sources
+    kept = {position for position in constraints if position in among}
+    todo: list[tuple[Collection[int], int | None]] = [(goals, None)]
+    todo += ((reads[position], converses.get(position)) for position in kept)
+    seen = {THING, *theory.closed_among(sources)}
+    held: dict[int, int] = {}  # the converse that each defined class has done without so far
+    missing: dict[int, int] = {}
+    while todo:
+        symbols, converse = todo.pop()
+        for symbol in symbols:
+            if symbol not in seen:
+                seen.add(symbol)
+                positions = sources.get(symbol, ())
+            elif symbol in held and held[symbol] != converse:
+                positions = [held.pop(symbol)]
+            else:
+                continue
+            for position in positions:
+                if position in kept or position not in among:
+                    continue
+                if position == converse:
+                    held[symbol] = position
+                    continue
+                if len(gives[position]) > 1 and type(statement := statements[position]) is Clause:
+                    left = missing.get(position) or _needed(theory, statement, statement.head)
+                    missing[position] = left - 1
+                    if left > 1:
+                        continue
+                kept.add(position)
+                todo.append((reads[position], converses.get(position)))
+    return kept
+
+
+def reachable(statements: Sequence[Statement], has_facts: HasFacts) -> list[Statement]:
     """Drop what holds because a premise has no member in the data and can get none."""
-    waiting: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    ways: list[tuple[int, Iterable[int]]] = []
-    for index, statement in enumerate(statements):
-        if isinstance(statement, Loop):
-            ways += [(index, (statement.concept,)), (index, (statement.role,))]
-        else:
-            ways.append((index, premises(statement)))
-    missing, ready = [], []
-    for way, (index, symbols) in enumerate(ways):
-        needed = set(symbols) - {THING}
-        missing.append(len(needed))
-        for symbol in needed:
-            waiting[symbol].append((way, index))
-        if not needed:
-            ready.append(index)
-    filled = [symbol for symbol in waiting if has_facts(symbol)]
-    kept: set[int] = set()
-    while filled or ready:
-        if ready:
-            kept.add(index := ready.pop())
-            filled += conclusions(statements[index])
-        else:
-            for way, index in waiting.pop(filled.pop(), ()):
-                missing[way] -= 1
-                if not missing[way]:
-                    ready.append(index)
-    return [statements[index] for index in sorted(kept)]
+    index = Occurrences(statements)
+    return _listed(index, _reachable(index, range(len(statements)), has_facts))
+
+
+def _reachable(index: Occurrences, among: Collection[int], has_facts: HasFacts) -> set[int]:
+    statements, reads, gives, readers = index.statements, index.reads, index.gives, index.readers
+    kept = {position for position in among if not reads[position]}
+    todo = [[THING], *map(gives.__getitem__, kept)]
+    filled: set[int] = set()
+    # Looking at the facts is the dearer way to find that a predicate has members.
+    for start in (THING, *sorted(set[int]().union(*map(reads.__getitem__, among)), reverse=True)):
+        if start not in filled and (start == THING or has_facts(start)):
+            todo.append([start])
+        while todo:
+            for symbol in todo.pop():
+                if symbol not in filled:
+                    filled.add(symbol)
+                    for position in readers.get(symbol, ()):
+                        if position in among and (
+                            filled.issuperset(reads[position]) or type(statements[position]) is Loop
+                        ):
+                            kept.add(position)
+                            todo.append(gives[position])
+    return kept
 
 
 @dataclass(frozen=True)
@@ -117,56 +176,51 @@ class Cones:
     """Finds cones among statements that include all that can cause a clash."""
 
     def __init__(self, theory: Theory, statements: Sequence[Statement]) -> None:
-        self._theory = theory
-        self._statements = statements
-        self._sources: dict[int, list[int]] = defaultdict(list)
-        self._pins_witnesses = False  # whether something can force an existential onto a given individual
-        for index, statement in enumerate(statements):
-            self._pins_witnesses |= isinstance(statement, AtMost)
-            for symbol in conclusions(statement):
-                if not theory.is_closed(symbol):
-                    self._sources[symbol].append(index)
-                elif symbol != NOTHING:
-                    self._pins_witnesses = True
+        self._index = theory.occurrences.of(statements)
+        self._closed = theory.closed_among(self._index.sources)
+        # Whether something can force an existential onto a given individual.
+        self._pins_witnesses = bool(self._closed - {NOTHING}) or AtMost in set(map(type, statements))
 
     def of(self, goals: Iterable[int]) -> Cone:
-        predicates, indices = set(goals), set[int]()
+        sources, reads = self._index.sources, self._index.reads
+        predicates, positions = set(goals), set[int]()
         stack = list(predicates - {THING})
         while stack:
-            for index in self._sources.get(stack.pop(), ()):
-                if index not in indices:
-                    indices.add(index)
-                    new = set(_asks(self._statements[index])) - predicates - {THING}
-                    predicates |= new
-                    stack += new
-        statements = [self._statements[index] for index in sorted(indices)]
-        return Cone(statements, predicates, all(map(self._is_deterministic, statements)))
+            if (symbol := stack.pop()) not in self._closed:
+                for position in sources.get(symbol, ()):
+                    positions.add(position)
+                    for premise in reads[position]:
+                        if premise not in predicates and premise != THING:
+                            predicates.add(premise)
+                            stack.append(premise)
+        return Cone(_listed(self._index, positions), predicates, positions.isdisjoint(self._with_cases))
 
     def is_derived(self, symbol: int) -> bool:
-        return symbol in self._sources
+        return symbol in self._index.sources and symbol not in self._closed
+
+    @cached_property
+    def _with_cases(self) -> list[int]:
+        index, pins = self._index, self._pins_witnesses
+        return [
+            position
+            for position, statement in enumerate(index.statements)
+            if (pins or (type(statement) is Clause and len(statement.head) > 1))
+            and not self._is_deterministic(statement)
+        ]
 
     @cached_property
     def undetermined(self) -> set[int]:
         """The predicates whose cone is not deterministic."""
-        readers = defaultdict(list)
-        for statement in self._statements:
-            for symbol in _asks(statement):
-                readers[symbol].append(statement)
         found: set[int] = set()
-        todo = [statement for statement in self._statements if not self._is_deterministic(statement)]
+        todo = list(self._with_cases)
         while todo:
-            for symbol in conclusions(todo.pop()):
+            for symbol in self._index.gives[todo.pop()]:
                 if symbol not in found and symbol != THING and self.is_derived(symbol):
                     found.add(symbol)
-                    todo += readers[symbol]
+                    todo += self._index.readers.get(symbol, ())
         return found
 
     def _is_deterministic(self, statement: Statement) -> bool:
-        match statement:
-            case Clause(_, head):
-                return sum(not self._theory.is_closed(concept) for concept in head) <= 1
-            case Exists():
-                return not self._pins_witnesses
-            case AtMost():
-                return False
-        return True
+        if isinstance(statement, Clause):
+            return len(statement.head) <= 1 or len(statement.head - self._closed) <= 1
+        return not (self._pins_witnesses and isinstance(statement, Exists | AtMost))

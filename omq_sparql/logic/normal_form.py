@@ -90,16 +90,19 @@ Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Ke
 
 
 def clause(body: Iterable[Concept], head: Iterable[Concept], origin: Origin) -> Clause:
-    return Clause(frozenset(body) - {THING}, frozenset(head) - {NOTHING}, origin)
+    left, right = frozenset(body), frozenset(head)
+    return Clause(
+        left - {THING} if THING in left else left, right - {NOTHING} if NOTHING in right else right, origin
+    )
 
 
 def premises(statement: Statement) -> Iterable[int]:
     """The predicates that must all have members for the statement to say anything."""
+    if isinstance(statement, Clause):  # the common forms, without the cost of a pattern
+        return statement.body
+    if isinstance(statement, Exists):
+        return (statement.trigger,)
     match statement:
-        case Clause(body):
-            return body
-        case Exists(trigger):
-            return (trigger,)
         case Forall(trigger, role):
             return (trigger, abs(role))
         case Inclusion(chain):
@@ -116,11 +119,11 @@ def premises(statement: Statement) -> Iterable[int]:
 
 def conclusions(statement: Statement) -> Iterable[int]:
     """The predicates that the statement can give members."""
+    if isinstance(statement, Clause):
+        return statement.head
+    if isinstance(statement, Exists):
+        return (abs(statement.role), statement.filler)
     match statement:
-        case Clause(_, head):
-            return head
-        case Exists(_, role, filler):
-            return (abs(role), filler)
         case Forall(filler=concept) | AtMost(otherwise=concept):
             return (concept,)
         case Inclusion(_, sup):

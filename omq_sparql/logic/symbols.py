@@ -74,6 +74,13 @@ class Subjects:
 
 
 @dataclass(frozen=True)
+class Given:
+    """Those that the facts put in one of these concepts."""
+
+    concepts: frozenset[Concept]
+
+
+@dataclass(frozen=True)
 class Helper:
     """A predicate that a transformation introduces. The parts tell those of one kind apart."""
 
@@ -92,7 +99,11 @@ class Witnessed:
     count: int
 
 
-Meaning = NamedClass | NamedRole | Stronger | Weaker | Nominal | ValuesIn | Subjects | Helper | Witnessed
+Meaning = (
+    NamedClass | NamedRole | Stronger | Weaker | Nominal | ValuesIn | Subjects | Given | Helper | Witnessed
+)
+
+_LISTED = (Nominal, ValuesIn, Subjects)
 
 NOTHING: Concept = 0
 THING: Concept = 1
@@ -105,6 +116,9 @@ class Symbols:
         self._meanings: list[Meaning] = []
         self._ids: dict[Meaning, int] = {}
         self._arities: list[int] = []
+        self._classes: dict[Node, Concept] = {}
+        self._roles: dict[tuple[NamedNode, bool], Role] = {}
+        self.listed: set[Concept] = set()  # those that are closed by what they mean
         for meaning in (NamedClass(OWL.Nothing), NamedClass(OWL.Thing), ValuesIn(owl.LITERAL)):
             self.of(meaning)
 
@@ -113,18 +127,31 @@ class Symbols:
         if symbol == len(self._meanings):
             self._meanings.append(meaning)
             self._arities.append(_arity(meaning))
+            if isinstance(meaning, _LISTED):
+                self.listed.add(symbol)
         return symbol
+
+    def concept(self, name: Node) -> Concept:
+        if (concept := self._classes.get(name)) is None:
+            concept = self._classes[name] = self.of(NamedClass(name))
+        return concept
 
     def helper(self, kind: str, *parts: Hashable, arity: int = 1) -> int:
         return self.of(Helper(kind, parts, arity))
 
     def role(self, prop: owl.Property, data: bool = False) -> Role:
-        role = self.of(NamedRole(prop.iri, data))
+        if (role := self._roles.get((prop.iri, data))) is None:
+            role = self._roles[prop.iri, data] = self.of(NamedRole(prop.iri, data))
         return -role if prop.inverse else role
 
     def named(self, iri: NamedNode) -> list[int]:
         """The name as a class, as a role to individuals, and as a role to literals."""
         return [self.of(meaning) for meaning in (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))]
+
+    def known(self, iri: NamedNode) -> list[int]:
+        """Those of `named` that are in use."""
+        meanings = (NamedClass(iri), NamedRole(iri), NamedRole(iri, data=True))
+        return [self._ids[meaning] for meaning in meanings if meaning in self._ids]
 
     def __getitem__(self, symbol: int) -> Meaning:
         return self._meanings[abs(symbol)]
@@ -155,18 +182,13 @@ class Symbols:
 
     def name(self, symbol: int) -> Node | None:
         """The user's name for a class or property."""
-        match self[symbol]:
-            case NamedClass(name) | NamedRole(name):
-                return name
-        return None
+        meaning = self._meanings[abs(symbol)]
+        if isinstance(meaning, NamedClass):
+            return meaning.name
+        return meaning.iri if isinstance(meaning, NamedRole) else None
 
 
 def _arity(meaning: Meaning) -> int:
-    match meaning:
-        case NamedRole():
-            return 2
-        case Witnessed():
-            return 0
-        case Helper(arity=arity):
-            return arity
-    return 1
+    if isinstance(meaning, Helper):
+        return meaning.arity
+    return 2 if isinstance(meaning, NamedRole) else 0 if isinstance(meaning, Witnessed) else 1

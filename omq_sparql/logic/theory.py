@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from itertools import combinations, product
 from typing import assert_never
 
 from pyoxigraph import Literal, NamedNode
 
+from omq_sparql.collector import collector_paused
 from omq_sparql.datalog.program import Rule
 from omq_sparql.logic.normal_form import (
     AtMost,
+    Clause,
     Disjoint,
     Exists,
     Forall,
@@ -21,19 +23,19 @@ from omq_sparql.logic.normal_form import (
     Origin,
     Statement,
     clause,
+    conclusions,
+    premises,
 )
+from omq_sparql.logic.occurrences import Occurrences
 from omq_sparql.logic.symbols import (
     HUB,
     NOTHING,
     THING,
     Concept,
     Membership,
-    NamedClass,
-    NamedRole,
     Nominal,
     Role,
     Stronger,
-    Subjects,
     Symbols,
     ValuesIn,
     Weaker,
@@ -49,10 +51,13 @@ _PAIRWISE = 12
 class Theory:
     """The statements of an ontology, and which of its predicates are closed."""
 
+    @collector_paused()
     def __init__(self, axioms: Iterable[owl.Axiom]) -> None:
         self.symbols = Symbols()
         self.statements: list[Statement] = [clause([NOTHING], [], "owl:Nothing has no members")]
-        self._closed: frozenset[NamedNode] = frozenset()
+        # From the position of each D ⊑ C that D ≡ … ⊓ C ⊓ … states, to that of the converse of the whole.
+        self.converses: dict[int, int] = {}
+        self._closed: frozenset[NamedNode] = frozenset(EMPTY_PROPERTIES)
         self._is_closed: dict[int, bool] = {NOTHING: True}
         self.translations: dict[Statement, list[Rule]] = {}  # kept for `CoreProgram`
         self._defined: set[Concept] = set()
@@ -61,6 +66,12 @@ class Theory:
             self._origin = axiom
             self._add(axiom)
         self._origin = "the query"
+        self._occurrences = Occurrences(self.statements)
+
+    @property
+    def occurrences(self) -> Occurrences:
+        self._occurrences = self._occurrences.of(self.statements)
+        return self._occurrences
 
     def fork(self) -> Theory:
         """A copy to which a query can add its definitions."""
@@ -71,7 +82,7 @@ class Theory:
     def closing(self, names: Collection[NamedNode]) -> Theory:
         """The same statements, with these classes and properties closed."""
         closed = copy.copy(self)
-        closed._closed, closed._is_closed = frozenset(names), {NOTHING: True}
+        closed._closed, closed._is_closed = frozenset((*names, *EMPTY_PROPERTIES)), {NOTHING: True}
         closed.translations = {}
         return closed
 
@@ -84,12 +95,19 @@ class Theory:
     def is_closed(self, symbol: int) -> bool:
         """Whether the members are given, so that no statement can add one."""
         if symbol not in self._is_closed:
-            match self.symbols[symbol]:
-                case NamedClass(name) | NamedRole(name):
-                    self._is_closed[symbol] = name in self._closed or name in EMPTY_PROPERTIES
-                case meaning:
-                    self._is_closed[symbol] = isinstance(meaning, Nominal | ValuesIn | Subjects)
+            self._is_closed[symbol] = (
+                symbol in self.symbols.listed or self.symbols.name(symbol) in self._closed
+            )
         return self._is_closed[symbol]
+
+    def closed_among(self, symbols: Container[int]) -> set[int]:
+        """It takes no longer for many symbols."""
+        named = (symbol for name in self._closed for symbol in self.symbols.known(name))
+        return {
+            each
+            for each in (NOTHING, *self.symbols.listed, *named)
+            if each in symbols and self.is_closed(each)
+        }
 
     def weaker(self, operand: Operand) -> Concept:
         """A concept that the expression implies, to stand for it as a premise or in a query."""
@@ -135,10 +153,9 @@ class Theory:
         add, origin = self.statements.append, self._origin
         match axiom:
             case owl.SubClassOf(sub, sup):
-                self._subsume([sub], [sup])
+                self._subclass(sub, sup)
             case owl.EquivalentClasses(left, right):
-                self._subsume([left], [right])
-                self._subsume([right], [left])
+                self._equivalent(left, right)
             case owl.DisjointClasses(operands):
                 self._disjoint(operands)
             case owl.SubPropertyOf(chain, sup):
@@ -171,6 +188,30 @@ class Theory:
                 pass  # names differ anyway; it only forbids merging them
             case _:
                 assert_never(axiom)
+
+    def _subclass(self, sub: owl.ClassExpression, sup: owl.ClassExpression) -> None:
+        """A large ontology is mostly A ⊑ B and A ⊑ ∃r.B, which are in normal form as they are."""
+        if isinstance(sub, owl.Class) and (trigger := self.symbols.concept(sub.name)) > THING:
+            if isinstance(sup, owl.Class) and trigger != (concept := self.symbols.concept(sup.name)) > THING:
+                self.statements.append(Clause(frozenset((trigger,)), frozenset((concept,)), self._origin))
+                return
+            if isinstance(sup, owl.Some) and isinstance(sup.filler, owl.Class):
+                role, filler = self._role(sup.property), self.symbols.concept(sup.filler.name)
+                self.statements.append(Exists(trigger, role, filler, 1, self._origin))
+                return
+        self._subsume([sub], [sup])
+
+    def _equivalent(self, left: owl.ClassExpression, right: owl.ClassExpression) -> None:
+        statements, start = self.statements, len(self.statements)
+        self._subsume([left], [right])
+        middle = len(statements)
+        self._subsume([right], [left])
+        if isinstance(left, owl.Class) and _is_existential(right) and len(statements) > middle:
+            defined = {self.symbols.concept(left.name)}
+            if set(conclusions(statements[-1])) == defined:
+                for position in range(start, middle):
+                    if set(premises(statements[position])) == defined:
+                        self.converses[position] = len(statements) - 1
 
     def _halves(self, *properties: owl.Property) -> list[tuple[Role, ...]]:
         """The properties as object roles, and as data roles where that makes sense."""
@@ -215,9 +256,11 @@ class Theory:
 
     def _atomic(self, operand: Operand) -> Operand:
         """The operand as a concept if it needs no definition, and otherwise in its simplest form."""
+        if isinstance(operand, (int, owl.Some)):
+            return operand
+        if isinstance(operand, owl.Class):
+            return self.symbols.concept(operand.name)
         match operand:
-            case owl.Class(name):
-                return self.symbols.of(NamedClass(name))
             case owl.OneOf(individuals):
                 return self.symbols.of(Nominal(frozenset(individuals))) if individuals else NOTHING
             case owl.And((only,)) | owl.Or((only,)) | owl.Not(owl.Not(only)):
@@ -248,6 +291,8 @@ class Theory:
             return
         add, origin = self.statements.append, self._origin
         match body, head:
+            case [int()], [int()]:
+                add(clause(map(self.weaker, body), map(self.stronger, head), origin))
             case [owl.Or(operands)], [] | [int()]:
                 for operand in operands:
                     self._subsume([operand], head)
@@ -317,3 +362,12 @@ class Theory:
         if isinstance(filler, owl.DataRange):
             return self._premise(prop, filler, Membership.POSSIBLE)
         return self._role(prop), self.stronger(filler)
+
+
+def _is_existential(expression: owl.Filler) -> bool:
+    """Whether it is built from names with ⊓ and ∃ alone, and so grows with them."""
+    if isinstance(expression, owl.And):
+        return all(map(_is_existential, expression.operands))
+    if isinstance(expression, owl.Some):
+        return _is_existential(expression.filler)
+    return isinstance(expression, owl.Class)

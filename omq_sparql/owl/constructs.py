@@ -14,16 +14,11 @@ from omq_sparql.errors import LimitError
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.kinds import Kinds
-from omq_sparql.owl.nodes import Nodes, Unreadable
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD, Node, Term
+from omq_sparql.owl.nodes import BOOLEANS, CONSTRUCTORS, MAXIMUM, MINIMUM, RESTRICTIONS, Nodes, Unreadable
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD, Node, Term, is_built_in
 
-_MINIMUM = (OWL.minCardinality, OWL.minQualifiedCardinality)
-_MAXIMUM = (OWL.maxCardinality, OWL.maxQualifiedCardinality)
-_EXACT = (OWL.cardinality, OWL.qualifiedCardinality)
-CARDINALITIES = (*_MINIMUM, *_MAXIMUM, *_EXACT)
-RESTRICTIONS = (OWL.someValuesFrom, OWL.allValuesFrom, OWL.hasValue, OWL.hasSelf, *CARDINALITIES)
-BOOLEANS = (OWL.intersectionOf, OWL.unionOf, OWL.complementOf, OWL.oneOf)
-CONSTRUCTORS = (*BOOLEANS, *RESTRICTIONS, OWL.onProperty, OWL.onProperties)
+_CONSTRUCTORS = frozenset(CONSTRUCTORS)
+_RANKS = {kind: rank for rank, kind in enumerate((*BOOLEANS, *RESTRICTIONS))}
 # Shared blank nodes can spell an exponentially large expression in a few triples.
 _MAX_PARTS = 200_000
 
@@ -31,12 +26,16 @@ _MAX_PARTS = 200_000
 class Expressions(Nodes):
     """Reads the expression that a node stands for, in any graph of a store."""
 
+    has_built_in_property = False  # in any expression so far
+
     def __init__(self, store: Store, max_depth: int, declarations: "Expressions | None" = None) -> None:
         super().__init__(store, declarations)
         self._declarations: Expressions = declarations or self
         self._max_depth = max_depth
         self._open: list[Term] = []
         self._parts = 0
+        self._classes: dict[Term, owl.Class] = {RDFS.Resource: owl.THING}
+        self._properties: dict[Term, owl.Property] = {}
         self.kinds = Kinds(self)
 
     def individual(self, node: Term) -> Node:
@@ -45,6 +44,8 @@ class Expressions(Nodes):
         return node
 
     def property_expression(self, node: Term) -> owl.Property:
+        if known := self._properties.get(node):
+            return known
         if isinstance(node, BlankNode):
             with self._nested(node):
                 return self.property_expression(self.one(node, OWL.inverseOf)).inverted()
@@ -52,22 +53,20 @@ class Expressions(Nodes):
             raise Unreadable("a literal where a property is needed")
         if node == OWL.topDataProperty:
             raise Unreadable("OWL 2 allows owl:topDataProperty only as a superproperty")
-        return owl.Property(node)
+        self.has_built_in_property |= is_built_in(node)
+        return self._properties.setdefault(node, owl.Property(node))
 
     def class_expression(self, node: Term) -> owl.ClassExpression:
+        if isinstance(node, NamedNode):
+            return self._classes.get(node) or self._classes.setdefault(node, owl.Class(node))
         if isinstance(node, Literal):
             raise Unreadable("a literal where a class is needed")
-        if node == RDFS.Resource:
-            return owl.THING
-        if isinstance(node, NamedNode):
-            return owl.Class(node)
         if not self.is_constructed(node) and OWL.Restriction not in self.describe(node).get(RDF.type, ()):
             return owl.Class(node)
         return self.definition(node)
 
     def is_constructed(self, node: Term) -> bool:
-        description = self.describe(node)
-        return any(predicate in description for predicate in CONSTRUCTORS)
+        return not _CONSTRUCTORS.isdisjoint(self.structure(node))
 
     def definition(self, node: Node) -> owl.ClassExpression:
         """What the constructors on a node say. Several of them, as OWL 1 allowed, all hold."""
@@ -78,22 +77,22 @@ class Expressions(Nodes):
         return found[0] if len(found) == 1 else owl.And(tuple(found))
 
     def _constructed(self, node: Node) -> Iterator[owl.ClassExpression]:
-        description = self.describe(node)
+        description = self.structure(node)
         if OWL.onProperties in description:
             raise Unreadable("restrictions on several properties at once are not supported")
-        for value in description.get(OWL.intersectionOf, ()):
-            yield owl.And(self.items(value, self.class_expression))
-        for value in description.get(OWL.unionOf, ()):
-            yield owl.Or(self.items(value, self.class_expression))
-        for value in description.get(OWL.complementOf, ()):
-            yield owl.Not(self.class_expression(value))
-        for value in description.get(OWL.oneOf, ()):
-            yield owl.OneOf(self.items(value, self.individual))
-        for kind in RESTRICTIONS:
-            for value in description.get(kind, ()):
-                yield self._restriction(
-                    node, self.property_expression(self.one(node, OWL.onProperty)), kind, value
-                )
+        for kind in sorted(filter(_RANKS.__contains__, description), key=_RANKS.__getitem__):
+            for value in description[kind]:
+                if _RANKS[kind] >= len(BOOLEANS):
+                    prop = self.property_expression(self.one(node, OWL.onProperty))
+                    yield self._restriction(node, prop, kind, value)
+                elif kind == OWL.intersectionOf:
+                    yield owl.And(self.items(value, self.class_expression))
+                elif kind == OWL.unionOf:
+                    yield owl.Or(self.items(value, self.class_expression))
+                elif kind == OWL.complementOf:
+                    yield owl.Not(self.class_expression(value))
+                else:
+                    yield owl.OneOf(self.items(value, self.individual))
 
     def _restriction(
         self, node: Node, prop: owl.Property, kind: NamedNode, value: Term
@@ -117,7 +116,7 @@ class Expressions(Nodes):
         qualified = "ualified" in kind.value or OWL.onClass in description or OWL.onDataRange in description
         filler = self.filler(prop, self.one(node, OWL.onClass, OWL.onDataRange) if qualified else OWL.Thing)
         least, most = owl.AtLeast(int(digits), prop, filler), owl.AtMost(int(digits), prop, filler)
-        return least if kind in _MINIMUM else most if kind in _MAXIMUM else owl.And((least, most))
+        return least if kind in MINIMUM else most if kind in MAXIMUM else owl.And((least, most))
 
     def filler(self, prop: owl.Property, node: Term) -> owl.Filler:
         declarations = self._declarations

@@ -11,7 +11,7 @@ from omq_sparql.owl.nodes import Nodes
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Term
 
 _DATA, _OBJECT = frozenset({"data"}), frozenset({"object"})
-_FILLERS = (OWL.hasValue, OWL.someValuesFrom, OWL.onClass, OWL.onDataRange)
+_FILLERS = frozenset({OWL.hasValue, OWL.someValuesFrom, OWL.onClass, OWL.onDataRange})
 
 
 class Kinds:
@@ -58,13 +58,14 @@ class Kinds:
         fillers = (
             filler
             for restriction, _ in nodes.pairs(OWL.onProperty, prop)
-            for kind in _FILLERS
-            for filler in nodes.describe(restriction).get(kind, ())
-            if filler not in (OWL.Thing, RDFS.Resource)
+            for kind, values in nodes.structure(restriction).items()
+            if kind in _FILLERS
+            for filler in values
         )
-        kinds = (
-            _DATA if isinstance(each, Literal) or nodes.is_data_range(each) else _OBJECT for each in fillers
-        )
+        kinds = {
+            _DATA if isinstance(each, Literal) or nodes.is_data_range(each) else _OBJECT
+            for each in set(fillers) - {OWL.Thing, RDFS.Resource}
+        }
         return frozenset[str]().union(*kinds)
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
 from enum import Enum
+from operator import attrgetter
+from typing import get_args
 
 from pyoxigraph import Literal, NamedNode
 
@@ -230,10 +232,43 @@ Axiom = (
 
 def parts(value: object) -> Iterator[object]:
     """The value and everything nested in it, down to the terms."""
-    yield value
-    if isinstance(value, tuple):
-        for item in value:
-            yield from parts(item)
-    elif is_dataclass(value):
-        for field in fields(value):
-            yield from parts(getattr(value, field.name))
+    stack = [value]
+    while stack:
+        yield (part := stack.pop())
+        if isinstance(part, tuple):
+            stack += reversed(part)
+        elif getter := _GETTERS.get(type(part)):
+            stack += getter(part)
+
+
+def _getter(kind: type) -> Callable[[object], Iterable[object]]:
+    """For the fields of a dataclass, last first."""
+    get = attrgetter(*(names := [field.name for field in reversed(fields(kind))]))
+    return get if len(names) > 1 else lambda part: (get(part),)
+
+
+_GETTERS = {kind: _getter(kind) for kind in (Property, *get_args(Filler), *get_args(Axiom))}
+
+
+def names(axioms: Iterable[Axiom]) -> tuple[set[Node], set[NamedNode], set[Node]]:
+    """The classes, properties and individuals. It is `parts`, cut down for ontologies of any size."""
+    classes, properties, individuals = set[Node](), set[NamedNode](), set[Node]()
+    stack: list[object] = list(axioms)
+    while stack:
+        part = stack.pop()
+        if type(part) is Class:
+            classes.add(part.name)
+        elif type(part) is SubClassOf:
+            stack += part.sub, part.sup
+        elif type(part) is Property:
+            properties.add(part.iri)
+        elif type(part) is tuple:
+            stack += part
+        elif type(part) is OneOf or type(part) is DifferentIndividuals:
+            individuals.update(part.individuals)
+        elif type(part) is NegativeAssertion:
+            properties.add(part.property.iri)
+            individuals.update(term for term in (part.subject, part.object) if isinstance(term, Node))
+        elif getter := _GETTERS.get(type(part)):
+            stack += getter(part)
+    return classes, properties, individuals

@@ -1,8 +1,9 @@
 """What the asserted triples of all graphs say about a node."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
-from typing import TypeVar
+from operator import attrgetter
+from typing import Any, TypeVar
 
 from pyoxigraph import (
     BlankNode,
@@ -14,6 +15,7 @@ from pyoxigraph import (
     QuerySolutions,
     QueryTriples,
     Store,
+    Triple,
 )
 
 from omq_sparql.owl.datatypes import is_datatype
@@ -22,7 +24,23 @@ from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, Term, is_hidden
 T = TypeVar("T")
 Description = dict[NamedNode, list[Term]]
 
+MINIMUM = (OWL.minCardinality, OWL.minQualifiedCardinality)
+MAXIMUM = (OWL.maxCardinality, OWL.maxQualifiedCardinality)
+CARDINALITIES = (*MINIMUM, *MAXIMUM, OWL.cardinality, OWL.qualifiedCardinality)
+RESTRICTIONS = (OWL.someValuesFrom, OWL.allValuesFrom, OWL.hasValue, OWL.hasSelf, *CARDINALITIES)
+BOOLEANS = (OWL.intersectionOf, OWL.unionOf, OWL.complementOf, OWL.oneOf)
+CONSTRUCTORS = (*BOOLEANS, *RESTRICTIONS, OWL.onProperty, OWL.onProperties)
 _DATA_CONSTRUCTORS = (OWL.onDatatype, OWL.datatypeComplementOf)
+STRUCTURAL = (*CONSTRUCTORS, *_DATA_CONSTRUCTORS, OWL.onClass, OWL.onDataRange, RDF.first, RDF.rest)
+_STRUCTURAL = frozenset(STRUCTURAL)
+_DATATYPE_KINDS = frozenset({RDFS.Datatype, OWL.DataRange})
+_ENDS = attrgetter("subject", "object")
+_MAX_SORTED = 2000
+
+
+def in_order(items: Collection[T], key: Callable[[T], Any]) -> list[T]:
+    """Sorted, for reports that do not depend on the order of the triples. Too many keep the store's order."""
+    return sorted(items, key=key) if len(items) <= _MAX_SORTED else list(items)
 
 
 class Unreadable(Exception):
@@ -36,6 +54,21 @@ class Nodes:
         self._store = store
         self._declarations = declarations or self
         self._descriptions: dict[Node, Description] = {}
+        self._structures: dict[Term, Description] | None = None
+        self._datatypes: set[Node] = set()
+
+    def read_structures(self) -> None:
+        """Read the triples of all expressions and lists at once, which is faster than node by node."""
+        structures: dict[Term, Description] = {}
+        for predicate in STRUCTURAL:
+            for subject, value in self._pairs(predicate):
+                structures.setdefault(subject, {}).setdefault(predicate, []).append(value)
+        self._structures = structures
+        self._datatypes = set(self.declared(*_DATATYPE_KINDS))
+
+    def structure(self, node: Term) -> Description:
+        """At least the `STRUCTURAL` part of the node's description."""
+        return self.describe(node) if self._structures is None else self._structures.get(node, {})
 
     def quads(self, subject: Node | None, predicate: NamedNode | None, value: Term | None) -> Iterator[Quad]:
         found = self._store.quads_for_pattern(subject, predicate, value, None)
@@ -58,18 +91,23 @@ class Nodes:
         return self._descriptions[node]
 
     def pairs(self, predicate: NamedNode, value: Term | None = None) -> list[tuple[Node, Term]]:
-        found = {
-            (subject, target)
-            for subject, _, target, _ in self.quads(None, predicate, value)
-            if isinstance(subject, Node) and isinstance(target, Term)
-        }
-        return sorted(found, key=lambda pair: (str(pair[0]), str(pair[1])))
+        return in_order(self._pairs(predicate, value), key=lambda pair: (str(pair[0]), str(pair[1])))
+
+    def _pairs(self, predicate: NamedNode, value: Term | None = None) -> Collection[tuple[Node, Term]]:
+        read = self.quads if self._has_hidden_graphs else self._store.quads_for_pattern
+        ends = map(_ENDS, read(None, predicate, value))
+        return {pair: None for pair in ends if type(pair[0]) is not Triple and type(pair[1]) is not Triple}
+
+    @cached_property
+    def _has_hidden_graphs(self) -> bool:
+        return any(map(is_hidden, self._store.named_graphs()))
 
     def declared(self, *kinds: NamedNode) -> list[Node]:
         return [node for kind in kinds for node, _ in self.pairs(RDF.type, kind)]
 
     def one(self, node: Term, *predicates: NamedNode) -> Term:
-        values = [value for predicate in predicates for value in self.describe(node).get(predicate, ())]
+        description = self.structure(node) if _STRUCTURAL.issuperset(predicates) else self.describe(node)
+        values = [value for predicate in predicates for value in description.get(predicate, ())]
         if len(values) != 1:
             name = predicates[0].value.rpartition("#")[2]
             raise Unreadable(f"{'more than one' if values else 'no'} {name} where one is needed")
@@ -101,14 +139,18 @@ class Nodes:
             seen.add(node)
             if isinstance(node, NamedNode) and is_datatype(node):
                 return True
-            description = (self._declarations if isinstance(node, NamedNode) else self).describe(node)
-            if {RDFS.Datatype, OWL.DataRange} & set(description.get(RDF.type, ())):
+            source = self._declarations if isinstance(node, NamedNode) else self
+            if node in source._datatypes:
+                return True
+            if not (description := source.structure(node)):
+                return False
+            if not _DATATYPE_KINDS.isdisjoint(description.get(RDF.type, ())):
                 return True
             if any(predicate in description for predicate in _DATA_CONSTRUCTORS):
                 return True
             # An undeclared list is of the kind of its first item.
             lists = [v for p in (OWL.oneOf, OWL.unionOf, OWL.intersectionOf) for v in description.get(p, ())]
-            first = self.describe(lists[0]).get(RDF.first) if lists else None
+            first = self.structure(lists[0]).get(RDF.first) if lists else None
             if not first:
                 return False
             node = first[0]

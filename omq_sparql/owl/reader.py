@@ -1,15 +1,16 @@
 """Axioms and closures, read from every graph of a store."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from pyoxigraph import BlankNode, Literal, NamedNode, QuerySolutions, Store
 
+from omq_sparql.collector import collector_paused
 from omq_sparql.errors import InputError
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.constructs import CONSTRUCTORS, Expressions
+from omq_sparql.owl.constructs import Expressions
 from omq_sparql.owl.kinds import reach
-from omq_sparql.owl.nodes import Unreadable
+from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable, in_order
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
 from omq_sparql.owl.rendering import Names
 from omq_sparql.owl.skipping import skip
@@ -48,10 +49,15 @@ _PLAIN = (
 _DENIAL = (OWL.sourceIndividual, OWL.targetIndividual, OWL.targetValue, OWL.assertionProperty)
 
 _ALIASES = f"SELECT DISTINCT ?name {{ {{ ?name {OWL.sameAs} [] }} UNION {{ [] {OWL.sameAs} ?name }} }}"
+_CONSTRUCTED = " UNION ".join(f"{{ ?node {each} [] }}" for each in CONSTRUCTORS)
+_DEFINED = f"""SELECT ?node {{
+    {{ SELECT DISTINCT ?node {{ {_CONSTRUCTED} }} }} FILTER(isIRI(?node) || EXISTS {{ [] a ?node }})
+}}"""
 
 Reading = Callable[[Node, Term], Iterator[owl.Axiom]]
 
 
+@collector_paused()
 def read_ontology(
     store: Store, names: Names, max_depth: int, closures: Mapping[NamedNode, Closure]
 ) -> Ontology:
@@ -64,7 +70,7 @@ def read_ontology(
     classes.update(iri for iri in closures if any(nodes.quads(None, RDF.type, iri)))
     properties.update(iri for iri in closures if any(nodes.quads(None, iri, None)))
     return Ontology(
-        axioms=tuple(sorted(reader.axioms, key=repr)),  # not by the labels of blank nodes, which vary
+        axioms=tuple(in_order(reader.axioms, key=repr)),  # not by the labels of blank nodes, which vary
         closures=closures,
         skipped=tuple(reader.skipped),
         classes=frozenset(classes),
@@ -75,7 +81,7 @@ def read_ontology(
     )
 
 
-def _iris(nodes: list[Node]) -> set[NamedNode]:
+def _iris(nodes: Iterable[Node]) -> set[NamedNode]:
     return {node for node in nodes if isinstance(node, NamedNode)}
 
 
@@ -95,6 +101,7 @@ def _read_closures(nodes: Expressions, names: Names) -> dict[NamedNode, Closure]
 class _Reader:
     def __init__(self, nodes: Expressions) -> None:
         self.nodes = nodes
+        nodes.read_structures()
         self.axioms: dict[owl.Axiom, None] = {}
         self.skipped: list[Skipped] = []
         # One that is also declared as another kind, as in FOAF, is of that kind.
@@ -138,11 +145,19 @@ class _Reader:
         for empty in EMPTY_PROPERTIES:
             if any(nodes.quads(None, empty, None)):
                 self.axioms[owl.Domain(owl.Property(empty), owl.NOTHING)] = None
-        constructed = {node: (p, value) for p in CONSTRUCTORS for node, value in nodes.pairs(p)}
-        for node, (predicate, value) in constructed.items():
-            if isinstance(node, NamedNode) or any(nodes.quads(None, RDF.type, node)):
-                self._attempt(self._definition, node, predicate, value)
+        for node, predicate, value in self._defined():
+            self._attempt(self._definition, node, predicate, value)
         self._same_vocabulary()
+
+    def _defined(self) -> Iterator[tuple[Node, NamedNode, Term]]:
+        """One constructor triple of each expression that has a name or an asserted member."""
+        nodes = self.nodes
+        found = nodes.select(_DEFINED)
+        assert isinstance(found, QuerySolutions)
+        for node in in_order([row[0] for row in found], key=str):
+            structure = nodes.structure(node)
+            for predicate in [each for each in CONSTRUCTORS if each in structure][-1:]:
+                yield node, predicate, max(structure[predicate], key=str)
 
     def _below(self, kind: NamedNode) -> list[NamedNode]:
         """A kind of axiom and its stated subclasses."""
@@ -154,28 +169,20 @@ class _Reader:
     def _attempt(self, reading: Reading, subject: Node, predicate: NamedNode, value: Term) -> None:
         try:
             axioms = list(reading(subject, value))
-            for axiom in axioms:
+            for axiom in axioms if self.nodes.has_built_in_property else ():
                 _refuse_metamodelling(axiom)
         except Unreadable as error:
             self.skipped.append(skip(self.nodes, (subject, predicate, value), str(error)))
         else:
-            self.axioms.update(dict.fromkeys(axioms))
+            for axiom in axioms:
+                self.axioms[axiom] = None
 
     def signature(self) -> tuple[set[NamedNode], set[NamedNode], set[Node]]:
         classes = _iris(self.nodes.declared(*_CLASS_KINDS))
         properties = _iris(self.nodes.declared(*_PROPERTY_KINDS))
-        individuals: set[Node] = set()
-        for part in owl.parts(tuple(self.axioms)):
-            match part:
-                case owl.Class(NamedNode() as name):
-                    classes.add(name)
-                case owl.Property(iri):
-                    properties.add(iri)
-                case owl.OneOf(members) | owl.DifferentIndividuals(members):
-                    individuals.update(members)
-                case owl.NegativeAssertion(subject, _, target):
-                    individuals.update(term for term in (subject, target) if isinstance(term, Node))
-        return classes - {OWL.Thing, OWL.Nothing, RDFS.Resource}, properties, individuals
+        used_classes, used_properties, individuals = owl.names(self.axioms)
+        classes |= _iris(used_classes)
+        return classes - {OWL.Thing, OWL.Nothing, RDFS.Resource}, properties | used_properties, individuals
 
     def _same_vocabulary(self) -> None:
         """`owl:sameAs` between classes or properties makes them equivalent, as in OWL 2 RL."""
@@ -203,7 +210,7 @@ class _Reader:
         return tuple(map(self.nodes.class_expression, nodes))
 
     def _subclass(self, sub: Node, sup: Term) -> Iterator[owl.Axiom]:
-        yield owl.SubClassOf(*self._classes(sub, sup))
+        yield owl.SubClassOf(self.nodes.class_expression(sub), self.nodes.class_expression(sup))
 
     def _equivalent_classes(self, left: Node, right: Term) -> Iterator[owl.Axiom]:
         # A datatype definition is unfolded where the datatype is used.

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from pyoxigraph import BlankNode, NamedNode
 
-from omq_sparql.owl.constructs import CARDINALITIES, CONSTRUCTORS
-from omq_sparql.owl.nodes import Nodes
+from omq_sparql.owl.nodes import CARDINALITIES, CONSTRUCTORS, Nodes
 from omq_sparql.owl.ontology import Skipped
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SWRL, Node, Term, is_built_in
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 
-import numpy as np
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Store
 
 from omq_sparql.datalog.relations import Ids, Relation, distinct
@@ -33,8 +32,9 @@ class Export:
             self._triples[predicate] = Relation.of(self._select(f"SELECT ?s ?o {{ ?s {predicate} ?o }}"))
         return self._triples[predicate]
 
-    def members(self, cls: Node) -> Ids:
-        return self.triples(RDF.type).inverse.successors(np.array([self.terms.id(cls)]))[1]
+    def members(self, *classes: Node) -> Ids:
+        """With repeats, if there are several classes."""
+        return self.triples(RDF.type).inverse.successors(self.terms.ids(classes))[1]
 
     def classes(self) -> list[Node]:
         """The objects of `rdf:type`."""

@@ -18,6 +18,7 @@ from omq_sparql.logic.symbols import (
     HUB,
     LITERAL,
     THING,
+    Given,
     Membership,
     NamedClass,
     NamedRole,
@@ -30,7 +31,7 @@ from omq_sparql.owl import datatypes
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Ontology
-from omq_sparql.rdf.vocabulary import OWL, RDFS, Term, is_built_in
+from omq_sparql.rdf.vocabulary import OWL, RDFS, Node, Term, is_built_in
 from omq_sparql.store.dictionary import ANYONE
 from omq_sparql.store.export import Export
 from omq_sparql.store.merging import Merging
@@ -87,7 +88,25 @@ class Facts:
         return rows
 
     def has_facts(self, symbol: int) -> bool:
-        return symbol == THING or isinstance(self._symbols[symbol], ValuesIn) or bool(self.asserted(symbol))
+        meaning = self._symbols[symbol]
+        if isinstance(meaning, NamedClass) and symbol != THING and symbol not in self._extensions:
+            return meaning.name in self._used_classes
+        return symbol == THING or isinstance(meaning, ValuesIn) or bool(self.asserted(symbol))
+
+    @cached_property
+    def _used_classes(self) -> frozenset[Node]:
+        return frozenset(self.export.classes())
+
+    def _members_of_any(self, concepts: Collection[int]) -> int:
+        """In one step, as a bit set for each class would take memory for classes × individuals."""
+        names, bits = [], 0
+        for concept in concepts:
+            if isinstance(meaning := self._symbols[concept], NamedClass) and concept not in self._extensions:
+                names.append(meaning.name)
+            elif self.has_facts(concept):
+                bits |= self.asserted(concept)  # type: ignore[operator]
+        members = self.export.members(*self._used_classes.intersection(names))
+        return bits | bits_of(self.merging.canonical(members))
 
     def canonical(self, term: Term) -> Term:
         """The one name or spelling under which reasoning sees the term."""
@@ -117,6 +136,8 @@ class Facts:
                 return 1 << self.constant(HUB)
             case Nominal(individuals):
                 return bits_of(canonical(self.terms.ids(individuals)))
+            case Given(concepts):
+                return self._members_of_any(concepts)
             case Subjects(role):
                 return bits_of(self._edges(role).rows[:, int(role < 0)])
         arity = self._symbols.arity(symbol)
@@ -132,12 +153,13 @@ class Facts:
         """The terms that the data treats as things, rather than only as vocabulary."""
         export, ontology, terms = self.export, self._ontology, self.terms
         logical = self._logical_properties()
-        classes = {part.name for part in owl.parts(ontology.axioms) if isinstance(part, owl.Class)}
+        kinds = {each for each in self._used_classes if is_built_in(each)}.difference(_INDIVIDUAL_KINDS)
+        if not kinds.isdisjoint(ontology.classes):
+            kinds -= owl.names(ontology.axioms)[0]
         sure, likely = [terms.ids(ontology.individuals)], [np.zeros(0, dtype=np.int64)]
         vocabulary = [terms.ids(ontology.classes | ontology.properties)]
-        for cls in export.classes():
-            is_kind = is_built_in(cls) and cls not in _INDIVIDUAL_KINDS and cls not in classes
-            (vocabulary if is_kind else sure).append(export.members(cls))
+        vocabulary.append(export.members(*kinds))
+        sure.append(export.members(*(self._used_classes - kinds)))
         for predicate in export.predicates():
             is_annotation = is_built_in(predicate) or predicate in ontology.annotation_properties
             if predicate in logical or not is_annotation:
@@ -153,13 +175,14 @@ class Facts:
         """Those of which more is said than their place in the hierarchy, and those below them."""
         found = {*self._ontology.closures, OWL.sameAs, OWL.differentFrom}
         children: dict[Term, set[Term]] = defaultdict(set)
+        others = []
         for axiom in self._ontology.axioms:
             match axiom:
                 case owl.SubPropertyOf((sub,), sup) if sub.inverse == sup.inverse:
                     children[sup.iri].add(sub.iri)
                 case _:
-                    found.update(part.iri for part in owl.parts(axiom) if isinstance(part, owl.Property))
-        return reach(found, children)
+                    others.append(axiom)
+        return reach(found | owl.names(others)[1], children)
 
     def database(
         self, statements: Iterable[Statement], rules: Iterable[Rule]

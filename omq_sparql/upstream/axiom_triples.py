@@ -3,7 +3,7 @@
 from pyoxigraph import NamedNode, Quad
 
 from omq_sparql.owl import model as owl
-from omq_sparql.owl.constructs import CONSTRUCTORS
+from omq_sparql.owl.nodes import CONSTRUCTORS
 from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDF, RDFS, SWRL, XSD, Namespace
 from omq_sparql.upstream.selection import EVERY_GRAPH, Selection, Wildcard
 

@@ -27,6 +27,7 @@ def skipping(monkeypatch, numbers):
         if next(places) in numbers:
             raise Unreadable("a test")
 
+    monkeypatch.setattr(reader.Expressions, "has_built_in_property", True)
     monkeypatch.setattr(reader, "_refuse_metamodelling", refuse)
     return places
 

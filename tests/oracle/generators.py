@@ -124,6 +124,10 @@ KINDS = {
     "horn-cyclic": (Profile(ALCH, gadgets.CYCLIC, **HORN), Profile(ALCHI, gadgets.CYCLIC, **HORN)),
     "counting": (Profile(OWL, (), axiom=Grammar.counting_axiom, classes="ABCD", most_axioms=5),),
     "chains": (Profile(OWL, (), axiom=Grammar.chain_axiom, classes="ABC", most_axioms=5),),
+    "el": (
+        Profile(OWL, (), closures=False, axiom=Grammar.el_axiom, most_axioms=8),
+        Profile(OWL, (), axiom=Grammar.el_axiom, most_axioms=8),
+    ),
     "universal": (Profile(SHOI, gadgets.UNIVERSAL, gadget_constructs=frozenset({"universal"})),),
     "merges": (Profile(OWL, gadgets.MERGES, most_axioms=2),),
     "crowd": (

@@ -212,6 +212,33 @@ class Grammar:
             return self.shorthand()
         return ("sub", self.body(1), self.head(2, "some some some all and not"))
 
+    def el_axiom(self):
+        """Mostly OWL 2 EL, with at times an axiom that makes a witness depend on its parent."""
+        one, other = self.random.sample(self.properties, 2)
+
+        def some():
+            filler = ("and", self.name(), self.name()) if self.chance(0.15) else self.name()
+            return ("some", self.role() if self.chance(0.3) else self.property(), filler)
+
+        about_properties = [
+            ("transitive", one),
+            ("subproperty", one, other),
+            ("chain", one, *self.random.choice(((one, other), (other, one), (other, other)))),
+            ("domain", one, self.name()),
+            ("range", one, self.name()),
+            ("functional", one),
+        ]
+        choices = {
+            ("sub", self.name(), self.name()): 4,
+            ("sub", self.name(), some()): 6,
+            ("sub", some(), self.name()): 2,
+            ("equivalent", self.name(), ("and", self.name(), some())): 3,
+            ("disjoint", *self.random.sample(self.classes, 2)): 0.4,
+            self.random.choice(about_properties): 4,
+            self.axiom(): 1,
+        }
+        return self.random.choices(list(choices), list(choices.values()))[0]
+
     def body(self, depth):
         """A class that a rule can test for."""
         if depth == 0 or self.chance(0.5):

@@ -10,7 +10,7 @@ from omq_sparql.engines.lazy import engine
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
-from tests.comparison import agrees, answer, ask, expected_rows
+from tests.comparison import agrees, answer, ask, at_any_size, expected_rows
 from tests.oracle import generate, owlrl_facts, rl_case
 
 
@@ -36,14 +36,15 @@ def test_owl_2_is_sound_and_complete_where_it_says_so(kind):
 
 @pytest.fixture(scope="module")
 def solved():
-    cases = [generate(kind, seed) for kind in ("crowd", "shoi", "owl") for seed in range(100, 110)]
+    cases = [generate(kind, seed) for kind in ("crowd", "shoi", "owl", "el") for seed in range(100, 110)]
     return [(case, answer(case)) for case in cases]
 
 
 @pytest.mark.parametrize("name", [field.name for field in fields(Optimisations)])
 def test_no_optimisation_changes_an_answer(solved, name):
     for case, outcome in solved:
-        assert answer(case, Optimisations(**{name: False})).rows == outcome.rows, str(case)
+        with at_any_size():
+            assert answer(case, Optimisations(**{name: False})).rows == outcome.rows, str(case)
 
 
 def test_settling_all_goals_at_once_changes_no_answer(solved, monkeypatch):
