@@ -1,14 +1,18 @@
 """Semi-naive evaluation of rules, in bulk."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from omq_sparql.datalog.database import Database, Table
 from omq_sparql.datalog.program import Atom, Rule
-from omq_sparql.datalog.relations import Extension, Relation, as_extension
+from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
+from omq_sparql.datalog.transitivity import closure
+from omq_sparql.datalog.worklist import Worklist
+
+_PATIENCE = 24  # thin rounds of one predicate, after which its facts are followed one at a time
+_THIN = 32  # new facts that take as long one at a time as a round on small extensions does
+_COPIED = 256  # known facts that a round copies in the time of one such step
 
 
 @dataclass(frozen=True)
@@ -61,11 +65,17 @@ class Fixpoint:
         self._run()
 
     def _run(self) -> None:
+        thin_rounds: Counter[int] = Counter()
         while self._news or self._unclosed:
             if not self._news:  # last, so that symmetry and inverses need not repeat the closure
                 self._close(*self._unclosed.popitem())
                 continue
             predicate = next(iter(self._news))
+            if _size(self._news[predicate]) <= (width := self._thin(predicate)):
+                thin_rounds[predicate] += 1
+                if thin_rounds[predicate] > _PATIENCE:
+                    thin_rounds.clear()
+                    self._follow(predicate, 4 * width)
             news = self._news.pop(predicate)
             for rule, monadic in self._readers.get(predicate, ()):
                 if monadic or rule.enough:
@@ -78,6 +88,20 @@ class Fixpoint:
                             self._conclude(
                                 rule, self.facts.matches(rule, others, self.facts.start(atom, news))
                             )
+
+    def _thin(self, predicate: int) -> int:
+        """How many new facts are too few for a round in bulk to pay."""
+        known = self.facts[predicate]
+        return _THIN + (known.bit_length() // 8 if isinstance(known, int) else len(known)) // _COPIED
+
+    def _follow(self, predicate: int, width: int) -> None:
+        """Run ahead of the rounds. All that is found is news to them, so they add what was left out."""
+        worklist = Worklist(
+            self.facts, lambda each: (rule for rule, _ in self._readers.get(each, ())), self._banned
+        )
+        keys = as_relation(self._news[predicate], 1).keys.tolist()
+        for each, found in worklist.follow(predicate, keys, width).items():
+            self._derive(each, found)
 
     def _apply(self, rule: Rule, monadic: bool) -> None:
         facts = self.facts
@@ -122,19 +146,13 @@ class Fixpoint:
                 self._steps[predicate] |= fresh
                 self._unclosed[predicate] = self._unclosed.get(predicate, fresh) | fresh
 
-    def _close(self, transitive: int, steps: Relation) -> None:
-        """Close a relation under transitivity by single steps, which is linear in the size of the result."""
-        known = self.facts.relation(transitive)
-        frontier = steps | (_compose(known, steps) - known)
-        found = known | frontier
-        while frontier := _compose(frontier, self._steps[transitive]) - found:
-            found |= frontier
+    def _close(self, transitive: int, new: Relation) -> None:
+        found = closure(self.facts.relation(transitive), self._steps[transitive], new)
         self._derive(transitive, found, generates=False)
 
 
-def _compose(first: Relation, second: Relation) -> Relation:
-    positions, targets = second.successors(first.rows[:, 1])
-    return Relation.of(np.stack((first.rows[positions, 0], targets), axis=1))
+def _size(extension: Extension) -> int:
+    return extension.bit_count() if isinstance(extension, int) else len(extension)
 
 
 def _is_transitivity(rule: Rule) -> bool:

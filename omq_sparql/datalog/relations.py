@@ -18,8 +18,8 @@ Ids = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Keys = NDArray[Any]
 _MAX_ROWS = 80_000_000  # several gigabytes
-_SHIFT = 32
-_LOW = (1 << _SHIFT) - 1
+SHIFT = 32  # the key of a pair has its first term above this many bits
+LOW = (1 << SHIFT) - 1
 
 
 def bits_of(ids: Ids) -> int:
@@ -66,7 +66,7 @@ def pack(rows: Ids) -> Keys:
     """One sortable key for each row."""
     width = rows.shape[1]
     if width == 2:
-        return rows[:, 0] << _SHIFT | rows[:, 1]
+        return rows[:, 0] << SHIFT | rows[:, 1]
     if width < 2:
         return rows[:, 0].copy() if width else np.zeros(len(rows), dtype=np.int64)
     return np.ascontiguousarray(rows, dtype=">u4").view(f"S{4 * width}").ravel()
@@ -75,7 +75,7 @@ def pack(rows: Ids) -> Keys:
 def unpack(keys: Keys, width: int) -> Ids:
     if width <= 2:
         rows = np.empty((len(keys), 2), dtype=np.int64)
-        rows[:, 0], rows[:, 1] = keys >> _SHIFT, keys & _LOW
+        rows[:, 0], rows[:, 1] = keys >> SHIFT, keys & LOW
         return rows[:, 2 - width :]
     return np.ascontiguousarray(keys).view(">u4").reshape(-1, width).astype(np.int64)
 
@@ -132,13 +132,17 @@ class Relation:
 
     def ranges(self, sources: Ids) -> tuple[Ids, Ids]:
         """For a binary relation: where the rows of each source start, and how many they are."""
-        starts = np.searchsorted(self.keys, sources << _SHIFT)
-        return starts, np.searchsorted(self.keys, (sources + 1) << _SHIFT) - starts
+        starts = np.searchsorted(self.keys, sources << SHIFT)
+        return starts, np.searchsorted(self.keys, (sources + 1) << SHIFT) - starts
 
     def successors(self, sources: Ids) -> tuple[Ids, Ids]:
         """Each pair (position in `sources`, successor of that source)."""
         positions, places = spread(*self.ranges(sources))
-        return positions, self.keys[places] & _LOW
+        return positions, self.keys[places] & LOW
+
+    def starting_at(self, sources: Ids) -> Relation:
+        """The rows of these sources, which are sorted and distinct."""
+        return Relation(self.keys[spread(*self.ranges(sources))[1]], 2)
 
 
 def spread(starts: Ids, counts: Ids) -> tuple[Ids, Ids]:

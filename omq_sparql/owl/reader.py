@@ -1,6 +1,5 @@
 """Axioms and closures, read from every graph of a store."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from pyoxigraph import BlankNode, Literal, NamedNode, QuerySolutions, Store
@@ -9,7 +8,6 @@ from omq_sparql.collector import collector_paused
 from omq_sparql.errors import InputError
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
-from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable, in_order
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
 from omq_sparql.owl.rendering import Names
@@ -48,7 +46,6 @@ _PLAIN = (
 )
 _DENIAL = (OWL.sourceIndividual, OWL.targetIndividual, OWL.targetValue, OWL.assertionProperty)
 
-_ALIASES = f"SELECT DISTINCT ?name {{ {{ ?name {OWL.sameAs} [] }} UNION {{ [] {OWL.sameAs} ?name }} }}"
 _CONSTRUCTED = " UNION ".join(f"{{ ?node {each} [] }}" for each in CONSTRUCTORS)
 _DEFINED = f"""SELECT ?node {{
     {{ SELECT DISTINCT ?node {{ {_CONSTRUCTED} }} }} FILTER(isIRI(?node) || EXISTS {{ [] a ?node }})
@@ -186,25 +183,34 @@ class _Reader:
 
     def _same_vocabulary(self) -> None:
         """`owl:sameAs` between classes or properties makes them equivalent, as in OWL 2 RL."""
-        if not (pairs := self.nodes.pairs(OWL.sameAs)):
+        if not any(self.nodes.quads(None, OWL.sameAs, None)):
             return
-        same: dict[Term, set[Term]] = defaultdict(set)
-        for left, right in pairs:
-            same[left].add(right)
-            same[right].add(left)
         classes, properties, _ = self.signature()
         for known, use, reading in (
             (classes, "[] a ?name", self._equivalent_classes),
             (properties, "[] ?name []", self._equivalent_properties),
         ):
-            used = self.nodes.select(f"SELECT ?name {{ {{ {_ALIASES} }} FILTER EXISTS {{ {use} }} }}")
+            used = self.nodes.select(f"SELECT DISTINCT ?name {{ {use} }}")
             assert isinstance(used, QuerySolutions)
-            names = reach([*(same.keys() & known), *(row[0] for row in used)], same)
-            while names:
-                aliases = reach([first := min(names, key=str)], same)
-                names -= aliases
-                for alias in sorted(aliases - {first}, key=str):
-                    self._attempt(reading, first, OWL.sameAs, alias)
+            seen: set[NamedNode] = set()
+            for name in sorted(known | _iris([row[0] for row in used]), key=str):
+                if name not in seen:
+                    first, *aliases = sorted(self._aliases(name), key=str)
+                    seen.update((first, *aliases))
+                    for alias in aliases:
+                        self._attempt(reading, first, OWL.sameAs, alias)
+
+    def _aliases(self, name: NamedNode) -> set[NamedNode]:
+        """Found from the name outwards, as most of `owl:sameAs` is about individuals."""
+        found: set[Node] = {name}
+        todo = list(found)
+        while todo:
+            node = todo.pop()
+            linked = [quad.object for quad in self.nodes.quads(node, OWL.sameAs, None)]
+            linked += (quad.subject for quad in self.nodes.quads(None, OWL.sameAs, node))
+            todo += (new := {each for each in linked if isinstance(each, Node)} - found)
+            found |= new
+        return _iris(list(found))
 
     def _classes(self, *nodes: Term) -> tuple[owl.ClassExpression, ...]:
         return tuple(map(self.nodes.class_expression, nodes))
