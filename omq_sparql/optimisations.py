@@ -14,4 +14,5 @@ class Optimisations:
     bounds: bool = True  # definite consequences before any search
     groups: bool = True  # one individual for all that look alike
     memory: bool = True  # lemmas and the lower bound kept from one query to the next
+    demand: bool = True  # only the triples that the query's constants and bindings can reach
     hints: bool = True  # the model that showed consistency as the first guess for each query

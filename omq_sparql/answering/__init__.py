@@ -4,7 +4,7 @@
     out  SELECT ?s { { ?s a :Student ; :attends [] } UNION { a table of the one row :ann } }
          to be run on the asserted triples and an overlay, which holds  :ann a :Student
 
-Start at `pipeline.rewrite_query`, which calls one module for each step: `owl_patterns`, `inference`,
-`lookups`, `decomposition` and `unmatched`, `replacements`. `answerer` owns the store and keeps plans;
-a `view` is one default graph with its overlay.
+Start at `pipeline.rewrite_query`, which calls one module for each step: `owl_patterns`, `demand` and
+`inference`, `lookups`, `decomposition` and `unmatched`, `replacements`. `answerer` owns the store and keeps
+plans; a `view` is one default graph with its overlay.
 """

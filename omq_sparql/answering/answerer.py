@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TypeVar
 
@@ -176,27 +177,27 @@ class Answerer:
 
     def plan(self, question: Question) -> Plan:
         """Do all the reasoning that the question needs."""
-        if not (plan := self._plans.pop(question, None)):
+        general = replace(question, values=()) if question.values else question
+        if not (plan := self._plans.pop(general, None) or self._plans.pop(question, None)):
             with _bounded_recursion(), stage("Reasoning"):
-                plan = self._plan(question)
+                plan = self._plan(question, general)
         if len(self._plans) >= _KEPT_PLANS:
             del self._plans[next(iter(self._plans))]
-        self._plans[question] = plan
+        self._plans[plan.question] = plan
         return plan
 
-    def _plan(self, question: Question) -> Plan:
+    def _plan(self, question: Question, general: Question) -> Plan:
+        """The plan is for the `general` question, unless it holds only for the given values."""
         query = self.parse(question)
         default, named = self.dataset(question, query)
         prefixes = {**self.prefixes, **dict(query.prefixes)}
         if (mode := MODES[question.reasoning]) == "none":
-            return Plan(question, question.text, query.form, default, named, prefixes)
+            return Plan(general, question.text, query.form, default, named, prefixes)
         view = self.view(default)
-        rewritten = self.reasoning(
-            view, partial(rewrite_query, query, view, self.settings.limits, mode == "w3c")
-        )
+        rewritten = self.reasoning(view, partial(rewrite_query, question, query, view, self.settings.limits))
         named = [*named, view.tables.name] if rewritten.uses_tables else named
         return Plan(
-            question,
+            question if rewritten.uses_values else general,
             rewritten.text,
             query.form,
             view.graphs(mode == "w3c"),

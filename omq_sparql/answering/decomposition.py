@@ -66,26 +66,27 @@ def decompose(
 
 def _unread(readings: Mapping[BasicPattern, OwlReading], base: KnowledgeBase) -> set[Caveat]:
     """A pattern with RDF 1.2 syntax is never rewritten, so all its variables need names."""
-
-    def may_miss(triple: TriplePattern, reading: OwlReading) -> bool:
-        if isinstance(triple.predicate, Variable):
-            return bool(base.witnesses.generators or base.cones.undetermined)
-        roles = base.symbols.named(triple.predicate)[1:]
-        return (
-            triple.predicate in CONSTRUCTORS
-            or any(map(base.witnesses.touches_unnamed, roles))
-            or (triple.predicate == RDF.type and bool(base.witnesses.descending))
-            or _is_undetermined(base, triple, reading)
-        )
-
     for pattern, reading in readings.items():
         if any(
-            may_miss(each, reading)
+            may_miss(base, each, reading)
             for each in pattern.triples
             if pattern.denied.intersection(unknowns([each]))
         ):
             return {Caveat("a pattern with RDF 1.2 syntax", "its variables and blank nodes match names only")}
     return set()
+
+
+def may_miss(base: KnowledgeBase, triple: TriplePattern, reading: OwlReading) -> bool:
+    """Whether a model can have a match of it that is not a certain triple."""
+    if isinstance(triple.predicate, Variable):
+        return bool(base.witnesses.generators or base.cones.undetermined)
+    roles = base.symbols.named(triple.predicate)[1:]
+    return (
+        triple.predicate in CONSTRUCTORS
+        or any(map(base.witnesses.touches_unnamed, roles))
+        or (triple.predicate == RDF.type and bool(base.witnesses.descending))
+        or _is_undetermined(base, triple, reading)
+    )
 
 
 def exposed(pattern: BasicPattern, reading: OwlReading) -> list[Unknown]:

@@ -1,48 +1,39 @@
 """The certain triples of the classes and properties that a query names, under every name of their terms."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 import numpy as np
 from pyoxigraph import Literal, NamedNode, Variable
 
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import EQUALITY
-from omq_sparql.answering.view import View
-from omq_sparql.datalog.relations import Ids, Relation
+from omq_sparql.answering.view import Inferred, View
+from omq_sparql.datalog.relations import LOW, Ids, Relation, distinct
 from omq_sparql.knowledge.hierarchy import SCHEMA, is_tautology
-from omq_sparql.logic.caveats import Caveat, Reason
+from omq_sparql.knowledge.neighbourhoods import Ends
+from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.symbols import NamedClass, NamedRole
 from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.reader import TRAITS
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, UNIVERSAL_PROPERTIES
-from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query
+from omq_sparql.sparql.syntax import PatternTerm
 from omq_sparql.store.overlay import Part
 
 # These are part of OWL's syntax for axioms that follow from others, but are never inferred.
 _ASSERTED_ONLY = (OWL.disjointWith, OWL.inverseOf, OWL.propertyDisjointWith, OWL.complementOf)
-_ANY = Variable("any")
+_ALL: Ends = (None, None)
 
 
 @dataclass(frozen=True)
-class Inferred:
-    """Subjects and objects, for the parts of the overlay that are out of date."""
+class Slice:
+    """The triples of a part that have these ends."""
 
-    triples: dict[Part, Relation]
-    tautologies: dict[Part, Relation]
-    reasons: set[Reason]  # for all parts that were asked for
-
-
-def parts_read(query: Query, readings: Mapping[BasicPattern, OwlReading], view: View) -> Iterator[Part]:
-    if query.form == "DESCRIBE":
-        yield from parts_of(view, _ANY, _ANY, _ANY)
-    for pattern, reading in readings.items():
-        for triple in reading.triples:
-            if not reading.spells(triple):
-                yield from parts_of(view, triple.subject, triple.predicate, triple.object)
-        for path in pattern.paths:
-            for predicate in path.properties if path.properties is not None else (_ANY,):
-                yield from parts_of(view, _ANY, predicate, _ANY)
+    part: Part
+    ends: Ends = _ALL
 
 
 def never_inferred(readings: Iterable[OwlReading], view: View) -> set[Caveat]:
@@ -95,11 +86,26 @@ def parts_of(
     return {(predicate, None)}
 
 
-def infer(view: View, parts: Iterable[Part], tautologies: bool = False) -> Inferred:
-    base, parts = view.base, set(parts)
-    goals = {part: _goals(view, part) for part in parts}
+def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inferred:
+    base = view.base
+    wanted: dict[Part, list[Ends]] = defaultdict(list)
+    for each in slices:
+        wanted[each.part].append(each.ends)
+    parts, goals = set(wanted), {part: goals_of(view, part) for part in wanted}
     growing = {goal for found in goals.values() for goal in found if base.may_grow(goal)}
-    certain, reasons = base.certain(growing)
+    sliced = {
+        part
+        for part in view.stale(parts)
+        if (part[0] in EQUALITY or growing.intersection(goals[part]))
+        and not any(subjects is None and objects is None for subjects, objects in wanted[part])
+    }
+    seeded = {goal: part for part in sliced for goal in goals[part] if view.neighbourhoods.pays(goal)}
+    certain, reasons = base.certain(growing - seeded.keys())
+    edges, doubts = view.neighbourhoods.edges(
+        (goal, ends) for goal in seeded for ends in wanted[seeded[goal]]
+    )
+    certain |= edges
+    reasons |= doubts
     reasons |= base.reasons(base.theory, (goal for found in goals.values() for goal in found), ())
     if about_schema := [part for part in parts if part[0] in SCHEMA and has_schema(view, tautologies)]:
         view.schema.prepare(about_schema)  # type: ignore[arg-type]
@@ -107,19 +113,24 @@ def infer(view: View, parts: Iterable[Part], tautologies: bool = False) -> Infer
     for predicate, _ in parts:
         if predicate in UNIVERSAL_PROPERTIES or (predicate in _ASSERTED_ONLY and base.ontology.axioms):
             reasons.add(Caveat(f"the pattern with {predicate}", "it matches asserted triples only"))
-    triples = {
-        part: _certain(view, part, [certain[goal] for goal in goals[part] if goal in certain])
-        for part in view.stale(parts)
-    }
-    trivial = {part: _trivial(view, part) for part in view.stale(parts, True)} if tautologies else {}
-    return Inferred(triples, trivial, reasons)
+
+    def triples(part: Part, every: Iterable[Ends]) -> Relation:
+        extensions = [certain[goal] for goal in goals[part] if goal in certain]
+        return reduce(or_, (_certain(view, part, extensions, ends) for ends in every))
+
+    return Inferred(
+        {part: triples(part, [_ALL]) for part in view.stale(parts) - sliced},
+        {part: triples(part, wanted[part]) for part in sliced},
+        {part: _trivial(view, part) for part in view.stale(parts, True)} if tautologies else {},
+        reasons,
+    )
 
 
 def has_schema(view: View, tautologies: bool = False) -> bool:
     return tautologies or bool(view.base.ontology.axioms or view.base.ontology.closures)
 
 
-def _goals(view: View, part: Part) -> list[int]:
+def goals_of(view: View, part: Part) -> list[int]:
     predicate, name = part
     symbols = view.base.symbols
     if predicate == RDF.type:
@@ -130,34 +141,54 @@ def _goals(view: View, part: Part) -> list[int]:
     return [symbols.of(NamedRole(predicate, data)) for data in (False, True)]
 
 
-def _certain(view: View, part: Part, extensions: list[Relation]) -> Relation:
+def within(view: View, extension: Relation, ends: Ends) -> Relation:
+    """The members of a concept, or the edges of a role, that have one of the given names or values."""
+    subjects, objects = ends if extension.width == 2 else (ends[0], None)
+    facts = view.base.facts
+    if subjects is not None and extension:
+        sources = distinct(facts.merging.canonical(subjects))
+        if extension.width == 1:
+            return Relation(sources, 1) & extension
+        extension = extension.starting_at(sources)
+    if objects is not None and extension:
+        is_literal = view.terms.is_literal(objects)
+        if view.terms.is_literal(extension.keys[:1] & LOW)[0]:
+            targets = view.terms.by_value(objects[is_literal])
+        else:
+            targets = facts.merging.canonical(objects[~is_literal])
+        extension = extension.inverse.starting_at(distinct(targets)).inverse
+    return extension
+
+
+def _certain(view: View, part: Part, extensions: list[Relation], ends: Ends) -> Relation:
     predicate, name = part
     facts = view.base.facts
     if predicate in SCHEMA:
         return _schema_pairs(view, part, trivial=False) if has_schema(view) else Relation.empty(2)
     if predicate == OWL.sameAs:
-        return facts.merging.same()
+        return facts.merging.same(*ends)
     if predicate == OWL.differentFrom:
-        return stated_different(view)
-    if not extensions:
+        return stated_different(view, ends)
+    if not (extensions := [within(view, each, ends) for each in extensions]):
         return Relation.empty(2)
     if predicate == RDF.type:
         assert isinstance(name, NamedNode)
-        return _pairs(view.names(extensions[0].rows)[:, 0], view.terms.id(name))
+        return _pairs(view.names(extensions[0].rows, ends[:1])[:, 0], view.terms.id(name))
     pairs = Relation.empty(2)
     for edges in filter(None, extensions):
-        if view.terms.is_literal(edges.rows[:1, 1])[0] and view.terms.spellings:
-            symbols, below = view.base.symbols, view.base.witnesses.roles.below(_goals(view, part)[1])
+        is_data = view.terms.is_literal(edges.rows[:1, 1])[0]
+        if is_data and view.terms.spellings:
+            symbols, below = view.base.symbols, view.base.witnesses.roles.below(goals_of(view, part)[1])
             edges = facts.triples(predicate, edges, (symbols.property(role).iri for role in below))
-        pairs |= Relation.of(view.names(edges.rows))
+        pairs |= Relation.of(view.names(edges.rows, ends[:1] if is_data else ends))
     return pairs
 
 
-def stated_different(view: View) -> Relation:
+def stated_different(view: View, ends: Ends = _ALL) -> Relation:
     """That all other names differ as well is left out, like a tautology."""
     rows = view.export.triples(OWL.differentFrom).rows
     rows = view.base.facts.merging.canonical(rows[~view.terms.is_literal(rows[:, 1])])
-    return Relation.of(view.names(np.concatenate((rows, rows[:, ::-1]))))
+    return Relation.of(view.names(np.concatenate((rows, rows[:, ::-1])), ends))
 
 
 def _schema_pairs(view: View, part: Part, trivial: bool) -> Relation:

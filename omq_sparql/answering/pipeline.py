@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from omq_sparql.answering.decomposition import Decomposition, decompose
-from omq_sparql.answering.inference import infer, never_inferred, parts_read
+from omq_sparql.answering.demand import demand_of
+from omq_sparql.answering.inference import infer, never_inferred
 from omq_sparql.answering.lookups import look_up
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.owl_patterns import read_patterns
+from omq_sparql.answering.question import MODES, Question
 from omq_sparql.answering.replacements import replacements
 from omq_sparql.answering.unmatched import find_unmatched
 from omq_sparql.answering.view import View
@@ -20,16 +22,19 @@ from omq_sparql.sparql.syntax import Query
 class PlainQuery:
     text: str
     uses_tables: bool
+    uses_values: bool
     reasons: set[Reason]
 
 
-def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> PlainQuery:
+def rewrite_query(question: Question, query: Query, view: View, limits: Limits) -> PlainQuery:
     """Under `w3c`, no variable is existential, and tautologies are matched too."""
+    w3c = MODES[question.reasoning] == "w3c"
     # 1. Read the class expressions that the patterns spell out.
     readings = read_patterns(query, view.store, limits.ontology_depth)
-    # 2. Put the certain triples of each class and property that they name beside the asserted ones.
-    inferred = infer(view, parts_read(query, readings, view), w3c)
-    view.write(inferred.triples, inferred.tautologies, drop_stale=query.has_empty_paths)
+    # 2. Put the certain triples that the results can depend on beside the asserted ones.
+    demand = demand_of(question, query, readings, view, limits.query_depth)
+    inferred = infer(view, demand.slices, w3c)
+    view.write(inferred, drop_stale=query.has_empty_paths)
     # 3. Make a table for each triple pattern that the store cannot match as it is written.
     lookups = look_up(view, [each for pattern, each in readings.items() if not pattern.opaque], w3c)
     matcher = Matcher(view, lookups.tables, w3c, inline=query.ranges_over_graphs)
@@ -39,10 +44,16 @@ def rewrite_query(query: Query, view: View, limits: Limits, w3c: bool) -> PlainQ
     # 5. Edit the text, only where the store would miss something.
     text = splice(query.text, replacements(readings, parts, unmatched.rows, matcher))
     reasons = (
-        inferred.reasons
+        demand.reasons
+        | inferred.reasons
         | lookups.reasons
         | unmatched.reasons
         | parts.caveats
         | never_inferred(readings.values(), view)
     )
-    return PlainQuery(text, matcher.uses_tables, reasons.union(*(each.caveats for each in readings.values())))
+    return PlainQuery(
+        text,
+        matcher.uses_tables,
+        demand.uses_values,
+        reasons.union(*(each.caveats for each in readings.values())),
+    )

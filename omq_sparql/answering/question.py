@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pyoxigraph import Variable
 
+from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.store.export import GraphName
 
 MODES = {"certain": "certain", "true": "certain", "w3c": "w3c", "none": "none", "false": "none"}
@@ -22,6 +23,8 @@ class Question:
     default_graphs: tuple[GraphName, ...] = ()
     named_graphs: tuple[GraphName, ...] = ()
     bound: frozenset[Variable] = frozenset()  # given a value from outside, so not existential
+    values: tuple[tuple[Variable, Term], ...] = ()  # theirs, if the plan need hold for no others
+    piecewise: bool = False  # pieces of the plan will be run, so no pattern may rely on another
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A default graph with the certain triples that queries have needed so far."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from pyoxigraph import NamedNode, Store
@@ -9,11 +10,23 @@ from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.errors import InconsistentError
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.hierarchy import Schema
+from omq_sparql.knowledge.neighbourhoods import Neighbourhoods
+from omq_sparql.logic.caveats import Reason
 from omq_sparql.rdf.vocabulary import RDF, Node
 from omq_sparql.store.dictionary import ANYONE, Terms
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
 from omq_sparql.store.overlay import Overlay, Part, Tables
+
+
+@dataclass(frozen=True)
+class Inferred:
+    """Subjects and objects, for the parts of the overlay that are out of date."""
+
+    whole: Mapping[Part, Relation]
+    sliced: Mapping[Part, Relation]  # only some of the part's triples
+    tautologies: Mapping[Part, Relation]
+    reasons: set[Reason]  # for all parts that were asked for
 
 
 class View:
@@ -31,6 +44,7 @@ class View:
         self._base: KnowledgeBase | InconsistentError | None = None
         self._clashing: Merging | None = None
         self._fresh: set[Part] = set()
+        self._sliced: set[Part] = set()  # all their triples are certain, but some are left out
         self._fresh_tautologies: set[Part] = set()
 
     @property
@@ -48,6 +62,10 @@ class View:
     def schema(self) -> Schema:
         return Schema(self.base)
 
+    @cached_property
+    def neighbourhoods(self) -> Neighbourhoods:
+        return Neighbourhoods(self.base)
+
     def graphs(self, tautologies: bool = False) -> list[GraphName]:
         return [*self.export.graphs, self._inferred.name, *([self._tautologies.name] if tautologies else [])]
 
@@ -55,8 +73,9 @@ class View:
         """The asserted triples of these predicates have changed, and the ontology has not."""
         self.export.forget(predicates)
         self._base = self._clashing = None
-        self.__dict__.pop("schema", None)
-        self._fresh, self._fresh_tautologies = set(), set()
+        for cached in ("schema", "neighbourhoods"):
+            self.__dict__.pop(cached, None)
+        self._fresh, self._sliced, self._fresh_tautologies = set(), set(), set()
         self.drop_tables()
 
     def found_clash(self) -> None:
@@ -74,7 +93,7 @@ class View:
         self._inferred.drop()
         self._tautologies.drop()
         self._inferred, self._tautologies = Overlay(self.store, self.terms), Overlay(self.store, self.terms)
-        self._fresh, self._fresh_tautologies = set(), set()
+        self._fresh, self._sliced, self._fresh_tautologies = set(), set(), set()
         self.drop_tables()
 
     def select(self, query: str, tautologies: bool = False) -> Ids:
@@ -103,24 +122,36 @@ class View:
     def stale(self, parts: set[Part], tautologies: bool = False) -> set[Part]:
         return parts - (self._fresh_tautologies if tautologies else self._fresh)
 
-    def write(
-        self, triples: Mapping[Part, Relation], tautologies: Mapping[Part, Relation], drop_stale: bool = False
-    ) -> None:
-        """Bring these parts of the overlay up to date. `drop_stale` empties all others that are not."""
-        for overlay, fresh, parts in (
-            (self._inferred, self._fresh, triples),
-            (self._tautologies, self._fresh_tautologies, tautologies),
-        ):
-            overlay.update(
-                {
-                    part: pairs - self.export.triples(part[0]) if pairs else pairs
-                    for part, pairs in parts.items()
-                }
-            )
-            fresh.update(parts)
-            if drop_stale:
-                overlay.update({part: Relation.empty(2) for part in overlay.parts.keys() - fresh})
+    def write(self, inferred: Inferred, drop_stale: bool = False) -> None:
+        """Bring these parts of the overlay up to date. `drop_stale` empties all others that are not.
 
-    def names(self, rows: Ids) -> Ids:
-        """Rows of the solver under every name of their terms."""
-        return self.base.facts.merging.expand(rows[(rows != ANYONE).all(axis=1)])
+        Until the data changes, a part only grows, so the plans that were made before stay good.
+        """
+        sliced = {
+            part: pairs | self._inferred.parts[part] if part in self._sliced else pairs
+            for part, pairs in inferred.sliced.items()
+        }
+        self._update(self._inferred, {**sliced, **inferred.whole})
+        self._update(self._tautologies, inferred.tautologies)
+        self._sliced.update(sliced)
+        self._fresh.update(inferred.whole)
+        self._fresh_tautologies.update(inferred.tautologies)
+        if drop_stale:
+            for overlay, current in (
+                (self._inferred, self._fresh | self._sliced),
+                (self._tautologies, self._fresh_tautologies),
+            ):
+                overlay.update({part: Relation.empty(2) for part in overlay.parts.keys() - current})
+
+    def _update(self, overlay: Overlay, parts: Mapping[Part, Relation]) -> None:
+        overlay.update(
+            {part: pairs - self.export.triples(part[0]) if pairs else pairs for part, pairs in parts.items()}
+        )
+
+    def triples(self, part: Part) -> tuple[Relation, Relation]:
+        """The asserted triples of its predicate, and what has been written of the part."""
+        return self.export.triples(part[0]), self._inferred.parts[part]
+
+    def names(self, rows: Ids, only: Sequence[Ids | None] = ()) -> Ids:
+        """Rows of the solver under every name of their terms, or `only` the given ones of each column."""
+        return self.base.facts.merging.expand(rows[(rows != ANYONE).all(axis=1)], only)

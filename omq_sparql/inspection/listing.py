@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode, Variable
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.cases import Cases, splitter_for
-from omq_sparql.answering.inference import infer, parts_of
+from omq_sparql.answering.inference import Slice, infer, parts_of
 from omq_sparql.answering.owl_patterns import Branch, read_patterns
 from omq_sparql.answering.question import MODES, Question
 from omq_sparql.answering.translation import Unknown, is_about_names, unknowns
@@ -170,12 +170,12 @@ def _task(query: Query, view: View, limits: Limits, w3c: bool, with_triples: boo
             inferred = infer(
                 view,
                 (
-                    part
+                    Slice(part)
                     for each in about_names
                     for part in parts_of(view, each.subject, each.predicate, each.object)
                 ),
             )
-            view.write(inferred.triples, inferred.tautologies)
+            view.write(inferred)
         goal = theory.symbols.helper("answer", len(answers), arity=len(head))
         answers[goal] = head
         union = [each for branch in branches for each in cases.queries(branch, head)]

@@ -141,6 +141,9 @@ class KnowledgeBase:
         entailed = self.ontology.closures.get(self.symbols.name(symbol)) is Closure.ENTAILED  # type: ignore[arg-type]
         return entailed or bool(self.facts.merging) or self.cones.is_derived(symbol)
 
+    def has_solved(self, goal: int) -> bool:
+        return goal in self._certain
+
     def problem(
         self,
         theory: Theory,

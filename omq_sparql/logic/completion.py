@@ -46,7 +46,7 @@ def looping_roles(statements: Sequence[Statement]) -> set[Role]:
 class Completion:
     """`watched` are the roles whose edges between named individuals must all be found.
 
-    On the `unread` ones, transitivity is restated for named individuals as well.
+    On the `unread` ones, chains are restated for named individuals as well.
     """
 
     def __init__(

@@ -60,5 +60,16 @@ class Roles:
     def is_transitivity(self, chain: Inclusion) -> bool:
         return len(chain.chain) == 2 and all(self.equivalent(role, chain.sup) for role in chain.chain)
 
+    def is_regular(self, chain: Inclusion) -> bool:
+        """Whether it leads back to its own role only as transitivity, or by its first or its last step."""
+        word = chain.chain
+        inner = word[1:] if self.equivalent(word[0], chain.sup) else word
+        inner = word[:-1] if inner is word and self.equivalent(word[-1], chain.sup) else inner
+        return self.is_transitivity(chain) or not any(chain.sup in self.below(role) for role in inner)
+
+    def is_recursive(self, role: Role) -> bool:
+        """Whether paths of any length can imply it."""
+        return any(chain.sup in self.below(part) for chain in self.chains_below(role) for part in chain.chain)
+
     def chains_below(self, role: Role) -> list[Inclusion]:
         return [chain for chain in self.chains if chain.sup in self.below(role)]

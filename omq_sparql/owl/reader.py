@@ -1,6 +1,7 @@
 """Axioms and closures, read from every graph of a store."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
 
 from pyoxigraph import BlankNode, Literal, NamedNode, QuerySolutions, Store
 
@@ -46,6 +47,8 @@ _PLAIN = (
 )
 _DENIAL = (OWL.sourceIndividual, OWL.targetIndividual, OWL.targetValue, OWL.assertionProperty)
 
+_MANY_LINKS = 10_000  # by `owl:sameAs`, from which one scan of the data beats a look-up for each name
+_ALIASES = f"SELECT DISTINCT ?name {{ {{ ?name {OWL.sameAs} [] }} UNION {{ [] {OWL.sameAs} ?name }} }}"
 _CONSTRUCTED = " UNION ".join(f"{{ ?node {each} [] }}" for each in CONSTRUCTORS)
 _DEFINED = f"""SELECT ?node {{
     {{ SELECT DISTINCT ?node {{ {_CONSTRUCTED} }} }} FILTER(isIRI(?node) || EXISTS {{ [] a ?node }})
@@ -183,14 +186,15 @@ class _Reader:
 
     def _same_vocabulary(self) -> None:
         """`owl:sameAs` between classes or properties makes them equivalent, as in OWL 2 RL."""
-        if not any(self.nodes.quads(None, OWL.sameAs, None)):
+        if not (links := len(list(islice(self.nodes.quads(None, OWL.sameAs, None), _MANY_LINKS)))):
             return
         classes, properties, _ = self.signature()
         for known, use, reading in (
             (classes, "[] a ?name", self._equivalent_classes),
             (properties, "[] ?name []", self._equivalent_properties),
         ):
-            used = self.nodes.select(f"SELECT DISTINCT ?name {{ {use} }}")
+            where = use if links == _MANY_LINKS else f"{{ {_ALIASES} }} FILTER EXISTS {{ {use} }}"
+            used = self.nodes.select(f"SELECT DISTINCT ?name {{ {where} }}")
             assert isinstance(used, QuerySolutions)
             seen: set[NamedNode] = set()
             for name in sorted(known | _iris([row[0] for row in used]), key=str):

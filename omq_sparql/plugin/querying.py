@@ -107,7 +107,7 @@ def _plan(
         edits += before_planning(outline, values)
     if edits:
         question = replace(question, text=splice(outline.text, edits))
-    plan = answerer.plan(replace(question, bound=frozenset(values)))
+    plan = answerer.plan(replace(question, bound=frozenset(values), values=(*values.items(),)))
     if not values:
         return plan
     planned = _outline(plan.text, question.base, question.prefixes, sys.maxsize)

@@ -48,18 +48,21 @@ class ExpressionReader(TripleReader, ABC):
         return self.work() - self._work_in_exists
 
     def expression(self, scope: Scope) -> None:
-        while True:
-            start = self.work()
-            self._sum(scope)
-            if self.take(_COMPARISON):
-                self._sum(scope)
-            elif self.take(_IN):
-                # The planner copies the left side for each member.
-                copies = (self.work() - start) * max(self._arguments(scope) - 1, 0)
-                self.budget.repeat(copies, "IN is nested too deeply, or compares a long expression")
-            if not self.take(_LOGICAL):
-                return
+        self.comparison(scope)
+        while self.take(_LOGICAL):
             self.budget.operator()
+            self.comparison(scope)
+
+    def comparison(self, scope: Scope) -> None:
+        """Reads one operand of `&&` or `||`."""
+        start = self.work()
+        self._sum(scope)
+        if self.take(_COMPARISON):
+            self._sum(scope)
+        elif self.take(_IN):
+            # The planner copies the left side for each member.
+            copies = (self.work() - start) * max(self._arguments(scope) - 1, 0)
+            self.budget.repeat(copies, "IN is nested too deeply, or compares a long expression")
 
     def _sum(self, scope: Scope) -> None:
         while True:

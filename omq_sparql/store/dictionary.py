@@ -75,6 +75,10 @@ class Terms:
             self._is_literal = np.concatenate((self._is_literal, flags))
         return self._is_literal[ids]
 
+    def is_blank(self, ids: Ids) -> Flags:
+        texts = self.texts
+        return np.array([texts[each].startswith(b"_:") for each in ids.tolist()], dtype=np.bool_)
+
     def by_value(self, ids: Ids) -> Ids:
         """Literals replaced by one spelling of their value."""
         texts, present = self.texts, distinct(ids)

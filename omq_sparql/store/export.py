@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Store
 
 from omq_sparql.datalog.relations import Ids, Relation, distinct
-from omq_sparql.rdf.vocabulary import RDF, Node
+from omq_sparql.rdf.vocabulary import RDF, Node, Term
 from omq_sparql.store.dictionary import Terms
 
 GraphName = NamedNode | BlankNode | DefaultGraph
@@ -35,6 +35,15 @@ class Export:
     def members(self, *classes: Node) -> Ids:
         """With repeats, if there are several classes."""
         return self.triples(RDF.type).inverse.successors(self.terms.ids(classes))[1]
+
+    def mentions(self, term: Term) -> bool:
+        """Whether it is the subject or the object of a triple."""
+        quads = self.store.quads_for_pattern
+        return any(
+            (isinstance(term, Node) and any(quads(term, None, None, graph)))
+            or any(quads(None, None, term, graph))
+            for graph in self.graphs
+        )
 
     def classes(self) -> list[Node]:
         """The objects of `rdf:type`."""

@@ -1,7 +1,8 @@
 """The given members of each symbol: asserted triples, read up to merged names and equal values."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property, reduce
 from operator import or_
 
@@ -120,6 +121,16 @@ class Facts:
             self._extensions[symbol] = self._load(symbol)
         return self._extensions[symbol]
 
+    @contextmanager
+    def giving(self, members: Mapping[int, Extension]) -> Iterator[None]:
+        """For one search, these are the members of some helper predicates."""
+        self._extensions.update(members)
+        try:
+            yield
+        finally:
+            for symbol in members:
+                del self._extensions[symbol]
+
     def _load(self, symbol: int) -> Extension:
         canonical = self.merging.canonical
         match self._symbols[symbol]:
@@ -139,11 +150,12 @@ class Facts:
             case Given(concepts):
                 return self._members_of_any(concepts)
             case Subjects(role):
-                return bits_of(self._edges(role).rows[:, int(role < 0)])
+                return bits_of(self.edges(role).rows[:, int(role < 0)])
         arity = self._symbols.arity(symbol)
         return 0 if arity < 2 else Relation.empty(arity)
 
-    def _edges(self, role: int) -> Relation:
+    def edges(self, role: int) -> Relation:
+        """The asserted ones, which run forwards even if the role is an inverse."""
         relation = self.asserted(abs(role))
         assert isinstance(relation, Relation)
         return relation
@@ -208,7 +220,7 @@ class Facts:
                 return self.asserted(symbol)
             pools = {}
             for role in {abs(test.role) for test in tests[symbol]}:
-                edges = map(self._edges, self._sources({role}, roles, picking))
+                edges = map(self.edges, self._sources({role}, roles, picking))
                 pools[role] = reduce(or_, (bits_of(each.rows[:, 1]) for each in edges), literals)
             members, unknown = self._values(values, reduce(or_, pools.values(), literals))
             for test in tests[symbol] if unknown else ():

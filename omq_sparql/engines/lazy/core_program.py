@@ -12,6 +12,7 @@ from pyoxigraph import Literal
 
 from omq_sparql.datalog.program import Atom, Count, Rule
 from omq_sparql.engines.lazy.counting import Counting
+from omq_sparql.engines.lazy.seeded import along_automaton, seeded_role
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.completion import Completion, closed_above
 from omq_sparql.logic.normal_form import (
@@ -44,7 +45,9 @@ class CoreProgram:
         self.roles = Roles(statements)
         # Roles whose edges are answers, and roles whose edges rules look at.
         self.asked = _both_ways(goal for goal in problem.goals if self._is_role(goal))
-        self.joined = self._joined(problem)
+        seeded = {rule: role for rule in problem.rules if (role := seeded_role(self.symbols, rule))}
+        self.joined = self._joined(problem.statements, problem.rules)
+        read = self.asked | self._joined(problem.statements, set(problem.rules) - seeded.keys())
 
         explicit = []
         for role, target in tracked:
@@ -53,13 +56,18 @@ class CoreProgram:
             explicit.append(Rule((edge(role, "X", target),), (Atom(reaches, ("X",)),), _TRACKING))
         self.counting = Counting(self.theory, self.roles, statements)
         statements += self.counting.statements()
-        self._unread = self._unread_roles(statements)
+        self._unread = self._unread_roles(statements, read, seeded.values())
         completion = Completion(self.theory, self.roles, statements, self.asked | self.joined, self._unread)
         self.statements = completion.statements
         self.caveats = completion.caveats
 
         rules = [rule for statement in self.statements for rule in self._rules_of(statement)]
-        rules += self.tidy([*self.counting.rules(self._is_explicit), *explicit, *problem.rules])
+        asking = (
+            each
+            for rule in problem.rules
+            for each in along_automaton(self.theory, self.roles, rule, self._unread)
+        )
+        rules += self.tidy([*self.counting.rules(self._is_explicit), *explicit, *asking])
         self.rules = list(dict.fromkeys(rules))
 
     def _rules_of(self, statement: Statement) -> list[Rule]:
@@ -72,12 +80,10 @@ class CoreProgram:
     def _is_role(self, symbol: int) -> bool:
         return self.symbols.arity(symbol) == 2 and self.symbols.name(symbol) is not None
 
-    def _joined(self, problem: Problem) -> set[Role]:
-        roles = [
-            atom.predicate for rule in problem.rules for atom in rule.body if self._is_role(atom.predicate)
-        ]
+    def _joined(self, statements: Iterable[Statement], rules: Iterable[Rule]) -> set[Role]:
+        roles = [atom.predicate for rule in rules for atom in rule.body if self._is_role(atom.predicate)]
         incoming = set()
-        for statement in problem.statements:
+        for statement in statements:
             match statement:
                 case Disjoint(left, right):
                     roles += (left, right)
@@ -93,14 +99,22 @@ class CoreProgram:
                     roles.append(sup)
         return _both_ways(roles) | incoming
 
-    def _unread_roles(self, statements: Iterable[Statement]) -> set[Role]:
-        """Transitive roles whose edges nothing looks at. Their closure, which is quadratic, is not built."""
+    def _unread_roles(
+        self, statements: Iterable[Statement], read: set[Role], seeded: Iterable[Role]
+    ) -> set[Role]:
+        """Recursive and seeded roles whose edges nothing else looks at.
+
+        Their chains, which can give a quadratic number of edges, are not applied. Automata follow them.
+        """
         roles = self.roles
-        read = (
-            self.asked
-            | self.joined
-            | {chain.sup for chain in roles.chains if not roles.is_transitivity(chain)}
-        )
+        followed = _both_ways(part for role in seeded for part in roles.below(role))
+        read = read | {
+            chain.sup
+            for chain in roles.chains
+            if self.symbols.is_data(chain.sup)
+            or not roles.is_regular(chain)
+            or not (chain.sup in followed or roles.is_recursive(chain.sup))
+        }
         for statement in statements:
             match statement:
                 case AtMost(role=role):

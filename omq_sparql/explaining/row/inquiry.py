@@ -59,7 +59,7 @@ class Inquiry:
             {*_places(self.top), *(at for each in self.outline.binds for at in self.target(each))}
         )
         text = splice(self.query.text, (((each, each), f" #{self._tag}{each}\n") for each in places))
-        self._plan = self.answerer.plan(replace(self.question, text=text))
+        self._plan = self.answerer.plan(replace(self.question, text=text, piecewise=True))
         self.reasons, self.certain_graphs = self._plan.reasons, self._plan.default_graphs
         found = re.finditer(rf" #{self._tag}(\d+)\n", self._plan.text)
         self._moved = {int(each[1]): each.end() for each in found}

@@ -1,0 +1,126 @@
+"""The slices of the certain triples that a query's results depend on.
+
+A triple pattern needs only the matches that fit its constants. Where all the matches of one could be
+quadratic, it needs only those that can join with the rest of the query.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from pyoxigraph import Variable
+
+from omq_sparql.answering.domains import ends_of
+from omq_sparql.answering.inference import Slice, goals_of, infer, parts_of
+from omq_sparql.answering.owl_patterns import OwlReading
+from omq_sparql.answering.passing import Passing
+from omq_sparql.answering.question import Question
+from omq_sparql.answering.translation import Unknown
+from omq_sparql.answering.view import View
+from omq_sparql.datalog.relations import Ids
+from omq_sparql.knowledge.neighbourhoods import Ends
+from omq_sparql.logic.caveats import Reason
+from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.sparql.syntax import BasicPattern, PathPattern, Query, TriplePattern
+from omq_sparql.sparql.terms import Source
+
+_FEW_NAMES = 8  # for one thing; a triple stands for up to their square
+_ROUNDS = 16  # of following a path or blank nodes, after which whole parts are taken
+_ANY = TriplePattern(Variable("s"), Variable("p"), Variable("o"))
+
+
+@dataclass
+class Demand:
+    slices: list[Slice] = field(default_factory=list)
+    reasons: set[Reason] = field(default_factory=set)
+    uses_values: bool = False  # it holds only for the `values` of the question
+
+
+def demand_of(
+    question: Question, query: Query, readings: Mapping[BasicPattern, OwlReading], view: View, max_depth: int
+) -> Demand:
+    demand, is_on = Demand(), view.base.optimisations.demand
+    triples = [
+        (pattern, triple)
+        for pattern, reading in readings.items()
+        for triple in reading.triples
+        if not reading.spells(triple)
+    ]
+    paths = [(pattern, path) for pattern in readings for path in pattern.paths]
+    steps = [*(triple for _, triple in triples), *(step for _, path in paths for step in _steps(path))]
+    passing = None
+    if (
+        is_on
+        and not question.piecewise
+        and (query.form == "DESCRIBE" or any(_is_costly(view, each) for each in steps))
+    ):
+        source = Source(query.text, question.base, dict(question.prefixes), max_depth)
+        passing = Passing(question, query, source, readings, view)
+        demand.reasons, demand.uses_values = passing.reasons, True
+
+    def ends(pattern: BasicPattern, part: TriplePattern | PathPattern) -> Ends:
+        domains = passing.domains.get((pattern, part), {}) if passing else {}
+        return ends_of(view, part, domains) if is_on and not pattern.opaque else (None, None)
+
+    for pattern, triple in triples:
+        demand.slices += _slices(view, triple, ends(pattern, triple))
+    for pattern, path in paths:
+        demand.slices += _along(view, path, ends(pattern, path))
+    if query.form == "DESCRIBE":
+        demand.slices += _explored(view, [_ANY], passing.described() if passing else None, only_blank=True)
+    return demand
+
+
+def _slices(view: View, triple: TriplePattern, ends: Ends = (None, None)) -> list[Slice]:
+    parts = parts_of(view, triple.subject, triple.predicate, triple.object)
+    return [Slice(part, (ends[0], None) if part[0] == RDF.type else ends) for part in parts]
+
+
+def _steps(path: PathPattern) -> list[TriplePattern]:
+    return [_ANY] if path.properties is None else [replace(_ANY, predicate=each) for each in path.properties]
+
+
+def _is_costly(view: View, triple: TriplePattern) -> bool:
+    """Whether its matches could be quadratic in the data."""
+    predicate, base = triple.predicate, view.base
+    if predicate == RDF.type or not (
+        isinstance(triple.subject, Unknown) and isinstance(triple.object, Unknown)
+    ):
+        return False
+    predicates = base.ontology.properties if isinstance(predicate, Variable) else [predicate]
+    goals = (goal for each in predicates for goal in goals_of(view, (each, None)))
+    return base.facts.merging.most_names > _FEW_NAMES or any(map(view.neighbourhoods.pays, goals))
+
+
+def _along(view: View, path: PathPattern, ends: Ends) -> list[Slice]:
+    """The steps that a path can take from one of its ends, if they are costly and all go one way."""
+    steps, backwards = _steps(path), ends[0] is None
+    start = ends[backwards]
+    if start is None or "^" in path.path or not any(_is_costly(view, each) for each in steps):
+        return _explored(view, steps, None)
+    # A path of length zero needs its start in some triple, which could be an inferred one.
+    is_matched = not path.may_be_empty or all(map(view.export.mentions, view.terms.terms(start.tolist())))
+    return _explored(view, steps, start if is_matched else None, backwards)
+
+
+def _explored(
+    view: View,
+    steps: Sequence[TriplePattern],
+    seen: Ids | None,
+    backwards: bool = False,
+    only_blank: bool = False,
+) -> list[Slice]:
+    """The matches of the steps at the given terms, and at those that they lead to. None stands for all."""
+    for _ in range(_ROUNDS):
+        if seen is None:
+            break
+        ends = (None, seen) if backwards else (seen, None)
+        slices = [each for step in steps for each in _slices(view, step, ends)]
+        view.write(infer(view, slices))
+        edges = [edge for part in {each.part for each in slices} for edge in view.triples(part)]
+        reached = [(each.inverse if backwards else each).successors(seen)[1] for each in edges]
+        new = np.setdiff1d(np.concatenate([seen, *reached]), seen)
+        if not len(new := new[view.terms.is_blank(new)] if only_blank else new):
+            return slices
+        seen = np.concatenate((seen, new))
+    return [each for step in steps for each in _slices(view, step)]
