@@ -8,6 +8,6 @@
 >>> result.serialize("tsv")
 b'?x\\n<urn:x:ann>\\n'
 
-`result` holds the rows. `formats` is the one table of output formats, and `plain_text` writes the one for
-terminals.
+`result` holds the rows. `formats` is the one table of output formats. Their writers are in `csv_text`,
+`turtle_text` and `xml_text`, which mostly make `corrections` to pyoxigraph's, and `plain_text` for terminals.
 """

@@ -5,11 +5,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Any
 
 from pyoxigraph import QueryResultsFormat, RdfFormat, serialize
 
+from omq_sparql.results.corrections import UnwritableError
+from omq_sparql.results.csv_text import write_csv, write_spreadsheet
 from omq_sparql.results.plain_text import write_table
+from omq_sparql.results.turtle_text import write_triples, write_tsv
+from omq_sparql.results.xml_text import write_rdf_xml, write_xml_rows
 
 ROW_FORMS = ("SELECT", "ASK")
 GRAPH_FORMS = ("CONSTRUCT", "DESCRIBE")
@@ -28,30 +33,52 @@ class Format:
     suffixes: tuple[str, ...] = ()  # of the files that `materialize` writes in it
 
 
-def _for_rows(name: str, syntax: QueryResultsFormat, *aliases: str) -> Format:
-    def write(results: Any, output: IO[bytes], _: Mapping[str, str]) -> None:
-        results.serialize(output, syntax)
+def _write_json(results: Any, output: IO[bytes], _: Mapping[str, str]) -> None:
+    results.serialize(output, QueryResultsFormat.JSON)
 
+
+def _write_json_ld(triples: Any, output: IO[bytes], _: Mapping[str, str]) -> None:
+    try:
+        serialize(triples, output, RdfFormat.JSON_LD)
+    except OSError as error:
+        if "JSON-LD does not support" not in str(error):  # the evaluation and the output can fail too
+            raise
+        raise UnwritableError(
+            "the result has a triple term, which JSON-LD cannot hold; choose turtle (text/turtle)"
+        ) from None
+
+
+def _for_rows(name: str, syntax: QueryResultsFormat, write: Writer, *aliases: str) -> Format:
     return Format(name, ROW_FORMS, (syntax.media_type.partition(";")[0], *aliases), write, syntax.iri)
 
 
-def _for_graphs(name: str | None, syntax: RdfFormat, *aliases: str, suffixes: tuple[str, ...] = ()) -> Format:
-    def write(triples: Any, output: IO[bytes], prefixes: Mapping[str, str]) -> None:
-        serialize(triples, output, syntax, prefixes=dict(prefixes))
-
+def _for_graphs(
+    name: str | None,
+    syntax: RdfFormat,
+    *aliases: str,
+    write: Writer | None = None,
+    suffixes: tuple[str, ...] = (),
+) -> Format:
+    write = write or partial(write_triples, syntax)
     return Format(name, GRAPH_FORMS, (syntax.media_type, *aliases), write, syntax.iri, suffixes)
 
 
+_XML_TYPES = ("application/xml", "text/xml")
 # The first for a form of query is its default.
 FORMATS = (
-    _for_rows("json", QueryResultsFormat.JSON, "application/json"),
-    _for_rows("xml", QueryResultsFormat.XML, "application/xml", "text/xml"),
-    _for_rows("tsv", QueryResultsFormat.TSV),
-    _for_rows("csv", QueryResultsFormat.CSV),
+    _for_rows("json", QueryResultsFormat.JSON, _write_json, "application/json"),
+    _for_rows("xml", QueryResultsFormat.XML, write_xml_rows, *_XML_TYPES),
+    _for_rows("tsv", QueryResultsFormat.TSV, write_tsv),
+    _for_rows("csv", QueryResultsFormat.CSV, write_csv),
+    Format("spreadsheet", ROW_FORMS, ("text/x-spreadsheet-csv",), write_spreadsheet),
     _for_graphs("turtle", RdfFormat.TURTLE, "text/n3", "application/x-turtle", "application/turtle"),
     _for_graphs("ntriples", RdfFormat.N_TRIPLES, "text/plain", suffixes=(".nt", ".nq")),
-    _for_graphs("xml", RdfFormat.RDF_XML, "application/xml", "text/xml", suffixes=(".rdf", ".owl", ".xml")),
-    _for_graphs("json", RdfFormat.JSON_LD, "application/json", suffixes=(".jsonld", ".json")),
+    _for_graphs(
+        "xml", RdfFormat.RDF_XML, *_XML_TYPES, write=write_rdf_xml, suffixes=(".rdf", ".owl", ".xml")
+    ),
+    _for_graphs(
+        "json", RdfFormat.JSON_LD, "application/json", write=_write_json_ld, suffixes=(".jsonld", ".json")
+    ),
     _for_graphs(None, RdfFormat.N_QUADS),
     _for_graphs(None, RdfFormat.TRIG),
     Format("table", ROW_FORMS + GRAPH_FORMS, (), write_table),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from typing import IO
-from unicodedata import combining, east_asian_width
+from unicodedata import category, east_asian_width
 
 from pyoxigraph import QueryBoolean, QuerySolutions, Triple
 
@@ -11,11 +11,15 @@ from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import Term
 
 TRIPLE_COLUMNS = ("subject", "predicate", "object")
+# Controls but for tab and line feed, what reorders or breaks a line, and the halves of surrogate pairs.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u206f\ud800-\udfff]"
+)
 
 
 def printable(text: str) -> str:
-    """The data must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: f"\\u{ord(found[0]):04X}", text)
+    """The data must not steer the terminal. JSON and Turtle read these escapes as the same characters."""
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04X}", text)
 
 
 def write_table(
@@ -50,4 +54,5 @@ def _cell(term: Term | Triple | None, names: Names) -> str:
 def _width(text: str) -> int:
     if text.isascii():
         return len(text)
-    return sum(0 if combining(each) else 2 if east_asian_width(each) in "WF" else 1 for each in text)
+    spacing = (each for each in text if category(each) not in ("Mn", "Me", "Cf"))
+    return sum(2 if east_asian_width(each) in "WF" else 1 for each in spacing)

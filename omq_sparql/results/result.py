@@ -1,6 +1,7 @@
 """The answer to a query, with its status."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from io import BytesIO
 
@@ -15,11 +16,12 @@ from pyoxigraph import (
     parse_query_results,
 )
 
-from omq_sparql.errors import InputError
+from omq_sparql.errors import InputError, LimitError
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.results.formats import GRAPH_FORMS, Format, by_name
 from omq_sparql.results.plain_text import TRIPLE_COLUMNS
+from omq_sparql.results.turtle_text import write_triples
 
 Row = tuple[Term | Triple | None, ...]
 
@@ -44,7 +46,8 @@ class Result:
         self.variables: tuple[str, ...] = TRIPLE_COLUMNS
         # Held as bytes: pyoxigraph's own results can be read only once, and on one thread.
         if isinstance(results, QueryTriples):
-            self._body = results.serialize(format=RdfFormat.N_TRIPLES) or b""
+            write_triples(RdfFormat.N_TRIPLES, results, output := BytesIO(), {})
+            self._body = output.getvalue()
         else:
             self.variables = (
                 tuple(each.value for each in results.variables) if isinstance(results, QuerySolutions) else ()
@@ -63,8 +66,8 @@ class Result:
 
     @cached_property
     def _rows(self) -> list[Row]:
-        results = self._reread()
-        return [()] * bool(results) if isinstance(results, QueryBoolean) else list(map(tuple, results))
+        with _rereading():
+            return _as_rows(self._reread())
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self._rows)
@@ -89,6 +92,23 @@ class Result:
 
 def written(result: Result, format: Format) -> bytes:
     output = BytesIO()
-    with releasing_cursors():
+    with _rereading():
         format.write(result._reread(), output, result.prefixes)
     return output.getvalue()
+
+
+def _as_rows(results: QuerySolutions | QueryBoolean | Iterator[Triple]) -> list[Row]:
+    return [()] * bool(results) if isinstance(results, QueryBoolean) else list(map(tuple, results))
+
+
+@contextmanager
+def _rereading() -> Iterator[None]:
+    try:
+        with releasing_cursors():
+            yield
+    except MemoryError as error:
+        if "buffer maximal size" not in str(error):  # of pyoxigraph's parsers
+            raise
+        raise LimitError(
+            "the result has a term of more than 16 MiB; choose json for rows, or ntriples for a graph"
+        ) from None

@@ -3,6 +3,7 @@
 from typing import Any
 
 from omq_sparql.errors import InconsistentError, InputError, LimitError, OMQError, UpstreamError
+from omq_sparql.results.corrections import UnwritableError
 
 
 class Failure(OMQError):
@@ -20,6 +21,12 @@ def bad_request(message: str) -> Failure:
     return Failure(400, "bad-request", message)
 
 
+def internal_error() -> Failure:
+    return Failure(
+        500, "internal", "an internal error, which is a bug in omq-sparql; the server's log has more"
+    )
+
+
 def as_failure(error: OMQError) -> Failure:
     match error:
         case Failure():
@@ -31,6 +38,8 @@ def as_failure(error: OMQError) -> Failure:
             return Failure(504 if error.timed_out else 502, "upstream", str(error))
         case LimitError():
             return Failure(400, "limit", str(error))
+        case UnwritableError():
+            return Failure(406, "not-acceptable", str(error))
         case InputError():
             return bad_request(str(error))
     return Failure(500, "internal", str(error))

@@ -18,6 +18,7 @@ def test_the_media_types_in_the_order_of_preference():
         ("application/sparql-results+xml", "xml"),
         ("text/tab-separated-values", "tsv"),
         ("text/csv", "csv"),
+        ("text/x-spreadsheet-csv", "spreadsheet"),
         ("application/json", "json"),
         ("application/xml", "xml"),
         ("text/xml", "xml"),

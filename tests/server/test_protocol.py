@@ -50,6 +50,8 @@ def test_table_formats(app, media_type):
     assert response.mimetype == media_type
     if media_type == "text/csv":
         assert response.text == f"student,course\r\n{EX}ann,{EX}databases\r\n"
+    elif media_type == "text/x-spreadsheet-csv":
+        assert response.text == f'\ufeffstudent,course\r\n"{EX}ann","{EX}databases"\r\n'
     else:
         (row,) = parse_query_results(
             response.data, QueryResultsFormat.from_media_type(ROW_TYPES[media_type].media_types[0])
