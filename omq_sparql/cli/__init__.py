@@ -14,13 +14,17 @@ read, and print through `terminal`.
 
 import os
 import sys
-from argparse import ArgumentParser
+import traceback
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from types import ModuleType
+from typing import NoReturn
 
 from omq_sparql.cli.terminal import complain
 from omq_sparql.errors import InconsistentError, InputError, OMQError
+from omq_sparql.results.plain_text import printable
 
 COMMANDS = {
     "query": "answer a SPARQL query",
@@ -33,27 +37,17 @@ COMMANDS = {
 }
 
 
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0 when done, 1 on failure, 2 for bad usage or input, and 3 for an inconsistency."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    parser = ArgumentParser(
-        prog="omq-sparql", description="Certain answers to SPARQL under OWL with closed predicates."
-    )
-    parser.add_argument("--version", action="version", version=version("omq-sparql"))
-    commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
-        if name in arguments[:1]:  # so that a query does not wait for Flask to be imported
-            module = import_module(f"{__name__}.{name}")
-            module.add_arguments(command)
-            # Files may stand before, between and after the options.
-            options = command.parse_intermixed_args(arguments[1:])
-            break
-    else:
-        parser.parse_args(arguments)
-        parser.error("the command must come first")
+    options = Namespace(traceback=False)
     try:
-        code: int = module.run(options)
+        code: int = _parse(arguments, options).run(options)
         sys.stdout.flush()
     except OMQError as error:
         complain(str(error))
@@ -69,4 +63,34 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    except SystemExit:
+        raise
+    except BaseException:  # a panic in pyoxigraph is no `Exception`
+        if options.traceback:
+            sys.stderr.write(printable(traceback.format_exc()))
+        advice = "" if options.traceback else "; run the command again with --traceback to see where"
+        complain(f"an internal error, which is a bug in omq-sparql{advice}")
+        return 1
     return code
+
+
+def _parse(arguments: Sequence[str], options: Namespace) -> ModuleType:
+    """Fills in the options, and returns the subcommand."""
+    parser = _Parser(
+        prog="omq-sparql", description="Certain answers to SPARQL under OWL with closed predicates."
+    )
+    parser.add_argument("--version", action="version", version=version("omq-sparql"))
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        if name in arguments[:1]:  # so that a query does not wait for Flask to be imported
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.add_argument(
+                "--traceback", action="store_true", help="show where an internal error arose"
+            )
+            # Files may stand before, between and after the options.
+            command.parse_intermixed_args(arguments[1:], options)
+            return module
+    parser.parse_args(arguments)
+    return parser.error("the command must come first")

@@ -17,7 +17,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=list(dict.fromkeys(each.name for each in FORMATS if each.name)),
-        help="default: a table on a terminal and SPARQL JSON otherwise; Turtle for CONSTRUCT and DESCRIBE",
+        help="default: a table on a terminal and SPARQL JSON otherwise; Turtle for CONSTRUCT and DESCRIBE. "
+        "spreadsheet is CSV in which no cell is a formula",
     )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from omq_sparql import rules
 from omq_sparql.cli.arguments import add_knowledge, open_reasoner, read_text
 from omq_sparql.cli.terminal import show_status, working, write
+from omq_sparql.results.plain_text import printable
 from omq_sparql.rules.answers import FORMATS
 
 
@@ -50,7 +51,7 @@ def run(options: Namespace) -> int:
                 answerer, text, models=options.models, consequences=options.consequences, **common
             )
             output = result.serialize(options.format)
-    write(output)
+    write(printable(output.decode()) if result is not None and options.format == "text" else output)
     if result is not None:
         show_status(result.status, result.reasons)
     return 0

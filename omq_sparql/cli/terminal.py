@@ -20,7 +20,11 @@ def complain(message: str) -> None:
 
 
 def write(output: str | bytes) -> None:
-    sys.stdout.buffer.write(output.encode() if isinstance(output, str) else output)
+    """A file or a pipe gets the output as it is. A terminal gets no control character, in any format."""
+    data = output.encode(errors="backslashreplace") if isinstance(output, str) else output
+    if sys.stdout.isatty():
+        data = printable(data.decode().replace("\r\n", "\n")).encode()
+    sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()
 
 
