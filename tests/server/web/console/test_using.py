@@ -191,3 +191,34 @@ def test_a_narrow_window_in_light_and_dark(console, building):
     finally:
         console.emulate()
     assert colours[0] != colours[1]
+
+
+def test_download(console, tmp_path):
+    def saved(name):
+        console.find("#download").click()
+        until(lambda: (tmp_path / name).exists() and not list(tmp_path.glob("*.crdownload")))
+        return until((tmp_path / name).read_bytes).decode()
+
+    behaviour = {"behavior": "allow", "downloadPath": str(tmp_path)}
+    console.driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
+    data = r""":p rdfs:subPropertyOf :q . <urn:a,b> :p '=1+1' . :c :r 'a\u202Eb' .
+        <urn:o> owl:imports <urn:missing> ."""
+    with serving(turtle(tmp_path, data)) as site:
+        console.open(site.url)
+        assert not console.find("#download").is_displayed()
+        console.run("SELECT ?s ?o { ?s :q ?o }")
+        assert console.text("#download") == "Download CSV"
+        assert saved("results.csv") == '\ufeffs,o\r\n"urn:a,b","\'=1+1"\r\n'
+        assert "incomplete" in console.text("#download-remark")
+        assert console.run("CONSTRUCT WHERE { ?s :r ?o }", "none") == [r':c :r "a\u202Eb"']
+        assert ':c :r "a\u202eb" .' in saved("results.ttl")
+        assert console.text("#download-remark") == ""
+    console.find("#download").click()
+    until(lambda: "cannot be reached" in console.text("#download-remark"))
+
+
+def test_an_ask_has_no_download(console, building):
+    console.open(building.url).run(OUTAGE)
+    assert console.find("#download").is_displayed()
+    console.run("ASK {}")
+    assert not console.find("#download").is_displayed()

@@ -66,3 +66,11 @@ export function sparql(question, signal) {
   const accept = "application/sparql-results+json, application/n-triples, application/json;q=0.1";
   return request("sparql", question, accept, signal);
 }
+
+/** Gives `{blob, status}`: all of the result, in this media type. */
+export async function file(question, type, signal) {
+  const response = await request("sparql", question, `${type}, application/json;q=0.1`, signal);
+  const blob = await response.blob();
+  signal.throwIfAborted();
+  return { blob, status: response.headers.get("OMQ-Status") };
+}

@@ -1,5 +1,10 @@
 // Building the page. Strings become text nodes, so data is never read as markup.
 
+// Controls but for tab and line feed, and what reorders or breaks a line.
+const UNPRINTABLE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u206f]/g;
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+const printable = (child) => (typeof child === "string" ? child.replace(UNPRINTABLE, escaped) : child);
+
 export const byId = (id) => document.getElementById(id);
 
 /** Children may be nested in arrays; those that are false, null or undefined are left out. */
@@ -8,7 +13,8 @@ export function element(tag, properties = {}, ...children) {
 }
 
 export function fill(parent, ...children) {
-  parent.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  const shown = children.flat(Infinity).filter((child) => child != null && child !== false);
+  parent.replaceChildren(...shown.map(printable));
   return parent;
 }
 

@@ -3,6 +3,7 @@
 import { ENDPOINT, Latest, sparql, versionOfData } from "./api.js";
 import { prefixesFor, refreshContext } from "./context.js";
 import { byId, fill, note } from "./dom.js";
+import { offerDownload } from "./download.js";
 import { Editor } from "./editor.js";
 import { closeExplanation, offerWhyNot } from "./explaining.js";
 import { mark, unmarked } from "./marking.js";
@@ -28,7 +29,7 @@ function run() {
   hasRun = true;
   remember(question);
   clear();
-  setBusy("Running…", () => fill(byId("status"), note("Stopped waiting. The server may still be at work.")));
+  setBusy("Running…", () => fill(byId("status"), note("Stopped.")));
   runs.run(
     async (signal) => {
       await refreshContext();
@@ -61,6 +62,7 @@ async function present(result, version, signal) {
   const report = (marking) => fill(byId("status"), statusElements(result, marking));
   if (!result.isGraph && result.variables.length) offerWhyNot(result);
   offerProgram(result.question);
+  offerDownload(result);
   if (result.question.reasoning === "none" || !(result.rows.length || result.boolean)) return void report();
   report({ caveat: "Looking for the inferred rows…" });
   onStop = () => report(unmarked("you stopped the search"));
@@ -85,6 +87,7 @@ function clear() {
   if (byId("output").contains(document.activeElement)) byId("run").focus();
   editor.clearFault();
   offerProgram(null);
+  offerDownload(null);
   byId("why-not").hidden = true;
   fill(byId("error"));
   fill(byId("results"));

@@ -13,6 +13,7 @@ const TITLES = new Map([
   ["time-limit", "This took too long, and was stopped"],
   ["memory-limit", "This took too much memory, and was stopped"],
   ["busy", "The server is busy; try again in a moment"],
+  ["internal", "This is a bug in omq-sparql"],
   ["forbidden", "The server does not allow this"],
   ["upstream", "Another store, which this query needs, has failed"],
   ["unreachable", "The server cannot be reached"],
