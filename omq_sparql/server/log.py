@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from queue import Full, Queue
 from threading import Thread
 
+from omq_sparql.results.plain_text import printable
+
 
 class _Handler(logging.Handler):
     """If nobody reads standard error, lines are dropped rather than requests held up."""
@@ -17,7 +19,7 @@ class _Handler(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(Full):
-            self.lines.put_nowait(f"{self.format(record)}\n".encode(errors="backslashreplace"))
+            self.lines.put_nowait(f"{printable(self.format(record))}\n".encode())
 
     def write(self) -> None:
         while line := self.lines.get():

@@ -20,6 +20,7 @@ from omq_sparql.server.storage.durable import DurableStore
 from omq_sparql.server.workers.changes import Changed, Refresh
 from omq_sparql.server.workers.pool import Pool
 from omq_sparql.server.workers.process import Done, Process
+from omq_sparql.server.workers.scheduling import Watch
 from omq_sparql.server.workers.startup import Load
 from omq_sparql.server.workers.worker import Job
 from omq_sparql.upstream import Client
@@ -72,11 +73,11 @@ class Service:
         finally:
             self._places.release()
 
-    def run(self, job: Job[Value], topic: object = None) -> Done[Value]:
-        return self.pool.run(job, topic)
+    def run(self, job: Job[Value], watch: Watch, topic: object = None) -> Done[Value]:
+        return self.pool.run(job, topic, watch)
 
-    def change(self, job: Job[Changed]) -> Changed:
-        return self.pool.change(job, self._commit)
+    def change(self, job: Job[Changed], watch: Watch) -> Changed:
+        return self.pool.change(job, self._commit, watch)
 
     def _commit(self, changed: Changed) -> None:
         assert self._archive
@@ -87,6 +88,7 @@ class Service:
             raise Failure(503, "unavailable", f"the update could not be stored: {error}") from None
 
     def refresh(self) -> None:
+        """Unwatched: other clients must see a change to the store, even if the one that made it has gone."""
         if self.client:
             self.pool.change(Refresh())
 
@@ -110,12 +112,17 @@ def _lasting(path: Path, parts: ExitStack) -> Path:
 
 
 def _load(config: Config, archive: Archive | None, process: Process) -> None:
-    if not archive:
-        process.call(Load(config, Contents(config.files), is_archived=False), None).value()
-        return
-    with archive.read() as (contents, quads):
-        done = process.call(Load(config, contents, is_archived=True), None, quads)
-    archive.loaded(done.value(), done.body)
+    try:
+        if not archive:
+            process.call(Load(config, Contents(config.files), is_archived=False), None).value()
+            return
+        with archive.read() as (contents, quads):
+            done = process.call(Load(config, contents, is_archived=True), None, quads)
+        archive.loaded(done.value(), done.body)
+    except Failure as failure:
+        if failure.kind == "internal":  # no request will log it, so it goes to the caller as the bug it is
+            raise RuntimeError("loading the data failed") from failure
+        raise
 
 
 def _close(owner: int, parts: ExitStack) -> None:

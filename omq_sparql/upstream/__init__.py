@@ -7,11 +7,12 @@
 Start at `mirror.Mirror.prepare`. It gets the `axiom_triples`, works out the query's `footprint` as a set of
 `selection`s, and has the `cache` hold them; `fetching` proves that no row is missing. The `client` forwards
 requests. Both speak through `endpoint` (SPARQL, with the repairs for `virtuoso`) and `transport` (HTTP), as
-the `connection` is configured.
+the `connection` is configured. `interruption` ends a request whose client has gone.
 """
 
 from omq_sparql.upstream.client import Client, Response
 from omq_sparql.upstream.connection import UpstreamConfig
+from omq_sparql.upstream.interruption import interruptible
 from omq_sparql.upstream.mirror import Mirror
 
-__all__ = ["Client", "Mirror", "Response", "UpstreamConfig"]
+__all__ = ["Client", "Mirror", "Response", "UpstreamConfig", "interruptible"]

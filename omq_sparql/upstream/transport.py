@@ -16,6 +16,7 @@ from urllib.parse import parse_qsl, urljoin, urlsplit
 
 from omq_sparql.errors import LimitError, UpstreamError
 from omq_sparql.upstream.connection import UpstreamConfig
+from omq_sparql.upstream.interruption import watched
 
 CHUNK = 2**16
 _TRANSIENT = (408, 429, 500, 502, 503, 504)
@@ -171,7 +172,7 @@ def _exchange(request: Request, url: str, headers: dict[str, str], deadline: flo
         target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
         connection.request(request.method, target, request.body, headers)
         channel.settimeout(_remaining(deadline))
-        with connection.getresponse() as response:
+        with watched(channel), connection.getresponse() as response:
             body = spool()
             for chunk in _chunks(response):
                 body.write(chunk)

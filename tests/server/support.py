@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from select import select
 from tempfile import NamedTemporaryFile
 from threading import Event, Semaphore, Thread
 from urllib.parse import urlencode
@@ -178,7 +179,10 @@ def gate():
         def answer(self, media_type, body):
             server.calls += 1
             server.arrivals.release()
-            server.opened.wait()
+            while not server.opened.wait(0.01):
+                if select([self.connection], [], [], 0)[0]:
+                    server.departures.release()
+                    return
             self.send_response(500 if server.is_broken else 200)
             self.send_header("Content-Type", media_type)
             self.send_header("Content-Length", str(len(body)))
@@ -191,6 +195,7 @@ def gate():
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.handle_error = lambda *_: None  # a killed worker hangs up
     server.calls, server.arrivals, server.opened, server.is_broken = 0, Semaphore(0), Event(), False
+    server.departures = Semaphore(0)  # of callers that have hung up
     server.url = f"http://127.0.0.1:{server.server_port}/"
     server.query = f"SELECT (1 AS ?one) {{ SERVICE <{server.url}> {{}} }}"
     Thread(target=server.serve_forever, args=[0.01], daemon=True).start()

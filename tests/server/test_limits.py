@@ -107,10 +107,11 @@ def test_concurrent_work():
         assert rows(app.query(ATTENDS)) == ANN
         second = threads.submit(app.query, slow.query + " ")
         assert slow.arrivals.acquire(timeout=60)
-        waiting = threads.submit(app.query, ATTENDS)
+        assert rows(app.query(ATTENDS)) == ANN
+        waiting = threads.submit(app.query, slow.query + "  ")
         until(lambda: app.metric("omq_waiting_requests") == 1)
         refused = app.query(ATTENDS)
         assert (failure(refused), refused.headers["Retry-After"]) == ((503, "busy"), "1")
         assert app.get("/health").status_code == 200
         slow.opened.set()
-        assert [rows(each.result()) for each in (first, second, waiting)] == [[("1",)], [("1",)], ANN]
+        assert [rows(each.result()) for each in (first, second, waiting)] == [[("1",)]] * 3

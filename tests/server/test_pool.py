@@ -3,6 +3,7 @@
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from omq_sparql.server.config import ServerLimits
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.workers.pool import Pool
 from omq_sparql.server.workers.worker import Paused
-from tests.server.support import until
+from tests.server.support import have_ended, until
 
 
 @dataclass(frozen=True)
@@ -123,3 +124,47 @@ def test_forks_do_not_share_random_numbers(pool):
     first = pool.run(Draw()).value()
     lose_worker(pool)
     assert pool.run(Draw()).value() != first
+
+
+@dataclass(frozen=True)
+class Pid:
+    """Waits for its file, and leaves the id of each process that has begun it beside that."""
+
+    wait_for: Path
+
+    def run(self, state):
+        self.wait_for.with_suffix(f".{os.getpid()}").touch()
+        until(self.wait_for.exists)
+        return os.getpid()
+
+
+def test_a_slow_job_does_not_keep_a_dead_template_from_being_replaced(tmp_path):
+    (tmp_path / "template").touch()
+    templates = []
+    pool = Pool(
+        ServerLimits(), lambda first: templates.append(first.call(Pid(tmp_path / "template"), None).value())
+    )
+    with closing(pool), ThreadPoolExecutor() as threads:
+        slow = threads.submit(pool.run, Pid(tmp_path / "slow"))
+        until(lambda: list(tmp_path.glob("slow.*")))
+        os.kill(templates[0], signal.SIGKILL)
+        until(lambda: not pool.is_ready())
+        assert pool.change(Learn("new")) == set()
+        (tmp_path / "slow").touch()
+        assert slow.result().value() not in templates
+        assert pool.run(Learn()).value() == {"new"}
+        assert (pool.census().reloads, pool.census().changes) == (1, 1)
+
+
+def test_a_job_that_outlasts_its_trials_is_killed_and_run_again(tmp_path):
+    pool = Pool(ServerLimits(workers=1), lambda process: process.call(Draw(), None))
+    with closing(pool), ThreadPoolExecutor() as threads:
+        threads.submit(pool.run, Pid(tmp_path / "first"))
+        until(lambda: pool.census().busy)
+        second = threads.submit(pool.run, Pid(tmp_path / "second"))
+        until(lambda: pool.census().waiting)
+        (tried,) = (int(each.suffix[1:]) for each in tmp_path.glob("second.*"))
+        until(lambda: have_ended([tried]))
+        (tmp_path / "second").touch()
+        (tmp_path / "first").touch()
+        assert second.result().value() != tried

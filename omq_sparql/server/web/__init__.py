@@ -5,6 +5,6 @@
     out   200   Content-Type: text/csv; charset=utf-8   OMQ-Status: exact   true
 
 `app` puts the routes together: `protocol` (with the service `description`), `graph_store`, `inspection`,
-`monitoring` (with its `metrics`) and the `console`. They use `guards`, `reading` and `responses`. `listening`
-is the server that `omq-sparql serve` runs them on.
+`monitoring` (with its `metrics`) and the `console`. They use `guards`, `reading`, `presence` and
+`responses`. `listening` is the server that `omq-sparql serve` runs them on, with its `connections`.
 """

@@ -8,10 +8,12 @@ from omq_sparql.results.formats import GRAPH_TYPES, standard_types
 from omq_sparql.server.failures import Failure, bad_request
 from omq_sparql.server.negotiation import not_acceptable
 from omq_sparql.server.web.guards import check_may_update, check_updates_are_on
+from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import Parameters, body, preferred, service, unsupported
 from omq_sparql.server.web.responses import no_content, relayed, streamed
 from omq_sparql.server.workers.changes import ChangeGraph, Document, VetDocuments
 from omq_sparql.server.workers.jobs import GetGraph
+from omq_sparql.upstream import interruptible
 
 routes = Blueprint("graph_store", __name__)
 
@@ -35,13 +37,14 @@ def _read(graph: NamedNode | None) -> Response:
     if not (media_type := preferred(GRAPH_TYPES)):
         raise not_acceptable(GRAPH_TYPES)
     if not (client := service().client):
-        done = service().run(GetGraph(graph, media_type))
+        done = service().run(GetGraph(graph, media_type), client_watch())
         done.value()
         return streamed(done.body, media_type)
     standard = GRAPH_TYPES[media_type].media_types[0]
     name, limit = graph.value if graph else None, service().config.limits.result_bytes
     try:
-        return relayed(client.forward_graph_store("GET", name, accept=standard, max_bytes=limit))
+        with interruptible(client_watch()):
+            return relayed(client.forward_graph_store("GET", name, accept=standard, max_bytes=limit))
     except LimitError as error:
         raise Failure(413, "result-limit", str(error)) from None
 
@@ -49,9 +52,9 @@ def _read(graph: NamedNode | None) -> Response:
 def _change(graph: NamedNode | None) -> Response:
     documents = () if request.method == "DELETE" else _documents(graph.value if graph else request.base_url)
     if not (client := service().client):
-        changed = service().change(ChangeGraph(request.method, graph, documents))
+        changed = service().change(ChangeGraph(request.method, graph, documents), client_watch())
         return no_content(201 if changed.is_new_graph else 204)
-    triples = service().run(VetDocuments(documents)).value()
+    triples = service().run(VetDocuments(documents), client_watch()).value()
     try:
         return relayed(
             client.forward_graph_store(

@@ -12,6 +12,13 @@ from omq_sparql.server.config import is_loopback
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.web.reading import service
 
+REFUSAL = "omq_sparql.refusal"  # in the environment: the `Failure` of a request that was too large to read
+
+
+def check_size() -> None:
+    if failure := request.environ.get(REFUSAL):
+        raise failure
+
 
 def check_host() -> None:
     if (allowed := service().config.allowed_hosts) is not None:

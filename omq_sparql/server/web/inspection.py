@@ -6,6 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, jsonify
 
 from omq_sparql.server.failures import Failure, bad_request
+from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import Parameters, service
 from omq_sparql.server.workers.jobs import Check, Explain, Rewrite
 from omq_sparql.server.workers.worker import Job
@@ -39,7 +40,7 @@ def explain() -> Response:
 
 def _json(job: Job[dict[str, Any]]) -> Response:
     with service().admitted():
-        response = jsonify(service().run(job, topic=job).value())
+        response = jsonify(service().run(job, client_watch(), topic=job).value())
     if (response.content_length or 0) > (limit := service().config.limits.result_bytes):
         raise Failure(413, "result-limit", f"the result is larger than {limit} bytes (limits.result_bytes)")
     return response

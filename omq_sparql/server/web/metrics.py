@@ -44,7 +44,9 @@ class Metrics:
                     "waiting_requests", "gauge", "Requests that wait for a worker.", {"": census.waiting}
                 ),
                 *_family("changes_total", "counter", "Updates and refreshes.", {"": census.changes}),
-                *_family("reloads_total", "counter", "Times that all processes died.", {"": census.reloads}),
+                *_family(
+                    "reloads_total", "counter", "Times that the data was loaded again.", {"": census.reloads}
+                ),
             ]
         return "\n".join([*lines, ""])
 

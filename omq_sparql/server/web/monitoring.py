@@ -8,8 +8,10 @@ from flask import Blueprint, Response, current_app, g, request
 
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.web.guards import check_sender
+from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import service
 from omq_sparql.server.web.responses import no_content
+from omq_sparql.upstream import interruptible
 
 routes = Blueprint("operation", __name__)
 _log = logging.getLogger("omq_sparql.server.requests")
@@ -21,7 +23,7 @@ def health() -> Response:
     if not service().pool.is_ready():
         raise Failure(503, "unavailable", "the data is being loaded again")
     if "upstream" in request.args and (client := service().client):
-        with service().admitted():
+        with service().admitted(), interruptible(client_watch()):
             client.ping()
     return Response("ok\n", mimetype="text/plain")
 

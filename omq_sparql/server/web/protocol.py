@@ -12,10 +12,12 @@ from omq_sparql.server.failures import Failure, bad_request
 from omq_sparql.server.negotiation import Accepted, not_acceptable
 from omq_sparql.server.web.description import service_description
 from omq_sparql.server.web.guards import check_may_update
+from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import Parameters, preferred, service
 from omq_sparql.server.web.responses import no_content, relayed, streamed, with_status
 from omq_sparql.server.workers.changes import Update, VetUpdate
 from omq_sparql.server.workers.jobs import Answer
+from omq_sparql.upstream import interruptible
 
 routes = Blueprint("protocol", __name__)
 
@@ -32,10 +34,11 @@ def sparql() -> Response:
     if not (accepted.rows or accepted.graph):
         raise not_acceptable(GRAPH_TYPES | ROW_TYPES)
     with service().admitted():
-        done = service().run(Answer(question, accepted), topic=question)
+        done = service().run(Answer(question, accepted), client_watch(), topic=question)
         answered = done.value()
         if answered.forward is not None:
-            return _forward(answered.forward, question, answered.media_type)
+            with interruptible(client_watch()):
+                return _forward(answered.forward, question, answered.media_type)
     return with_status(streamed(done.body, answered.media_type), answered.reasons)
 
 
@@ -67,9 +70,9 @@ def _update(text: str, parameters: Parameters) -> Response:
     )
     with service().admitted():
         if not (client := service().client):
-            service().change(update)
+            service().change(update, client_watch())
             return no_content()
-        text = service().run(VetUpdate(update)).value()
+        text = service().run(VetUpdate(update), client_watch()).value()
         try:
             return relayed(
                 client.forward_update(

@@ -9,6 +9,7 @@ from flask import Response, jsonify, request
 from werkzeug.wsgi import wrap_file
 
 from omq_sparql import upstream
+from omq_sparql.results.plain_text import printable
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.web.reading import preferred
 
@@ -30,7 +31,9 @@ def streamed(body: IO[bytes], media_type: str) -> Response:
 
 
 def relayed(response: upstream.Response) -> Response:
-    return Response(response.body, response.status, dict(response.headers))
+    # The store's refusal is quoted, and may well be shown on a terminal.
+    body = response.body if response.status < 400 else printable(b"".join(response.body).decode())
+    return Response(body, response.status, dict(response.headers))
 
 
 def no_content(status: int = 204) -> Response:
@@ -65,8 +68,8 @@ def failed(failure: Failure) -> Response:
         explanation = {} if failure.explanation is None else {"explanation": failure.explanation}
         response = jsonify(error=failure.kind, message=failure.message, **explanation)
     else:
-        response = Response(f"{failure.message}\n".encode(errors="backslashreplace"), mimetype="text/plain")
-    response.status_code = failure.status
+        response = Response(f"{printable(failure.message)}\n", mimetype="text/plain")
+    response.status = "499 Client Closed Request" if failure.status == 499 else failure.status
     if failure.status == 401:
         response.headers["WWW-Authenticate"] = 'Bearer realm="omq-sparql"'
     if failure.kind == "busy":

@@ -9,6 +9,7 @@ The *front* serves HTTP. It starts the *keeper*, which ends all the others when 
 The *template* holds the data and the reasoning so far, and only forks. *Workers* are its forks, and
 run jobs. A worker that has learnt something, or applied an update, forks the next template.
 
-In the front, the `pool` picks a `process` and sends it the job over a `channel`. There the loop of `worker`
-runs it: `startup` loads the data, the `jobs` read it, and the `changes` write it.
+In the front, `scheduling` gives the job its turn, and the `pool` picks a `process` and sends it the job over
+a `channel`. There the loop of `worker` runs it: `startup` loads the data, the `jobs` read it, and the
+`changes` write it.
 """

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
@@ -74,8 +75,12 @@ class Process:
         limits: ServerLimits | None,
         file: IO[bytes] | None = None,
         earlier: Done[Value] | None = None,
+        on_tick: Callable[[float], None] = lambda seconds: None,
     ) -> Done[Value]:
-        """If this raises, the process is gone. What an `earlier` part used counts against the limits."""
+        """If this raises, the process is gone. What an `earlier` part used counts against the limits.
+
+        With limits, `on_tick` is told again and again how long the job has run, and may raise to stop it.
+        """
         try:
             send(self._channel, job, file.fileno() if file else None)
             pid, _ = receive(self._channel)
@@ -85,7 +90,7 @@ class Process:
         before = _resident_bytes(pid) - (earlier.growth if earlier else 0)
         try:
             if limits:
-                self._watch(pid, limits, start, before)
+                self._watch(pid, limits, start, before, on_tick)
             reply, descriptor = receive(self._channel)
         except (OSError, EOFError):
             message = "the worker process died before it had finished; the system may be short of memory"
@@ -98,7 +103,9 @@ class Process:
         body.seek(0)
         return Done(reply, body, start, _resident_bytes(pid) - before)
 
-    def _watch(self, pid: int, limits: ServerLimits, start: float, before: int) -> None:
+    def _watch(
+        self, pid: int, limits: ServerLimits, start: float, before: int, on_tick: Callable[[float], None]
+    ) -> None:
         # Watched from outside: under a resource limit, Rust would abort without telling us why.
         while not self._is_readable(_WATCH_SECONDS):
             if time.monotonic() - start > limits.seconds:
@@ -107,6 +114,7 @@ class Process:
             if _resident_bytes(pid) - before > limits.memory_bytes:
                 message = f"stopped at the memory limit of {limits.memory_bytes} bytes (limits.memory_bytes)"
                 raise Failure(503, "memory-limit", message)
+            on_tick(time.monotonic() - start)
 
     def retire(self) -> None:
         """It makes the forks that it was asked for, and ends."""

@@ -13,6 +13,7 @@ from omq_sparql.inspection.mistakes import idle_closures
 from omq_sparql.options import Settings
 from omq_sparql.rdf.imports import load_with_imports
 from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.results.plain_text import printable
 from omq_sparql.server.config import Config
 from omq_sparql.server.storage.archive import Contents, Declarations
 from omq_sparql.server.storage.delta import read_quads
@@ -50,7 +51,7 @@ class Load:
             state.mirror = Mirror(answerer, config.upstream)
         elif added is store:  # a store with a bad annotation must start, so that it can be mended
             for warning in idle_closures(answerer):
-                logging.getLogger(__name__).warning("warning: %s", warning)
+                logging.getLogger(__name__).warning("warning: %s", printable(warning))
         state.config, state.answerer = config, answerer
         gc.collect()
         gc.freeze()  # so that the collector of a fork does not write to, and thereby copy, all this

@@ -17,7 +17,7 @@ from pyoxigraph import BlankNode
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import OMQError
 from omq_sparql.server.config import Config
-from omq_sparql.server.failures import Failure, as_failure
+from omq_sparql.server.failures import Failure, as_failure, internal_error
 from omq_sparql.server.workers.channel import receive, send
 from omq_sparql.server.workers.result_cache import RecentResults
 from omq_sparql.upstream import Mirror
@@ -148,8 +148,8 @@ def _work(channel: socket.socket, state: State, job: Job[Any], descriptor: int |
     except OSError as error:
         outcome, is_sound = Failure(503, "unavailable", f"the work failed: {error.strerror or error}"), False
     except BaseException:  # a panic in pyoxigraph is no `Exception`
-        traceback.print_exc()
-        outcome, is_sound = Failure(500, "internal", "an internal error; the server's log has more"), False
+        outcome, is_sound = internal_error(), False
+        outcome.add_note(f"In the worker process:\n{traceback.format_exc().rstrip()}")
     fetched = version is not None and state.mirror is not None and state.mirror.version != version
     file = BytesIO() if isinstance(outcome, Exception) else state.output.file
     if isinstance(file, BytesIO):

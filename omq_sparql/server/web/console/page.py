@@ -4,6 +4,7 @@ from flask import Blueprint, Response, jsonify, render_template, request
 
 from omq_sparql.results.formats import GRAPH_TYPES
 from omq_sparql.server.web.console.context import Context
+from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import Parameters, preferred, service
 
 routes = Blueprint(
@@ -40,7 +41,7 @@ def at_endpoint() -> Response | None:
 @routes.get("/console/context")
 def context() -> Response:
     with service().admitted():
-        return jsonify(service().run(Context()).value())
+        return jsonify(service().run(Context(), client_watch()).value())
 
 
 @routes.get("/console/version")
