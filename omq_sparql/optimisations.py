@@ -16,3 +16,11 @@ class Optimisations:
     memory: bool = True  # lemmas and the lower bound kept from one query to the next
     demand: bool = True  # only the triples that the query's constants and bindings can reach
     hints: bool = True  # the model that showed consistency as the first guess for each query
+    independence: bool = True  # no statements that the goals' cases cannot touch
+    propagation: bool = True  # on large data, unit propagation in bulk; the next five build on it
+    flows: bool = True  # counting into a closed set as a flow
+    guesses: bool = True  # models by choices in bulk, before any search
+    twins: bool = True  # a row is refuted with any that a symmetry of the facts maps it to
+    rolling_up: bool = True  # the rows left to prove become classes, so no join runs through witnesses
+    by_type: bool = True  # what holds by cases is derived once for each type
+    components: bool = True  # independent parts of a large ground program apart, and alike ones once

@@ -1,15 +1,18 @@
 """The reasoner against the oracle. For a long hunt, with each failure shrunk:
 
-python -m tests.comparison KIND[,KIND...] FIRST_SEED LAST_SEED
+python -m tests.comparison KIND[,KIND...] FIRST_SEED LAST_SEED [--large]
 """
 
 import sys
 from collections import Counter
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from unittest.mock import patch
 
 from omq_sparql import InconsistentError, Result
 from omq_sparql.answering.question import Question
+from omq_sparql.datalog import residual
+from omq_sparql.engines.lazy import rewriting
 from omq_sparql.logic import reduction
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
@@ -28,9 +31,15 @@ def answer(case, optimisations=None):
     return ask(load(Sources(data=case.turtle()), settings), case.sparql())
 
 
+@contextmanager
 def at_any_size():
-    """A context in which the shortcuts for large terminologies are taken for small ones too."""
-    return patch.object(reduction, "WORTHWHILE", 1)
+    """Small cases take the shortcuts that are meant for large terminologies and large data."""
+    with (
+        patch.object(reduction, "WORTHWHILE", 1),
+        patch.object(rewriting, "_MANY_TERMS", 0),
+        patch.object(residual, "_LARGE", 0),
+    ):
+        yield
 
 
 def ask(answerer, query):
@@ -93,4 +102,5 @@ def hunt(kind, seeds):
 
 if __name__ == "__main__":
     for name in sys.argv[1].split(","):
-        hunt(name, range(int(sys.argv[2]), int(sys.argv[3])))
+        with at_any_size() if "--large" in sys.argv else nullcontext():
+            hunt(name, range(int(sys.argv[2]), int(sys.argv[3])))

@@ -4,21 +4,21 @@ Two individuals are in one group when swapping them leaves these rules as they a
 for one is a model for the other, and what is certain of one is certain of both.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count as counter
 
-import clingo
 import numpy as np
 
-from omq_sparql.datalog.database import Database
+from omq_sparql.datalog.components import Components, components_of
+from omq_sparql.datalog.database import Database, Table
+from omq_sparql.datalog.ground import Block, GroundProgram, Solver, Threshold
 from omq_sparql.datalog.instances import Gap, Instances, Memo
-from omq_sparql.datalog.program import Argument, Atom, Count, Rule
-from omq_sparql.datalog.relations import Ids, bits_of, has, members
+from omq_sparql.datalog.program import Atom, Count, Rule
+from omq_sparql.datalog.relations import Flags, Ids, Relation, as_relation, bits_of, has, ids_of, pack
 from omq_sparql.datalog.symmetry import Features, Groups, Marks
 
-Ground = tuple[int, ...]  # a predicate and its terms
+Rows = Mapping[int, Relation]  # by predicate
+_LARGE = 20_000  # ground rules; fewer are not worth dividing
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,19 @@ class ResidualProgram:
         *,
         saturated: bool,
         grouped: bool,
+        divided: bool,
+        fallback: Database | None = None,
     ) -> None:
-        """`unary` are the predicates that must agree within a group."""
+        """`unary` are the predicates that must agree within a group.
+
+        If `divided`, a large program is solved by components, and those of them about which nothing is
+        asked keep what they have in `fallback`, where that is a model of theirs.
+        """
         self._lower, self._upper, self._size = lower, upper, size
         self.gap = Gap(lower, upper, memo)
-        self._literals: dict[Ground, int] = {}
-        self._by_leader: dict[int, dict[int, int]] = {}
-        self._numbers = counter(1)  # of atoms; clingo takes them as they come
-        self._passes = 0
+        self._program = GroundProgram()
+        self._open: dict[int, tuple[Relation, int]] = {}  # the open rows of a predicate, and the first's atom
+        self._by_rank: dict[int, Ids] = {}
         self._features = Features(size)
         self._features.add_sets(bound.bits(each) for each in unary for bound in (lower, upper))
         if not grouped:
@@ -73,17 +78,18 @@ class ResidualProgram:
                 monadic.append((rule, holders))
 
         self.groups = Groups(self._features)
-        self._control = clingo.Control(["--heuristic=Domain", "--sign-def=neg"], logger=lambda *_: None)
-        with self._control.backend() as self._backend:
-            for rule, holders in monadic:
-                for _, head, body in self._about(rule, holders):
-                    self._emit(head, body, rule.choice)
-            for rule, instances in joined:
-                for _, literals in self._ground(instances):
-                    head, body = literals[: len(rule.head)], literals[len(rule.head) :]
-                    self._emit([*filter(None, head)], [*filter(None, body)], rule.choice)
-            for each in counted:
-                self._emit_count(each)
+        self._leaders = np.flatnonzero(self.groups.sizes)
+        self._ranks = np.cumsum(self.groups.sizes > 0) - 1
+        parts = self._program.parts
+        parts += (self._block(rule, holders) for rule, holders in monadic)
+        parts += (Block(self._ground(each)[1], len(rule.head), rule.choice) for rule, each in joined)
+        for each in counted:
+            self._add_count(each)
+        self._solver: Solver | None = None
+        self._components: Components | None = None
+        if divided and len(self._program) > _LARGE:
+            self._components = components_of(self._program)
+        self._fallback, self._kept = fallback, np.zeros(0, dtype=np.bool_)
 
     def _holders(self, rule: Rule) -> int:
         """For whom the body may hold while the head does not yet."""
@@ -119,103 +125,145 @@ class ResidualProgram:
         elements.distinguish(self._features)
         yield _Counted(rule, count, bits_of(np.flatnonzero(live)), settled, elements)
 
-    def _about(self, rule: Rule, holders: int) -> Iterator[tuple[int, list[int], list[int]]]:
-        """Each representative among the holders, with the open atoms of the head and the body about it."""
-        is_about_x = rule.enough or rule.absent or any(atom.args for atom in (*rule.head, *rule.body))
-        individuals = members(holders & self.groups.leaders) if is_about_x else [0]
-        head, body = (
-            [(self._open_atoms(atom), len(atom.args)) for atom in atoms if self.gap.has(atom)]
-            for atoms in (rule.head, rule.body)
-        )
-        for each in individuals:
-            yield (
-                each,
-                [literal for literals, arity in head if (literal := literals.get(each * arity))],
-                [literal for literals, arity in body if (literal := literals.get(each * arity))],
-            )
-
-    def _open_atoms(self, atom: Atom) -> dict[int, int]:
-        """The literals of a unary predicate by representative, or of a proposition under 0."""
-        if (predicate := atom.predicate) not in self._by_leader:
-            bits = self._upper.bits(predicate) & ~self._lower.bits(predicate)
-            if not atom.args:
-                self._by_leader[predicate] = {0: self._literal((predicate,))} if bits else {}
+    def _open_rows(self, predicate: int, arity: int) -> tuple[Relation, int]:
+        """The representatives' rows between the bounds, and the atom of the first of them."""
+        if predicate not in self._open:
+            lower, upper = self._lower[predicate], self._upper[predicate]
+            if isinstance(lower, int):
+                assert isinstance(upper, int)
+                rows = as_relation(upper & ~lower & (self.groups.leaders if arity else 1), arity)
             else:
-                leaders = members(bits & self.groups.leaders)
-                self._by_leader[predicate] = {each: self._literal((predicate, each)) for each in leaders}
-        return self._by_leader[predicate]
+                assert isinstance(upper, Relation)
+                rows = upper - lower
+                rows = Relation(rows.keys[(self.groups.sizes[rows.rows] > 0).all(axis=1)], arity)
+            self._open[predicate] = rows, self._program.atoms + 1
+            self._program.new_atoms(len(rows))
+        return self._open[predicate]
 
-    def _ground(self, instances: Instances) -> Iterator[tuple[dict[Argument, int], list[int]]]:
-        """Each instance among representatives: its terms, and a literal, or 0, for each atom."""
+    def _atoms(self, predicate: int, keys: Ids) -> Ids:
+        """The atom of each row, or 0 if it is not open or no rule has the predicate."""
+        rows, first = self._open.get(predicate, (None, 0))
+        if not rows:
+            return np.zeros(len(keys), dtype=np.int64)
+        places = np.minimum(np.searchsorted(rows.keys, keys), len(rows) - 1)
+        return np.where(rows.keys[places] == keys, places + first, 0)
+
+    def _ranked_atoms(self, atom: Atom) -> Ids:
+        """The atoms of a unary predicate or a proposition, by the rank of the representative."""
+        if atom.predicate not in self._by_rank:
+            rows, first = self._open_rows(atom.predicate, len(atom.args))
+            atoms = self._by_rank[atom.predicate] = np.zeros(len(self._leaders), dtype=np.int64)
+            if atom.args:
+                atoms[self._ranks[rows.keys]] = np.arange(first, first + len(rows))
+            elif rows:
+                atoms[:] = first
+        return self._by_rank[atom.predicate]
+
+    def _individuals(self, rule: Rule, holders: int) -> Ids:
+        is_about_x = rule.enough or rule.absent or any(atom.args for atom in (*rule.head, *rule.body))
+        return ids_of(holders & self.groups.leaders) if is_about_x else self._leaders[:1]
+
+    def _block(self, rule: Rule, holders: int, *more: Ids) -> Block:
+        """A monadic rule for each representative among the holders, with `more` literals in its body."""
+        ranks = self._ranks[self._individuals(rule, holders)]
+        head, body = ([each for each in atoms if self.gap.has(each)] for atoms in (rule.head, rule.body))
+        literals = np.empty((len(ranks), len(head) + len(body) + len(more)), dtype=np.int64)
+        for place, column in enumerate(
+            [*(self._ranked_atoms(each)[ranks] for each in (*head, *body)), *more]
+        ):
+            literals[:, place] = column
+        return Block(literals, len(head), rule.choice)
+
+    def _ground(self, instances: Instances) -> tuple[dict[str, Ids], Ids]:
+        """The instances among representatives: the terms of each variable, and a literal for each atom."""
         width = len(instances.variables)
         terms = instances.rows[:, :width] - 1
         rows = instances.rows[((terms < 0) | (self.groups.representative[terms] == terms)).all(axis=1)]
-        constants: dict[Argument, int] = {
-            arg: self._lower.constant(arg)
-            for atom in instances.atoms
-            for arg in atom.args
-            if not isinstance(arg, str)
-        }
-        for row in rows.tolist():
-            values: dict[Argument, int] = {
-                name: term - 1 for name, term in zip(instances.variables, row, strict=False)
-            }
-            values.update(constants)
-            yield values, [
-                self._literal((atom.predicate, *map(values.__getitem__, atom.args))) if is_open else 0
-                for atom, is_open in zip(instances.atoms, row[width:], strict=True)
-            ]  # fmt: skip
+        columns = {name: np.maximum(rows[:, place] - 1, 0) for place, name in enumerate(instances.variables)}
+        table = Table(columns, len(rows), self._lower.constant)
+        literals = np.zeros((len(rows), len(instances.atoms)), dtype=np.int64)
+        for place, atom in enumerate(instances.atoms):
+            if (is_open := rows[:, width + place]).any():
+                self._open_rows(atom.predicate, len(atom.args))
+                literals[:, place] = self._atoms(atom.predicate, pack(table.rows(atom.args))) * is_open
+        return columns, literals
 
-    def _emit_count(self, counted: _Counted) -> None:
-        backend, rule = self._backend, counted.rule
-        elements = defaultdict(list)
-        for values, literals in self._ground(counted.elements):
-            element, *more = filter(None, literals)
-            if more:
-                backend.add_rule([both := next(self._numbers)], [element, *more])
-                element = both
-            elements[0 if counted.count.variable == "X" else values["X"]].append((element, 1))
-        for individual, head, body in self._about(rule, counted.holders):
-            if (missing := counted.count.bound - int(counted.settled[individual])) > 0:
-                backend.add_weight_rule([reached := next(self._numbers)], missing, elements[individual])
-                body.append(reached if rule.enough else -reached)
-            self._emit(head, body, False)
+    def _add_count(self, counted: _Counted) -> None:
+        program, rule, is_global = self._program, counted.rule, counted.count.variable == "X"
+        columns, literals = self._ground(counted.elements)
+        elements = literals.max(axis=1, initial=0)
+        if len(several := np.flatnonzero(np.count_nonzero(literals, axis=1) > 1)):
+            elements[several] = program.new_atoms(len(several))
+            program.parts.append(Block(np.column_stack((elements, literals))[several], 1, defines=True))
+        owners = np.zeros(1, dtype=np.int64) if is_global else self._individuals(rule, counted.holders)
+        missing = counted.count.bound - counted.settled[owners]
+        reached, wanting = np.zeros(len(owners), dtype=np.int64), np.flatnonzero(missing > 0)
+        reached[wanting] = program.new_atoms(len(wanting))
+        places = np.searchsorted(owners[wanting], np.zeros_like(elements) if is_global else columns["X"])
+        order = np.argsort(places, kind="stable")
+        program.parts.append(Threshold(reached[wanting], missing[wanting], places[order], elements[order]))
+        program.parts.append(self._block(rule, counted.holders, reached if rule.enough else -reached))
 
-    def _emit(self, head: list[int], body: list[int], choice: bool) -> None:
-        """Queries are monotone, so a disjunction need not be minimal, and a choice is cheaper."""
-        if choice and not head:
-            return
-        several = choice or len(head) > 1
-        self._backend.add_rule(head, body, several)
-        if several and not choice:
-            self._backend.add_rule([], [*body, *(-literal for literal in head)])
+    def restrict(self, rules: Iterable[Rule]) -> bool:
+        """Keep the models that already satisfy these monadic rules. Returns whether it could."""
+        if self._components or not self._solver:
+            return False
+        blocks = [self._block(rule, self._holders(rule)) for rule in rules]
+        self._solver.require(blocks)
+        return True
 
-    def _literal(self, atom: Ground) -> int:
-        if atom not in self._literals:
-            self._literals[atom] = next(self._numbers)
-        return self._literals[atom]
+    def model(self, rows: Rows, value: bool = False) -> dict[int, Relation] | None:
+        """The true open rows of a model that gives `value` to one of `rows`, and to many if it can.
 
-    def restrict(self, rules: Iterable[Rule]) -> None:
-        """Keep the models that already satisfy these monadic rules, which derive nothing here."""
-        with self._control.backend() as self._backend:
-            for rule in rules:
-                for _, head, body in self._about(rule, self._holders(rule)):
-                    self._backend.add_rule([], [*body, *(-literal for literal in head)])
-
-    def model(self, atoms: Sequence[Ground] = (), value: bool = False) -> list[Ground] | None:
-        """The true open atoms of a model that gives `value` to one of `atoms`, and to many if it can.
-
-        The requirement stays, so `atoms` may only shrink from one call to the next.
+        All rows are about representatives. Those given may only shrink from one call to the next.
         """
-        if atoms:
-            self._passes += 1
-            wish = clingo.HeuristicType.True_ if value else clingo.HeuristicType.False_
-            with self._control.backend() as self._backend:
-                literals = [self._literal(atom) for atom in atoms]
-                self._backend.add_rule([], [-literal if value else literal for literal in literals])
-                for literal in literals:
-                    self._backend.add_heuristic(literal, wish, self._passes, self._passes, [])
-        with self._control.solve(yield_=True) as models:
-            for model in models:
-                return [atom for atom, literal in self._literals.items() if model.is_true(literal)]
-        return None
+        atoms = np.concatenate(
+            [np.zeros(0, np.int64), *(self._atoms(p, each.keys) for p, each in rows.items())]
+        )
+        if len(atoms) and not atoms.all():  # what is not open is false
+            atoms = atoms[atoms != 0] if value else atoms[:0]
+            if value and not len(atoms):
+                return None
+        true = (
+            self._solve_parts(self._components, atoms, value)
+            if self._components
+            else self._solve(atoms, value)
+        )
+        if true is None:
+            return None
+        true = np.concatenate((true, np.zeros(self._program.atoms + 1 - len(true), dtype=np.bool_)))
+        return {
+            predicate: Relation(keys, found.width)
+            for predicate, (found, first) in self._open.items()
+            if len(keys := found.keys[true[first : first + len(found)]])
+        }
+
+    def _solve(self, atoms: Ids, value: bool) -> Flags | None:
+        self._solver = self._solver or Solver(self._program, np.ones(self._program.atoms + 1, dtype=np.bool_))
+        return self._solver.model(atoms.tolist(), value)
+
+    def _solve_parts(self, parts: Components, atoms: Ids, value: bool) -> Flags | None:
+        atoms = np.unique(parts.twins[atoms])
+        if not self._solver:
+            self._kept = self._in_fallback()
+            needed = np.concatenate((atoms, parts.twins[self._program.faults(self._kept)]))
+        elif not self._solver.loaded[atoms].all():
+            needed = np.concatenate((atoms, np.flatnonzero(self._solver.loaded)))
+        else:
+            needed = None
+        if needed is not None:
+            self._solver = Solver(self._program, np.isin(parts.labels, parts.labels[needed]))
+        assert self._solver
+        if (true := self._solver.model(atoms.tolist(), value)) is None:
+            return None
+        return np.where(self._solver.loaded[parts.twins], true[parts.twins], self._kept)
+
+    def _in_fallback(self) -> Flags:
+        true = np.zeros(self._program.atoms + 1, dtype=np.bool_)
+        for predicate, (rows, first) in self._open.items():
+            if self._fallback and (extension := self._fallback.extensions.get(predicate)):
+                holds = (
+                    has(extension, rows.keys) if isinstance(extension, int) else extension.holds(rows.keys)
+                )
+                true[first : first + len(rows)] = holds
+        return true

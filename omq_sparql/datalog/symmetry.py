@@ -27,7 +27,7 @@ class Marks:
         """Each owner's row, as a feature of a new kind."""
         hashes = _RANDOM.bit_generator.random_raw((2, 1))
         for key in _two_by_two(rows):
-            hashes = _mix(hashes + key)
+            hashes = mix(hashes + key)
         return cls(owners, hashes)
 
 
@@ -70,7 +70,7 @@ def _two_by_two(rows: Ids) -> Iterator[Hashes]:
         yield pack(rows[:, start : start + 2]).view(np.uint64)
 
 
-def _mix(value: Hashes) -> Hashes:
+def mix(value: Hashes) -> Hashes:
     """The finaliser of SplitMix64."""
     value = (value ^ value >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ value >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from omq_sparql.datalog.program import Rule
-from omq_sparql.datalog.relations import Relation
+from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.errors import InconsistentError
 from omq_sparql.logic.caveats import Caveat
-from omq_sparql.logic.normal_form import Statement
+from omq_sparql.logic.normal_form import Origin, Statement
 from omq_sparql.logic.theory import Theory
 
 
@@ -29,8 +29,21 @@ class Solution:
     caveats: set[Caveat] = field(default_factory=set)
 
 
+@dataclass(frozen=True)
+class Shortage:
+    """Owners that, by these axioms, need more of these witnesses than there is room for."""
+
+    origins: tuple[Origin, ...]
+    owners: Ids
+    witnesses: Ids
+
+
 class Unsatisfiable(InconsistentError):
     """The problem has no model. An `Answerer` replaces this by an error that says why."""
+
+    def __init__(self, shortage: Shortage | None = None) -> None:
+        super().__init__()
+        self.shortage = shortage
 
     def __str__(self) -> str:
         return "The axioms, facts and closures contradict each other."

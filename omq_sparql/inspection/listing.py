@@ -114,7 +114,7 @@ def _lazy(
     query: Query, view: View, names: Names, limits: Limits, w3c: bool, with_facts: bool, unmet: set[Caveat]
 ) -> str:
     task = _task(query, view, limits, w3c, with_triples=False)
-    search = view.base.lazy.search(task.problem)
+    search = view.base.lazy.plain().search(task.problem)
     caveats = search.certain().caveats | unmet
     program = Program(tuple(search.rewriting.rules))
     task = replace(task, problem=replace(task.problem, statements=tuple(search.rewriting.program.statements)))

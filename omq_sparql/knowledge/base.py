@@ -17,6 +17,7 @@ from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.knowledge.equality import keep_apart, merge_names, stated_merging
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Caveat, Reason
+from omq_sparql.logic.independence import entangled
 from omq_sparql.logic.modules import Cones, HasFacts, module, module_of, relevant
 from omq_sparql.logic.normal_form import Statement, signature
 from omq_sparql.logic.reduction import folded, without_witnesses
@@ -169,7 +170,7 @@ class KnowledgeBase:
     ) -> Problem:
         """A problem with the same certain rows as `problem`, whose models leave out witnesses and classes.
 
-        With `narrow`, a deterministic cone is taken without the statements that can only clash.
+        With `narrow`, which needs a model to exist, it leaves out the clashes that cannot decide a case.
         """
         goals, has_facts = frozenset(goals), has_facts or self.facts.has_facts
         asked, use, is_lazy = _asked(goals, rules), self.optimisations, not self.engine
@@ -180,9 +181,10 @@ class KnowledgeBase:
             nonlocal deterministic
             if not narrow or not goals or deterministic:
                 return statements
-            cone = Cones(theory, statements).of(asked)
-            deterministic = cone.deterministic
-            return cone.statements if deterministic else statements
+            cone = (cones := Cones(theory, statements)).of(asked)
+            if deterministic := cone.deterministic:
+                return cone.statements
+            return entangled(cones, statements, asked) if use.independence else statements
 
         if use.modules:
             statements = narrowed(module(theory, asked, has_facts, unfold_lazily=use.unfolding and is_lazy))

@@ -7,10 +7,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import Enum
 
-from pyoxigraph import BlankNode, NamedNode
+from pyoxigraph import BlankNode, Literal, NamedNode
 
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import OWL, Node
+from omq_sparql.rdf.vocabulary import OWL, Node, Term
 
 Concept = int
 Role = int  # the inverse of r is -r
@@ -104,6 +104,11 @@ Meaning = (
 )
 
 _LISTED = (Nominal, ValuesIn, Subjects)
+
+
+def singleton(term: Term) -> Meaning:
+    return ValuesIn(owl.Values((term,))) if isinstance(term, Literal) else Nominal(frozenset({term}))
+
 
 NOTHING: Concept = 0
 THING: Concept = 1

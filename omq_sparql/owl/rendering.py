@@ -28,7 +28,15 @@ _UNQUOTED = {
     XSD.boolean: re.compile("true|false"),
 }
 # Control characters, and whatever else `str.splitlines` breaks at.
-_INVISIBLE = (*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029)
+_INVISIBLE = (
+    *range(0x20),
+    *range(0x7F, 0xA0),
+    0x061C,
+    0x200E,
+    0x200F,
+    *range(0x2028, 0x202F),
+    *range(0x2066, 0x206A),
+)
 _ESCAPES = {code: f"\\u{code:04X}" for code in _INVISIBLE} | {
     ord(character): "\\" + letter for character, letter in zip('\t\n\r"\\', 'tnr"\\', strict=True)
 }

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import count
 from random import Random
 
 from . import gadgets
+from .assignments import assignment_case
 from .case import Case
 from .chase import Chase, chase_answers
 from .grammar import Grammar, variables_of
@@ -138,11 +140,14 @@ KINDS = {
 
 
 def generate(kind, seed):
-    """The case of one of the KINDS for a seed.
+    """The case of one of the KINDS, or of `assignments`, for a seed.
 
     By `seed % 3`, `cyclic` is ALCH, ALCHI, or ALCHOI with closures. For even and odd seeds, `horn-cyclic`
     is Horn-ALCH or Horn-ALCHI, `crowd` is like `shoi` or `owl`, and `tiny` may have closures or has none.
     """
+    if kind == "assignments":
+        cases = (assignment_case(f"{seed} {attempt}") for attempt in count())
+        return next(filter(has_clear_equality, cases))
     profile = KINDS[kind][seed % len(KINDS[kind])]
     random = Random(f"{kind} {seed}")
     grammar = Grammar(random, profile.constructs, profile.classes)

@@ -55,7 +55,7 @@ class Challenges:
                 self._existentials[statement.trigger].append(statement)
                 if program.value(statement) is not None:
                     self._met[statement] = THING
-                elif statement in program.counting.over:
+                elif statement in program.counting.over or statement in program.counted:
                     self._met[statement] = program.counting.ladder(statement)[-1][0]
         # The concepts of a type on which its challenges depend.
         stepped = {

@@ -6,9 +6,8 @@ answers with lemmas, which are further clauses.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
-
-from pyoxigraph import Literal
 
 from omq_sparql.datalog.program import Atom, Count, Rule
 from omq_sparql.engines.lazy.counting import Counting
@@ -26,9 +25,20 @@ from omq_sparql.logic.normal_form import (
     Loop,
     Origin,
     Statement,
+    conclusions,
 )
 from omq_sparql.logic.roles import Roles, edge, neighbours
-from omq_sparql.logic.symbols import LITERAL, NOTHING, THING, Concept, Nominal, Role, ValuesIn, Witnessed
+from omq_sparql.logic.symbols import (
+    LITERAL,
+    NOTHING,
+    THING,
+    Concept,
+    Nominal,
+    Role,
+    ValuesIn,
+    Witnessed,
+    singleton,
+)
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import Term
 
@@ -36,9 +46,14 @@ _TRACKING = "an edge to a witness that has a name"
 
 
 class CoreProgram:
-    """`tracked` are the witness edges, by role and target, that the program makes explicit."""
+    """`tracked` are the witness edges, by role and target, that the program makes explicit.
 
-    def __init__(self, problem: Problem, tracked: Iterable[tuple[Role, Term]] = ()) -> None:
+    `is_large` says that the data calls for propagation and guesses.
+    """
+
+    def __init__(
+        self, problem: Problem, tracked: Iterable[tuple[Role, Term]] = (), is_large: bool = False
+    ) -> None:
         self.theory = problem.theory
         self.symbols = problem.theory.symbols
         statements = list(problem.statements)
@@ -52,7 +67,7 @@ class CoreProgram:
         explicit = []
         for role, target in tracked:
             reaches = self.symbols.helper("reaches", role, target)
-            statements.append(Forall(self._just(target), -role, reaches, _TRACKING))
+            statements.append(Forall(self.symbols.of(singleton(target)), -role, reaches, _TRACKING))
             explicit.append(Rule((edge(role, "X", target),), (Atom(reaches, ("X",)),), _TRACKING))
         self.counting = Counting(self.theory, self.roles, statements)
         statements += self.counting.statements()
@@ -61,13 +76,18 @@ class CoreProgram:
         self.statements = completion.statements
         self.caveats = completion.caveats
 
+        self.contested = self._contested()
+        self.assignable = self._assignable() if is_large or self.contested else []
+        self.counted = set(filter(self.is_open, self.assignable))
+
         rules = [rule for statement in self.statements for rule in self._rules_of(statement)]
         asking = (
             each
             for rule in problem.rules
             for each in along_automaton(self.theory, self.roles, rule, self._unread)
         )
-        rules += self.tidy([*self.counting.rules(self._is_explicit), *explicit, *asking])
+        counting = self.counting.rules(self._is_explicit, filter(self.is_open, self.assignable))
+        rules += self.tidy([*counting, *explicit, *asking])
         self.rules = list(dict.fromkeys(rules))
 
     def _rules_of(self, statement: Statement) -> list[Rule]:
@@ -125,10 +145,42 @@ class CoreProgram:
             part for role in read for part in roles.below(role)
         )
 
-    def _just(self, target: Term) -> Concept:
-        if isinstance(target, Literal):
-            return self.symbols.of(ValuesIn(owl.Values((target,))))
-        return self.symbols.of(Nominal(frozenset({target})))
+    @cached_property
+    def _with_named_witnesses(self) -> list[Exists]:
+        """The existentials that may have to choose among named individuals."""
+        is_closed, symbols = self.theory.is_closed, self.symbols
+        has_lists = any(
+            symbol != NOTHING and is_closed(symbol) and not isinstance(symbols[symbol], ValuesIn)
+            for each in self.statements
+            for symbol in conclusions(each)
+        )
+        return [
+            each
+            for each in self.statements
+            if has_lists
+            and isinstance(each, Exists)
+            and not symbols.is_data(each.role)
+            and self.value(each) is None
+        ]
+
+    def _contested(self) -> dict[AtMost, list[Exists]]:
+        """The limits on how many may have one witness, each with the existentials that compete under it."""
+        limits = [each for each in self.counting.limits if not self.theory.is_closed(each.role)]
+        found = {
+            limit: [each for each in self._with_named_witnesses if -limit.role in self.roles.above(each.role)]
+            for limit in limits
+        }
+        return {limit: existentials for limit, existentials in found.items() if existentials}
+
+    def _assignable(self) -> list[Exists]:
+        """The existentials for which it can matter to the rules who the witness is."""
+        chains = (chain for role in self.asked | self.joined for chain in self.roles.chains_below(role))
+        read = self.joined.union(*(self.roles.below(part) for chain in chains for part in chain.chain))
+        return [
+            each
+            for each in self._with_named_witnesses
+            if not self.is_open(each) or not read.isdisjoint(self.roles.above(each.role))
+        ]
 
     def value(self, existential: Exists) -> Term | None:
         """The witness, if the existential names it (`owl:hasValue`)."""

@@ -1,7 +1,7 @@
 """How existentials meet the limits ("at most n") on their roles."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Forall, Statement, clause
@@ -78,9 +78,9 @@ class Counting:
             yield Forall(sole, limit.role, implied, origin)
             yield clause([implied, limit.filler], [filler], origin)
 
-    def rules(self, is_explicit: Callable[[Exists], bool]) -> Iterator[Rule]:
-        """What follows for named individuals, whose neighbours are at hand."""
-        counted: dict[Exists | AtMost, None] = {}
+    def rules(self, is_explicit: Callable[[Exists], bool], also: Iterable[Exists]) -> Iterator[Rule]:
+        """What follows for named individuals. The witnesses of `also` are counted even under no limit."""
+        counted: dict[Exists | AtMost, None] = dict.fromkeys(also)
         for existential, limits in self.over.items():
             if not is_explicit(existential):
                 counted.update(dict.fromkeys((existential, *limits)))

@@ -1,8 +1,18 @@
 """The lazy engine on one version of the facts, with what it keeps from one search to the next."""
 
-from omq_sparql.datalog.relations import Relation
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+from omq_sparql.datalog.database import Database
+from omq_sparql.datalog.relations import Relation, as_relation
+from omq_sparql.engines.lazy.candidates import with_all_twins
+from omq_sparql.engines.lazy.guessing import Guess
 from omq_sparql.engines.lazy.rewriting import Workspace
-from omq_sparql.engines.lazy.search import Search
+from omq_sparql.engines.lazy.rolling_up import roll_up
+from omq_sparql.engines.lazy.search import Model, Search
+from omq_sparql.engines.lazy.type_lemmas import type_lemmas
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import Clause
@@ -10,6 +20,9 @@ from omq_sparql.optimisations import Optimisations
 from omq_sparql.store.facts import Facts
 
 _LARGE_HINT = 5000  # atoms
+_MAX_GUESSES = 25
+_MAX_RETRIES = 4
+_MAX_TYPES = 2000
 
 
 class LazyEngine:
@@ -19,31 +32,118 @@ class LazyEngine:
         self._optimisations = optimisations
         self._workspace = Workspace(facts, optimisations, lemmas)
         self._hint: dict[int, Relation] = {}  # the choices of the model that showed consistency
-        self._candidates: dict[int, Relation] = {}  # of the goals that `settle` left open
 
     def check(self, problem: Problem) -> set[Caveat]:
         """Raises `Unsatisfiable`, or says why a clash may have been missed."""
         search = self.search(problem)
-        core = search.any_model().core
+        rewriting = search.rewriting
+        if rewriting.in_bulk and (rewriting.clash or rewriting.has_plain_clash()):
+            raise rewriting.clash or Unsatisfiable
         if self._optimisations.memory:
-            self._workspace.known = search.rewriting.saturated()
+            self._workspace.known = rewriting.saturated()
+        guessed = self._try(problem, Guess()) if self._may_guess(search) else None
+        # A guess that is in doubt proves nothing.
+        finder, model = (
+            guessed if guessed and guessed[0].caveats <= rewriting.caveats else (search, search.any_model())
+        )
+        if self._optimisations.memory:
+            self._workspace.known = rewriting.saturated()
         if self._optimisations.hints:
-            self._hint = search.rewriting.chosen(core, {atom[0] for atom in core.atoms})
-        return search.caveats
+            self._hint = _beyond(finder.rewriting.facts_of(model.core), rewriting.lower, problem)
+        return finder.caveats
 
     def solve(self, problem: Problem) -> Solution:
-        if problem.goals and problem.goals <= self._candidates.keys():
-            return self.search(problem).certain({goal: self._candidates[goal] for goal in problem.goals})
-        guess = None if problem.deterministic else self.guess(problem)
-        candidates = _first_goals(guess)
-        return self.search(problem, guess).certain(candidates)
+        if problem.deterministic:
+            return self.search(problem).certain()
+        guessed = self._try(problem, Guess(self._hint)) if self._hint else None
+        search = self.search(problem, guessed[0] if guessed else None)
+        if self._may_guess(search) and (guessed := guessed or self._try(problem, Guess())):
+            return self._prove(problem, search, self._narrow(problem, search, *guessed))
+        if guessed:
+            search.rewriting.fallback = guessed[0].rewriting.facts_of(guessed[1].core)
+        return search.certain(guessed[0].goals_in(guessed[1]) if guessed else None)
 
     def search(self, problem: Problem, after: Search | None = None) -> Search:
         return Search(problem, self._workspace, after=after)
 
     def guess(self, problem: Problem) -> Search | None:
         """A search among the models that keep the choices of the first one. It has little to ground."""
-        return Search(problem, self._workspace, self._hint) if self._hint else None
+        return Search(problem, self._workspace, Guess(self._hint)) if self._hint else None
+
+    def plain(self) -> "LazyEngine":
+        """One whose every conclusion follows from the rules of its rewriting, so that they can be printed."""
+        return LazyEngine(
+            self._workspace.facts, replace(self._optimisations, propagation=False), self._workspace.lemmas
+        )
+
+    def _may_guess(self, search: Search) -> bool:
+        return self._optimisations.guesses and search.rewriting.has_choices
+
+    def _try(self, problem: Problem, guess: Guess) -> tuple[Search, Model] | None:
+        """Choices that were made before a lemma was known may be undone by it, so they are made again."""
+        for _ in range(_MAX_RETRIES):
+            lemmas, search = len(self._workspace.lemmas), Search(problem, self._workspace, guess)
+            with suppress(Unsatisfiable):
+                return search, search.any_model()
+            if len(self._workspace.lemmas) == lemmas or not search.rewriting.in_bulk:
+                break
+        return None
+
+    def _narrow(self, problem: Problem, search: Search, finder: Search, model: Model) -> dict[int, Relation]:
+        """The unsettled rows of a guessed model, less those that further guesses do without."""
+        rewriting = search.rewriting
+        candidates, twins, before = rewriting.unsettled(finder.goals_in(model)), None, inf
+        for seed in range(1, _MAX_GUESSES):
+            search.caveats |= finder.caveats
+            rewriting.fallback = finder.rewriting.facts_of(model.core)
+            if self._optimisations.twins and _size(candidates):
+                twins = twins or rewriting.twins()
+                candidates = with_all_twins(candidates, twins)
+            if not _size(candidates) or _size(candidates) > 0.8 * before:
+                break
+            before = _size(candidates)
+            guessed = self._try(problem, Guess(unlike=rewriting.fallback, seed=seed))
+            if not guessed or not guessed[0].caveats <= search.caveats:
+                break
+            finder, model = guessed
+            candidates = {goal: candidates[goal] & rows for goal, rows in finder.goals_in(model).items()}
+        return candidates
+
+    def _prove(self, problem: Problem, search: Search, candidates: dict[int, Relation]) -> Solution:
+        """Which of the candidates are certain, with no edge to a witness made explicit if that can be."""
+        rolled = None
+        if (
+            self._optimisations.rolling_up
+            and _size(candidates)
+            and (problem.rules or search.rewriting.program.counted)
+        ):
+            rolled = roll_up(problem, candidates, self._workspace.facts.terms)
+        if not rolled:
+            return self._by_type(problem, search, candidates)
+        second = self.search(rolled.problem)
+        second.rewriting.fallback = search.rewriting.fallback
+        solution, certain = (
+            self._by_type(rolled.problem, second, rolled.candidates),
+            search.rewriting.settled(),
+        )
+        for goal, rows in rolled.rows(solution.certain).items():
+            certain[goal] |= rows
+        return Solution(certain, search.caveats | solution.caveats)
+
+    def _by_type(self, problem: Problem, search: Search, candidates: dict[int, Relation]) -> Solution:
+        rewriting = search.rewriting
+        if self._optimisations.by_type and _size(candidates):
+            wanted = [
+                (kind, goal)
+                for goal, rows in rewriting.unsettled(candidates).items()
+                if rows
+                and rows.width == 1
+                and goal not in {rule.head[0].predicate for rule in problem.rules if rule.head}
+                for kind in rewriting.types_of(rows.keys)
+            ]
+            if 0 < len(wanted) <= _MAX_TYPES and (lemmas := type_lemmas(problem, wanted)):
+                search.learn(lemmas)
+        return search.certain(candidates)
 
     @property
     def has_large_searches(self) -> bool:
@@ -52,19 +152,22 @@ class LazyEngine:
 
     def settle(self, problem: Problem, accepted: set[Caveat]) -> dict[int, Relation]:
         """The certain rows of the goals that one model settles, with no caveats but the `accepted` ones."""
-        settled = {}
-        guess = self.guess(problem)
-        if guess and (candidates := _first_goals(guess)) and guess.caveats <= accepted:
-            for goal, rows in self.search(problem).rewriting.settled().items():
-                if candidates[goal] - rows:
-                    self._candidates[goal] = candidates[goal]
-                else:
-                    settled[goal] = rows
-        return settled
+        guessed = self._try(problem, Guess(self._hint))
+        if not guessed or not guessed[0].caveats <= accepted:
+            return {}
+        candidates, settled = guessed[0].goals_in(guessed[1]), self.search(problem).rewriting.settled()
+        return {goal: rows for goal, rows in settled.items() if not candidates[goal] - rows}
 
 
-def _first_goals(search: Search | None) -> dict[int, Relation] | None:
-    try:
-        return search.goals_in(search.any_model()) if search else None
-    except Unsatisfiable:
-        return None
+def _size(rows: Mapping[int, Relation]) -> int:
+    return sum(map(len, rows.values()))
+
+
+def _beyond(facts: Database, lower: Database, problem: Problem) -> dict[int, Relation]:
+    arity = problem.theory.symbols.arity
+    found = {
+        predicate: as_relation(extension, arity(predicate)) - as_relation(lower[predicate], arity(predicate))
+        for predicate, extension in facts.extensions.items()
+        if extension != lower[predicate] and not problem.theory.is_closed(predicate)
+    }
+    return {predicate: rows for predicate, rows in found.items() if rows}

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 from pyoxigraph import Literal
 
 from omq_sparql.datalog.bounds import upper_bound
@@ -12,19 +11,32 @@ from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.fixpoint import Fixpoint, Saturated
 from omq_sparql.datalog.instances import Memo
 from omq_sparql.datalog.program import Atom, Rule
-from omq_sparql.datalog.relations import Relation, as_extension, as_relation, distinct_rows, pack
-from omq_sparql.datalog.residual import Ground, ResidualProgram
+from omq_sparql.datalog.relations import (
+    Ids,
+    Relation,
+    as_extension,
+    as_relation,
+    bits_of,
+    pack,
+)
+from omq_sparql.datalog.residual import ResidualProgram
+from omq_sparql.datalog.symmetry import Groups
+from omq_sparql.engines.lazy.candidates import twins_in
 from omq_sparql.engines.lazy.core_program import CoreProgram
 from omq_sparql.engines.lazy.functional_dependencies import dependency, is_violated
-from omq_sparql.engines.lazy.named_types import concepts_of
+from omq_sparql.engines.lazy.guessing import Chooser, Guess
+from omq_sparql.engines.lazy.named_types import concepts_of, types_in
+from omq_sparql.engines.lazy.propagation import Propagation
 from omq_sparql.engines.lazy.types import Type
-from omq_sparql.engines.problem import Problem
+from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import Clause, Key, signature
 from omq_sparql.logic.symbols import THING, Concept, Role, ValuesIn, Witnessed
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.store.facts import Facts
+
+_MANY_TERMS = 1000  # with fewer, grounding is cheaper than avoiding it
 
 
 @dataclass
@@ -42,33 +54,38 @@ class Workspace:
 class Core:
     """A model of the rules, which is about named individuals only. The lower bound is implied."""
 
-    atoms: list[Ground]  # the open ones that hold, of each group's representative
+    rows: Mapping[int, Relation]  # the open ones that hold, of each group's representative
     propositions: set[Concept]  # all that hold
     leaders: Mapping[Type, list[int]]  # the representatives of each type
     sizes: Mapping[Type, int]  # how many individuals have each type
 
 
 class Rewriting:
-    """`assumed` are further facts. `after` is an earlier one for the same problem, to go on from."""
+    """With a `guess`, it has only some of the cores. `after` is an earlier one, to go on from."""
 
     def __init__(
         self,
         problem: Problem,
         workspace: Workspace,
-        assumed: Mapping[int, Relation] = {},
+        guess: Guess | None = None,
         after: "Rewriting | None" = None,
     ) -> None:
         self._problem, self._facts, self._optimisations = problem, workspace.facts, workspace.optimisations
         self._symbols = problem.theory.symbols
-        self._memo = {} if assumed else workspace.memo  # other bounds would only evict what is there
+        self._memo = {} if guess else workspace.memo  # other bounds would only evict what is there
         self._shared = workspace.lemmas if self._optimisations.memory else {}
         self._own: list[Clause] = list(after._own) if after else []  # about demands
         self._tracked: dict[tuple[Role, Term], None] = dict(after._tracked) if after else {}
-        self._assumed = {predicate: as_extension(rows) for predicate, rows in assumed.items()}
+        self._guess = guess
+        self.fallback: Database | None = None  # a model, for the parts about which nothing is asked
         self._compile(workspace.known)
 
     def _compile(self, start: Saturated) -> None:
-        self.program = program = CoreProgram(self._problem, self._tracked)
+        switches = self._optimisations
+        is_large = switches.bounds and switches.propagation and len(self._facts.terms) >= _MANY_TERMS
+        self.program = program = CoreProgram(self._problem, self._tracked, is_large)
+        self.in_bulk = is_large or (switches.bounds and switches.propagation and bool(program.contested))
+        self.clash: Unsatisfiable | None = None
         known = signature(program.statements)
         self.initial_lemmas = lemmas = [
             lemma for lemma in self._shared if self._fits(lemma, known)
@@ -85,8 +102,11 @@ class Rewriting:
         if self._optimisations.bounds:
             self._fixpoint.add(filter(start.rules.__contains__, self._unapplied), saturated=True)
             self._unapplied = [rule for rule in self._unapplied if rule not in start.rules]
-        self._fixpoint.assume(self._assumed)
-        self._settle()
+        self._propagation = Propagation(program, self._fixpoint, switches.flows) if self.in_bulk else None
+        if self._guess:
+            self._fixpoint.assume({each: as_extension(rows) for each, rows in self._guess.assumed.items()})
+        if not self._settle():
+            self._tighten()
 
     @property
     def caveats(self) -> set[Caveat]:
@@ -148,7 +168,25 @@ class Rewriting:
             self._residual = None
             if self._optimisations.bounds:
                 self._fixpoint.add(new)
+            self._tighten()
         return bool(new)
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether there are any to make in bulk."""
+        return self.in_bulk and (
+            bool(self.program.assignable) or any(len(rule.head) > 1 for rule in self.rules)
+        )
+
+    def _tighten(self) -> None:
+        if self._propagation and not self.clash and self.has_choices:
+            rules = list(self.rules)
+            try:
+                self._propagation.run(rules, flows=not self._guess)
+                if self._guess and self._optimisations.guesses:
+                    Chooser(self._guess, self.program, self._propagation).choose(rules)
+            except Unsatisfiable as error:
+                self.clash = error
 
     def learn(self, lemmas: Sequence[Clause]) -> None:
         """Grounding again is dear, so first look for a model that keeps the lemmas as constraints."""
@@ -156,10 +194,10 @@ class Rewriting:
         self._own += about_demands
         self._shared.update({lemma: None for lemma in lemmas if lemma not in about_demands})
         self._add(self._lemma_rules(lemmas))
-        if about_demands or not self._optimisations.bounds:
+        constraints = map(self.program.rule_of, lemmas)
+        is_light = self._optimisations.bounds and not about_demands and self._residual
+        if not (is_light and self.residual.restrict(constraints)):
             self._settle()
-        else:
-            self.residual.restrict(map(self.program.rule_of, lemmas))
 
     @property
     def residual(self) -> ResidualProgram:
@@ -167,7 +205,13 @@ class Rewriting:
             for concept in self._concepts:
                 self.lower[concept]
             rules, saturated = list(self.rules), self._optimisations.bounds
-            self.upper = upper_bound(self.lower, rules, self._problem.goals, saturated)
+            self.upper = upper_bound(
+                self.lower,
+                rules,
+                self._problem.goals,
+                saturated,
+                self._propagation.banned if self._propagation else {},
+            )
             concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
             self._residual = ResidualProgram(
                 rules,
@@ -178,6 +222,8 @@ class Rewriting:
                 self._memo,
                 saturated=saturated,
                 grouped=self._optimisations.groups,
+                divided=self._optimisations.components,
+                fallback=self.fallback,
             )
             if used := self._residual.gap.memo:
                 self._memo.clear()
@@ -192,47 +238,43 @@ class Rewriting:
 
         The rows may only shrink from one call to the next. Its types are worked out only if `typed`.
         """
-        while True:
+        while not self.clash:
             if lacking is None:
-                atoms = self.residual.model([(each,) for each in having], True)
+                true = self.residual.model(dict.fromkeys(having, as_relation(1, 0)), True)
             elif any((rows := self.unsettled(lacking)).values()):
-                atoms = self.residual.model(self._representatives(rows))
+                representative = self.residual.groups.representative
+                true = self.residual.model(
+                    {goal: Relation.of(representative[each.rows]) for goal, each in rows.items()}
+                )
             else:
-                return None
-            if atoms is not None:
-                return self._core_of(atoms, typed)
+                break
+            if true is not None:
+                return self._core_of(true, typed)
             if not self._settle():  # as mere constraints, the latest lemmas may have been too strict
-                return None
+                break
+        return None
 
     def start_afresh(self) -> None:
         """Forget what `next_core` has asked for."""
         self._settle()
         self._residual = None
 
-    def _representatives(self, rows: Mapping[int, Relation]) -> list[Ground]:
-        representative = self.residual.groups.representative
-        return [
-            (goal, *row)
-            for goal, each in rows.items()
-            for row in distinct_rows(representative[each.rows]).tolist()
-        ]
-
-    def _core_of(self, atoms: list[Ground], typed: bool) -> Core:
+    def _core_of(self, rows: Mapping[int, Relation], typed: bool) -> Core:
         groups = self.residual.groups
         true = {each for each in self._propositions if self.lower[each]}
-        true.update(atom[0] for atom in atoms if len(atom) == 1)
+        true.update(predicate for predicate, each in rows.items() if not each.width)
         leaders: dict[Type, list[int]] = defaultdict(list)
         if typed:
             if self._settled_types is None:
                 self._settled_types = concepts_of(groups, self.lower, self._concepts)
             chosen = defaultdict(list)
-            for atom in atoms:
-                if len(atom) == 2 and atom[0] in self._concepts:
-                    chosen[atom[1]].append(atom[0])
+            for concept in rows.keys() & self._concepts:
+                for leader in rows[concept].keys.tolist():
+                    chosen[leader].append(concept)
             for leader in self._settled_types.keys() | chosen.keys():
                 leaders[frozenset(self._settled_types[leader]).union(chosen.get(leader, ()))].append(leader)
         sizes = {each: int(groups.sizes[found].sum()) for each, found in leaders.items()}
-        return Core(atoms, true, leaders, sizes)
+        return Core(rows, true, leaders, sizes)
 
     def track(self, edges: Iterable[tuple[Role, Type | Literal]], core: Core) -> bool:
         """Make the edges to these witnesses explicit. Returns whether any was not yet."""
@@ -258,6 +300,17 @@ class Rewriting:
             return False
         return bool(lower.all_of(rule.body) & ~lower.any_of(rule.absent) & lower.crowded(rule.enough))
 
+    def twins(self) -> Groups:
+        for predicate in (*signature(self.program.statements), *self._problem.goals):
+            self.lower[predicate]  # those that only the game reads are not loaded yet
+        return twins_in(self.lower, self.rules, len(self._facts.terms))
+
+    def types_of(self, ids: Ids) -> Iterable[Type]:
+        """In the lower bound."""
+        those, facts = bits_of(ids), self.lower.copy()
+        facts.extensions.update({each: self.lower.bits(each) & those for each in self._concepts})
+        return types_in(facts, self._concepts, len(self._facts.terms)).keys() or [frozenset({THING})]
+
     def settled(self) -> dict[int, Relation]:
         """The lower bound of each goal."""
         return {goal: self._rows(self.lower, goal) for goal in self._problem.goals}
@@ -271,12 +324,15 @@ class Rewriting:
 
     def true_in(self, core: Core, rows: Mapping[int, Relation]) -> dict[int, Relation]:
         """Those of some unsettled rows that hold in the latest core."""
-        true = defaultdict(list)
-        for predicate, *row in core.atoms:
-            true[predicate].append(row)
-        kept = {}
-        for goal, each in rows.items():
-            holding = Relation.of(np.array(true[goal], dtype=np.int64).reshape(len(true[goal]), each.width))
-            keep = holding.holds(pack(self.residual.groups.representative[each.rows]))
-            kept[goal] = Relation(each.keys[keep], each.width)
+        representative, kept = self.residual.groups.representative, {}
+        for predicate, each in rows.items():
+            true = core.rows.get(predicate) or Relation.empty(each.width)
+            kept[predicate] = Relation(each.keys[true.holds(pack(representative[each.rows]))], each.width)
         return kept
+
+    def facts_of(self, core: Core) -> Database:
+        """All that holds in the latest core."""
+        facts = self.lower.copy()
+        for predicate, rows in self.chosen(core, core.rows).items():
+            facts.extensions[predicate] = as_extension(self._rows(facts, predicate) | rows)
+        return facts

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from omq_sparql.datalog.relations import Relation
 from omq_sparql.engines.lazy.challenges import Challenge
 from omq_sparql.engines.lazy.game import Game, Strategy
+from omq_sparql.engines.lazy.guessing import Guess
 from omq_sparql.engines.lazy.model_check import ModelCheck
 from omq_sparql.engines.lazy.rewriting import Core, Rewriting, Workspace
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.normal_form import Clause
 from omq_sparql.logic.symbols import Concept
 
 
@@ -22,7 +24,7 @@ class Model:
 
 
 class Search:
-    """`assumed` are further facts. A model that has them is still a model of the problem.
+    """A `guess` adds facts. A model that has them is still a model of the problem.
 
     `after` is an earlier search on the same problem, whose findings are taken over.
     """
@@ -31,12 +33,12 @@ class Search:
         self,
         problem: Problem,
         workspace: Workspace,
-        assumed: Mapping[int, Relation] = {},
+        guess: Guess | None = None,
         after: "Search | None" = None,
     ) -> None:
         self._problem, self._terms = problem, workspace.facts.terms
         self.caveats: set[Caveat] = set(after.caveats if after else ())
-        self.rewriting: Rewriting = Rewriting(problem, workspace, assumed, after.rewriting if after else None)
+        self.rewriting: Rewriting = Rewriting(problem, workspace, guess, after.rewriting if after else None)
         self.game = Game(self.rewriting.program, self.rewriting.initial_lemmas)
 
     def find_model(
@@ -64,7 +66,7 @@ class Search:
 
     def any_model(self) -> Model:
         if self.rewriting.has_plain_clash() or not (model := self.find_model()):
-            raise Unsatisfiable
+            raise self.rewriting.clash or Unsatisfiable
         return model
 
     def certain(self, candidates: Mapping[int, Relation] | None = None) -> Solution:
@@ -74,8 +76,16 @@ class Search:
             candidates = self.goals_in(self.any_model())
         while countermodel := self.find_model(lacking=candidates):
             candidates = rewriting.true_in(countermodel.core, rewriting.unsettled(candidates))
+        if rewriting.clash:
+            raise rewriting.clash
         certain = {goal: rows | candidates[goal] for goal, rows in rewriting.settled().items()}
         return Solution(certain, self.caveats)
+
+    def learn(self, lemmas: Sequence[Clause]) -> None:
+        """Lemmas from elsewhere than this search's game."""
+        self.rewriting.learn(lemmas)
+        for lemma in lemmas:
+            self.game.solver.add(lemma)
 
     def goals_in(self, model: Model) -> dict[int, Relation]:
         chosen = self.rewriting.chosen(model.core, self._problem.goals)

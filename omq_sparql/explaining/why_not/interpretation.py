@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from pyoxigraph import Literal, NamedNode
 
-from omq_sparql.datalog.relations import Ids, Relation, as_relation, pack
+from omq_sparql.datalog.relations import Ids, Relation, as_relation
 from omq_sparql.engines.lazy.challenges import Challenge
 from omq_sparql.engines.lazy.neighbour_counts import Element, Response
 from omq_sparql.engines.lazy.search import Model, Search
@@ -57,9 +56,7 @@ class Interpretation:
         self._terminology = base.terminology
         self._groups = search.rewriting.residual.groups
         self._types = {leader: kind for kind, leaders in model.core.leaders.items() for leader in leaders}
-        self._chosen: dict[int, list[list[int]]] = defaultdict(list)
-        for predicate, *row in model.core.atoms:
-            self._chosen[predicate].append(row)
+        self._facts_of_core = search.rewriting.facts_of(model.core)
         self._extensions: dict[int, Relation] = {}
 
     @cached_property
@@ -79,13 +76,9 @@ class Interpretation:
     def extension(self, predicate: int) -> Relation:
         """The members that have names."""
         if predicate not in self._extensions:
-            found = self.settled(predicate)
-            if rows := self._chosen.get(predicate):
-                chosen = Relation.of(np.array(rows, dtype=np.int64).reshape(len(rows), found.width))
-                possible = as_relation(self._search.rewriting.upper[predicate], found.width) - found
-                alike = chosen.holds(pack(self._groups.representative[possible.rows]))
-                found |= Relation(possible.keys[alike], found.width)
-            self._extensions[predicate] = found
+            self._extensions[predicate] = as_relation(
+                self._facts_of_core[predicate], self.symbols.arity(predicate)
+            )
         return self._extensions[predicate]
 
     def has(self, thing: Thing, concept: Concept) -> bool:

@@ -36,15 +36,29 @@ def test_owl_2_is_sound_and_complete_where_it_says_so(kind):
 
 @pytest.fixture(scope="module")
 def solved():
-    cases = [generate(kind, seed) for kind in ("crowd", "shoi", "owl", "el") for seed in range(100, 110)]
+    cases = [
+        generate(kind, seed)
+        for kind in ("crowd", "shoi", "owl", "el", "assignments")
+        for seed in range(100, 107)
+    ]
     return [(case, answer(case)) for case in cases]
 
 
 @pytest.mark.parametrize("name", [field.name for field in fields(Optimisations)])
 def test_no_optimisation_changes_an_answer(solved, name):
-    for case, outcome in solved:
-        with at_any_size():
+    with at_any_size():
+        for case, outcome in solved:
             assert answer(case, Optimisations(**{name: False})).rows == outcome.rows, str(case)
+
+
+@pytest.mark.parametrize(("kind", "seeds"), [("assignments", 60), ("cyclic", 18), ("shoi", 12), ("crowd", 8)])
+def test_the_ways_for_large_data_are_exact(kind, seeds):
+    with at_any_size():
+        for seed in range(seeds):
+            case = generate(kind, seed)
+            outcome = answer(case)
+            assert agrees(outcome, expected_rows(case, outcome)), f"seed {seed}\n{case}"
+            assert not outcome.reasons or answer(case, Optimisations(propagation=False)).reasons
 
 
 def test_settling_all_goals_at_once_changes_no_answer(solved, monkeypatch):

@@ -1,0 +1,43 @@
+"""Refuting candidate rows by a symmetry of the facts: what is certain of one twin is certain of the other."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from omq_sparql.datalog.database import Database
+from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.relations import Relation, pack
+from omq_sparql.datalog.symmetry import Features, Groups, Marks
+
+
+def twins_in(facts: Database, rules: Iterable[Rule], size: int) -> Groups:
+    """Terms that can be swapped with no change to the facts or the rules."""
+    features = Features(size)
+    features.add_sets(each for each in facts.extensions.values() if isinstance(each, int))
+    for extension in facts.extensions.values():
+        for column in range(extension.width) if isinstance(extension, Relation) else ():
+            assert isinstance(extension, Relation)
+            if extension.width > 2:
+                features.pin(extension.rows[:, column])
+            else:
+                features.add(Marks.of(extension.rows[:, column], extension.rows[:, [1 - column]]))
+    constants = {
+        arg for rule in rules for atom in rule.atoms() for arg in atom.args if not isinstance(arg, str)
+    }
+    features.pin([facts.constant(each) for each in constants])
+    return Groups(features)
+
+
+def with_all_twins(candidates: Mapping[int, Relation], twins: Groups) -> dict[int, Relation]:
+    """The rows whose every image under the swaps is a candidate too."""
+    kept = dict(candidates)
+    for goal, rows in candidates.items():
+        if not rows or not rows.width or rows.rows.max() >= len(twins.representative):
+            continue
+        leaders = twins.representative[rows.rows]
+        _, kind, counts = np.unique(pack(leaders), return_inverse=True, return_counts=True)
+        ordered = np.sort(leaders, axis=1)
+        repeats = (ordered[:, 1:] == ordered[:, :-1]).any(axis=1)  # fewer images than the product
+        images = np.prod(twins.sizes[leaders], axis=1, dtype=np.float64)
+        kept[goal] = Relation(rows.keys[repeats | (counts[kind] >= images)], rows.width)
+    return kept
