@@ -39,7 +39,7 @@ class Slice:
 def never_inferred(readings: Iterable[OwlReading], view: View) -> set[Caveat]:
     return (
         {each for reading in readings for each in _asserted_only(reading)}
-        if view.base.ontology.axioms
+        if view.base.ontology.axioms or view.base.ontology.skipped
         else set()
     )
 
@@ -78,11 +78,10 @@ def parts_of(
         written_classes = (part for part in view.written if part[0] == RDF.type)
         return {*((predicate, name) for name in (*view.classes(), OWL.Thing)), *written_classes}
     if predicate in SCHEMA:
+        if isinstance(subject, NamedNode):
+            return {(predicate, subject)}
         gone = (each for kind, each in view.written if kind == predicate)  # no longer in the data, perhaps
-        subjects = {*view.schema.subjects(predicate), *gone}
-        return {
-            (predicate, each) for each in subjects if each == subject or not isinstance(subject, NamedNode)
-        }
+        return {(predicate, each) for each in (*view.schema.subjects(predicate), *gone)}
     return {(predicate, None)}
 
 
@@ -107,11 +106,15 @@ def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inf
     certain |= edges
     reasons |= doubts
     reasons |= base.reasons(base.theory, (goal for found in goals.values() for goal in found), ())
+    if any(predicate in SCHEMA for predicate, _ in parts):
+        reasons.update(each for each in base.ontology.skipped if each.own_names)
     if about_schema := [part for part in parts if part[0] in SCHEMA and has_schema(view, tautologies)]:
         view.schema.prepare(about_schema)  # type: ignore[arg-type]
         reasons |= view.schema.reasons
     for predicate, _ in parts:
-        if predicate in UNIVERSAL_PROPERTIES or (predicate in _ASSERTED_ONLY and base.ontology.axioms):
+        if predicate in UNIVERSAL_PROPERTIES or (
+            predicate in _ASSERTED_ONLY and (base.ontology.axioms or base.ontology.skipped)
+        ):
             reasons.add(Caveat(f"the pattern with {predicate}", "it matches asserted triples only"))
 
     def triples(part: Part, every: Iterable[Ends]) -> Relation:
@@ -136,7 +139,7 @@ def goals_of(view: View, part: Part) -> list[int]:
     if predicate == RDF.type:
         # A blank class is a piece of syntax: it has the members that are asserted.
         return [symbols.of(NamedClass(name))] if isinstance(name, NamedNode) and name != OWL.Thing else []
-    if predicate in SCHEMA or predicate in EQUALITY:
+    if predicate in (*SCHEMA, *EQUALITY, *UNIVERSAL_PROPERTIES):
         return []
     return [symbols.of(NamedRole(predicate, data)) for data in (False, True)]
 

@@ -65,8 +65,10 @@ def read_pattern(pattern: BasicPattern, store: Store, max_depth: int) -> OwlRead
     caveats, browses = set(), False
     for use in uses:
         for node in (use.object, *([use.subject] if use.predicate in _CLASS_SUBJECTS else [])):
-            if node in pattern.exposed or not any(
-                each.predicate in CONSTRUCTORS for each in spelling.get(node, ())
+            if (
+                node in pattern.exposed
+                or node in pattern.middles
+                or not any(each.predicate in CONSTRUCTORS for each in spelling.get(node, ()))
             ):
                 continue
             triples = _reachable(node, spelling)

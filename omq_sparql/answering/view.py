@@ -12,7 +12,7 @@ from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.hierarchy import Schema
 from omq_sparql.knowledge.neighbourhoods import Neighbourhoods
 from omq_sparql.logic.caveats import Reason
-from omq_sparql.rdf.vocabulary import RDF, Node
+from omq_sparql.rdf.vocabulary import RDF, UNIVERSAL_PROPERTIES, Node
 from omq_sparql.store.dictionary import ANYONE, Terms
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
@@ -104,15 +104,19 @@ class View:
 
     def classes(self) -> list[Node]:
         """All that can have a member."""
-        return list(dict.fromkeys([*sorted(self.base.ontology.classes, key=str), *self.export.classes()]))
-
-    def predicates(self) -> list[NamedNode]:
-        """All that can have a triple."""
         return list(
             dict.fromkeys(
-                [RDF.type, *sorted(self.base.ontology.properties, key=str), *self.export.predicates()]
+                [*sorted(self.base.ontology.classes, key=str), *self.export.classes(), *self._skipped_names()]
             )
         )
+
+    def predicates(self) -> list[NamedNode]:
+        """All that can have a triple, but for the top properties, whose triples are tautologies."""
+        named = sorted(self.base.ontology.properties.difference(UNIVERSAL_PROPERTIES), key=str)
+        return list(dict.fromkeys([RDF.type, *named, *self.export.predicates(), *self._skipped_names()]))
+
+    def _skipped_names(self) -> list[NamedNode]:
+        return sorted({name for each in self.base.ontology.skipped for name in each.own_names}, key=str)
 
     @property
     def written(self) -> Collection[Part]:

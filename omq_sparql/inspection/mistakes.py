@@ -26,7 +26,7 @@ def idle_closures(answerer: Answerer) -> Iterator[str]:
             known = [names.term(each) for each in vocabulary if isinstance(each, NamedNode)]
             yield f"{names.term(iri)} is closed but occurs nowhere else{_hint(names.term(iri), known)}"
         elif _is_individual(answerer, iri):
-            yield f"{names.term(iri)} is an individual, and only a class or a property can be closed"
+            yield f"{names.term(iri)} is closed to no effect: it is used as an individual only"
         elif graph := _graph_of_unused_members(answerer, iri):
             yield (
                 f"{names.term(iri)} is closed, but its members in {names.term(graph)} do not count; "
@@ -55,17 +55,16 @@ def _is_individual(answerer: Answerer, iri: NamedNode) -> bool:
 
 
 def _graph_of_unused_members(answerer: Answerer, iri: NamedNode) -> Node | None:
-    """A named graph that states the closure or lists members, where those are not taken as facts."""
+    """A named graph with members that are not taken as facts, unless the default graph stands alone."""
     store = answerer.store
     if answerer.settings.union_default_graph or not answerer.graph_names:
         return None
     closing = [quad.graph_name for quad in store.quads_for_pattern(iri, OMQ.closed, None)]
-    has_own = any(_members(store, iri, DefaultGraph()))
-    for graph in closing if has_own else [None]:
-        if graph != DefaultGraph():
-            for quad in _members(store, iri, graph):
-                if isinstance(quad.graph_name, Node) and Quad(*quad.triple) not in store:
-                    return quad.graph_name
+    if any(_members(store, iri, DefaultGraph())) and all(graph == DefaultGraph() for graph in closing):
+        return None
+    for quad in _members(store, iri):
+        if isinstance(quad.graph_name, Node) and Quad(*quad.triple) not in store:
+            return quad.graph_name
     return None
 
 

@@ -8,6 +8,7 @@ from omq_sparql.errors import InconsistentError
 from omq_sparql.inspection.mistakes import idle_closures, misspellings
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.owl.rendering import render
+from omq_sparql.rdf.vocabulary import UNIVERSAL_PROPERTIES
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,9 @@ def report(answerer: Answerer) -> Report:
     ontology, clash, caveats = terminology.ontology, None, []
     try:
         goals = [
-            symbol for iri in ontology.classes | ontology.properties for symbol in terminology.symbols_of(iri)
+            symbol
+            for iri in (ontology.classes | ontology.properties).difference(UNIVERSAL_PROPERTIES)
+            for symbol in terminology.symbols_of(iri)
         ]
         view = answerer.view()
         _, reasons = answerer.reasoning(view, lambda: view.base.certain(goals))

@@ -30,13 +30,15 @@ class Schema:
     def __init__(self, base: KnowledgeBase) -> None:
         self._base, self._ontology = base, base.ontology
         self._above: dict[owl.ClassExpression, list[owl.ClassExpression]] = {}
-        self.reasons: set[Reason] = set()
+        self.reasons: set[Reason] = {each for each in self._ontology.skipped if each.own_names}
+        # With nothing to reason about, a query gives what the plain store gives.
+        self._sees_facts = bool(self._ontology.axioms or self._ontology.closures)
 
     @cached_property
     def classes(self) -> list[NamedNode]:
         """With those that only the facts mention."""
         used = (each for each in self._base.facts.export.classes() if isinstance(each, NamedNode))
-        names = self._ontology.classes.union(filterfalse(is_built_in, used))
+        names = self._ontology.classes.union(filterfalse(is_built_in, used) if self._sees_facts else ())
         return [OWL.Thing, *sorted(names, key=str), OWL.Nothing]
 
     @cached_property
@@ -44,7 +46,7 @@ class Schema:
         """For each property, those that only the facts mention included, whether it leads to literals."""
         ontology, export = self._ontology, self._base.facts.export
         found = {iri: iri in ontology.data_properties for iri in ontology.properties}
-        for iri in filterfalse(is_built_in, export.predicates()):
+        for iri in filterfalse(is_built_in, export.predicates()) if self._sees_facts else ():
             if (
                 iri not in found
                 and iri not in ontology.annotation_properties
@@ -71,6 +73,8 @@ class Schema:
         return frozenset(self.classes)
 
     def _knows(self, predicate: NamedNode, subject: NamedNode) -> bool:
+        if predicate in (RDFS.domain, RDFS.range) and subject in self._ontology.annotation_properties:
+            return False
         return subject in (self._class_set if predicate in ABOUT_CLASSES else self._takes_values)
 
     def has_extremes(self, predicates: Iterable[NamedNode]) -> bool:

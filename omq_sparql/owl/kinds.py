@@ -38,7 +38,7 @@ class Kinds:
         return parents, children
 
     def _declared(self, prop: NamedNode) -> frozenset[str]:
-        if prop in self._nodes.data_properties:
+        if prop in self._nodes.data_properties or prop in (OWL.topDataProperty, OWL.bottomDataProperty):
             return _DATA
         return _OBJECT if OWL.ObjectProperty in self._nodes.describe(prop).get(RDF.type, ()) else frozenset()
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import filterfalse
 
 from pyoxigraph import BlankNode, NamedNode
 
 from omq_sparql.owl.model import Axiom
 from omq_sparql.owl.rendering import Names
-from omq_sparql.rdf.vocabulary import Node, Term
+from omq_sparql.rdf.vocabulary import Node, Term, is_built_in
 
 
 class Closure(Enum):
@@ -26,6 +27,11 @@ class Skipped:
     conclusions: frozenset[NamedNode]  # those that it may give members
     constrains: bool  # whether it may be false even where these hold of everything
     affects_everything: bool  # it gives a user's term the power of a built-in one, such as `rdf:type`
+
+    @property
+    def own_names(self) -> frozenset[NamedNode]:
+        """Each may be a class or a property."""
+        return frozenset(filterfalse(is_built_in, self.premises | self.conclusions))
 
     def describe(self, names: Names) -> str:
         words = ("[...]" if isinstance(term, BlankNode) else names.term(term) for term in self.triple)

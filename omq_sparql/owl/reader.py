@@ -125,6 +125,7 @@ class _Reader:
             RDFS.domain: self._domain,
             RDFS.range: self._range,
             OWL.hasKey: self._key,
+            OWL.distinctMembers: self._all_different,
         }
         by_type: dict[NamedNode, Reading] = {
             **dict.fromkeys(TRAITS, self._trait),

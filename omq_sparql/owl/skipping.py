@@ -12,7 +12,8 @@ _STRUCTURE = (*CONSTRUCTORS, RDF.first, RDF.rest)
 _POWERFUL = (
     *(RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range),
     *(OWL.sameAs, OWL.equivalentClass, OWL.equivalentProperty, OWL.inverseOf, SWRL.SameIndividualAtom),
-    *(OWL.differentFrom, OWL.disjointWith),
+    *(OWL.differentFrom, OWL.disjointWith, OWL.propertyDisjointWith, OWL.disjointUnionOf),
+    *(OWL.propertyChainAxiom, OWL.hasKey, OWL.members, OWL.onClass, *CONSTRUCTORS),
 )
 # Statements of these kinds say nothing unless their subject has a member. The first add none.
 _ONLY_FORBID = (
@@ -47,6 +48,7 @@ def skip(nodes: Nodes, triple: tuple[Node, NamedNode, Term], cause: str) -> Skip
     # What the files of RDFS and OWL say about their own terms is no constraint on the data.
     is_vocabulary = (
         not is_own
+        and kind in (RDFS.domain, RDFS.range)
         and is_built_in(subject)
         and subject not in (OWL.Thing, RDFS.Resource, OWL.topDataProperty)
         and not nodes.is_data_range(subject)
@@ -73,6 +75,8 @@ def _contents(nodes: Nodes, roots: Iterable[Term]) -> tuple[set[NamedNode], set[
                 words.add(predicate)
                 stack += set(values) - seen
                 seen.update(values)
+                if predicate == OWL.unionOf and RDF.nil in values:
+                    seen.add(OWL.Nothing)
     return {node for node in seen if isinstance(node, NamedNode)}, words
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from pyoxigraph import BlankNode, Variable
 
-from omq_sparql.sparql.syntax import BasicPattern, PathPattern, Span, TriplePattern, path_ends
+from omq_sparql.sparql.syntax import BasicPattern, PathPattern, PatternTerm, Span, TriplePattern, path_ends
 
 
 @dataclass(eq=False)
@@ -18,6 +18,7 @@ class Block:
     spans: list[Span] = field(default_factory=list)
     variables: list[Variable] = field(default_factory=list)  # also those inside triple terms
     used_elsewhere: set[Variable] = field(default_factory=set)
+    middles: set[PatternTerm] = field(default_factory=set)  # of sequence paths
     operands: int = 0  # of the join that evaluates it
     opaque: bool = False
     reifies: bool = False  # it implies triples with rdf:reifies, which `triples` leaves out
@@ -34,7 +35,13 @@ class Block:
         denied = existential if self.opaque else frozenset()
         exposed = (unknowns - existential) | denied
         return BasicPattern(
-            tuple(self.triples), tuple(self.paths), tuple(self.spans), exposed, self.opaque, denied
+            tuple(self.triples),
+            tuple(self.paths),
+            tuple(self.spans),
+            exposed,
+            self.opaque,
+            denied,
+            frozenset(self.middles),
         )
 
 

@@ -41,6 +41,7 @@ class BasicPattern:
     exposed: frozenset[Variable | BlankNode]  # those of `triples` that are not existential
     opaque: bool  # it uses RDF 1.2 syntax, which `triples` shows only in part
     denied: frozenset[Variable | BlankNode] = frozenset()  # exposed only because it is opaque
+    middles: frozenset[PatternTerm] = frozenset()  # the blank nodes that sequence paths stand for
 
 
 @dataclass(frozen=True)

@@ -111,6 +111,7 @@ class TripleReader(PathReader):
     def _add(self, block: Block, subject: PatternTerm, verb: Verb, value: PatternTerm) -> None:
         if isinstance(verb, Path) and verb.sequence:  # SPARQL defines it as a join on hidden variables
             ends = [subject, *(self.fresh_blank_node() for _ in verb.sequence[1:]), value]
+            block.middles.update(ends[1:-1])
             for step, pair in zip(verb.sequence, pairwise(ends[::-1] if verb.inverse else ends), strict=True):
                 self._add(block, pair[0], step, pair[1])
             return

@@ -13,7 +13,7 @@ from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Extension, Ids, Relation, as_relation, bits_of, distinct, has, ids_of
 from omq_sparql.logic.caveats import Caveat
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Statement, conclusions
+from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Statement, conclusions, signature
 from omq_sparql.logic.roles import Roles
 from omq_sparql.logic.symbols import (
     HUB,
@@ -243,10 +243,13 @@ class Facts:
             tested = {above for role in new & picking for above in roles.above(role)} - found
         return found
 
-    def _domain(self, statements: Iterable[Statement]) -> int:
+    def _domain(self, statements: Collection[Statement]) -> int:
         domain = self.asserted(THING)
         assert isinstance(domain, int)
-        for symbol in {symbol for statement in statements for symbol in conclusions(statement)}:
+        symbols = {symbol for statement in statements for symbol in conclusions(statement)}
+        if self._symbols.of(Nominal(frozenset({HUB}))) in symbols:  # it is linked to every name
+            symbols = signature(statements)
+        for symbol in symbols:
             if isinstance(self._symbols[symbol], Nominal):  # a query can name further individuals
                 domain |= self.asserted(symbol)  # type: ignore[operator]
         return domain or 1 << ANYONE

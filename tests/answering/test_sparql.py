@@ -306,3 +306,9 @@ def test_a_triple_term_keeps_a_pattern_from_unnamed_things_and_says_so():
     source = reasoner(f":a a {some(':r')} ; :says <<( :b :c :d )>> .")
     assert exact(source, "SELECT ?a { ?a :says <<( ?b ?c ?d )>> }") == "a"
     assert "RDF 1.2" in source.query("SELECT ?a { ?a :r [] ; :says <<( ?b ?c ?d )>> }").reasons[0]
+
+
+def test_a_sequence_path_spells_out_no_class():
+    data = f":a a :A . :A rdfs:subClassOf {some(':p', ':B')} ."
+    assert exact(data, "SELECT ?x { ?x a/owl:unionOf ( :A :B ) }") == ""
+    assert exact(data, "SELECT * { ?c rdfs:subClassOf/owl:onProperty ?p }") == "A p"

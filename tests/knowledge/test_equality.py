@@ -22,6 +22,8 @@ def both(*operands):
     "data",
     [
         ONE + ":b a :One .",
+        ONE + ":b a :One, [ owl:oneOf ( :a ) ] .",
+        ONE + f":b a :One . :c a {on(':p', maxCardinality=1)} ; :p :a, :b . :p omq:closed true .",
         ":One owl:equivalentClass [ owl:oneOf ( :a ) ] . :p rdfs:range :One . :c :p :b .",
         ONE + f":b a {some(':p', only('[ owl:inverseOf :p ]', ':One'))} .",
         ONE + f":Two owl:oneOf ( :b ) . :c a {some(':p', both(':One', ':Two'))} .",
@@ -47,6 +49,7 @@ def test_a_forced_merge_is_no_clash(data):
     "data",
     [
         ":Two owl:oneOf ( :a :c ) . :b a :Two .",
+        ONE + ":B rdfs:subClassOf [ owl:oneOf ( :a ) ] . :b a :B .",
         ":B rdfs:subClassOf [ owl:oneOf ( :a ) ] . :b a :B .",
         ":One omq:closed true . :a a :One . :B rdfs:subClassOf :One . :b a :B .",
         ONE + f":c a {some(':p', ':One')}, {on(':p', maxCardinality=1)} ; :p :a, :b . :p omq:closed true .",
@@ -97,3 +100,8 @@ def test_a_clash_that_only_a_query_finds_is_the_ordinary_error(monkeypatch, use)
         assert type(error) is InconsistentError and error.explanation.kind == "inconsistent"
     with pytest.raises(InconsistentError):
         source.query("ASK {}")
+
+
+def test_an_unnamed_thing_with_an_identifying_value_is_not_denied_exactly():
+    data = f":n a owl:InverseFunctionalProperty . :a :n 1 . :c a {some(':p', value(':n', '1'))} ."
+    assert reasoner(data).query("SELECT ?y { :c :p ?y }").status == "incomplete"

@@ -73,6 +73,10 @@ def test_dropping_axioms_from_many_cases(monkeypatch, kind):
         ":A rdfs:subClassOf [ owl:intersectionOf [ rdf:first :B ] ] . :B omq:closed true . :a a :A .",
         "owl:topDataProperty rdfs:range xsd:string . :a a :A .",
         "[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :a ; owl:targetIndividual :b . :a :p :b .",
+        "owl:NamedIndividual owl:hasKey [ rdf:first rdfs:label ] .",
+        "rdfs:label owl:propertyDisjointWith owl:topDataProperty .",
+        ":A rdfs:subClassOf [ owl:intersectionOf [ rdf:first [ owl:unionOf () ] ] ] . :a a :A .",
+        ":either rdfs:subPropertyOf owl:unionOf .",
         "xsd:string owl:equivalentClass xsd:integer . :a a :A .",
         RULE + ":B owl:disjointWith :C . :a a :A, :C .",
     ],
@@ -102,3 +106,18 @@ def test_one_that_cannot_leaves_other_queries_exact(data):
 def test_a_literal_of_unknown_value_may_hide_a_clash():
     result = reasoner(":p rdfs:range xsd:integer . :a :p 'x'^^:unit .").query(CLASH)
     assert (rows(result), result.status) == ("", "incomplete")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "ASK { :a a ?c }",
+        "ASK { [] a ?c }",
+        "DESCRIBE :a",
+        "ASK { :A rdfs:subClassOf :B }",
+        "ASK { ?x owl:disjointWith ?y }",
+    ],
+)
+def test_a_term_that_only_a_skipped_statement_mentions_may_be_an_answer(query):
+    source = reasoner(":A rdfs:subClassOf [ owl:intersectionOf [ rdf:first :B ] ] . :a a :A .")
+    assert source.query(query).status == "incomplete"

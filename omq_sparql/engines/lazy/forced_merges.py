@@ -26,6 +26,7 @@ from omq_sparql.engines.lazy.types import Type
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.normal_form import (
     AtMost,
+    Exists,
     Forall,
     Key,
     Origin,
@@ -83,18 +84,26 @@ def forced_merges(
     known, members = _Chase(opened, facts, singletons, limits).run(merging, with_game)
     if pairs := forced_equalities([dependency(known, each) for each in merging]):
         return pairs
-    if any(is_violated(dependency(known, each)) for each in ones):  # one that only checks
-        return Relation.empty(2)
-    defining = {
-        symbol for each in problem.statements if _defines_class(each.origin) for symbol in conclusions(each)
-    }
-    if checking := [each for each in singletons - defining if members[each].bit_count() > 1]:
-        uncounted = replace(
-            opened, statements=tuple(filterfalse(set(limits).__contains__, opened.statements))
-        )
-        _, unforced = _Chase(uncounted, facts, singletons, []).run([], with_game)
-        for each in checking:
-            members[each] &= ~unforced[each] | facts.asserted(each)  # type: ignore[operator]
+
+    def members_without(dropped: Callable[[Statement], bool]) -> dict[Concept, int]:
+        rest = tuple(filterfalse(dropped, opened.statements))
+        kept = [each for each in limits if not dropped(each)]
+        return _Chase(replace(opened, statements=rest), facts, singletons, kept).run([], with_game)[1]
+
+    def is_check(statement: Statement) -> bool:
+        return statement in ones and statement not in limits
+
+    def is_listing(statement: Statement, defining: bool) -> bool:
+        is_direct = not isinstance(statement, Exists) and not singletons.isdisjoint(conclusions(statement))
+        return is_direct and _defines_class(statement.origin) == defining
+
+    if any(is_violated(dependency(known, each)) for each in ones):
+        members = members_without(is_check)
+    if any(bits.bit_count() > 1 for bits in members.values()):
+        checked = members_without(lambda each: each in ones or is_listing(each, defining=True))
+        if any(bits.bit_count() > 1 for bits in checked.values()):
+            forced = members_without(lambda each: is_check(each) or is_listing(each, defining=False))
+            members.update({each: members[each] & ~checked[each] | forced[each] for each in singletons})
     return forced_equalities([_all_alike(ids_of(each)) for each in members.values()])
 
 

@@ -18,8 +18,9 @@ from omq_sparql.engines.lazy.neighbour_counts import Element, NeighbourCounts, R
 from omq_sparql.engines.lazy.types import Type
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.caveats import Caveat
-from omq_sparql.logic.normal_form import AtMost, Disjoint, Inclusion, Loop, Origin
+from omq_sparql.logic.normal_form import AtMost, Disjoint, Inclusion, Key, Loop, Origin
 from omq_sparql.logic.symbols import LITERAL, Role
+from omq_sparql.owl import model as owl
 
 _UNNAMED = "it is applied only in part to things that have no name"
 
@@ -206,6 +207,10 @@ class ModelCheck:
         for statement, below in self._composite:
             if roles & below:
                 yield statement.origin
+        for key in self._program.statements if response.values else ():
+            # Unlike a real key, an inverse-functional property holds of unnamed things too.
+            if isinstance(key, Key) and isinstance(key.origin, owl.Characteristic) and key.roles[0] in roles:
+                yield key.origin
 
 
 def _roles_of(statement: Loop | AtMost | Disjoint) -> tuple[Role, ...]:
