@@ -11,6 +11,7 @@ class Optimisations:
     unfolding: bool = True  # no search for the members of a class that only its own definition reads
     saturation: bool = True  # Horn consequences of existentials once, in place of the type game
     folding: bool = True  # no extension for a class that only passes members on
+    places: bool = True  # literals compared and tested by rough keys, and exactly only where those tie
     bounds: bool = True  # definite consequences before any search
     groups: bool = True  # one individual for all that look alike
     memory: bool = True  # lemmas and the lower bound kept from one query to the next

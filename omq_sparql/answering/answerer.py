@@ -68,7 +68,7 @@ class Answerer:
         self.prefixes = {**PREFIXES, **prefixes}
         self.names = Names(self.prefixes)
         self._provided, self._diagnose = provided, diagnose
-        self._terms = Terms()
+        self._terms = Terms(settings.optimisations.places)
         self._terminology: Terminology | None = None
         self._is_stale = False
         self._views: dict[frozenset[GraphName], View] = {}

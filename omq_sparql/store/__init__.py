@@ -11,5 +11,6 @@
 Here 1 is Ann and 2 is Logic.
 
 `export` reads one predicate at a time through the `dictionary`. `facts` is what an engine sees of that, up to
-the `merging` of names and equal values. `overlay` holds what was inferred, in hidden graphs.
+the `merging` of names and equal values. The `literal_index` finds those values, and `data_ranges` tests them.
+`overlay` holds what was inferred, in hidden graphs.
 """

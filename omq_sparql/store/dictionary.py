@@ -1,7 +1,7 @@
 """RDF terms as consecutive integers, which is all that the solver sees of them."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from itertools import count, islice
 from uuid import uuid4
 
@@ -9,23 +9,27 @@ import numpy as np
 from pyoxigraph import Literal, QueryResultsFormat, QuerySolutions, Store, parse_query_results
 
 from omq_sparql.datalog.relations import Flags, Ids, distinct
-from omq_sparql.owl.datatypes import value_of
-from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.owl.datatypes.literals import STRING_TYPES
+from omq_sparql.owl.datatypes.values import Word
+from omq_sparql.rdf.vocabulary import RDF, Term
+from omq_sparql.store.literal_index import LiteralIndex
 
 # Stands for some element where a graph names none, since a model cannot be empty.
 ANYONE = 0
+_PLAIN_LITERAL = f"^^{RDF.PlainLiteral}".encode()  # its text ends in "@" if it has no language
+_STRING_SUFFIXES = (_PLAIN_LITERAL, *(f"^^{each}".encode() for each in STRING_TYPES))
 
 
 class Terms:
     """A term is keyed by its text in SPARQL's TSV results, which is also valid Turtle."""
 
-    def __init__(self) -> None:
+    def __init__(self, placing: bool = True) -> None:
         self._ids: dict[bytes, int] = defaultdict(count().__next__)
         self._texts: list[bytes] = []
         self._is_literal = np.zeros(0, dtype=np.bool_)
         self._constants: dict[Term, int] = {}
-        self._value_ids: dict[int, int] = {}
-        self._by_value: dict[Hashable, int] = {}
+        self.literals = LiteralIndex(lambda: self.texts, self.terms, placing)
+        self._first_spellings = np.zeros(0, dtype=np.int64)  # 0 where the term has not been looked at
         self.spellings: dict[int, set[int]] = defaultdict(set)  # of the values that have several
         assert self._ids[f"_:anyone{uuid4().hex}".encode()] == ANYONE
 
@@ -81,23 +85,24 @@ class Terms:
 
     def by_value(self, ids: Ids) -> Ids:
         """Literals replaced by one spelling of their value."""
-        texts, present = self.texts, distinct(ids)
-        typed = [each for each in present.tolist() if texts[each][-1] != 34]  # not a plain string
-        new = [each for each in typed if each not in self._value_ids]
-        for each, term in zip(new, self.terms(new), strict=True):
-            self._value_ids[each] = first = self._first_spelling(each, term)
-            if first != each:
+        texts = self.texts
+        if (missing := len(texts) - len(self._first_spellings)) > 0:
+            self._first_spellings = np.pad(self._first_spellings, (0, missing + len(texts) // 4))
+        if len(new := distinct(ids[self._first_spellings[ids] == 0])):
+            typed = [each for each in new.tolist() if texts[each][-1] != 34]  # not a plain string
+            repeats = self._as_plain([each for each in typed if texts[each].endswith(_STRING_SUFFIXES)])
+            others = np.array([each for each in typed if each not in repeats], dtype=np.int64)
+            repeats |= self.literals.repeats(others)
+            for each, first in repeats.items():
                 self.spellings[first] |= {first, each}
-        if not self.spellings:
-            return ids
-        mapped = np.array([self._value_ids.get(each, each) for each in present.tolist()], dtype=np.int64)
-        return mapped[np.searchsorted(present, ids)]
+            self._first_spellings[new] = [repeats.get(each, each) for each in new.tolist()]
+        return self._first_spellings[ids]
 
-    def _first_spelling(self, own: int, term: Term) -> int:
-        if not isinstance(term, Literal):
-            return own
-        value = value_of(term)
-        for plain in (Literal(term.value), Literal(term.value.removesuffix("@"))):
-            if value == value_of(plain):
-                return self.id(plain)
-        return self._by_value.setdefault(value, own)
+    def _as_plain(self, ids: list[int]) -> dict[int, int]:
+        """The plain string for each literal that denotes one."""
+        texts, found = self.texts, {}
+        for each, value in zip(ids, self.literals.values(ids), strict=True):
+            if isinstance(value, Word) and not value.language:
+                quoted, _, suffix = texts[each].rpartition(b'"')
+                found[each] = self._ids[(quoted[:-1] if suffix == _PLAIN_LITERAL else quoted) + b'"']
+        return found

@@ -11,7 +11,7 @@ from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.program import Rule
-from omq_sparql.datalog.relations import Extension, Ids, Relation, as_relation, bits_of, distinct, has, ids_of
+from omq_sparql.datalog.relations import Extension, Ids, Relation, as_relation, bits_of, distinct, has
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Statement, conclusions, signature
 from omq_sparql.logic.roles import Roles
@@ -20,7 +20,6 @@ from omq_sparql.logic.symbols import (
     LITERAL,
     THING,
     Given,
-    Membership,
     NamedClass,
     NamedRole,
     Nominal,
@@ -28,11 +27,11 @@ from omq_sparql.logic.symbols import (
     Symbols,
     ValuesIn,
 )
-from omq_sparql.owl import datatypes
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL, RDFS, Node, Term, is_built_in
+from omq_sparql.store.data_ranges import DataRanges
 from omq_sparql.store.dictionary import ANYONE
 from omq_sparql.store.export import Export
 from omq_sparql.store.merging import Merging
@@ -59,7 +58,7 @@ class Facts:
         self._ontology, self._symbols = ontology, symbols
         self._extensions = dict(fixed or {})
         self._constants: dict[Term, int] = {}
-        self._verdicts: dict[owl.DataRange | None, dict[int, bool | None]] = defaultdict(dict)
+        self._ranges = DataRanges(self.terms.literals)
 
     def constant(self, term: Term) -> int:
         if term == HUB:
@@ -222,7 +221,9 @@ class Facts:
             for role in {abs(test.role) for test in tests[symbol]}:
                 edges = map(self.edges, self._sources({role}, roles, picking))
                 pools[role] = reduce(or_, (bits_of(each.rows[:, 1]) for each in edges), literals)
-            members, unknown = self._values(values, reduce(or_, pools.values(), literals))
+            members, unknown = self._ranges.members(
+                values, reduce(or_, pools.values(), literals), self.constant
+            )
             for test in tests[symbol] if unknown else ():
                 if own := unknown & pools[abs(test.role)]:
                     literal = str(self.terms.terms([own.bit_length() - 1])[0])[:100]
@@ -253,31 +254,6 @@ class Facts:
             if isinstance(self._symbols[symbol], Nominal):  # a query can name further individuals
                 domain |= self.asserted(symbol)  # type: ignore[operator]
         return domain or 1 << ANYONE
-
-    def _values(self, values: ValuesIn, pool: int) -> tuple[int, int]:
-        """The literals of the pool that are taken to be in the range, and those for which it is not known."""
-        if isinstance(values.range, owl.Values) and values.membership is not Membership.COUNTED:
-            return _bits([self.constant(each) for each in values.range.literals]), 0
-        ids = ids_of(pool).tolist()
-        inside = self._judge(values.range, ids)
-        if values.membership is Membership.COUNTED:
-            known = self._judge(None, ids)
-            inside = {each: inside[each] and known[each] for each in ids}
-        sure, unknown = (_bits([each for each in ids if inside[each] is verdict]) for verdict in (True, None))
-        return sure | unknown if values.membership is Membership.POSSIBLE else sure, unknown
-
-    def _judge(self, values: owl.DataRange | None, ids: list[int]) -> dict[int, bool | None]:
-        """Which literals are in the range; or with no range, which have a known value."""
-        verdicts = self._verdicts[values]
-        new = [each for each in ids if each not in verdicts]
-        for each, term in zip(new, self.terms.terms(new), strict=True):
-            if not isinstance(term, Literal):
-                verdicts[each] = None
-            elif values is None:
-                verdicts[each] = not isinstance(datatypes.value_of(term), datatypes.Unknown) or None
-            else:
-                verdicts[each] = datatypes.contains(values, term)
-        return verdicts
 
     def triples(self, iri: NamedNode, edges: Relation, sources: Iterable[NamedNode]) -> Relation:
         """Edges of a data role as triples, each value spelled as the subject has it in `sources`."""

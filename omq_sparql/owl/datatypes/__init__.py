@@ -10,12 +10,26 @@ True
 
 `literals` gives the `values`, with `numerals` and `times`. `membership` tests one against a range and its
 `facets`. The `solver` counts and lists the values of a combination of ranges, from the cells that `intervals`
-and `words` cut; patterns go through `regex` and `automata`.
+and `words` cut; patterns go through `regex` and `automata`. `places` orders values roughly, so that many
+literals can be compared and tested at once.
 """
 
 from omq_sparql.owl.datatypes.literals import is_datatype, value_of
-from omq_sparql.owl.datatypes.membership import contains
+from omq_sparql.owl.datatypes.membership import contains, membership_test
+from omq_sparql.owl.datatypes.places import cuts, place_of, read_place
 from omq_sparql.owl.datatypes.solver import Solutions, solve
-from omq_sparql.owl.datatypes.values import Unknown
+from omq_sparql.owl.datatypes.values import Unknown, Value
 
-__all__ = ["Solutions", "Unknown", "contains", "is_datatype", "solve", "value_of"]
+__all__ = [
+    "Solutions",
+    "Unknown",
+    "Value",
+    "contains",
+    "cuts",
+    "is_datatype",
+    "membership_test",
+    "place_of",
+    "read_place",
+    "solve",
+    "value_of",
+]

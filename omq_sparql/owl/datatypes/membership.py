@@ -33,7 +33,7 @@ Test = Callable[[Sample], bool | None]
 
 def contains(range: DataRange, literal: Literal) -> bool | None:
     """None where it cannot be known. Every literal, even an ill-typed one, is in `rdfs:Literal`."""
-    return _cached_test(range)(value_of(literal))
+    return membership_test(range)(value_of(literal))
 
 
 def membership(range: DataRange, whole_cell: bool = False) -> Test:
@@ -53,7 +53,7 @@ def membership(range: DataRange, whole_cell: bool = False) -> Test:
             return lambda sample: None if (verdict := test(sample)) is None else not verdict
 
 
-_cached_test = lru_cache(maxsize=1024)(membership)
+membership_test = lru_cache(maxsize=1024)(membership)
 
 
 def _combine(decisive: bool, tests: Sequence[Test], sample: Sample) -> bool | None:

@@ -112,7 +112,12 @@ def write_number(amount: Rational) -> Literal:
 def write_floating(value: Floating) -> Literal:
     if value.rank is None:
         return Literal("NaN", datatype=value.space)
-    layout = _LAYOUT[value.space]
-    (size,) = layout.unpack(max(value.rank, ~value.rank).to_bytes(layout.size))
+    size = abs(as_float(value.space, value.rank))
     text = "INF" if size == math.inf else repr(size)
     return Literal("-" + text if value.rank < 0 else text, datatype=value.space)
+
+
+def as_float(space: NamedNode, rank: int) -> float:
+    layout = _LAYOUT[space]
+    size: float = layout.unpack(max(rank, ~rank).to_bytes(layout.size))[0]
+    return -size if rank < 0 else size
