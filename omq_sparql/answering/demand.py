@@ -20,6 +20,7 @@ from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids
 from omq_sparql.knowledge.neighbourhoods import Ends
 from omq_sparql.logic.caveats import Reason
+from omq_sparql.logic.symbols import NamedRole
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.sparql.syntax import BasicPattern, PathPattern, Query, TriplePattern
 from omq_sparql.sparql.terms import Source
@@ -99,8 +100,22 @@ def _along(view: View, path: PathPattern, ends: Ends) -> list[Slice]:
     if start is None or "^" in path.path or not any(_is_costly(view, each) for each in steps):
         return _explored(view, steps, None)
     # A path of length zero needs its start in some triple, which could be an inferred one.
-    is_matched = not path.may_be_empty or all(map(view.export.mentions, view.terms.terms(start.tolist())))
-    return _explored(view, steps, start if is_matched else None, backwards)
+    if path.may_be_empty and not all(map(view.export.mentions, view.terms.terms(start.tolist()))):
+        return _explored(view, steps, None)
+    if _is_one_step(view, path):
+        return _slices(view, steps[0], (None, start) if backwards else (start, None))
+    return _explored(view, steps, start, backwards)
+
+
+def _is_one_step(view: View, path: PathPattern) -> bool:
+    """Whether it repeats one transitive property, so that its first step reaches all that the others do."""
+    base = view.base
+    iri = next(iter(path.properties or ()), None)
+    if iri is None or path.path not in (f"{iri}+", f"{iri}*"):
+        return False
+    role, roles = base.symbols.of(NamedRole(iri)), base.witnesses.roles
+    is_transitive = any(chain.sup == role and roles.is_transitivity(chain) for chain in roles.chains)
+    return is_transitive and not base.witnesses.takes_values(iri)
 
 
 def _explored(

@@ -20,7 +20,7 @@ from tests.support import PREFIXES, on, only, short, some, union
 
 NAMES = [f":n{number}" for number in range(7)]
 ROLES, CLASSES, VARIABLES = [":p", ":p", ":q", ":r"], [":A", ":B", ":C"], ["?x", "?y", "?z", "?w"]
-VERBS = ["?link", "a", ":p/:q", ":p+", "(:p|:q)*", "!:q", "(:q|^:p)"]
+VERBS = ["?link", "a", ":p/:q", ":p+", ":p*", "(:p|:q)*", "!:q", "(:q|^:p)"]
 VALUES = ["'a'", "'b'", "1", "1.0"]
 
 
@@ -161,7 +161,9 @@ def compare(seed):
         asked.append((query(random), random.choice(["certain"] * 5 + ["w3c"])))
         for text, mode in (asked[-1], random.choice(asked)):  # an earlier plan must stay good
             ours, whole = (outcome(answerer, text, mode) for answerer in both)
-            assert ours == whole, f"seed {seed}, {mode}\n{data}\n{text}\n{ours}\n{whole}"
+            # A caveat on a role does not arise if the rest of the query leaves no seed to follow it from.
+            allowed = [whole, (whole[0], "exact")] if whole[1] == "incomplete" else [whole]
+            assert ours in allowed, f"seed {seed}, {mode}\n{data}\n{text}\n{ours}\n{whole}"
 
 
 def lower_thresholds(patch):
@@ -171,7 +173,7 @@ def lower_thresholds(patch):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_demand_changes_no_row_and_no_status(seed, monkeypatch):
+def test_demand_changes_no_row_and_adds_no_caveat(seed, monkeypatch):
     lower_thresholds(monkeypatch)
     compare(seed)
 

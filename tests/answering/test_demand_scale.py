@@ -74,6 +74,10 @@ def test_a_recursive_property_is_followed_from_what_the_query_gives(kind):
     check(reasoner(ORDERS[kind] + EVENTS), expected)
 
 
+def test_a_path_that_repeats_a_transitive_property():
+    check(reasoner(TRANSITIVE + EVENTS), {"* { :e0 :before+ ?x }": SIZE, "* { ?x :before* :e900 }": 901})
+
+
 def test_a_class_that_is_defined_by_a_transitive_property():
     source = reasoner(f"{TRANSITIVE} :Early owl:equivalentClass {on(':before', hasValue=':e995')} . {EVENTS}")
     check(source, {"* { ?x a :Early }": 995, "* { :e990 :before ?x }": 10})
