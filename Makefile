@@ -1,14 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := .venv-lowest
+IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo test test-slow bench lint clean
+.PHONY: install demo test test-lowest test-slow bench lint clean
 
 install: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+# A second environment, with the lowest versions that pyproject.toml allows.
+$(LOWEST)/.ready: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --no-compile \
+		--constraint $(LOWEST)/constraints.txt --editable '.[dev]'
 	touch $@
 
 demo: $(READY)
@@ -19,7 +29,10 @@ demo: $(READY)
 	$(BIN)/omq-sparql query examples/courses/courses.ttl examples/courses/closed.ttl -f examples/courses/attends.rq --format table
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest $(IN_PARALLEL)
+
+test-lowest: $(LOWEST)/.ready
+	$(LOWEST)/bin/pytest $(IN_PARALLEL) $(TESTS)
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow
@@ -36,4 +49,4 @@ lint: $(READY)
 	$(BIN)/lint-imports --no-cache
 
 clean:
-	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv $(LOWEST) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
