@@ -192,7 +192,7 @@ class Answerer:
         default, named = self.dataset(question, query)
         prefixes = {**self.prefixes, **dict(query.prefixes)}
         if (mode := MODES[question.reasoning]) == "none":
-            return Plan(general, question.text, query.form, default, named, prefixes)
+            return Plan(general, query.text, query.form, default, named, prefixes)
         view = self.view(default)
         rewritten = self.reasoning(view, partial(rewrite_query, question, query, view, self.settings.limits))
         named = [*named, view.tables.name] if rewritten.uses_tables else named

@@ -15,10 +15,11 @@ from omq_sparql.errors import InputError, QueryError
 from omq_sparql.inspection.mistakes import idle_closures
 from omq_sparql.limits import Limits
 from omq_sparql.options import Options
+from omq_sparql.rdf.decoding import decoded
 from omq_sparql.rdf.iris import file_iri
+from omq_sparql.rdf.loading import STANDARD_INPUT
 from omq_sparql.reasoner import Reasoner
 
-_STANDARD_INPUT = Path("/dev/stdin")
 _FLAGGED = [each for each in fields(Options) if each.metadata]  # `limits` has a flag of its own form
 
 
@@ -73,7 +74,7 @@ def reasoning_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def _file(text: str) -> Path:
-    return _STANDARD_INPUT if text == "-" else Path(text)
+    return STANDARD_INPUT if text == "-" else Path(text)
 
 
 def _mapping(text: str) -> tuple[str, Path]:
@@ -128,22 +129,18 @@ def add_query(parser: ArgumentParser, required: bool = True) -> None:
 
 
 def read_text(path: Path) -> str:
-    """A query or a program, however its editor encoded it."""
+    """A query or a program."""
     try:
-        data = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return decoded(sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: it is not UTF-8; save it in that encoding") from None
 
 
 @contextmanager
 def query_of(options: Namespace) -> Iterator[tuple[str, str | None]]:
     """The text and the base IRI. An error in the query gets the name of its file."""
     path = options.query_file
-    if str(path) == "-" and _STANDARD_INPUT in options.files:
+    if str(path) == "-" and STANDARD_INPUT in options.files:
         raise InputError("standard input cannot hold both the data and the query")
     try:
         yield (options.query, None) if path is None else (read_text(path), file_iri(path))

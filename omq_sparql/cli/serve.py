@@ -11,8 +11,7 @@ from omq_sparql.progress import stage
 from omq_sparql.server.config import Config, is_loopback
 from omq_sparql.server.config_reading import read_config
 from omq_sparql.server.log import logging_to_stderr
-from omq_sparql.server.web.app import build_app
-from omq_sparql.server.web.listening import bind, serve
+from omq_sparql.server.system import require_fork
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,6 +39,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    require_fork()
+    # Imported late, so that `--help` works on any system.
+    from omq_sparql.server.web.app import build_app
+    from omq_sparql.server.web.listening import bind, serve
+
     with logging_to_stderr():
         config = _config(options)
         with bind(config.host, config.port) as listener:

@@ -10,5 +10,5 @@
 <urn:x:ann> <urn:x:attends> <urn:x:logic>
 
 `loading` runs the steps: `decoding` the bytes, telling the `syntaxes` apart, and parsing. `imports` follows
-`owl:imports`.
+`owl:imports`, and `download` fetches a document for LOAD.
 """

@@ -12,9 +12,17 @@ from typing import IO
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
+from omq_sparql.rdf.lines import line_ends
 
 BLOCK_BYTES = 2**18
 _BEST_DEFLATE_RATIO = 1032
+_OTHER_PACKINGS = {
+    "a zip": re.compile(rb"PK\x03\x04"),
+    "a bzip2": re.compile(rb"BZh[1-9]1AY&SY"),
+    "an xz": re.compile(rb"\xfd7zXZ\0"),
+    "a Zstandard": re.compile(rb"\x28\xb5\x2f\xfd"),
+    "a tar": re.compile(rb".{257}ustar(?:\0|  \0)", re.DOTALL),
+}
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 
 
@@ -36,19 +44,23 @@ class Source:
     def blocks(self) -> Iterator[bytes]:
         raw = self._raw_blocks()
         head = next(raw, b"")
+        for packing, start in _OTHER_PACKINGS.items():
+            if start.match(head):
+                raise self.error(f"this is {packing} file; unpack it first, as only gzip is read")
         encoding = self._encoding(head)
         decoder = codecs.getincrementaldecoder(encoding)()
-        line = 1
+        line, follows_return = 1, False
         for block in chain([head], raw, [b""]):
             try:
                 text = decoder.decode(block, final=not block)
                 encoded = text.encode()
             except UnicodeError as error:
                 if isinstance(error, UnicodeDecodeError):
-                    line += error.object[: error.start].count(b"\n")
+                    line += line_ends(error.object[: error.start].decode(encoding, "replace"))
                 cause = f"the text is not valid {encoding.removesuffix('-sig').upper()}; save it as UTF-8"
                 raise self.error(cause, line) from None
-            line += encoded.count(b"\n")
+            line += line_ends(text) - (follows_return and text.startswith("\n"))
+            follows_return = text.endswith("\r")
             if encoded:
                 yield encoded
 
@@ -83,6 +95,11 @@ class Source:
             raise self.error(f"unknown encoding {encoding!r}; save it as UTF-8", 1) from None
         # Editors that convert a file to UTF-8 leave its declaration as it was.
         return "utf-8" if wide else encoding
+
+
+def decoded(data: bytes, name: str) -> str:
+    """A query, a program or a configuration, however its editor encoded it."""
+    return b"".join(Source(io.BytesIO(data), name, Limits()).blocks()).decode()
 
 
 class BlockReader(io.BytesIO):

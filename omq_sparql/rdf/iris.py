@@ -16,9 +16,13 @@ def file_iri(path: Path) -> str:
     return uri[:-3] if uri.lower().endswith(".gz") else uri
 
 
+def is_absolute(reference: str) -> bool:
+    return bool(_SCHEME.match(reference))
+
+
 def resolved(base: str, reference: str) -> str:
     """By RFC 3986. The result need not be valid; against a base that is no IRI, it is the reference."""
-    return reference if _SCHEME.match(reference) else _resolved(base, reference)
+    return reference if is_absolute(reference) else _resolved(base, reference)
 
 
 @lru_cache(maxsize=4096)

@@ -1,65 +1,96 @@
-"""Remote JSON-LD contexts, replaced by local files."""
+"""Reads JSON-LD, and says what its rules would leave out in silence.
+
+JSON-LD drops each statement that has a malformed term, and each key that the context does not map.
+pyoxigraph's lenient mode keeps them, so a second parse shows what the first has lost.
+"""
 
 import json
-from collections.abc import Mapping
+import logging
+import re
+from collections.abc import Iterable, Mapping
+from itertools import accumulate
 from pathlib import Path
-from typing import Any
+
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, parse
 
 from omq_sparql.errors import LimitError
 from omq_sparql.rdf.decoding import Source
-from omq_sparql.rdf.iris import resolved
+from omq_sparql.rdf.iris import is_absolute
+from omq_sparql.rdf.jsonld_contexts import json_tree, with_local_contexts
+
+_log = logging.getLogger(__name__)
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?')
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+# pyoxigraph recurses for each object, and overflows a stack of 8 MB before 5,000.
+_DEEPEST = 1000
+_KEYS_SHOWN = 10
 
 
-def with_local_contexts(source: Source, base: str | None, contexts: Mapping[str, Path]) -> bytes:
-    """The document with each context URL replaced by the context in its file."""
-
-    def read(url: str, within: tuple[str, ...]) -> list[Any]:
-        url = resolved(within[-1] if within else base or "", url)
-        if url in within:
-            raise source.error(f"the JSON-LD context <{url}> includes itself")
-        if url not in contexts:
-            raise source.error(
-                f"the JSON-LD context <{url}> is remote, and nothing is fetched; "
-                "write the context into the document, or map its URL to a local file (--import URL=FILE)"
-            )
-        try:
-            context = json.loads(contexts[url].read_bytes())["@context"]
-        except (OSError, ValueError) as error:
-            raise source.error(f"cannot read {contexts[url]}, the context <{url}>: {error}") from None
-        except (KeyError, TypeError):
-            raise source.error(f'{contexts[url]}, the context <{url}>, has no "@context" entry') from None
-        parts = inlined(context, (*within, url))
-        for part in parts:
-            if isinstance(part, dict):
-                part.pop("@base", None)  # it has no effect in a remote context
-        return parts
-
-    def inlined(context: Any, within: tuple[str, ...]) -> list[Any]:
-        match context:
-            case str():
-                return read(context, within)
-            case list():
-                return [part for each in context for part in inlined(each, within)]
-            case {"@import": str(url), **own}:
-                match read(url, within):
-                    case [dict(imported)]:
-                        return [imported | walk(own, within)]
-                raise source.error(f"the imported JSON-LD context <{url}> is not a single object")
-        return [walk(context, within)]
-
-    def walk(value: Any, within: tuple[str, ...]) -> Any:
-        match value:
-            case list():
-                return [walk(each, within) for each in value]
-            case dict() if "@value" not in value:  # a JSON literal is not JSON-LD
-                return {k: (inlined if k == "@context" else walk)(v, within) for k, v in value.items()}
-        return value
-
+def read_jsonld(
+    source: Source, base: str | None, contexts: Mapping[str, Path]
+) -> tuple[list[Quad], dict[str, str], str | None]:
+    """The quads, the prefixes and the base. `contexts` maps the URLs of contexts to files."""
+    text = b"".join(source.blocks())
+    _check_depth(source, text)
     try:
-        return json.dumps(walk(json.loads(b"".join(source.blocks())), ())).encode()
-    except json.JSONDecodeError as error:
-        raise source.error(f"not valid JSON: {error.msg}", error.lineno) from None
+        return _read(source, text, base)
+    except SyntaxError as error:
+        if "remote context" not in error.msg:
+            raise
+    return _read(source, with_local_contexts(source, text, base, contexts), base)
+
+
+def _check_depth(source: Source, text: bytes) -> None:
+    brackets = _STRING.sub(b"", text).translate(None, _NOT_BRACKETS)
+    if max(accumulate(1 if each in b"[{" else -1 for each in brackets), default=0) > _DEEPEST:
+        raise LimitError(f"{source.name}: the JSON is nested more than {_DEEPEST} deep")
+
+
+def _read(source: Source, text: bytes, base: str | None) -> tuple[list[Quad], dict[str, str], str | None]:
+    def lenient() -> Iterable[Quad]:
+        return parse(text, RdfFormat.JSON_LD, base_iri=base, lenient=True)
+
+    quads = list(parser := parse(text, RdfFormat.JSON_LD, base_iri=base, rename_blank_nodes=True))
+    if sum(1 for _ in lenient()) > len(quads) and (keys := _unmapped_keys(source, lenient())):
+        listed = ", ".join(map(repr, keys[:_KEYS_SHOWN])) + ", ..." * (len(keys) > _KEYS_SHOWN)
+        if not quads:
+            raise source.error(
+                f'this JSON holds no triples; it needs a "@context" that maps {listed} to IRIs'
+            )
+        _log.warning(
+            '%s: keys that the "@context" does not map to IRIs are left out: %s', source.name, listed
+        )
+    is_in_blank_graphs = quads and all(isinstance(quad.graph_name, BlankNode) for quad in quads)
+    if is_in_blank_graphs and isinstance(root := json_tree(source, text), dict) and "@graph" in root:
+        # Beside an unmapped key, pyoxigraph takes the document's own "@graph" for a named graph.
+        text = json.dumps({key: root[key] for key in root if key.startswith("@") or ":" in key}).encode()
+        quads = list(parse(text, RdfFormat.JSON_LD, base_iri=base, rename_blank_nodes=True))
+    return quads, parser.prefixes, parser.base_iri
+
+
+def _unmapped_keys(source: Source, lenient: Iterable[Quad]) -> list[str]:
+    """Authors leave keys unmapped on purpose. A malformed term is an error, as in every other syntax."""
+    keys: dict[str, None] = {}
+    for quad in lenient:
+        if not is_absolute(quad.predicate.value):
+            keys[quad.predicate.value] = None
+            continue
+        for term in (quad.subject, quad.predicate, quad.object, quad.graph_name):
+            _check_term(source, term)
+    return list(keys)
+
+
+def _check_term(source: Source, term: object) -> None:
+    try:
+        match term:
+            case NamedNode():
+                cause = f"{term.value!r} is not a valid IRI"
+                NamedNode(term.value)
+            case BlankNode():
+                cause = f"{str(term)!r} cannot be used as the label of a blank node"
+                BlankNode(term.value)
+            case Literal() if term.language is not None:
+                cause = f"{term.language!r} is not a valid language tag"
+                Literal("", language=term.language)
     except ValueError as error:
-        raise source.error(str(error)) from None
-    except RecursionError:
-        raise LimitError(f"{source.name}: the JSON is nested too deeply") from None
+        raise source.error(f"{cause}: {error}") from None

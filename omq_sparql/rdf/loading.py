@@ -4,19 +4,20 @@ import io
 import re
 import shutil
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from email.message import Message
 from pathlib import Path, PurePath
 from tempfile import TemporaryFile
+from typing import IO
 
-from pyoxigraph import NamedNode, Quad, RdfFormat, Store, parse
+from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Store, Triple, parse
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.decoding import BlockReader, Source
 from omq_sparql.rdf.iris import file_iri
-from omq_sparql.rdf.jsonld import with_local_contexts
+from omq_sparql.rdf.jsonld import read_jsonld
 from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
 from omq_sparql.rdf.owl_syntaxes.functional import read_functional
 from omq_sparql.rdf.owl_syntaxes.manchester import read_manchester
@@ -26,6 +27,7 @@ from omq_sparql.rdf.rdfxml import is_owlxml, load_rdfxml
 from omq_sparql.rdf.syntaxes import OwlSyntax, formats
 from omq_sparql.rdf.xml_prolog import XmlDocument
 
+STANDARD_INPUT = Path("/dev/stdin")
 _OTHER_FILES = {
     ".toml": "a configuration goes after --config",
     ".rq": "a query goes after -f",
@@ -57,7 +59,7 @@ def load_document(
     `to_graph` takes the place of the default graph. `contexts` maps JSON-LD context URLs to files.
     """
     try:
-        with path.open("rb") as file, io.BytesIO() if file.seekable() else TemporaryFile() as copy:
+        with _opened(path) as file, io.BytesIO() if file.seekable() else TemporaryFile() as copy:
             if not file.seekable():  # a pipe can be read only once
                 shutil.copyfileobj(file, copy)
                 copy.seek(0)
@@ -65,6 +67,11 @@ def load_document(
             return _load(store, source, file_iri(path), None, to_graph, contexts)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def _opened(path: Path) -> IO[bytes]:
+    # Windows has no such path, and Linux cannot open it where the parent process gives a socket.
+    return open(0, "rb", closefd=False) if path == STANDARD_INPUT else path.open("rb")
 
 
 def load_bytes(
@@ -102,13 +109,13 @@ def _load(
     to_graph: NamedNode | None,
     contexts: Mapping[str, Path],
 ) -> Document:
-    def load(blocks: Callable[[], Iterable[bytes]], syntax: RdfFormat) -> Document:
+    def load(syntax: RdfFormat) -> Document:
         # Only a parser tells the prefixes, and only `bulk_load` redirects the default graph.
         if to_graph is not None or syntax == RdfFormat.N_QUADS:
-            store.bulk_load(BlockReader(blocks()), syntax, base_iri=base, to_graph=to_graph)
+            store.bulk_load(BlockReader(_shallow_blocks(source)), syntax, base_iri=base, to_graph=to_graph)
         if syntax == RdfFormat.N_QUADS:
             return Document({}, base)
-        quads = parse(BlockReader(blocks()), syntax, base_iri=base, rename_blank_nodes=True)
+        quads = parse(BlockReader(_shallow_blocks(source)), syntax, base_iri=base, rename_blank_nodes=True)
         if to_graph is None:
             store.bulk_extend(quads)
         else:
@@ -116,17 +123,14 @@ def _load(
         return Document(quads.prefixes, quads.base_iri)
 
     def load_jsonld() -> Document:
-        try:
-            _check_is_jsonld(source)
-            return load(source.blocks, RdfFormat.JSON_LD)
-        except SyntaxError as error:
-            if "remote context" not in error.msg:
-                raise
-        inlined = with_local_contexts(source, base, contexts)
-        return load(lambda: [inlined], RdfFormat.JSON_LD)
+        quads, prefixes, own_base = read_jsonld(source, base, contexts)
+        if to_graph is not None:
+            quads = [_moved(each, to_graph) if each.graph_name == DefaultGraph() else each for each in quads]
+        store.bulk_extend(quads)
+        return Document(prefixes, own_base)
 
     def load_owl(read: Translator) -> Document:
-        store.bulk_extend(Quad(each.subject, each.predicate, each.object, to_graph) for each in read.triples)
+        store.bulk_extend(_moved(each, to_graph) for each in read.triples)
         return Document(read.prefixes, base)
 
     failures = []
@@ -144,9 +148,13 @@ def _load(
                 case RdfFormat.JSON_LD:
                     return load_jsonld()
                 case _:
-                    return load(lambda: _shallow_blocks(source), syntax)
+                    return load(syntax)
         except SyntaxError as error:
             failures.append(error)
+        except MemoryError as error:
+            if "buffer maximal size" not in str(error):
+                raise
+            raise LimitError(f"{source.name}: a literal, name or comment is longer than 16 MiB") from None
         except Unreadable as error:
             raise source.error(str(error), error.line) from None
     # The format that read the most lines is the one that was meant.
@@ -159,13 +167,8 @@ def _load(
     raise source.error(cause, failure.lineno)
 
 
-def _check_is_jsonld(source: Source) -> None:
-    """JSON-LD drops the keys that are not IRIs, so ordinary JSON would load as an empty graph."""
-    head = next(source.blocks())
-    if b'"' not in head or b'"@' in head:
-        return
-    if next(parse(BlockReader(source.blocks()), RdfFormat.JSON_LD), None) is None:
-        raise source.error('this JSON holds no triples; JSON-LD needs a "@context" that maps keys to IRIs')
+def _moved(quad: Quad | Triple, graph: NamedNode | None) -> Quad:
+    return Quad(quad.subject, quad.predicate, quad.object, graph)
 
 
 def _shallow_blocks(source: Source) -> Iterator[bytes]:

@@ -23,6 +23,18 @@ _PLAIN_ENTITY = re.compile(rb"""[^&<>"'\t\r\n]*""")
 # What pyoxigraph would misread without an error: an XML literal, and white space in an attribute.
 _XML_LITERAL = re.compile(rb"""parseType\s*=\s*["'](?!Collection["']|Resource["'])""")
 _BROKEN_VALUE = re.compile(rb"""=[\t\n]*+(?:"[^"\t\n]*+[\t\n]|'[^'\t\n]*+[\t\n])""")
+# It also ignores attributes where they do not belong. Only rewriting can tell a node element from a property
+# element for sure, so this goes by the custom that a property's name starts in lower case.
+_DOUBTFUL_TAG = re.compile(
+    rb"""<(?:[\w.-]++:)?+
+    (?: (?:Description|Class|Thing|NamedIndividual) \s++ \w++:(?:resource|datatype|parseType)
+      | [a-z][\w.-]*+
+        (?: \s++ \w++:(?:about|type)\b
+          | \s++ [\w:.-]++=(?:"[^"]*+"|'[^']*+') \s++ [\w:]  # several attributes
+          | (?:\s++ \w++:parseType=.Collection.)?+ > \s*+ <[\w:.-]++ \s++ \w++:(?:resource|datatype|parseType)
+        ) )""",
+    re.VERBOSE,
+)
 _NO_MARKUP = bytes(set(range(256)) - set(b"<=\"'\t\n"))  # without these, that search is far shorter
 
 
@@ -94,6 +106,8 @@ def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
         if plain:
             block = REFERENCE.sub(expand, block)
         if _XML_LITERAL.search(block) or _BROKEN_VALUE.search(block.translate(None, _NO_MARKUP)):
+            raise _NotPlainError
+        if _DOUBTFUL_TAG.search(block):
             raise _NotPlainError
         end = block.rstrip() or end
         yield block

@@ -47,7 +47,7 @@ def formats(source: Source, media_type: str | None) -> Sequence[RdfFormat | OwlS
         return [RdfFormat.TURTLE]
     extension = PurePath(source.name.lower().removesuffix(".gz")).suffix.removeprefix(".")
     match stated or RdfFormat.from_extension(extension):
-        case RdfFormat.JSON_LD if head.startswith((b"{", b"[")):
+        case RdfFormat.JSON_LD:
             return [RdfFormat.JSON_LD, RdfFormat.TRIG]
         case RdfFormat.N_TRIPLES | RdfFormat.N_QUADS:
             return [RdfFormat.N_QUADS, RdfFormat.TRIG]

@@ -1,7 +1,8 @@
 """RDF/XML rewritten, element by element, into the subset that pyoxigraph reads correctly.
 
 Expat settles entities, CDATA, comments and white space. This module settles `rdf:ID`, `rdf:nodeID`,
-relative `xml:base`, empty `xml:lang`, attributes without a prefix, and XML literals.
+relative `xml:base`, empty `xml:lang`, attributes without a prefix, and XML literals. It refuses the
+attributes that pyoxigraph would ignore.
 """
 
 import re
@@ -9,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import chain
+from uuid import uuid4
 
 from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.vocabulary import RDF
@@ -16,6 +18,7 @@ from omq_sparql.rdf.xml_prolog import XmlDocument
 
 _UNPREFIXED = {"about", "ID", "resource", "parseType", "type"}  # RDF/XML, section 6.1.4
 _SYNTAX = {"about", "ID", "nodeID", "resource", "parseType", "datatype"}
+_BESIDE_PARSE_TYPE = {"parseType", "ID", "datatype", "version", "annotation", "annotationNodeID"}
 _SIMPLE_NAME = re.compile(r"[^\W\d][\w.-]*")
 
 
@@ -50,6 +53,7 @@ def rewritten(document: XmlDocument, base: str | None) -> Iterator[list[tuple[in
 
 class _Rewriter:
     def __init__(self, document: XmlDocument, base: str) -> None:
+        self._source = document.source
         self.output: list[tuple[int, str]] = []
         self._open = [_Element(_Content.NODES, {}, base)]
         self._text: list[str] = []
@@ -76,7 +80,10 @@ class _Rewriter:
         # pyoxigraph cannot unset a language, so it is written only on the elements that need it.
         self._flush("", parent.language if parent.has_literal_attributes else "")
         prefix, _, local = name.rpartition(":")
-        is_node = parent.content is _Content.NODES and (local, namespaces.get(prefix)) != ("RDF", RDF.iri)
+        is_root = (local, namespaces.get(prefix)) == ("RDF", RDF.iri)
+        is_node = parent.content is _Content.NODES and not is_root
+        if attributes and not is_root:
+            attributes = self._checked(name, attributes, namespaces, is_node)
         element.content = _Content.PROPERTIES if is_node else _Content.NODES
         tag = "".join(_attribute(*each, element, is_node) for each in attributes.items())
         if " _rdf:" in tag and "_rdf" not in declared:
@@ -85,6 +92,17 @@ class _Rewriter:
         if unsets and any(each.language and each.has_literal_attributes for each in self._open):
             tag += ' xml:lang=""'  # refused by pyoxigraph, which is better than a wrong language
         self._waiting = self.parser.CurrentLineNumber, f"<{name}{tag}"
+
+    def _checked(
+        self, name: str, attributes: dict[str, str], namespaces: dict[str, str], is_node: bool
+    ) -> dict[str, str]:
+        """The attributes of a node element or a property element, if none of them would be ignored."""
+        keys = {_rdf_name(key, namespaces): key for key in attributes if not key.startswith("xml")}
+        if cause := _misplaced(keys, is_node):
+            raise self._source.error(f"<{name}> {cause}", self.parser.CurrentLineNumber)
+        if not is_node and "type" in keys and not keys.keys() & {"resource", "nodeID"}:
+            return attributes | {"_rdf:nodeID": f"_{uuid4().hex}"}  # or pyoxigraph makes it a literal
+        return attributes
 
     def _end(self, name: str) -> None:
         element = self._open.pop()
@@ -105,6 +123,25 @@ class _Rewriter:
             self.output.append((line, f"{tag}{marked}>{text}"))
         else:
             self.output.append((self.parser.CurrentLineNumber, text))
+
+
+def _rdf_name(attribute: str, namespaces: dict[str, str]) -> str:
+    """The local name of one of RDF's attributes, and the whole name of any other."""
+    prefix, _, local = attribute.rpartition(":")
+    return local if namespaces.get(prefix) == RDF.iri else attribute
+
+
+def _misplaced(attributes: dict[str, str], is_node: bool) -> str | None:
+    """Why an element cannot have these attributes, which are given by their `_rdf_name`."""
+    if is_node:
+        for name in attributes.keys() & {"resource", "datatype", "parseType"}:
+            return f"stands for a thing here, so it cannot have {attributes[name]}; rdf:about names a thing"
+    elif "about" in attributes:
+        return f"is a property here, so it cannot have {attributes['about']}; rdf:resource names its value"
+    elif "parseType" in attributes:
+        for name in sorted(attributes.keys() - _BESIDE_PARSE_TYPE):
+            return f"cannot have both {attributes['parseType']} and {attributes[name]}"
+    return None
 
 
 def _attribute(name: str, value: str, element: _Element, is_node: bool) -> str:

@@ -18,6 +18,8 @@ from __future__ import annotations
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from omq_sparql.server.system import require_fork
+
 if TYPE_CHECKING:
     from flask import Flask
 
@@ -34,6 +36,7 @@ def create_app(
     `config` is a TOML file. The options are its keys, and overrule it and the environment. The
     worker processes end with the application, or at once on `app.extensions["omq"].close()`.
     """
+    require_fork()
     # Imported late, since worker processes and the other commands have no use for Flask.
     from omq_sparql.server.config_reading import read_config
     from omq_sparql.server.web.app import build_app

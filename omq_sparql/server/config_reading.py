@@ -16,6 +16,8 @@ from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from omq_sparql.errors import InputError
+from omq_sparql.rdf.decoding import decoded
+from omq_sparql.rdf.lines import LINE_END
 from omq_sparql.server.config import Config, ServerLimits
 from omq_sparql.upstream import UpstreamConfig
 
@@ -31,8 +33,9 @@ def read_config(
 ) -> Config:
     layers = []
     if file is not None:
+        values = _toml(Path(file))
         with _naming(os.fspath(file)):
-            layers.append(_table(Config, _toml(Path(file)), "", Path(file).parent))
+            layers.append(_table(Config, values, "", Path(file).parent))
     layers += _environment(environ)
     layers.append(_table(Config, options, "", Path()))
     merged: dict[str, Any] = {}
@@ -54,13 +57,11 @@ def _naming(source: str) -> Iterator[None]:
 
 def _toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text("utf-8-sig"))
+        return tomllib.loads(LINE_END.sub("\n", decoded(path.read_bytes(), str(path))))
     except OSError as error:
-        raise InputError(error.strerror) from None
-    except UnicodeDecodeError:
-        raise InputError("it is not UTF-8") from None
+        raise InputError(f"{path}: {error.strerror}") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"it is not valid TOML: {error}") from None
+        raise InputError(f"{path}: it is not valid TOML: {error}") from None
 
 
 def _environment(environ: Mapping[str, str]) -> Iterator[dict[str, Any]]:

@@ -1,14 +1,16 @@
 """Tokens, brackets and error positions.
 
 What a character means depends on the grammar (`<` in `?a<?b&&?c>?d`, `a` in `?x a:b`), so the
-parser asks for the token it expects. Each expression matches what pyoxigraph matches, also where
-that departs from the standard: text that the two read differently could hide a SERVICE.
+parser asks for the token it expects. Text that pyoxigraph reads differently could hide a SERVICE. So each
+expression matches what pyoxigraph matches, or else `terms` respells the token before pyoxigraph sees it.
 """
 
 import re
+import sys
 from functools import cache
 
 from omq_sparql.errors import LimitError, QueryError
+from omq_sparql.rdf.lines import line_ends
 
 SPACE = r"(?:[ \t\r\n]++|#[^\r\n]*+)*+"
 _LETTER = (
@@ -20,8 +22,11 @@ _NEXT = _FIRST + r"\u00B7\u0300-\u036F\u203F\u2040"
 _DOTTED = rf"(?:\.*+[{_NEXT}\-])*+"
 _LOCAL_ESCAPE = r"%[0-9A-Fa-f]{2}|\\[_~.\-!$&'()*+,;=/?#@%]"
 _LOCAL_PART = rf"(?:[{_NEXT}:\-]++|{_LOCAL_ESCAPE})"
-# pyoxigraph ends a local name before its second run of dots.
-_LOCAL = rf"(?:[{_FIRST}:]|{_LOCAL_ESCAPE}){_LOCAL_PART}*+(?:\.++{_LOCAL_PART}++)?"
+# pyoxigraph ends a local name before its second run of dots, and before a character beyond U+FFFF.
+_SHORT_LOCAL = rf"(?:[{_FIRST}:]|{_LOCAL_ESCAPE}){_LOCAL_PART}*+(?:\.++{_LOCAL_PART}++)?+"
+_SUPPLEMENTARY = r"[\U00010000-\U000EFFFF]"
+_REST_OF_LOCAL = rf"\.*+(?:{_LOCAL_PART}|{_SUPPLEMENTARY})"
+_LOCAL = rf"(?:{_SHORT_LOCAL}|{_SUPPLEMENTARY})(?:{_REST_OF_LOCAL})*+"
 _BMP = r"(?![Dd][89A-Fa-f])[0-9A-Fa-f]{4}"  # no surrogates
 _ESCAPE = rf"""\\(?:[tbnrf"'\\]|u{_BMP}|U0000{_BMP}|U00(?:0[1-9A-Fa-f]|10)[0-9A-Fa-f]{{4}})"""
 _STRING = "|".join(
@@ -34,20 +39,23 @@ _DIGITS = r"(?:[0-9]+\.[0-9]*|\.?[0-9]+)([eE][+-]?[0-9]+)|[0-9]*(\.)[0-9]+|[0-9]
 IRI = re.compile(_IRI)
 STRING = re.compile(_STRING)
 PREFIXED_NAME = re.compile(rf"((?:[{_LETTER}]{_DOTTED})?):((?:{_LOCAL})?)")
+SHORT_LOCAL = re.compile(f"(?:{_SHORT_LOCAL})?")
 VARIABLE = re.compile(rf"[?$]([{_FIRST}][{_NEXT}]*+)")
 BLANK_NODE = re.compile(rf"_:([{_FIRST}]{_DOTTED})")
 NUMBER = re.compile(rf"(?:[+-]{SPACE})?(?:{_DIGITS})")
 INTEGER = re.compile("[0-9]+")
-BOOLEAN = re.compile("true|false")
+BOOLEAN = re.compile("true|false", re.IGNORECASE | re.ASCII)
 LANGUAGE = re.compile("@([a-zA-Z]+(?:-[a-zA-Z0-9]+)*)(?:--([a-zA-Z]+))?")
 ANONYMOUS = re.compile(r"\[[ \t\r\n]*+\]")
 NIL = re.compile(r"\([ \t\r\n]*+\)")
 # In `truetruetrue...`, each token is first read to the end as a prefix, which takes quadratic time.
 LONG_WORD = re.compile(rf"[{_LETTER}][{_NEXT}.\-]{{1000}}")
-# The inside of a VALUES block, up to its end, the bracket of a triple term or a long word.
+# The inside of a VALUES block, up to its end, the bracket of a triple term, a long word or a term to respell.
 DATA = re.compile(
-    rf"""(?:[^{{}}<>"'#\\:{_LETTER}]++|{_IRI}|{_STRING}|:(?:{_LOCAL})?|#[^\r\n]*+"""
-    rf"|(?!{LONG_WORD.pattern})[{_LETTER}][{_NEXT}.\-]*+)*+"
+    rf"""(?:[^{{}}<>"'#@\\:{_LETTER}]++|{_IRI}|{_STRING}|#[^\r\n]*+|@[a-zA-Z0-9-]*+"""
+    rf"|(?!{LONG_WORD.pattern})(?:"
+    rf"(?:[{_LETTER}][{_NEXT}.\-]*+)?+:(?:{_SHORT_LOCAL}(?!{_REST_OF_LOCAL})|(?!{_LOCAL}))"
+    rf"|(?:(?=true|false)|(?!(?ai:true|false)))[{_LETTER}][{_NEXT}.\-]*+(?!:)))*+"
 )
 
 _SPACE = re.compile(SPACE)
@@ -55,6 +63,8 @@ _ANY_TOKEN = re.compile(rf"{_STRING}|{_IRI}|[?$@]?[\w:]+(?:[.-]+[\w:]+)*|.", re.
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "{|": "|}", "<<": ">>", "<<(": ")>>"}
 # pyoxigraph overflows a stack of 8 MB somewhere above 512 nested calls.
 _DEEPEST = 256
+# Reading takes up to ten Python frames for each bracket, and Python allows 1,000 unless told otherwise.
+_SHALLOW, _FRAMES_FOR_DEEPEST = 64, 1000 + 10 * _DEEPEST
 
 
 @cache
@@ -64,9 +74,8 @@ def keywords(*words: str) -> re.Pattern[str]:
 
 
 def place(text: str, position: int) -> str:
-    line = text.count("\n", 0, position) + 1
-    column = position - text.rfind("\n", 0, position)
-    return f"line {line}, column {column}"
+    column = position - max(text.rfind(end, 0, position) for end in "\r\n")
+    return f"line {line_ends(text, 0, position) + 1}, column {column}"
 
 
 def quote(token: str) -> str:
@@ -126,8 +135,11 @@ class Lexer:
         if len(self.brackets) > self._max_depth:
             raise LimitError(
                 f"{place(self.text, start)}: brackets are nested more than {self._max_depth} deep"
-                " (query_depth)"
+                f" (query_depth{', which goes no higher' if self._max_depth == _DEEPEST else ''})"
             )
+        if len(self.brackets) > _SHALLOW and sys.getrecursionlimit() < _FRAMES_FOR_DEEPEST:
+            # It is never lowered again: another thread may be deep by then, and outlines are walked later.
+            sys.setrecursionlimit(_FRAMES_FOR_DEEPEST)
 
     def close(self) -> None:
         closer = _CLOSERS[self.brackets[-1][0]]

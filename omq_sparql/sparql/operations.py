@@ -14,7 +14,7 @@ from omq_sparql.sparql.terms import Source
 Target = NamedNode | DefaultGraph | None
 # None stands for any term.
 Pattern = tuple[NamedNode | None, NamedNode | None, NamedNode | Literal | None, Target]
-_MANAGEMENT = ("LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY")
+_MANAGEMENT = ("CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY")
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,13 @@ class Data:
 
     text: str
     is_insert: bool
+
+
+@dataclass(frozen=True)
+class Load:
+    source: NamedNode
+    graph: NamedNode | DefaultGraph
+    is_silent: bool
 
 
 @dataclass(frozen=True)
@@ -39,8 +46,8 @@ def operations(
     max_depth: int,
     using: Sequence[NamedNode] = (),
     using_named: Sequence[NamedNode] = (),
-) -> list[Data | Operation]:
-    """Each has the update's prologue. The protocol's dataset becomes USING clauses."""
+) -> list[Data | Load | Operation]:
+    """Of an `Update.text`. Each has its prologue. The protocol's dataset becomes USING clauses."""
     clauses = [*(f"USING {each}" for each in using), *(f"USING NAMED {each}" for each in using_named)]
     return list(_Reader(Source(text, base, prefixes, max_depth), " ".join(clauses)).operations())
 
@@ -52,15 +59,17 @@ class _Reader(GroupReader):
         self.prologue()
         self._prologue = self.text[: self.position]
 
-    def operations(self) -> Iterator[Data | Operation]:
+    def operations(self) -> Iterator[Data | Load | Operation]:
         self.symbol(";")
         while not self.at_end():
             self.budget = Budget()
             self.forget_labels()
             self.graphs.clear()
             start = self.position
-            word = self.expect_keyword("INSERT", "DELETE", "WITH", *_MANAGEMENT)
-            if word in _MANAGEMENT:
+            word = self.expect_keyword("INSERT", "DELETE", "WITH", "LOAD", *_MANAGEMENT)
+            if word == "LOAD":
+                yield self._load()
+            elif word in _MANAGEMENT:
                 targets = self._manage(word)
                 patterns = frozenset((None, None, None, each) for each in targets)
                 yield Operation(self._prologue + self.text[start : self.end], patterns, None in targets)
@@ -75,11 +84,13 @@ class _Reader(GroupReader):
         self._template(DefaultGraph())
         return self.text[start : self.end]
 
+    def _load(self) -> Load:
+        is_silent, source = bool(self.keyword("SILENT")), self.expect_iri()
+        has_graph = self.keyword("INTO") and self.expect_keyword("GRAPH")
+        return Load(source, self.expect_iri() if has_graph else DefaultGraph(), is_silent)
+
     def _manage(self, word: str) -> list[Target]:
         self.keyword("SILENT")
-        if word == "LOAD":
-            self.expect_iri()
-            return [self._target() if self.keyword("INTO") else DefaultGraph()]
         first = self._target()
         if not self.keyword("TO"):
             return [first]

@@ -12,8 +12,8 @@ from pyoxigraph import BlankNode, NamedNode, Variable
 
 from omq_sparql.sparql.groups import GroupReader, Projection
 from omq_sparql.sparql.scope import Block, Scope
-from omq_sparql.sparql.splice import splice
-from omq_sparql.sparql.syntax import BasicPattern, Query, Span, UnionPattern
+from omq_sparql.sparql.splice import Edit, splice
+from omq_sparql.sparql.syntax import BasicPattern, Query, UnionPattern
 from omq_sparql.sparql.terms import Source
 from omq_sparql.sparql.validation import check_query, checked
 
@@ -41,14 +41,19 @@ def parse_query(
         if reader.expansion:
             query = QueryReader(replace(source, text=splice(text, reader.expansion))).query(bound)
         if not diagnosing:
-            check_query(source)
+            check_query(source, reader.respellings)
         return query
 
     return checked(source, read)
 
 
 class QueryReader(GroupReader):
-    expansion: tuple[tuple[Span, str], ...] = ()  # the edits that write CONSTRUCT WHERE out in full
+    _written_out: tuple[Edit, ...] = ()  # CONSTRUCT WHERE in full
+
+    @property
+    def expansion(self) -> tuple[Edit, ...]:
+        """The edits that make `Query.text` of the user's text."""
+        return (*self._written_out, *self.respellings)
 
     def query(self, bound: Collection[Variable]) -> Query:
         self.prologue()
@@ -107,12 +112,10 @@ class QueryReader(GroupReader):
 
     def _construct_where(self, after_form: int) -> None:
         self.expect_keyword("WHERE")
-        start = self.position
+        start, earlier = self.position, len(self.respellings)
         self._template()
-        self.expansion = (
-            ((after_form, after_form), f" {self.text[start : self.end]} "),
-            *self.signed_numbers,
-        )
+        template = splice(self.text[: self.end], [((0, start), ""), *self.respellings[earlier:]])
+        self._written_out = (((after_form, after_form), f" {template} "), *self.signed_numbers)
 
     def _dataset(self) -> tuple[list[NamedNode], list[NamedNode]]:
         default, named = [], []

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 from omq_sparql.sparql.syntax import PathPattern, Span, TriplePattern
 
-__all__ = ["pattern_text", "splice"]
+__all__ = ["Edit", "pattern_text", "splice", "unspliced"]
+
+Edit = tuple[Span, str]
 
 
-def splice(text: str, edits: Iterable[tuple[Span, str]]) -> str:
+def splice(text: str, edits: Iterable[Edit]) -> str:
     """Replaces each span. An empty span inserts: in the order given, and before a span that starts there."""
     pieces = []
     done = 0
@@ -17,6 +19,15 @@ def splice(text: str, edits: Iterable[tuple[Span, str]]) -> str:
         pieces += [text[done:start], replacement]
         done = end
     return "".join([*pieces, text[done:]])
+
+
+def unspliced(position: int, edits: Iterable[Edit]) -> int:
+    """Where a position of the spliced text was before. One in a replacement goes to the start of its span."""
+    for (start, end), replacement in sorted(edits, key=lambda edit: edit[0]):
+        if position < start + len(replacement):
+            return min(position, start)
+        position += end - start - len(replacement)
+    return position
 
 
 def pattern_text(triples: Iterable[TriplePattern], paths: Iterable[PathPattern] = ()) -> str:

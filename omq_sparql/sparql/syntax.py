@@ -60,7 +60,7 @@ class GraphPattern:
 
 @dataclass(frozen=True)
 class Query:
-    text: str  # what the spans point into; CONSTRUCT WHERE is written out in full
+    text: str  # what the spans point into: spelled for pyoxigraph, with CONSTRUCT WHERE written out
     form: str  # SELECT, ASK, CONSTRUCT or DESCRIBE
     patterns: tuple[BasicPattern, ...]  # all that are outside GRAPH and SERVICE
     unions: tuple[UnionPattern, ...]

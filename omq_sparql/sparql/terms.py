@@ -1,4 +1,4 @@
-"""Reads the prologue, RDF terms and VALUES blocks."""
+"""Reads the prologue, RDF terms and VALUES blocks, and respells those that pyoxigraph refuses or misreads."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -13,11 +13,13 @@ from omq_sparql.rdf.vocabulary import RDF, XSD
 from omq_sparql.sparql import lexer
 from omq_sparql.sparql.budget import Budget
 from omq_sparql.sparql.lexer import Lexer, place, quote
+from omq_sparql.sparql.splice import Edit
 from omq_sparql.sparql.syntax import PatternTerm
 
 _ESCAPE = re.compile(r"\\(?:u(.{4})|U(.{8})|(.))")
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f"}
 _BAD_IRI_ESCAPE = re.compile(r"\\(?![uU])")
+_BYTE_ORDER_MARK = "\ufeff"  # Python's `open` leaves it in the text
 _DIRECTIONS = {None: None, "ltr": BaseDirection.LTR, "rtl": BaseDirection.RTL}
 
 
@@ -37,6 +39,8 @@ class TermReader(Lexer):
         self.base = source.base
         self.prefixes = dict(source.prefixes)
         self.budget = Budget()
+        self.respellings: list[Edit] = []
+        self._redeclared: set[str] = set()  # prefixes that pyoxigraph does not know as we do
         self._diagnosing = diagnosing
         self._undeclared: re.Match[str] | None = None
         self._fresh = _fresh_blank_nodes(source.text)
@@ -59,8 +63,10 @@ class TermReader(Lexer):
         return super().unexpected(expected)
 
     def prologue(self) -> None:
-        while word := self.keyword("PREFIX", "BASE", "VERSION"):
-            if word == "BASE":
+        while word := self.keyword("PREFIX", "BASE", "VERSION", _BYTE_ORDER_MARK):
+            if word == _BYTE_ORDER_MARK:
+                self.respellings.append(((self.end - 1, self.end), " "))
+            elif word == "BASE":
                 self.base = self._iri_reference().value
             elif word == "VERSION":
                 self.string()
@@ -69,6 +75,16 @@ class TermReader(Lexer):
                 self.prefixes[name[1]] = self._iri_reference().value
             else:
                 raise self.unexpected("a prefix such as 'ex:'")
+
+    def later_prologue(self) -> None:
+        """After a `;` of an update, where pyoxigraph allows none. It is cut, and its names written out."""
+        start, base, prefixes, edits = self.position, self.base, dict(self.prefixes), len(self.respellings)
+        self.prologue()
+        if self.base != base:  # IRI() depends on it too, and cannot be respelled
+            raise self.error("BASE can change the base only before the first operation", start)
+        if self.position > start:
+            self.respellings[edits:] = [((start, self.end), "")]
+            self._redeclared.update(prefix for prefix, _ in self.prefixes.items() - prefixes.items())
 
     def variable(self) -> Variable | None:
         found = self.take(lexer.VARIABLE)
@@ -97,9 +113,12 @@ class TermReader(Lexer):
             return None
         self.advance(name.end())
         try:
-            return NamedNode(self.prefixes[name[1]] + name[2].replace("\\", ""))
+            iri = NamedNode(self.prefixes[name[1]] + name[2].replace("\\", ""))
         except ValueError as error:
             raise self.error(f"{quote(name[0])} is not a valid IRI: {error}", name.start()) from None
+        if name[1] in self._redeclared or not lexer.SHORT_LOCAL.fullmatch(name[2]):
+            self.respellings.append((name.span(), f" {iri}"))
+        return iri
 
     def expect_iri(self) -> NamedNode:
         if iri := self.iri():
@@ -133,8 +152,11 @@ class TermReader(Lexer):
         if number := self.take(lexer.NUMBER):
             datatype = XSD.double if number[1] else XSD.decimal if number[2] else XSD.integer
             return Literal(number[0], datatype=datatype)
-        boolean = self.take(lexer.BOOLEAN)
-        return Literal(boolean[0], datatype=XSD.boolean) if boolean else None
+        if not (boolean := self.take(lexer.BOOLEAN)):
+            return None
+        if not boolean[0].islower():
+            self.respellings.append((boolean.span(), f"{boolean[0].lower()} "))
+        return Literal(boolean[0].lower(), datatype=XSD.boolean)
 
     def _quoted_literal(self) -> Literal:
         value = self.string()
@@ -180,7 +202,7 @@ class TermReader(Lexer):
         else:
             variables = [self.expect_variable()]
         self.open("{")
-        if not self._diagnosing:
+        if not self._diagnosing and not self._redeclared:
             self._skip_data()
         elif rows:
             self._check_rows(len(variables))
@@ -190,7 +212,7 @@ class TermReader(Lexer):
         return variables
 
     def _skip_data(self) -> None:
-        # The values are of no interest and may be very many. Only their nesting is.
+        # The values are of no interest and may be very many. Only their nesting and spelling are.
         outside = len(self.brackets)
         while True:
             self.take(lexer.DATA)
@@ -198,7 +220,7 @@ class TermReader(Lexer):
                 self.open("<<(")
             elif len(self.brackets) > outside and self.symbol(">>"):
                 self.brackets.pop()
-            else:
+            elif not self._value():
                 return
 
     def _check_rows(self, width: int) -> None:
@@ -217,9 +239,12 @@ class TermReader(Lexer):
                 self.open("<<(")
                 self._count_values()
                 self.close()
-            elif not (self.iri() or self.literal() is not None or self.keyword("UNDEF", "(?-i:a)")):
+            elif not self._value():
                 return found
             found += 1
+
+    def _value(self) -> bool:
+        return bool(self.iri() or self.literal() is not None or self.keyword("UNDEF", "(?-i:a)"))
 
 
 def _fresh_blank_nodes(text: str) -> Iterator[BlankNode]:

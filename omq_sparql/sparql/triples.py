@@ -12,7 +12,8 @@ from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.sparql import lexer
 from omq_sparql.sparql.paths import Path, PathReader
 from omq_sparql.sparql.scope import Block
-from omq_sparql.sparql.syntax import PathPattern, PatternTerm, Span, TriplePattern
+from omq_sparql.sparql.splice import Edit
+from omq_sparql.sparql.syntax import PathPattern, PatternTerm, TriplePattern
 from omq_sparql.sparql.terms import Source
 
 ELEMENTS = ("OPTIONAL", "MINUS", "LATERAL", "GRAPH", "SERVICE", "FILTER", "BIND", "VALUES")
@@ -27,7 +28,7 @@ class TripleReader(PathReader):
     def __init__(self, source: Source, *, diagnosing: bool = False) -> None:
         super().__init__(source, diagnosing=diagnosing)
         # Numbers with a plus sign in templates, and a spelling that no path can take for its `+`.
-        self.signed_numbers: list[tuple[Span, str]] = []
+        self.signed_numbers: list[Edit] = []
 
     def statement(self, block: Block) -> bool:
         """Reads the triples of one subject, if any come next."""
@@ -59,7 +60,13 @@ class TripleReader(PathReader):
     def _attempt(self, block: Block, read: Callable[[], None]) -> bool:
         # `filter:f (...)` starts triples if it can, and is a FILTER otherwise.
         end, opaque = self.end, block.opaque
-        lists: tuple[list[Any], ...] = (self.brackets, block.triples, block.paths, block.variables)
+        lists: tuple[list[Any], ...] = (
+            self.brackets,
+            self.respellings,
+            block.triples,
+            block.paths,
+            block.variables,
+        )
         lengths = [len(items) for items in lists]
         try:
             read()

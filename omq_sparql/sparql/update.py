@@ -1,15 +1,15 @@
 """Finds what an update can change and what it would fetch."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyoxigraph import BlankNode, NamedNode, Variable
 
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.sparql.budget import Budget
 from omq_sparql.sparql.groups import GroupReader
-from omq_sparql.sparql.lexer import keywords
 from omq_sparql.sparql.scope import Block
+from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.terms import Source
 from omq_sparql.sparql.validation import check_update, checked
 
@@ -20,7 +20,7 @@ _OPERATIONS = ("INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "A
 
 @dataclass(frozen=True)
 class Update:
-    text: str
+    text: str  # spelled for pyoxigraph
     loads: tuple[NamedNode, ...]
     services: tuple[NamedNode | Variable, ...]
     predicates: frozenset[NamedNode] | None  # of the quads that it can change; None: any
@@ -35,8 +35,11 @@ def parse_update(
     def read(diagnosing: bool) -> Update:
         reader = _UpdateReader(source, diagnosing=diagnosing)
         update = reader.update()
+        if reader.respellings:
+            respelled = replace(source, text=splice(text, reader.respellings))
+            update = _UpdateReader(respelled, diagnosing=False).update()
         if not diagnosing:
-            check_update(source, reader.first_operation)
+            check_update(source, reader.first_operation, reader.respellings)
         return update
 
     return checked(source, read)
@@ -56,8 +59,10 @@ class _UpdateReader(GroupReader):
         if not self.symbol(";") and not self.at_end():
             self.first_operation = self.position
             self._operation()
-            while self.symbol(";") and not self.at_end():
-                self._operation()
+            while self.symbol(";"):
+                self.later_prologue()
+                if not self.at_end():
+                    self._operation()
         if not self.at_end():
             raise self.unexpected("';' or the end of the update")
         predicates = None if self._changes_any else frozenset(self._predicates)
@@ -66,8 +71,6 @@ class _UpdateReader(GroupReader):
     def _operation(self) -> None:
         self.budget = Budget()  # operations are planned one at a time
         self.forget_labels()
-        if self.peek(keywords("PREFIX", "BASE")):
-            raise self.error("PREFIX and BASE are supported only before the first operation", self.position)
         match word := self.keyword(*_OPERATIONS):
             case None:
                 raise self.unexpected("an operation such as INSERT or DELETE")

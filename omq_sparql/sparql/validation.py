@@ -1,7 +1,7 @@
 """Has pyoxigraph judge a text without evaluating any of it, and explains a rejection."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode, Store
 
 from omq_sparql.errors import LimitError, QueryError
 from omq_sparql.sparql.lexer import place, quote
+from omq_sparql.sparql.splice import Edit, splice, unspliced
 from omq_sparql.sparql.terms import Source
 
 Result = TypeVar("Result")
@@ -34,30 +35,29 @@ def checked(source: Source, read: Callable[[bool], Result]) -> Result:
     raise failure
 
 
-def check_query(source: Source) -> None:
+def check_query(source: Source, edits: Sequence[Edit] = ()) -> None:
     # pyoxigraph looks at `default_graph` between parsing and planning, so a bad one stops it there.
     try:
         with suppress(ValueError):
             Store().query(
-                source.text,
+                splice(source.text, edits),
                 base_iri=source.base,
                 prefixes=dict(source.prefixes),
                 default_graph=0,  # type: ignore[arg-type]
             )
     except SyntaxError as error:
-        raise _rejection(source.text, source.text, error) from None
+        raise _rejection(source.text, edits, error) from None
 
 
-def check_update(source: Source, first_operation: int | None) -> None:
+def check_update(source: Source, first_operation: int | None, edits: Sequence[Edit]) -> None:
     """`first_operation` is where that starts in the text, if there is one."""
-    text = source.text
     if first_operation is not None:
-        text = text[:first_operation] + _FAILING_OPERATION + text[first_operation:]
+        edits = [((first_operation, first_operation), _FAILING_OPERATION), *edits]
     try:
         with suppress(RuntimeError):
-            Store().update(text, base_iri=source.base, prefixes=dict(source.prefixes))
+            Store().update(splice(source.text, edits), base_iri=source.base, prefixes=dict(source.prefixes))
     except SyntaxError as error:
-        raise _rejection(source.text, text, error, first_operation or 0) from None
+        raise _rejection(source.text, edits, error) from None
 
 
 def _check_arguments(source: Source) -> None:
@@ -74,15 +74,14 @@ def _check_arguments(source: Source) -> None:
             raise QueryError(f"{role} is {quote(iri or '')}, which is not a valid IRI: {error}") from None
 
 
-def _rejection(text: str, judged: str, error: SyntaxError, inserted_at: int = 0) -> QueryError:
-    """`judged` is `text`, perhaps with an insertion."""
+def _rejection(text: str, edits: Sequence[Edit], error: SyntaxError) -> QueryError:
+    """The error is about the edited text, and the result about the user's own."""
     message = str(error.msg)
     position = 0
     if found := _POSITION.search(message):
         line, column = int(found[1]), int(found[2])
-        position = sum(len(row) + 1 for row in judged.split("\n")[: line - 1]) + column - 1
-        if position > inserted_at:
-            position = max(inserted_at, position - (len(judged) - len(text)))
+        above = splice(text, edits).split("\n")[: line - 1]
+        position = unspliced(sum(len(row) + 1 for row in above) + column - 1, edits)
         if sentence := _SENTENCE.search(message):
             message = sentence[1]
         else:

@@ -65,11 +65,11 @@ class Client:
 
         Results are read and written again, so that they are counted, and standard in every format.
         """
-        query = parse_query(text := _with_base(text, base), max_depth=ANY_DEPTH)
+        query = parse_query(_with_base(text, base), max_depth=ANY_DEPTH)
         dataset = self._dataset(query, default_graphs, named_graphs)
         if query.form in ROW_FORMS:
             return self._table(query, dataset, accept, max_bytes)
-        reply = self.endpoint.query(text, _GRAPHS, dataset, max_bytes)
+        reply = self.endpoint.query(query.text, _GRAPHS, dataset, max_bytes)
         return self._graph(reply, accept, max_bytes) if reply.status in (200, 206) else self._refusal(reply)
 
     def _dataset(self, query: Query, default: Sequence[str], named: Sequence[str]) -> Parameters:

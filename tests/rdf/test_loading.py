@@ -1,5 +1,7 @@
+import bz2
 import gzip
 import json
+import lzma
 import os
 
 import pytest
@@ -103,6 +105,10 @@ def test_a_pipe(tmp_path):
         (b'{"@id":\n}', "line 2: "),
         (b'{"name": "Ann"}', "@context"),
         (gzip.compress(TEXTS["nt"].encode(), mtime=0)[:-9], "gzip"),
+        (TEXTS["ttl"].replace("\n", "\r").encode("latin-1"), "line 3: .*not valid UTF-8"),
+        (b"Ontology(\r\rSubClassOf(A B))", "line 3: "),
+        (bz2.compress(TEXTS["nt"].encode()), "a bzip2 file; unpack it"),
+        (lzma.compress(TEXTS["nt"].encode()), "an xz file; unpack it"),
         (b"format-version: 1.2", "OBO.*robot convert"),
     ],
 )
@@ -126,6 +132,11 @@ def test_decompressed_size_limit():
     assert loaded(gzip.compress(data, mtime=0), Limits(decompressed_bytes=len(data))) == [TRIPLE]
     with pytest.raises(LimitError, match="decompressed_bytes"):
         loaded(gzip.compress(data, mtime=0), Limits(decompressed_bytes=len(data) - 1))
+
+
+def test_a_literal_that_the_parser_cannot_hold():
+    with pytest.raises(LimitError, match=r"^data: a literal.* longer than 16 MiB"):
+        loaded(f'{{"urn:p": "{"x" * (2**24 + 1)}"}}')
 
 
 def test_nested_triple_terms_are_limited():

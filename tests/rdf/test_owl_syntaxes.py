@@ -127,6 +127,8 @@ def test_encoding_compression_prefixes_and_target_graph():
         ("http://e/o", 'IRI="/A"', "http://e/o/A"),
         ("http://e/o", 'abbreviatedIRI="x:A"', "urn:x:A"),
         ("urn:shop:v1", 'IRI="#A"', "urn:shop:v1#A"),
+        ("urn:shop:v1", 'IRI=":A"', "urn:shop:v1:A"),
+        ("urn:shop:", 'IRI="A"', "urn:shop:A"),
         ("urn:shop:v1", 'abbreviatedIRI="hash:A"', "urn:shop:v1#A"),
         ("http://e/o#", 'abbreviatedIRI=":A"', "http://e/o#A"),
     ],

@@ -161,3 +161,35 @@ def test_the_entity_limit_counts_every_use():
     assert objects(text, limits=Limits(entity_bytes=1000)) == {Literal("0123456789" * 100)}
     with pytest.raises(LimitError, match="entity_bytes"):
         loaded(text, limits=Limits(entity_bytes=999))
+
+
+@pytest.mark.parametrize(
+    ("properties", "message"),
+    [
+        ('<e:knows rdf:about="b"/>', "<e:knows> is a property here, so it cannot have rdf:about"),
+        ('<e:p><e:Person rdf:resource="b"/></e:p>', "<e:Person> stands for a thing here.*rdf:resource"),
+        (
+            '<e:p rdf:parseType="Collection"><e:C rdf:about="b"/><rdf:Description rdf:resource="c"/></e:p>',
+            "<rdf:Description> stands for a thing here",
+        ),
+        (
+            '<e:p rdf:parseType="Resource" rdf:resource="b"/>',
+            "<e:p> cannot have both rdf:parseType and rdf:res",
+        ),
+        ('<e:p e:q="1" rdf:parseType="Resource"/>', "<e:p> cannot have both rdf:parseType and e:q"),
+    ],
+)
+def test_a_misplaced_attribute_is_an_error(properties, message, ending):
+    with pytest.raises(InputError, match=f"line 2: {message}"):
+        loaded(described(f"\n{properties}") + ending)
+
+
+def test_names_need_not_follow_custom():
+    text = described('<e:Knows rdf:resource="b"/><e:p><e:person rdf:about="c"/></e:p>')
+    assert {term.value for term in objects(text)} == {"http://b/b", "http://b/c", "http://e/person"}
+
+
+def test_a_type_on_a_property_element_describes_a_blank_node(ending):
+    quads = {quad.predicate: quad for quad in loaded(described('<e:p rdf:type="C"/>') + ending)}
+    assert quads[NamedNode("http://e/p")].object == quads[RDF.type].subject
+    assert quads[RDF.type].object == NamedNode("http://b/C")

@@ -44,7 +44,7 @@ def test_loads_and_services():
         ("INSERT DATA { ?s :p 1 }", "column 15: INSERT DATA cannot have variables"),
         ("CLEAR ALL ; DELETE DATA { [] :p 1 }", "column 27: DELETE DATA cannot have blank nodes"),
         ("INSERT DATA { :s x:p 1 }", "the prefix 'x:' is not declared"),
-        ("CLEAR ALL ; PREFIX x: <a:> CLEAR ALL", "only before the first operation"),
+        ("CLEAR ALL ; BASE <a:> CLEAR ALL", "only before the first operation"),
         ("INSERT DATA { _:b :p 1 } ; INSERT DATA { _:b :p 2 }", "_:b"),
         ("INSERT DATA { GRAPH ?g { :s :p 1 } }", "column 37: Variables are not allowed in INSERT DATA"),
     ],

@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.errors import LimitError
 from omq_sparql.rdf.decoding import Source
-from omq_sparql.rdf.iris import resolved
+from omq_sparql.rdf.iris import is_absolute, resolved
 
 
 class Unreadable(Exception):
@@ -34,8 +34,11 @@ class Element:
         reference = reference.strip()
         iri = resolved(self.base, reference)
         # Protégé shortens an IRI by cutting off the base, whatever is left.
-        if iri != reference and (self.base.endswith("#") or reference.startswith("/")):
-            iri = self.base + reference.removeprefix("#")
+        if self.base and not is_absolute(reference):
+            if self.base.endswith("#"):
+                iri = self.base + reference.removeprefix("#")
+            elif reference.startswith("/") or "/" not in self.base:
+                iri = self.base + reference
         try:
             return NamedNode(iri)
         except ValueError as error:

@@ -3,6 +3,7 @@
 import re
 
 from omq_sparql.rdf.decoding import Source
+from omq_sparql.rdf.lines import line_ends
 from omq_sparql.rdf.owl_syntaxes.elements import Element, Unreadable, check_depth
 from omq_sparql.rdf.owl_syntaxes.mapping import ENTITIES, Translator
 
@@ -28,7 +29,7 @@ def read_functional(text: str, source: Source, base: str) -> Translator:
     opened: list[Element] = []
     is_done = False
     for token in _TOKEN.finditer(text):
-        line += text.count("\n", counted, counted := token.start("token"))
+        line += line_ends(text, counted, counted := token.start("token"))
         found = token["token"]
         if not found:
             break

@@ -35,7 +35,7 @@ from omq_sparql.sparql import lexer
 ANY_ARITY = 0  # of an input predicate, until the whole program is known
 _OPERATOR = re.compile(r"[-+&]=")
 _PREDICATE = re.compile(r"(-?)(_*[a-z][\w']*)(?:/([0-9]+))?", re.ASCII)
-_COMMENT = re.compile(r"#[^\n]*")
+_COMMENT = re.compile(r"#[^\r\n]*")
 _WORD = re.compile(r"[A-Za-z_][\w']*(?=(\s*\()?)", re.ASCII)
 _RULE_VARIABLE = re.compile(r"_*[A-Z]")
 _NUMBER = re.compile(r"[+-]?\.?[0-9]")

@@ -10,6 +10,7 @@ from clingo import Control, MessageCode, Symbol, ast
 from clingo.ast import AST, ASTType
 
 from omq_sparql.errors import InputError
+from omq_sparql.rdf.lines import LINE_END
 from omq_sparql.rules.language import trees
 from omq_sparql.rules.language.atom_parser import ANY_ARITY
 from omq_sparql.rules.language.constants import RESERVED, Datum, SymbolMap
@@ -98,7 +99,7 @@ def _parse(scanned: str, text: str, name: str) -> list[AST]:
         ast.parse_string(scanned, nodes.append, logger=lambda _, message: messages.append(message))
     except RuntimeError:
         line, cause = _message(messages)
-        lines = text.rstrip().split("\n")
+        lines = LINE_END.split(text.rstrip())
         if "EOF" in cause:
             raise error_at(
                 name, len(lines), "the program ends inside a statement; is a dot missing?"

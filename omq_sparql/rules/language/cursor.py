@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.errors import InputError, QueryError
+from omq_sparql.rdf.lines import LINE_END
 from omq_sparql.sparql import lexer
 from omq_sparql.sparql.terms import Source, TermReader
 
 ABSOLUTE_IRI = re.compile(r'<[A-Za-z][\w+.-]*:[^<>"{}|^`\x00-\x20]*>')
-_SPACE = re.compile(r"[ \t\r\n]+|%(?!\*)[^\n]*|#![^\n]*")
+_SPACE = re.compile(r"[ \t\r\n]+|%(?!\*)[^\r\n]*|#![^\r\n]*")
 _COMMENT_PART = re.compile(r"%\*|\*%")
 _PLACE = re.compile(r"line \d+, column \d+: ")
 
@@ -34,7 +35,7 @@ class Cursor:
         self.text, self.name, self.position = text, name, 0
         self._terms = _Terms(Source(text, None, prefixes, max_depth=1))
         self.prefixes = self._terms.prefixes
-        self._breaks = [found.end() for found in re.finditer("\n", text)]
+        self._breaks = [found.end() for found in LINE_END.finditer(text)]
 
     @property
     def line(self) -> int:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from pyoxigraph import Literal
 
+from omq_sparql.rdf.lines import line_ends
 from omq_sparql.rules.language.atom_parser import read_atom
 from omq_sparql.rules.language.constants import RESERVED, SymbolMap, canonical
 from omq_sparql.rules.language.cursor import ABSOLUTE_IRI, Cursor, error_at
@@ -43,7 +44,7 @@ class Scanned:
 
 def scan(text: str, name: str, prefixes: Mapping[str, str], symbols: SymbolMap) -> Scanned:
     if found := _SURROGATE.search(text):
-        raise error_at(name, text.count("\n", 0, found.start()) + 1, f"{found[0]!r} is not a character")
+        raise error_at(name, line_ends(text, 0, found.start()) + 1, f"{found[0]!r} is not a character")
     return _Scanner(Cursor(text.removeprefix("\ufeff"), name, prefixes), symbols).scan()
 
 
@@ -60,7 +61,7 @@ class _Scanner:
             start = cursor.position
             cursor.skip_space()
             token = self._token() if cursor.position == start else ""
-            pieces += [token or " ", "\n" * cursor.text.count("\n", start, cursor.position)]
+            pieces += [token or " ", "\n" * line_ends(cursor.text, start, cursor.position)]
             self._last = token or self._last
         return Scanned("".join(pieces), tuple(self._queries), cursor.prefixes)
 

@@ -1,26 +1,33 @@
 """Changes an answerer's store, and notes the net effect."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.answering.answerer import Answerer
-from omq_sparql.errors import QueryError
+from omq_sparql.errors import InputError, QueryError
+from omq_sparql.rdf.download import download
+from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.rdf.vocabulary import is_hidden
 from omq_sparql.server.storage.delta import Delta, Graph, write_quads
-from omq_sparql.sparql.operations import Data, Operation, Pattern
+from omq_sparql.sparql.operations import Data, Load, Operation, Pattern
 
 
 class Edit:
     """It cannot be undone: after an error, the process that holds the store is thrown away."""
 
-    def __init__(self, answerer: Answerer) -> None:
+    def __init__(self, answerer: Answerer, contexts: Mapping[str, Path] = {}) -> None:
+        self._contexts = contexts  # for the JSON-LD that LOAD finds
         self._answerer, self._store = answerer, answerer.store
         self._added: set[Quad] = set()
         self._removed: set[Quad] = set()
         self._existed: dict[Graph, bool] = {}
 
-    def run(self, operation: Data | Operation, base: str | None) -> None:
+    def run(self, operation: Data | Load | Operation, base: str | None) -> None:
+        if isinstance(operation, Load):
+            self._load(operation)
+            return
         if isinstance(operation, Data):
             self._update(quads := Store(), operation.text, base)
             (self.add if operation.is_insert else self.remove)(quads)
@@ -34,6 +41,28 @@ class Edit:
         self._note(after - before, before - after)
         for graph in graphs ^ self._graphs():
             self._existed.setdefault(graph, graph in graphs)
+
+    def _load(self, load: Load) -> None:
+        settings, store = self._answerer.settings, Store()
+        try:
+            found = download(load.source.value, settings.loads)
+            load_bytes(
+                store,
+                found.data,
+                settings.limits,
+                name=found.url,
+                base=found.url,
+                media_type=found.media_type,
+                contexts=self._contexts,
+            )
+            if (graph := next(store.named_graphs(), None)) is not None:
+                raise InputError(f"{load.source} must be one graph, but it has quads in {graph}")
+        except InputError as error:
+            if load.is_silent:
+                return
+            raise QueryError(f"LOAD failed: {error}") from None
+        self.create(load.graph)
+        self.add(Quad(each.subject, each.predicate, each.object, load.graph) for each in store)
 
     def _update(self, store: Store, text: str, base: str | None) -> None:
         try:

@@ -14,7 +14,7 @@ from omq_sparql.server.storage.editing import Edit
 from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.server.workers.jobs import require_graph
 from omq_sparql.server.workers.worker import State
-from omq_sparql.sparql.operations import Data, Operation, operations
+from omq_sparql.sparql.operations import Data, Load, Operation, operations
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,16 @@ class Update:
     using: tuple[NamedNode, ...] = ()
     using_named: tuple[NamedNode, ...] = ()
 
-    def parse(self, state: State, text: str, prefixes: Mapping[str, str]) -> list[Data | Operation]:
-        state.answerer.parse_update(text, self.base, prefixes)
+    def parse(
+        self, state: State, text: str, prefixes: Mapping[str, str]
+    ) -> tuple[str, list[Data | Load | Operation]]:
+        text = state.answerer.parse_update(text, self.base, prefixes).text
         depth = state.config.limits.query_depth
-        return operations(text, self.base, prefixes, depth, self.using, self.using_named)
+        return text, operations(text, self.base, prefixes, depth, self.using, self.using_named)
 
     def run(self, state: State) -> Changed:
-        edit = Edit(state.answerer)
-        for operation in self.parse(state, self.text, state.answerer.prefixes):
+        edit = Edit(state.answerer, state.config.contexts)
+        for operation in self.parse(state, self.text, state.answerer.prefixes)[1]:
             edit.run(operation, self.base)
         return Changed(_finish(edit, state))
 
@@ -49,7 +51,8 @@ class VetUpdate:
     update: Update
 
     def run(self, state: State) -> str:
-        return vetted(self.update.text, state.answerer.prefixes, partial(self.update.parse, state))[0]
+        _, (text, _) = vetted(self.update.text, state.answerer.prefixes, partial(self.update.parse, state))
+        return text
 
 
 @dataclass(frozen=True)
