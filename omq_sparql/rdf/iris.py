@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from pyoxigraph import RdfFormat, parse
+from pyoxigraph import NamedNode, RdfFormat, parse
 
 _SCHEME = re.compile(r"[A-Za-z][\w+.-]*:")
 
@@ -18,6 +18,14 @@ def file_iri(path: Path) -> str:
 
 def is_absolute(reference: str) -> bool:
     return bool(_SCHEME.match(reference))
+
+
+def is_valid(iri: str) -> bool:
+    try:
+        NamedNode(iri)
+    except ValueError:
+        return False
+    return True
 
 
 def resolved(base: str, reference: str) -> str:

@@ -16,7 +16,7 @@ from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Store, Triple, 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.decoding import BlockReader, Source
-from omq_sparql.rdf.iris import file_iri
+from omq_sparql.rdf.iris import file_iri, is_valid
 from omq_sparql.rdf.jsonld import read_jsonld
 from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
 from omq_sparql.rdf.owl_syntaxes.functional import read_functional
@@ -35,6 +35,7 @@ _OTHER_FILES = {
     ".lp": "a program of rules goes first, as in `omq-sparql rules PROGRAM FILE...`",
 }
 _POSITION = re.compile(r"^Parser error (?:at|between) line .*?: ")
+_PREFIX_NAME = re.compile(r"(?:[^\W\d_](?:[\w.-]*[\w-])?)?")
 _TRIPLE_TERM_BRACKET = re.compile(rb"<<\(|\)>>")
 
 
@@ -44,6 +45,12 @@ class Document:
 
     prefixes: dict[str, str]
     base: str | None
+
+    def __post_init__(self) -> None:
+        # XML allows `xmlns=""`, for one. As a prefix, that would make every query invalid.
+        for name, iri in list(self.prefixes.items()):
+            if not (_PREFIX_NAME.fullmatch(name) and is_valid(iri)):
+                del self.prefixes[name]
 
 
 def load_document(

@@ -53,7 +53,7 @@ def rewritten(document: XmlDocument, base: str | None) -> Iterator[list[tuple[in
 
 class _Rewriter:
     def __init__(self, document: XmlDocument, base: str) -> None:
-        self._source = document.source
+        self._source, self._has_version = document.source, False
         self.output: list[tuple[int, str]] = []
         self._open = [_Element(_Content.NODES, {}, base)]
         self._text: list[str] = []
@@ -82,6 +82,8 @@ class _Rewriter:
         prefix, _, local = name.rpartition(":")
         is_root = (local, namespaces.get(prefix)) == ("RDF", RDF.iri)
         is_node = parent.content is _Content.NODES and not is_root
+        if not self._has_version:
+            self._has_version = any(_rdf_name(key, namespaces) == "version" for key in attributes)
         if attributes and not is_root:
             attributes = self._checked(name, attributes, namespaces, is_node)
         element.content = _Content.PROPERTIES if is_node else _Content.NODES
@@ -98,7 +100,10 @@ class _Rewriter:
     ) -> dict[str, str]:
         """The attributes of a node element or a property element, if none of them would be ignored."""
         keys = {_rdf_name(key, namespaces): key for key in attributes if not key.startswith("xml")}
-        if cause := _misplaced(keys, is_node):
+        cause = _misplaced(keys, is_node)
+        if "parseType" in keys and attributes[keys["parseType"]] == "Triple" and not self._has_version:
+            cause = 'holds a triple term, which needs rdf:version="1.2" on the root element'
+        if cause:
             raise self._source.error(f"<{name}> {cause}", self.parser.CurrentLineNumber)
         if not is_node and "type" in keys and not keys.keys() & {"resource", "nodeID"}:
             return attributes | {"_rdf:nodeID": f"_{uuid4().hex}"}  # or pyoxigraph makes it a literal

@@ -1,6 +1,7 @@
 import pytest
 from pyoxigraph import BlankNode, Literal, NamedNode, Store
 
+from omq_sparql import Reasoner
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.decoding import BLOCK_BYTES
@@ -193,3 +194,19 @@ def test_a_type_on_a_property_element_describes_a_blank_node(ending):
     quads = {quad.predicate: quad for quad in loaded(described('<e:p rdf:type="C"/>') + ending)}
     assert quads[NamedNode("http://e/p")].object == quads[RDF.type].subject
     assert quads[RDF.type].object == NamedNode("http://b/C")
+
+
+def test_a_triple_term_needs_the_version():
+    term = '<e:p rdf:parseType="Triple"><e:C rdf:about="b"/></e:p>'
+    assert len(loaded(described(term, attributes='rdf:version="1.2"'))) == 1
+    with pytest.raises(InputError, match="needs rdf:version"):
+        loaded(described(term))
+
+
+@pytest.mark.parametrize(
+    "declaration", ['xmlns=""', 'xmlns:x="#"', 'xmlns:x="file:///a b#"', 'xmlns:_x="urn:x"']
+)
+def test_a_namespace_that_cannot_be_a_prefix_does_no_harm(declaration):
+    reasoner = Reasoner(data=f'<rdf:RDF {NAMESPACES} {declaration}><e:C rdf:about="urn:a"/></rdf:RDF>')
+    turtle = reasoner.query("CONSTRUCT WHERE { ?x a e:C }").serialize()
+    assert objects(turtle.decode()) == {NamedNode("http://e/C")}
