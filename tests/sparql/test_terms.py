@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+import rdflib
 from pyoxigraph import NamedNode, RdfFormat, parse
 
 from omq_sparql import LimitError, Limits, QueryError
@@ -117,3 +118,10 @@ def test_a_query_may_be_as_deep_as_the_limit_says():
     assert done.stdout.splitlines() == ["urn:a urn:a"] * 5, done.stderr[-2000:]
     with pytest.raises(LimitError, match=r"more than 256 deep \(query_depth, which goes no higher"):
         rows(reasoner("", limits=Limits(query_depth=1000)).query("ASK " + "{" * 257 + "}" * 257))
+
+
+def test_the_plugin_reads_the_respelled_text():
+    byte = rdflib.Literal("1", datatype=rdflib.XSD.byte)
+    graph = rdflib.Graph().add((rdflib.URIRef("urn:v1.2.3"), rdflib.RDF.value, byte))
+    query = "PREFIX : <urn:> SELECT ?v { :v1.2.3 ?p ?o BIND(?o AS ?v) }"
+    assert list(graph.query(query, processor="omq")) == [(byte,)]
