@@ -1,5 +1,8 @@
 """Every error that omq-sparql raises on purpose."""
 
+from collections.abc import Callable
+from typing import Any
+
 
 class OMQError(Exception):
     """The base class. The message names the cause in the user's terms."""
@@ -20,10 +23,56 @@ class LimitError(OMQError):
 class InconsistentError(OMQError):
     """The axioms, facts and closures have no model.
 
-    `explanation` is the clash as an `Explanation`. It has no statements if none were found in time.
+    `explanation` is the clash as an `Explanation`, and the message is its text. It is worked out when either
+    is first read, for the data as it was. It has no statements if none were found in time.
     """
 
-    explanation: object = None
+    _explain: Callable[[], object] | None = None
+    _explanation: object = None
+
+    @classmethod
+    def explained_by(cls, explain: Callable[[], object]) -> "InconsistentError":
+        """Several threads may call `explain` at once."""
+        error = cls()
+        error._explain = explain
+        return error
+
+    def _settle(self) -> None:
+        if explain := self._explain:
+            self.explanation = explain()
+
+    @property
+    def explanation(self) -> object:
+        self._settle()
+        return self._explanation
+
+    @explanation.setter
+    def explanation(self, found: object) -> None:
+        self._explanation = found
+        if self._explain:
+            self.args = (str(found),)
+            self._explain = None
+
+    @property
+    def args(self) -> tuple[Any, ...]:
+        self._settle()
+        return super().args
+
+    @args.setter
+    def args(self, values: tuple[Any, ...]) -> None:
+        vars(BaseException)["args"].__set__(self, values)
+
+    def __str__(self) -> str:
+        self._settle()
+        return super().__str__()
+
+    def __repr__(self) -> str:
+        self._settle()
+        return super().__repr__()
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        self._settle()
+        return super().__reduce__()
 
 
 class UpstreamError(OMQError):

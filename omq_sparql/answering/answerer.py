@@ -62,7 +62,7 @@ class Answerer:
         settings: Settings,
         prefixes: Mapping[str, str],
         provided: frozenset[str],
-        diagnose: "Callable[[Answerer, Export], InconsistentError]",
+        diagnose: "Callable[[Answerer, Export, Unsatisfiable], InconsistentError]",
     ) -> None:
         self.store, self.settings = store, settings
         self.prefixes = {**PREFIXES, **prefixes}
@@ -138,8 +138,8 @@ class Answerer:
                 return KnowledgeBase.open(
                     self.terminology, export, self.settings.optimisations, solve, clashing
                 )
-        except Unsatisfiable:
-            raise self._diagnose(self, export) from None
+        except Unsatisfiable as clash:
+            raise self._diagnose(self, export, clash) from None
 
     def reasoning(self, view: View, work: Callable[[], T]) -> T:
         """Run work on a view. Where an axiom is used in part, it may find a clash that the check did not."""

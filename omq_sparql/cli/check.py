@@ -22,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     with working(options.time_limit):
         report = open_reasoner(options, warn=False).check()
+        report.clash  # noqa: B018 (it is worked out here, in the time that is left)
     if options.format == "json":
         write(
             json.dumps({"consistent": report.consistent, **asdict(report)}, indent=2, ensure_ascii=False)

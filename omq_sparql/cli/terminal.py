@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from threading import Event, Thread, current_thread, main_thread
 
 from omq_sparql import progress
+from omq_sparql.clock import supervised
+from omq_sparql.errors import InconsistentError
 from omq_sparql.results.plain_text import printable
 
 _ERASE = "\r\x1b[K"
@@ -39,6 +41,7 @@ def working(time_limit: float | None = None) -> Iterator[None]:
     Neither clingo's grounder nor the store can be interrupted in any gentler way.
     """
     done, start, on_terminal = Event(), time.monotonic(), sys.stderr.isatty()
+    verdicts: list[Exception] = []
 
     def watch() -> None:
         shown = False
@@ -46,8 +49,8 @@ def working(time_limit: float | None = None) -> Iterator[None]:
             elapsed = time.monotonic() - start
             if time_limit and elapsed > time_limit:
                 sys.stderr.write(_ERASE * shown)
-                complain(f"stopped at the time limit of {time_limit:g} s")
-                os._exit(1)
+                complain(str(verdicts[0]) if verdicts else f"stopped at the time limit of {time_limit:g} s")
+                os._exit(3 if verdicts else 1)
             if on_terminal and elapsed > _QUIET_SECONDS:
                 print(
                     f"{_ERASE}{progress.current() or 'Working'}... {elapsed:.0f} s", end="", file=sys.stderr
@@ -60,7 +63,12 @@ def working(time_limit: float | None = None) -> Iterator[None]:
     watcher = Thread(target=watch, daemon=True)
     watcher.start()
     try:
-        yield
+        with supervised(time_limit, verdicts.append):
+            try:
+                yield
+            except InconsistentError as error:
+                error.explanation  # noqa: B018 (it is worked out here, in the time that is left)
+                raise
     finally:
         done.set()
         watcher.join()

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.program import Argument, Atom, Count, Rule
 from omq_sparql.datalog.relations import (
     Extension,
@@ -120,6 +121,7 @@ class Database:
         if not all(self[atom.predicate] for atom in todo):
             table = table.at(np.zeros(0, dtype=np.int64))
         while todo and table.size:
+            checkpoint()
             tests = (each for each in todo if len(todo) == 1 or all(map(table.binds, each.args)))
             atom = next(tests, None) or min(todo, key=partial(self._cost, table))
             todo.remove(atom)

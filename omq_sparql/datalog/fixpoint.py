@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.database import Database, Table
 from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
@@ -67,6 +68,7 @@ class Fixpoint:
     def _run(self) -> None:
         thin_rounds: Counter[int] = Counter()
         while self._news or self._unclosed:
+            checkpoint()
             if not self._news:  # last, so that symmetry and inverses need not repeat the closure
                 self._close(*self._unclosed.popitem())
                 continue

@@ -10,7 +10,10 @@ from itertools import pairwise
 import clingo
 import numpy as np
 
+from omq_sparql.clock import checkpoint, interruptible
 from omq_sparql.datalog.relations import Flags, Ids
+
+_BATCH = 10_000  # rules
 
 
 @dataclass(frozen=True)
@@ -81,12 +84,15 @@ class Solver:
         everything = bool(loaded.all())
         with self._control.backend() as backend:
             for part in program.parts:
+                checkpoint()
                 if isinstance(part, Threshold):
                     for head, bound, elements in _thresholds(part, loaded):
                         backend.add_weight_rule([head], bound, [(each, 1) for each in elements])
                 else:
                     rows = part.literals if everything else part.literals[loaded[part.anchors]]
-                    _emit(backend, rows.tolist(), part.heads, part.choice)
+                    for start in range(0, len(rows), _BATCH):
+                        checkpoint()
+                        _emit(backend, rows[start : start + _BATCH].tolist(), part.heads, part.choice)
 
     def require(self, blocks: list[Block]) -> None:
         """Keep the models that already satisfy these rules, which derive nothing."""
@@ -108,7 +114,7 @@ class Solver:
                 backend.add_rule([], [-atom for atom in atoms] if value else atoms)
                 for atom in atoms:
                     backend.add_heuristic(atom, wish, self._passes, self._passes, [])
-        with self._control.solve(yield_=True) as models:
+        with interruptible(self._control.interrupt), self._control.solve(yield_=True) as models:
             for model in models:
                 true = np.zeros(len(self.loaded), dtype=np.bool_)
                 true[self._atoms] = list(map(model.is_true, self._atoms.tolist()))

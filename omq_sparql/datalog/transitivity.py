@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.relations import Ids, Relation, distinct
 
 
@@ -28,6 +29,7 @@ def closure(known: Relation, steps: Relation, new: Relation) -> Relation:
     frontier = new | (_compose(known, new) - known)
     runs = [known, frontier]  # merged only with one of like size, so that a round does not copy all
     while frontier:
+        checkpoint()
         frontier = _compose(frontier, steps)
         for run in runs:
             frontier -= run

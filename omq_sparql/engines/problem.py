@@ -6,7 +6,7 @@ from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.errors import InconsistentError
 from omq_sparql.logic.caveats import Caveat
-from omq_sparql.logic.normal_form import Origin, Statement
+from omq_sparql.logic.normal_form import AtMost, Exists, Statement
 from omq_sparql.logic.theory import Theory
 
 
@@ -31,11 +31,14 @@ class Solution:
 
 @dataclass(frozen=True)
 class Shortage:
-    """Owners that, by these axioms, need more of these witnesses than there is room for."""
+    """Owners to whom the existentials give more witnesses than the limit leaves places for."""
 
-    origins: tuple[Origin, ...]
+    existentials: tuple[Exists, ...]
+    limit: AtMost
     owners: Ids
-    witnesses: Ids
+    witnesses: Ids  # all that they can still have
+    needed: int  # beyond those that they have
+    places: int
 
 
 class Unsatisfiable(InconsistentError):

@@ -1,17 +1,29 @@
 """The time that one explanation may take."""
 
 import time
+from contextlib import AbstractContextManager
+
+from omq_sparql.clock import stopping_at, supervisor
+
+_SHARE = 0.8  # of the time until the process is ended; the rest is for writing down what was found
 
 
 class Deadline:
-    """It is looked at between two calls of the solver, as none can be interrupted."""
-
     def __init__(self, seconds: float) -> None:
-        self.seconds, self._end = seconds, time.monotonic() + seconds
+        now = time.monotonic()
+        left = _SHARE * (supervisor().end - now)
+        self._end = now + min(seconds, left)
+        self._text = (
+            "the time limit" if left < seconds else f"{seconds:g} s (the limit `explanation_seconds`)"
+        )
 
     @property
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 
+    def enforced(self) -> AbstractContextManager[None]:
+        """Reasoning in this block raises `OutOfTime`, so it must not be on the reasoner's own state."""
+        return stopping_at(self._end)
+
     def __str__(self) -> str:
-        return f"{self.seconds:g} s (the limit `explanation_seconds`)"
+        return self._text

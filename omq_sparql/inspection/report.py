@@ -11,6 +11,18 @@ from omq_sparql.owl.rendering import render
 from omq_sparql.rdf.vocabulary import UNIVERSAL_PROPERTIES
 
 
+class _Message:
+    """A field that is given an error and reads as its message, so a clash is explained only then."""
+
+    def __get__(self, report: object, _: type | None = None) -> str | None:
+        if report is None:
+            raise AttributeError("clash")
+        return None if (clash := vars(report)["clash"]) is None else str(clash)
+
+    def __set__(self, report: object, clash: InconsistentError | str | None) -> None:
+        vars(report)["clash"] = clash
+
+
 @dataclass(frozen=True)
 class Report:
     """The outcome of `Reasoner.check`. Names are written with the files' prefixes."""
@@ -24,7 +36,10 @@ class Report:
 
     @property
     def consistent(self) -> bool:
-        return self.clash is None
+        return vars(self)["clash"] is None
+
+
+Report.clash = _Message()  # type: ignore[assignment]
 
 
 def report(answerer: Answerer) -> Report:
@@ -40,10 +55,10 @@ def report(answerer: Answerer) -> Report:
         _, reasons = answerer.reasoning(view, lambda: view.base.certain(goals))
         caveats = [reason for reason in reasons if isinstance(reason, Caveat)]
     except InconsistentError as error:
-        clash = str(error)
+        clash = error
     qualified = {caveat.origin for caveat in caveats}
     return Report(
-        clash=clash,
+        clash=clash,  # type: ignore[arg-type]
         closed={names.term(iri): closure.value for iri, closure in ontology.closures.items()},
         exact=tuple(render(axiom, names) for axiom in ontology.axioms if axiom not in qualified),
         partial=tuple(sorted({caveat.describe(names) for caveat in caveats})),

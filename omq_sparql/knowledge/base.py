@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -73,11 +72,15 @@ class KnowledgeBase:
 
         `clashing` are names as they were merged when a query found a clash that this check had missed.
         """
+        shortage = None
 
         def attempt(merging: Merging) -> KnowledgeBase | None:
-            with suppress(Unsatisfiable):
+            nonlocal shortage
+            try:
                 return cls._with_names(terminology, export, merging, optimisations, engine)
-            return None
+            except Unsatisfiable as clash:
+                shortage = clash.shortage
+                return None
 
         merging = stated_merging(export) if clashing is None else clashing
         base = attempt(merging) if clashing is None else None
@@ -89,7 +92,7 @@ class KnowledgeBase:
             if (merged := merge_names(terminology, export, merging, with_game)) is not merging:
                 merging, base = merged, attempt(merged)
         if not base:
-            raise Unsatisfiable
+            raise Unsatisfiable(shortage)
         return base
 
     @classmethod

@@ -11,6 +11,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.logic.forests import Forest
 from omq_sparql.logic.normal_form import Clause, Exists, Forall
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
@@ -177,6 +178,7 @@ class Saturation:
         """Depth first, so that a context is read when it is complete, unless it is on a cycle."""
         stack, stale = [] if root.is_open else [root], deque[_Context]()
         while stack or stale:
+            checkpoint()
             if not stack:
                 stack.append(stale.popleft())
             context = stack[-1]

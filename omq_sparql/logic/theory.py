@@ -9,6 +9,7 @@ from typing import assert_never
 
 from pyoxigraph import Literal, NamedNode
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.collector import collector_paused
 from omq_sparql.datalog.program import Rule
 from omq_sparql.logic.normal_form import (
@@ -63,6 +64,7 @@ class Theory:
         self._defined: set[Concept] = set()
         self._origin: Origin = ""
         for axiom in axioms:
+            checkpoint()
             self._origin = axiom
             self._add(axiom)
         self._origin = "the query"

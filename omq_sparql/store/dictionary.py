@@ -36,6 +36,12 @@ class Terms:
     def __len__(self) -> int:
         return len(self._ids)
 
+    def copy(self) -> "Terms":
+        """The same numbers for the terms so far. Another thread may be adding more."""
+        twin, ids = Terms(), dict.copy(self._ids)
+        twin._ids = defaultdict(count(len(ids)).__next__, ids)
+        return twin
+
     def read(self, solutions: object) -> Ids:
         """The rows of a result in which every variable is bound."""
         assert isinstance(solutions, QuerySolutions)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.engines.lazy.challenges import Challenge, Challenges
 from omq_sparql.engines.lazy.core_program import CoreProgram
 from omq_sparql.engines.lazy.neighbour_counts import Element, NeighbourCounts, Response
@@ -61,6 +62,7 @@ class Game:
         users: dict[Type, dict[Element | Concept, None]] = {}
         lost: set[Element] = set()
         while todo:
+            checkpoint()
             player, _ = todo.popitem()
             if isinstance(player, Element):
                 responses = None if player in lost else self._respond_to_all(player)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.contraposition import last_disjuncts, rule_out, rule_out_along_edges
 from omq_sparql.datalog.database import EVERYONE
 from omq_sparql.datalog.fixpoint import Fixpoint
@@ -34,6 +35,7 @@ class Propagation:
         """Raises `Unsatisfiable`, though not for every clash."""
         lower, banned = self.lower, self.banned
         for _ in range(_MAX_ROUNDS):
+            checkpoint()
             before = dict(banned)
             rule_out(lower, rules, banned)
             rule_out_along_edges(lower, rules, banned)
@@ -100,10 +102,11 @@ class Propagation:
         network = assignment.network
         if not network.is_met(flow := network.maximum_flow()):
             lefts, rights = network.hall_set(flow)
-            origins = (*dict.fromkeys(need.existential.origin for need in needs), limit.origin)
-            raise Unsatisfiable(
-                Shortage(origins, assignment.owners_in(lefts), assignment.witnesses_in(rights))
-            )
+            owners = assignment.owners_in(lefts)
+            witnesses = assignment.witnesses_in(rights[network.room[rights] > 0])
+            asking = {need.existential: None for need in needs if np.isin(need.owners, owners).any()}
+            needed, places = int(network.needs[lefts].sum()), int(flow[np.isin(network.left, lefts)].sum())
+            raise Unsatisfiable(Shortage(tuple(asking), limit, owners, witnesses, needed, places))
         is_fixed, is_full = network.invariants(flow)
         forced = assignment.pairs(flow * (is_fixed & (flow == network.capacities)))
         for need, pairs in zip(needs, forced, strict=True):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import clingo
 
+from omq_sparql.clock import interruptible
 from omq_sparql.logic.normal_form import Clause
 from omq_sparql.logic.symbols import NOTHING, THING, Concept
 
@@ -191,7 +192,10 @@ class _Sat:
         assumed = {
             atoms[wish[0]] if wish[1] else -atoms[wish[0]]: wish for wish in wishes if wish[0] in atoms
         }
-        with control.solve(assumptions=list(assumed), yield_=True) as models:
+        with (
+            interruptible(control.interrupt),
+            control.solve(assumptions=list(assumed), yield_=True) as models,
+        ):
             for model in models:
                 return read(lambda concept: model.is_true(atoms[concept]))  # noqa: B023
             core = set(models.core())

@@ -10,5 +10,6 @@
 'add the fact :proofs a :Course'
 
 `diagnosis` finds the individuals of a violated constraint, and has the statements around them minimised.
-`repairs` proposes changes that end that clash, and tries each on the whole knowledge base.
+`repairs` proposes changes that end that clash, and tries each on the whole knowledge base. All that waits
+until the error is read, and works on a `snapshot`. Large `shortages` are told by their numbers instead.
 """

@@ -1,54 +1,96 @@
 """Why a knowledge base has no model."""
 
 from contextlib import suppress
+from threading import Lock
 
 import numpy as np
 
 from omq_sparql.answering.answerer import Answerer
+from omq_sparql.clock import OutOfTime, supervisor
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Ids, ids_of
 from omq_sparql.engines.lazy.search import Search
-from omq_sparql.engines.problem import Unsatisfiable
-from omq_sparql.errors import InconsistentError
+from omq_sparql.engines.problem import Shortage, Unsatisfiable
+from omq_sparql.errors import InconsistentError, LimitError
 from omq_sparql.explaining.clash.repairs import repairs
+from omq_sparql.explaining.clash.shortages import Misfit
+from omq_sparql.explaining.clash.snapshot import Snapshot
 from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation
 from omq_sparql.explaining.minimising.expansion import expand_and_contract
 from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.explaining.wording import Wording
+from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.owl import model as owl
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import OWL
 from omq_sparql.store.export import Export
 
 _SUMMARY = "The axioms, facts and closures contradict each other."
+_COUNTED = "the facts about these individuals belong to the clash, as do any axioms that bring them into it."
 
 
-def inconsistency(answerer: Answerer, export: Export) -> InconsistentError:
-    with stage("Looking for the statements that clash"):
-        explanation = _explain(answerer, export)
-    error = InconsistentError(str(explanation))
-    error.explanation = explanation
-    return error
+def inconsistency(answerer: Answerer, export: Export, clash: Unsatisfiable) -> InconsistentError:
+    return InconsistentError.explained_by(_Diagnosis(answerer, export, clash.shortage).explanation)
 
 
-def _explain(answerer: Answerer, export: Export) -> Explanation:
-    deadline = Deadline(answerer.settings.limits.explanation_seconds)
-    whole = Whole.inconsistent(answerer.terminology, export, answerer.settings.optimisations)
-    trial = Trial(whole)
-    found = None if deadline.passed else expand_and_contract(whole, trial, (), _suspects(whole), deadline)
-    if not found:
-        cause = f" within {deadline}" if deadline.passed else ""
-        note = f"the statements that clash could not be singled out{cause}."
-        return Explanation("inconsistent", _SUMMARY, minimal=False, notes=(note,))
-    wording = Wording(whole, answerer.names)
-    statements = wording.statements(found.parts)
-    if not found.minimal:
-        note = f"this is the smallest clash found within {deadline}. It may not be minimal."
-        return Explanation("inconsistent", _SUMMARY, statements, minimal=False, notes=(note,))
-    suggestions, notes = repairs(whole, trial, found.parts, wording, deadline)
-    return Explanation("inconsistent", _SUMMARY, statements, suggestions=suggestions, notes=notes)
+class _Diagnosis:
+    """It reasons on a terminology and terms of its own: on any thread, at any later time, and stoppably."""
+
+    def __init__(self, answerer: Answerer, export: Export, shortage: Shortage | None) -> None:
+        terminology = answerer.terminology
+        self._ontology, self._theory, self._shortage = terminology.ontology, terminology.theory, shortage
+        self._settings, self._names = answerer.settings, answerer.names
+        self._snapshot = Snapshot.of(export, terminology)
+        self._lock = Lock()
+        self._found: Explanation | None = None
+
+    def explanation(self) -> Explanation:
+        with self._lock:
+            if not self._found:
+                bare = _unexplained(" within the time limit")
+                supervisor().verdict(InconsistentError.explained_by(lambda: bare))
+                with stage("Looking for the statements that clash"):
+                    self._found = self._explain(Deadline(self._settings.limits.explanation_seconds))
+            return self._found
+
+    def _explain(self, deadline: Deadline) -> Explanation:
+        export, counted, suspects = self._snapshot.export(), None, None
+        if self._shortage:
+            misfit = Misfit(self._shortage, self._theory, self._ontology, export, self._names)
+            summary, suspects = f"{_SUMMARY} {misfit.sentence()}", misfit.individuals
+            counted = Explanation("inconsistent", summary, misfit.statements(), False, notes=(_COUNTED,))
+            if not misfit.is_small:
+                return counted
+        try:
+            with deadline.enforced():
+                found = self._justify(export, suspects, deadline)
+        except OutOfTime:
+            found = None
+        except (LimitError, RecursionError, MemoryError) as error:  # reading a message must not fail
+            return counted or _unexplained(f": {str(error) or 'out of memory'}")
+        if counted and not (found and found.minimal):
+            return counted
+        return found or _unexplained(f" within {deadline}" if deadline.passed else "")
+
+    def _justify(self, export: Export, suspects: Ids | None, deadline: Deadline) -> Explanation | None:
+        whole = Whole.inconsistent(Terminology(self._ontology), export, self._settings.optimisations)
+        trial, seeds = Trial(whole), _suspects(whole) if suspects is None else whole.names_of(suspects)
+        if not (found := expand_and_contract(whole, trial, (), seeds, deadline)):
+            return None
+        wording = Wording(whole, self._names)
+        statements = wording.statements(found.parts)
+        if not found.minimal:
+            note = f"this is the smallest clash found within {deadline}. It may not be minimal."
+            return Explanation("inconsistent", _SUMMARY, statements, minimal=False, notes=(note,))
+        suggestions, notes = repairs(whole, trial, found.parts, wording, deadline)
+        return Explanation("inconsistent", _SUMMARY, statements, suggestions=suggestions, notes=notes)
+
+
+def _unexplained(cause: str) -> Explanation:
+    note = f"the statements that clash could not be singled out{cause}."
+    return Explanation("inconsistent", _SUMMARY, minimal=False, notes=(note,))
 
 
 def _suspects(whole: Whole) -> Ids:

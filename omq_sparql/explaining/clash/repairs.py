@@ -1,12 +1,14 @@
 """Repairs: changes that end a clash, each of them tried."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, product
 
 import numpy as np
 from pyoxigraph import NamedNode
 
+from omq_sparql.clock import OutOfTime, checkpoint
 from omq_sparql.datalog.relations import Ids, Relation, distinct_rows
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.explaining.deadline import Deadline
@@ -53,10 +55,12 @@ def repairs(
     for repair in islice(_Repairer(whole, trial, clash, wording, deadline).candidates(), _TRIED):
         if repair.guess_for and any(each.guess_for is repair.guess_for for each in sufficient):
             continue
-        if deadline.passed:
+        try:
+            checkpoint()
+            has_model = edited(whole, repair.added, repair.removed, repair.closures)
+        except OutOfTime:
             untried.append(repair)
             continue
-        has_model = edited(whole, repair.added, repair.removed, repair.closures)
         (sufficient if has_model else partial).append(repair)
         if len(sufficient) == _SUGGESTED:
             break
@@ -87,7 +91,8 @@ class _Repairer:
         """Those that lose the least come first. As the clash is minimal, any removal ends it."""
         clash, wording = self._clash, self._wording
         for closed in clash.closures:
-            yield from self._widenings(closed)
+            with suppress(OutOfTime):
+                yield from self._widenings(closed)
         for closed in clash.closures:
             yield _Repair(f"leave {wording.names.term(closed.iri)} open", removed=Parts(closures=(closed,)))
         facts = (

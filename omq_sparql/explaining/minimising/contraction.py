@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from omq_sparql.clock import OutOfTime
 from omq_sparql.datalog.relations import Flags, Ids
 from omq_sparql.explaining.deadline import Deadline
 
@@ -21,12 +22,16 @@ def contract(
     about as many tests as QuickXplain, but what is kept passes at all times. So it can stop at the
     deadline, and is safe with a test that is not monotone. Later items are dropped first.
     """
-    keep = np.ones(size, dtype=np.bool_)
+    keep, was_cut = np.ones(size, dtype=np.bool_), False
 
     def drop(chunk: Ids) -> bool:
+        nonlocal was_cut
         keep[chunk] = False
-        if not (dropped := passes(keep)):
-            keep[chunk] = True
+        try:
+            dropped = passes(keep)
+        except OutOfTime:
+            dropped, was_cut = False, True
+        keep[chunk] = not dropped
         return dropped
 
     rounds = [[chunk] for chunk in chunks if len(chunk)]
@@ -46,4 +51,4 @@ def contract(
             if deadline.passed:
                 return keep, False
             monotone &= not drop(item)
-    return keep, True
+    return keep, not was_cut

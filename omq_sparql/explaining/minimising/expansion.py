@@ -1,10 +1,12 @@
 """Finds a justification: expands a set of parts until it passes a trial, and then contracts it."""
 
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from omq_sparql.clock import OutOfTime
 from omq_sparql.datalog.relations import Ids
 from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.minimising.contraction import contract
@@ -44,18 +46,25 @@ def expand_and_contract(
         for candidate in _expansions(whole, names, seeds):
             if deadline.passed:
                 break
-            if passes(parts := hint | candidate):
-                return _contracted(parts, passes, deadline, monotone)
+            with suppress(OutOfTime), deadline.enforced():
+                if passes(parts := hint | candidate):
+                    return _contracted(parts, passes, deadline, monotone)
         return None
 
     found = search(trial.passes, seeds, hint, monotone=True)
-    if found and whole.merging and not trial.passes_alone(found.parts):
+    if found and whole.merging and not _passes_alone(trial, found.parts, deadline):
         # It relies on merged names, so the statements that merge them belong to it.
         seeds = whole.names_of(np.concatenate((seeds, whole.individuals(found.parts))))
         found = search(
             lambda each: trial.passes(each) and trial.passes_alone(each), seeds, found.parts, False
         )
     return found if found and len(found.parts) <= _LARGEST else None
+
+
+def _passes_alone(trial: Trial, parts: Parts, deadline: Deadline) -> bool:
+    with suppress(OutOfTime), deadline.enforced():
+        return trial.passes_alone(parts)
+    return False
 
 
 def _contracted(

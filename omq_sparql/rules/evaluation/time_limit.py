@@ -7,8 +7,9 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from typing import TypeVar, cast
 
+from omq_sparql.clock import supervised
 from omq_sparql.errors import InputError, LimitError, OMQError
 
 T = TypeVar("T")
@@ -23,45 +24,54 @@ def within(seconds: float, work: Callable[[], T]) -> T:
     if not (child := os.fork()):
         _serve(work, sink, seconds)
     os.close(sink)
+    error: Exception = LimitError(f"stopped at the time limit of {seconds:g} s")
     try:
         with os.fdopen(source, "rb") as pipe:
             waiting = select.poll()
             waiting.register(pipe, select.POLLIN)
-            while not waiting.poll(1000 * min(max(deadline - time.monotonic(), 0), 3600)):
-                if time.monotonic() >= deadline:
-                    raise LimitError(f"stopped at the time limit of {seconds:g} s")
-            outcome, error = pickle.load(pipe)
+            while (left := deadline - time.monotonic()) > 0:
+                if waiting.poll(1000 * min(left, 3600)):
+                    kind, value = pickle.load(pipe)
+                    if kind == "result":
+                        return cast("T", value)
+                    error = value
+                    if kind == "error":
+                        break
     except (EOFError, pickle.UnpicklingError):
         raise LimitError("the process that ran the rules was ended; it may have run out of memory") from None
     finally:
         with suppress(ProcessLookupError, ChildProcessError):
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
-    if error is not None:
-        raise error
-    result: T = outcome
-    return result
+    raise error
 
 
 def _serve(work: Callable[[], object], sink: int, seconds: float) -> None:
+    """Sends a result or an error, and before that perhaps a verdict, which stands if time runs out."""
     try:
         # Should the parent die, the child still ends.
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.setitimer(signal.ITIMER_REAL, seconds + 1)
-        try:
-            message = pickle.dumps((work(), None))
-        except Exception as error:
-            message = _pickled(error)
-        signal.setitimer(signal.ITIMER_REAL, 0)
         with os.fdopen(sink, "wb") as pipe:
+
+            def announce(verdict: Exception) -> None:
+                pipe.write(_pickled("verdict", verdict))
+                pipe.flush()
+
+            with supervised(seconds, announce):
+                try:
+                    message = pickle.dumps(("result", work()))
+                except Exception as error:
+                    message = _pickled("error", error)
+            signal.setitimer(signal.ITIMER_REAL, 0)
             pipe.write(message)
     finally:
         os._exit(0)
 
 
-def _pickled(error: Exception) -> bytes:
+def _pickled(kind: str, error: Exception) -> bytes:
     try:
-        return pickle.dumps((None, error))
+        return pickle.dumps((kind, error))
     except Exception:
-        kind = type(error) if isinstance(error, OMQError) else RuntimeError
-        return pickle.dumps((None, kind(str(error))))
+        plain = type(error) if isinstance(error, OMQError) else RuntimeError
+        return pickle.dumps((kind, plain(str(error))))

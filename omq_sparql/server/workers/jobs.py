@@ -109,7 +109,7 @@ class Check:
             if state.mirror:
                 state.mirror.prepare_all()
             found = report(state.answerer)
-        return {"consistent": found.consistent, **asdict(found)}
+            return {"consistent": found.consistent, **asdict(found)}
 
 
 @dataclass(frozen=True)

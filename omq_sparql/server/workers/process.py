@@ -17,7 +17,7 @@ from typing import IO, Generic, TypeVar
 from omq_sparql.server.config import ServerLimits
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.workers.channel import receive, send
-from omq_sparql.server.workers.worker import FORK, Job, Reply
+from omq_sparql.server.workers.worker import FORK, Interim, Job, Reply
 
 Value = TypeVar("Value")
 _WATCH_SECONDS = 0.02
@@ -81,17 +81,20 @@ class Process:
 
         With limits, `on_tick` is told again and again how long the job has run, and may raise to stop it.
         """
+        used = time.monotonic() - earlier.start if earlier else 0
         try:
-            send(self._channel, job, file.fileno() if file else None)
+            send(self._channel, (job, limits and limits.seconds - used), file.fileno() if file else None)
             pid, _ = receive(self._channel)
         except (OSError, EOFError):
             raise NotStarted from None
         start = earlier.start if earlier else time.monotonic()
         before = _resident_bytes(pid) - (earlier.growth if earlier else 0)
         try:
-            if limits:
-                self._watch(pid, limits, start, before, on_tick)
-            reply, descriptor = receive(self._channel)
+            reply, descriptor = None, None
+            while not isinstance(reply, Reply):
+                if limits:
+                    self._watch(pid, limits, start, before, on_tick, reply)
+                reply, descriptor = receive(self._channel)
         except (OSError, EOFError):
             message = "the worker process died before it had finished; the system may be short of memory"
             raise Failure(503, "worker-died", message) from None
@@ -104,11 +107,19 @@ class Process:
         return Done(reply, body, start, _resident_bytes(pid) - before)
 
     def _watch(
-        self, pid: int, limits: ServerLimits, start: float, before: int, on_tick: Callable[[float], None]
+        self,
+        pid: int,
+        limits: ServerLimits,
+        start: float,
+        before: int,
+        on_tick: Callable[[float], None],
+        interim: Interim | None,
     ) -> None:
         # Watched from outside: under a resource limit, Rust would abort without telling us why.
         while not self._is_readable(_WATCH_SECONDS):
             if time.monotonic() - start > limits.seconds:
+                if interim:
+                    raise interim.verdict
                 message = f"stopped at the time limit of {limits.seconds:g} s (limits.seconds)"
                 raise Failure(504, "time-limit", message)
             if _resident_bytes(pid) - before > limits.memory_bytes:

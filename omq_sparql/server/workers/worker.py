@@ -15,7 +15,8 @@ from typing import IO, Any, Generic, NoReturn, Protocol, TypeVar
 from pyoxigraph import BlankNode
 
 from omq_sparql.answering.answerer import Answerer
-from omq_sparql.errors import OMQError
+from omq_sparql.clock import supervised
+from omq_sparql.errors import InconsistentError, OMQError
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import Failure, as_failure, internal_error
 from omq_sparql.server.workers.channel import receive, send
@@ -100,6 +101,13 @@ class Reply(Generic[Value]):
     is_sound: bool = True  # whether the process can be trusted with another job
 
 
+@dataclass(frozen=True)
+class Interim:
+    """Comes before the reply: what to answer if the job is stopped at the time limit."""
+
+    verdict: Failure
+
+
 def serve(channel: socket.socket) -> NoReturn:
     state = State()
     try:
@@ -110,7 +118,8 @@ def serve(channel: socket.socket) -> NoReturn:
                 channel = _fork(channel, socket.socket(fileno=descriptor))
             else:
                 send(channel, os.getpid())
-                _work(channel, state, message, descriptor)
+                job, seconds = message
+                _work(channel, state, job, seconds, descriptor)
     except (EOFError, ConnectionError):
         pass
     except BaseException:
@@ -132,13 +141,15 @@ def _fork(own: socket.socket, new: socket.socket) -> socket.socket:
     return own
 
 
-def _work(channel: socket.socket, state: State, job: Job[Any], descriptor: int | None) -> None:
+def _work(
+    channel: socket.socket, state: State, job: Job[Any], seconds: float | None, descriptor: int | None
+) -> None:
     state.input, state.output, state.reasoned = descriptor, Output(), 0.0
     version, is_sound = state.mirror and state.mirror.version, True
     outcome: Any
     try:
-        with _own_children():
-            outcome = job.run(state)
+        with _own_children(), supervised(seconds, lambda error: send(channel, Interim(as_failure(error)))):
+            outcome = _run(job, state)
         state.output.file.flush()
     except OMQError as error:
         # Before there is an answerer, the error is for the command line, which goes by its class.
@@ -160,6 +171,15 @@ def _work(channel: socket.socket, state: State, job: Job[Any], descriptor: int |
         state.output.file.close()
     if descriptor is not None:
         os.close(descriptor)
+
+
+def _run(job: Job[Any], state: State) -> Any:
+    try:
+        return job.run(state)
+    except InconsistentError as error:
+        with state.reasoning():
+            error.explanation  # noqa: B018 (it is worked out here, in the time that is left)
+        raise
 
 
 @contextmanager
