@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from bench import cold, warm
+from bench import classification, cold, warm
 from bench.chart import chart
 from bench.outcomes import Outcome, Skipped
 from bench.report import markdown, write_between_markers
@@ -28,6 +28,8 @@ WORKLOADS: dict[str, Callable[[Bench], Outcome]] = {
     "registrar-growth": cold.registrar_growth,
     "lubm-growth": cold.lubm_growth,
     "wine": cold.wine,
+    "galen": classification.galen,
+    "anatomy": classification.generated,
     "http": warm.http,
     "existential": warm.existential,
     "update": warm.update,

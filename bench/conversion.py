@@ -19,11 +19,18 @@ def read_triples(files: Iterable[Path]) -> list[Triple]:
     for file in files:
         content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
         syntax = RdfFormat.TURTLE if ".ttl" in file.suffixes else RdfFormat.RDF_XML
+        content = _repaired(content) if syntax == RdfFormat.RDF_XML else content
         quads = parse(content, syntax, base_iri=file.resolve().as_uri(), rename_blank_nodes=True)
         triples.update(dict.fromkeys(quad.triple for quad in quads))
     ontology, imports = NamedNode(OWL + "Ontology"), NamedNode(OWL + "imports")
     headers = {each.subject for each in triples if each.object == ontology or each.predicate == imports}
     return [each for each in triples if each.subject not in headers]
+
+
+def _repaired(xml: bytes) -> bytes:
+    """pyoxigraph refuses an entity in single quotes, and an `rdf:ID` that starts with a digit."""
+    xml = re.sub(rb"(<!ENTITY\s+\S+\s+)'([^']*)'", rb'\1"\2"', xml)
+    return re.sub(rb'rdf:ID="(?=\d)', b'rdf:about="#', xml)
 
 
 def write_ntriples(files: Iterable[Path], target: Path) -> None:

@@ -55,6 +55,7 @@ class Library:
 
 class Konclude:
     name = "Konclude"
+    threads = max(2, os.cpu_count() or 1)  # with one, it hangs
 
     def missing(self) -> str | None:
         if not shutil.which("Konclude"):
@@ -66,8 +67,7 @@ class Konclude:
         ontology = bench.cached(f"{task.name}.owl.xml", partial(write_owl_xml, task.files))
         (folder / "queries.sparql").write_text("\n".join(task.queries.values()))
         files = ["-i", ontology, "-s", folder / "queries.sparql", "-o", folder / "answers.xml"]
-        threads = max(2, os.cpu_count() or 1)  # with one, it hangs
-        return ["Konclude", "sparqlfile", "-w", str(threads), *map(str, files)]
+        return ["Konclude", "sparqlfile", "-w", str(self.threads), *map(str, files)]
 
     def answers(self, task: Task, folder: Path) -> dict[str, Rows]:
         """It writes one XML document after another."""

@@ -24,7 +24,7 @@ OUTCOME = Outcome(
 
 
 def test_without_the_public_data_every_workload_that_reads_it_is_skipped(bench, capsys):
-    public = [name for name in WORKLOADS if name not in ("registrar", "registrar-growth")]
+    public = [name for name in WORKLOADS if name not in ("registrar", "registrar-growth", "anatomy")]
     assert main(public, bench) == 0
     assert capsys.readouterr().err.count("is absent") == len(public)
     assert not bench.cache.exists()
