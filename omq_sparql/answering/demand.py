@@ -73,7 +73,7 @@ def demand_of(
 
 
 def _slices(view: View, triple: TriplePattern, ends: Ends = (None, None)) -> list[Slice]:
-    parts = parts_of(view, triple.subject, triple.predicate, triple.object)
+    parts = parts_of(view, triple.subject, triple.predicate, triple.object, ends[0])
     return [Slice(part, (ends[0], None) if part[0] == RDF.type else ends) for part in parts]
 
 

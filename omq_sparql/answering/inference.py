@@ -13,7 +13,7 @@ from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import EQUALITY
 from omq_sparql.answering.view import Inferred, View
 from omq_sparql.datalog.relations import LOW, Ids, Relation, distinct
-from omq_sparql.knowledge.hierarchy import SCHEMA, is_tautology
+from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, ABOUT_PROPERTIES, SCHEMA, is_tautology
 from omq_sparql.knowledge.neighbourhoods import Ends
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.symbols import NamedClass, NamedRole
@@ -61,23 +61,28 @@ def _asserted_only(reading: OwlReading) -> Iterator[Caveat]:
 
 
 def parts_of(
-    view: View, subject: PatternTerm, predicate: NamedNode | Variable, value: PatternTerm
+    view: View,
+    subject: PatternTerm,
+    predicate: NamedNode | Variable,
+    value: PatternTerm,
+    subjects: Ids | None = None,
 ) -> set[Part]:
-    """The parts of the overlay in which a triple pattern can match."""
+    """The parts of the overlay in which a triple pattern can match, at least for the given `subjects`."""
     if isinstance(predicate, Variable):
         written = (each for each, _ in view.written)
         every = {*view.predicates(), *SCHEMA, *EQUALITY, *written}.difference(
             _ASSERTED_ONLY, UNIVERSAL_PROPERTIES
         )
-        return {part for each in every for part in parts_of(view, subject, each, value)}
+        return {part for each in every for part in parts_of(view, subject, each, value, subjects)}
     if isinstance(value, Literal) and predicate in (RDF.type, *SCHEMA, *EQUALITY):
         return set()
     if predicate == RDF.type:
         if isinstance(value, NamedNode):
             return {(predicate, value)}
         written_classes = (part for part in view.written if part[0] == RDF.type)
-        return {*((predicate, name) for name in (*view.classes(), OWL.Thing)), *written_classes}
-    if predicate in SCHEMA:
+        classes = view.classes() if subjects is None else view.candidates.classes(subjects) - {OWL.Nothing}
+        return {*((predicate, name) for name in (*classes, OWL.Thing)), *written_classes}
+    if predicate in ABOUT_PROPERTIES:
         if isinstance(subject, NamedNode):
             return {(predicate, subject)}
         gone = (each for kind, each in view.written if kind == predicate)  # no longer in the data, perhaps
@@ -95,7 +100,7 @@ def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inf
     sliced = {
         part
         for part in view.stale(parts)
-        if (part[0] in EQUALITY or growing.intersection(goals[part]))
+        if (part[0] in (*EQUALITY, *ABOUT_CLASSES) or growing.intersection(goals[part]))
         and not any(subjects is None and objects is None for subjects, objects in wanted[part])
     }
     seeded = {goal: part for part in sliced for goal in goals[part] if view.neighbourhoods.pays(goal)}
@@ -109,8 +114,7 @@ def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inf
     if any(predicate in SCHEMA for predicate, _ in parts):
         reasons.update(each for each in base.ontology.skipped if each.own_names)
     if about_schema := [part for part in parts if part[0] in SCHEMA and has_schema(view, tautologies)]:
-        view.schema.prepare(about_schema)  # type: ignore[arg-type]
-        reasons |= view.schema.reasons
+        view.schema.prepare(part for part in about_schema if part[0] in ABOUT_PROPERTIES)  # type: ignore[misc]
     for predicate, _ in parts:
         if predicate in UNIVERSAL_PROPERTIES or (
             predicate in _ASSERTED_ONLY and (base.ontology.axioms or base.ontology.skipped)
@@ -121,12 +125,10 @@ def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inf
         extensions = [certain[goal] for goal in goals[part] if goal in certain]
         return reduce(or_, (_certain(view, part, extensions, ends) for ends in every))
 
-    return Inferred(
-        {part: triples(part, [_ALL]) for part in view.stale(parts) - sliced},
-        {part: triples(part, wanted[part]) for part in sliced},
-        {part: _trivial(view, part) for part in view.stale(parts, True)} if tautologies else {},
-        reasons,
-    )
+    whole = {part: triples(part, [_ALL]) for part in view.stale(parts) - sliced}
+    partial = {part: triples(part, wanted[part]) for part in sliced}
+    trivial = {part: _trivial(view, part) for part in view.stale(parts, True)} if tautologies else {}
+    return Inferred(whole, partial, trivial, reasons | view.schema.reasons if about_schema else reasons)
 
 
 def has_schema(view: View, tautologies: bool = False) -> bool:
@@ -166,6 +168,8 @@ def within(view: View, extension: Relation, ends: Ends) -> Relation:
 def _certain(view: View, part: Part, extensions: list[Relation], ends: Ends) -> Relation:
     predicate, name = part
     facts = view.base.facts
+    if predicate in ABOUT_CLASSES:
+        return view.schema.taxonomy.related(predicate, *ends) if has_schema(view) else Relation.empty(2)
     if predicate in SCHEMA:
         return _schema_pairs(view, part, trivial=False) if has_schema(view) else Relation.empty(2)
     if predicate == OWL.sameAs:
@@ -206,6 +210,8 @@ def _schema_pairs(view: View, part: Part, trivial: bool) -> Relation:
 
 
 def _trivial(view: View, part: Part) -> Relation:
+    if part[0] in ABOUT_CLASSES:
+        return view.schema.taxonomy.tautologies(part[0])
     if part[0] in SCHEMA:
         return _schema_pairs(view, part, trivial=True)
     if part == (RDF.type, OWL.Thing):

@@ -1,5 +1,6 @@
 """Certain triples about classes and properties."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import filterfalse
@@ -8,6 +9,7 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.subsumption import subsumptions
+from omq_sparql.knowledge.taxonomy import Taxonomy
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.modules import reachable
 from omq_sparql.logic.normal_form import AtMost, Exists, Forall, conclusions
@@ -40,6 +42,10 @@ class Schema:
         used = (each for each in self._base.facts.export.classes() if isinstance(each, NamedNode))
         names = self._ontology.classes.union(filterfalse(is_built_in, used) if self._sees_facts else ())
         return [OWL.Thing, *sorted(names, key=str), OWL.Nothing]
+
+    @cached_property
+    def taxonomy(self) -> Taxonomy:
+        return Taxonomy(self._base, self.classes, self.reasons)
 
     @cached_property
     def _takes_values(self) -> dict[NamedNode, bool]:
@@ -120,9 +126,17 @@ class Schema:
     def compare(
         self, lefts: Sequence[owl.ClassExpression], rights: Sequence[owl.ClassExpression]
     ) -> dict[owl.ClassExpression, list[owl.ClassExpression]]:
-        found = subsumptions(self._base, lefts, rights)
+        theory = self._base.theory.fork()
+        subs, sups = [*map(theory.stronger, lefts)], [*map(theory.weaker, rights)]
+        found = subsumptions(self._base, theory, subs, sups)
+        named = defaultdict(list)
+        for right, sup in zip(rights, sups, strict=True):
+            named[sup].append(right)
         self.reasons |= found.reasons
-        return found.above
+        return {
+            left: [right for sup in sorted(found.above[sub]) for right in named[sup]]
+            for left, sub in zip(lefts, subs, strict=True)
+        }
 
     def left(self, predicate: NamedNode, subject: NamedNode) -> owl.ClassExpression:
         """The class whose superclasses give the values of the predicate."""

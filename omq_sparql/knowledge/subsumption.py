@@ -1,6 +1,6 @@
 """Which classes include which, in every model of a knowledge base."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 
 from omq_sparql.collector import collector_paused
@@ -15,60 +15,60 @@ from omq_sparql.logic.modules import HasFacts, module
 from omq_sparql.logic.saturation import UNSETTLED, Saturation
 from omq_sparql.logic.symbols import NOTHING, THING, Concept
 from omq_sparql.logic.theory import Theory
-from omq_sparql.owl import model as owl
 
 
 @dataclass(frozen=True)
 class Subsumptions:
-    above: dict[owl.ClassExpression, list[owl.ClassExpression]]
+    above: dict[Concept, Type]
     reasons: set[Reason]
 
 
 def subsumptions(
-    base: KnowledgeBase, lefts: Sequence[owl.ClassExpression], rights: Sequence[owl.ClassExpression]
+    base: KnowledgeBase,
+    theory: Theory,
+    subs: Iterable[Concept],
+    sups: Iterable[Concept],
+    saturation: Saturation | None = None,
 ) -> Subsumptions:
-    """For each of `lefts`, those of `rights` that include it.
+    """For each of `subs`, those of `sups` that include it. `theory` is the base's, or a fork of it.
 
     Saturation settles the classes that only Horn statements reach, and the type game the others.
+    A given `saturation` must be for these concepts or more.
     """
-    theory = base.theory.fork()
-    subs = {left: theory.stronger(left) for left in lefts}
-    sups = {right: theory.weaker(right) for right in rights}
-    probed, wanted = set(subs.values()), frozenset(sups.values())
-
-    def has_facts(symbol: int) -> bool:
-        return symbol in probed or base.facts.has_facts(symbol)
-
-    above = _saturated(base, theory, probed, wanted, has_facts) if base.optimisations.saturation else {}
+    probed, wanted = set(subs), frozenset(sups)
+    saturation = saturation or saturation_for(base, theory, probed, wanted)
+    above = _saturated(saturation, probed, wanted) if saturation else {}
     caveats: set[Caveat] = set()
     if rest := probed - above.keys():
-        problem = base.reduced(
-            theory, rest | wanted, has_facts=lambda each: each in rest or base.facts.has_facts(each)
-        )
+        problem = base.reduced(theory, rest | wanted, has_facts=_filled(base, rest))
         played, caveats = _played(base, problem, rest, wanted)
-        above.update(played)
-    named: dict[Concept, list[owl.ClassExpression]] = {}
-    for right, sup in sups.items():
-        named.setdefault(sup, []).append(right)
-    found = {
-        left: [right for sup in sorted(above.get(sub, wanted)) for right in named[sup]]
-        for left, sub in subs.items()
-    }
-    return Subsumptions(found, base.reasons(theory, probed | wanted, caveats, has_facts))
+        above.update({sub: played.get(sub, wanted) for sub in rest})
+    return Subsumptions(
+        above, base.reasons(theory, {NOTHING, *probed, *wanted}, caveats, _filled(base, probed))
+    )
+
+
+def _filled(base: KnowledgeBase, probed: Container[Concept]) -> HasFacts:
+    return lambda symbol: symbol in probed or base.facts.has_facts(symbol)
 
 
 @collector_paused()
-def _saturated(
-    base: KnowledgeBase, theory: Theory, probed: set[Concept], wanted: Type, has_facts: HasFacts
-) -> dict[Concept, Type]:
-    """The tree that saturation describes can stand beside any model of the module."""
-    statements = theory.statements
-    if base.optimisations.modules:
-        statements = module(theory, wanted, has_facts, unfold_lazily=base.optimisations.unfolding)
+def saturation_for(
+    base: KnowledgeBase, theory: Theory, subs: Container[Concept], sups: Collection[Concept]
+) -> Saturation | None:
+    use, statements = base.optimisations, theory.statements
+    if not use.saturation:
+        return None
+    if use.modules:
+        statements = module(theory, sups, _filled(base, subs), unfold_lazily=use.unfolding)
     forest = Forest(theory, statements)
-    if not forest.is_regular:
-        return {}
-    saturation, above = Saturation(forest, wanted), {}
+    return Saturation(forest, sups) if forest.is_regular else None
+
+
+@collector_paused()
+def _saturated(saturation: Saturation, probed: set[Concept], wanted: Type) -> dict[Concept, Type]:
+    """The tree that saturation describes can stand beside any model of the module."""
+    above = {}
     for sub in sorted(probed):
         subsumers = saturation.subsumers(sub)
         if NOTHING in subsumers:

@@ -55,7 +55,10 @@ class Overlay(_HiddenGraph):
     def _lines(self, predicate: NamedNode, pairs: Relation) -> bytes:
         texts, middle = self._terms.texts, f" {predicate} ".encode()
         return b"".join(
-            [texts[subject] + middle + texts[value] + b" .\n" for subject, value in pairs.rows.tolist()]
+            [
+                texts[subject] + middle + texts[value] + b" .\n"
+                for subject, value in zip(*pairs.rows.T.tolist(), strict=True)
+            ]
         )
 
 

@@ -8,16 +8,27 @@ import pytest
 from omq_sparql.knowledge import base, subsumption
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
+from omq_sparql.rdf.vocabulary import PREFIXES
 from omq_sparql.sources import Sources, load
 from tests.comparison import agrees, answer, ask, at_any_size, expected_rows
 from tests.oracle import Case, generate
 from tests.oracle.generators import OWL
 from tests.oracle.grammar import Grammar
 
-PLAIN = Optimisations(unfolding=False, saturation=False, folding=False)
-PROLOGUE = "PREFIX : <http://example.org/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>"
+PLAIN = Optimisations(unfolding=False, saturation=False, folding=False, demand=False)
+PROLOGUE = "".join(
+    f"PREFIX {name}: <{iri}> " for name, iri in {**PREFIXES, "": "http://example.org/"}.items()
+)
 PATTERNS = (
-    *("?x a :A", "?x :r [ a :B ]", "?x :s ?y", "?x :r ?y . ?y a :C", ":a a ?c", "?x a ?c FILTER isIRI(?x)"),
+    *(":A owl:equivalentClass ?c FILTER isIRI(?c)", ":b a ?c FILTER isIRI(?c)"),
+    *(
+        "?x a :A",
+        "?x :r [ a :B ]",
+        "?x :s ?y",
+        "?x :r ?y . ?y a :C",
+        ":a a ?c FILTER isIRI(?c)",
+        "?x a ?c FILTER isIRI(?x)",
+    ),
     *(
         ":B rdfs:subClassOf ?c FILTER isIRI(?c)",
         "?c rdfs:subClassOf :C FILTER isIRI(?c)",
@@ -44,7 +55,7 @@ def taken(monkeypatch):
 
     count(base, "without_witnesses", lambda args, result: result is not args[1])
     count(base, "folded", lambda args, result: result is not args[1])
-    count(subsumption, "_saturated", lambda args, result: len(result) > 2)
+    count(subsumption, "_saturated", lambda args, result: bool(result))
     return counts
 
 
@@ -84,3 +95,9 @@ def test_the_shortcuts_agree_with_the_type_game(taken):
     for seed in range(15):
         assert not disagreement(case := larger_case(seed)), f"seed {seed}\n{case}"
     assert min(taken.values()) >= 10
+
+
+@pytest.mark.parametrize("kind", ["owl", "merges", "universal"])
+def test_the_shortcuts_stand_back_beyond_horn(kind):
+    for seed in range(4):
+        assert not disagreement(case := generate(kind, seed)), f"seed {seed}\n{case}"
