@@ -180,6 +180,9 @@ class KnowledgeBase:
         statements: Sequence[Statement] = theory.statements
         deterministic = False
 
+        def fold(statements: Sequence[Statement]) -> Sequence[Statement]:
+            return folded(theory, statements, asked) if use.folding and is_lazy else statements
+
         def narrowed(statements: Sequence[Statement]) -> Sequence[Statement]:
             nonlocal deterministic
             if not narrow or not goals or deterministic:
@@ -192,10 +195,9 @@ class KnowledgeBase:
         if use.modules:
             statements = narrowed(module(theory, asked, has_facts, unfold_lazily=use.unfolding and is_lazy))
         fewer = without_witnesses(theory, statements, asked) if use.saturation and is_lazy else statements
-        if fewer is not statements:
-            statements = narrowed(module_of(theory, fewer, asked, has_facts)) if use.modules else fewer
-        if use.folding and is_lazy:
-            statements = folded(theory, statements, asked)
+        has_lost_witnesses, statements = fewer is not statements, fold(fewer)
+        if has_lost_witnesses and use.modules:
+            statements = fold(narrowed(module_of(theory, statements, asked, has_facts)))
         return Problem(theory, tuple(statements), goals, tuple(rules), deterministic)
 
     def solve(self, theory: Theory, goals: Iterable[int], rules: Sequence[Rule] = ()) -> Solution:

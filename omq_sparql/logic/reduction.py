@@ -1,17 +1,19 @@
 """Fewer statements with the same certain answers, for a terminology that is large."""
 
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 
 from omq_sparql.logic.forests import Forest
 from omq_sparql.logic.normal_form import Clause, Exists, Statement, clause, signature
 from omq_sparql.logic.saturation import Saturation
-from omq_sparql.logic.symbols import THING, Concept, Given
+from omq_sparql.logic.symbols import NOTHING, THING, Concept, Given, Symbols
 from omq_sparql.logic.theory import Theory
 
 # With fewer statements to gain, the engine is faster on what it has already seen.
 WORTHWHILE = 100
 
+_MAX_VISITS = 32
 _FOLDED = "a path of subclass axioms"
 
 
@@ -31,6 +33,7 @@ def without_witnesses(
     saturation = Saturation(forest)
     found: list[Statement] = []
     replaced = 0
+    head_of = cache(lambda concept: frozenset({concept} - {NOTHING}))
     for each in forest.statements:
         if (
             isinstance(each, Exists)
@@ -38,7 +41,8 @@ def without_witnesses(
             and (consequences := saturation.consequences(each)) is not None
         ):
             replaced += 1
-            found += (clause([each.trigger], [concept], each.origin) for concept in sorted(consequences))
+            body = frozenset((each.trigger,))
+            found += (Clause(body, head_of(concept), each.origin) for concept in sorted(consequences))
         else:
             found.append(each)
     return found if replaced >= WORTHWHILE else statements
@@ -51,29 +55,35 @@ def folded(theory: Theory, statements: Sequence[Statement], asked: Collection[in
     """
     if len(statements) < WORTHWHILE:
         return statements
-    children, others = subclasses(theory, statements)
+    children, others = _subclasses(theory, statements)
     kept = signature(others).union(asked)
     if len({child for each in children.values() for child in each} - kept) < WORTHWHILE:
         return statements
-    for concept in sorted(kept & children.keys()):
-        passing, nearest = _descend(children, concept, kept)
+    symbols, todo, visits = theory.symbols, sorted(kept & children.keys()), Counter[Concept]()
+    while todo:
+        passing, nearest = _descend(children, concept := todo.pop(), kept)
         if passing:
-            nearest.add(theory.symbols.of(Given(frozenset(passing))))
+            nearest.add(symbols.of(Given(frozenset(_unnested(symbols, passing)))))
         others += (clause([each], [concept], _FOLDED) for each in sorted(nearest - {concept}))
+        visits.update(passing)
+        # With multiple inheritance, many descents can lead through one concept.
+        shared = sorted(each for each in passing if visits[each] == _MAX_VISITS and each in children)
+        kept.update(shared)
+        todo += shared
     return others
 
 
-def subclasses(
+def _subclasses(
     theory: Theory, statements: Sequence[Statement]
 ) -> tuple[dict[Concept, list[Concept]], list[Statement]]:
     """The clauses A ⊑ B between open concepts, as each B's list of A; and the other statements."""
     children: dict[Concept, list[Concept]] = defaultdict(list)
     others = []
-    is_closed, arity = theory.is_closed, theory.symbols.arity
+    fixed, arity = {THING, *theory.closed_among(range(len(theory.symbols)))}, theory.symbols.arity
     for each in statements:
         if isinstance(each, Clause) and len(each.body) == 1 == len(each.head):
             [sub], [sup] = each.body, each.head
-            if sup != THING and not is_closed(sub) and not is_closed(sup) and arity(sub) == 1 == arity(sup):
+            if sub not in fixed and sup not in fixed and arity(sup):
                 children[sup].append(sub)
                 continue
         others.append(each)
@@ -92,3 +102,9 @@ def _descend(
             passing.add(concept)
             stack += children.get(concept, ())
     return passing, nearest
+
+
+def _unnested(symbols: Symbols, concepts: Iterable[Concept]) -> Iterator[Concept]:
+    for concept in concepts:
+        meaning = symbols[concept]
+        yield from meaning.concepts if isinstance(meaning, Given) else (concept,)

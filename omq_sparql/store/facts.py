@@ -91,6 +91,8 @@ class Facts:
         meaning = self._symbols[symbol]
         if isinstance(meaning, NamedClass) and symbol != THING and symbol not in self._extensions:
             return meaning.name in self._used_classes
+        if isinstance(meaning, Given):
+            return any(map(self.has_facts, meaning.concepts))
         return symbol == THING or isinstance(meaning, ValuesIn) or bool(self.asserted(symbol))
 
     @cached_property

@@ -27,13 +27,13 @@ PATTERNS = (
         "?x :s ?y",
         "?x :r ?y . ?y a :C",
         ":a a ?c FILTER isIRI(?c)",
-        "?x a ?c FILTER isIRI(?x)",
+        "?x a ?c FILTER(isIRI(?x) && isIRI(?c))",
     ),
     *(
         ":B rdfs:subClassOf ?c FILTER isIRI(?c)",
         "?c rdfs:subClassOf :C FILTER isIRI(?c)",
         "?c rdfs:subClassOf ?d FILTER(isIRI(?c) && isIRI(?d))",
-        "?p rdfs:subPropertyOf ?q",
+        "?p rdfs:subPropertyOf ?q FILTER(isIRI(?p) && isIRI(?q))",
     ),
 )
 
