@@ -80,7 +80,7 @@ def parts_of(
         if isinstance(value, NamedNode):
             return {(predicate, value)}
         written_classes = (part for part in view.written if part[0] == RDF.type)
-        classes = view.classes() if subjects is None else view.candidates.classes(subjects) - {OWL.Nothing}
+        classes = view.classes() if subjects is None else view.possible_classes.of(subjects) - {OWL.Nothing}
         return {*((predicate, name) for name in (*classes, OWL.Thing)), *written_classes}
     if predicate in ABOUT_PROPERTIES:
         if isinstance(subject, NamedNode):

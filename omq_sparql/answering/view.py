@@ -9,9 +9,9 @@ from pyoxigraph import NamedNode, Store
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.errors import InconsistentError
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.knowledge.candidates import Candidates
 from omq_sparql.knowledge.hierarchy import Schema
 from omq_sparql.knowledge.neighbourhoods import Neighbourhoods
+from omq_sparql.knowledge.possible_classes import PossibleClasses
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.rdf.vocabulary import RDF, UNIVERSAL_PROPERTIES, Node
 from omq_sparql.store.dictionary import ANYONE, Terms
@@ -68,8 +68,8 @@ class View:
         return Neighbourhoods(self.base)
 
     @cached_property
-    def candidates(self) -> Candidates:
-        return Candidates(self.base)
+    def possible_classes(self) -> PossibleClasses:
+        return PossibleClasses(self.base)
 
     def graphs(self, tautologies: bool = False) -> list[GraphName]:
         return [*self.export.graphs, self._inferred.name, *([self._tautologies.name] if tautologies else [])]
@@ -78,7 +78,7 @@ class View:
         """The asserted triples of these predicates have changed, and the ontology has not."""
         self.export.forget(predicates)
         self._base = self._clashing = None
-        for cached in ("schema", "neighbourhoods", "candidates"):
+        for cached in ("schema", "neighbourhoods", "possible_classes"):
             self.__dict__.pop(cached, None)
         self._fresh, self._sliced, self._fresh_tautologies = set(), set(), set()
         self.drop_tables()

@@ -12,13 +12,13 @@ from omq_sparql.logic.symbols import NOTHING, THING, ValuesIn
 from omq_sparql.rdf.vocabulary import RDF, Node
 
 
-class Candidates:
+class PossibleClasses:
     """Take all other classes from the individuals in a model, and it is still one."""
 
     def __init__(self, base: KnowledgeBase) -> None:
         self._base, self._index = base, base.theory.occurrences
 
-    def classes(self, individuals: Ids) -> set[Node]:
+    def of(self, individuals: Ids) -> set[Node]:
         facts, symbols = self._base.facts, self._base.symbols
         types, canonical = facts.export.triples(RDF.type).rows, facts.merging.canonical
         asserted = np.unique(types[np.isin(canonical(types[:, 0]), canonical(individuals)), 1])
