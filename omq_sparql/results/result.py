@@ -16,6 +16,7 @@ from pyoxigraph import (
     parse_query_results,
 )
 
+from omq_sparql.collector import collector_paused
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import Term
@@ -66,7 +67,7 @@ class Result:
 
     @cached_property
     def _rows(self) -> list[Row]:
-        with _rereading():
+        with _rereading(), collector_paused():
             return _as_rows(self._reread())
 
     def __iter__(self) -> Iterator[Row]:
