@@ -11,4 +11,6 @@
 
 `loading` runs the steps: `decoding` the bytes, telling the `syntaxes` apart, and parsing. `imports` follows
 `owl:imports`, and `download` fetches a document for LOAD.
+
+`read_ahead` shares the loading of several files between two cores.
 """

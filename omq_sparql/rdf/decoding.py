@@ -27,13 +27,14 @@ _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-
 
 
 class Source:
-    """A seekable document. It is read again from the start for each pass, and never held whole."""
+    """A seekable document. It is read again from the start for each pass, unless it is held."""
 
     def __init__(self, file: IO[bytes], name: str, limits: Limits, charset: str | None = None) -> None:
         self.name = name
         self.limits = limits
         self._file = file
         self._charset = charset
+        self._held: list[bytes] | None = None
         self._gzipped = file.read(2) == b"\x1f\x8b"
         if self._gzipped and file.seek(0, io.SEEK_END) * _BEST_DEFLATE_RATIO > limits.decompressed_bytes:
             self._check_size()
@@ -41,7 +42,20 @@ class Source:
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
 
+    def hold(self, most_bytes: int) -> bool:
+        """Keeps the blocks, if they are not too many. The file is then not needed."""
+        blocks, size = [], 0
+        for block in self.blocks():
+            if (size := size + len(block)) > most_bytes:
+                return False
+            blocks.append(block)
+        self._held = blocks
+        return True
+
     def blocks(self) -> Iterator[bytes]:
+        return self._decoded_blocks() if self._held is None else iter(self._held)
+
+    def _decoded_blocks(self) -> Iterator[bytes]:
         raw = self._raw_blocks()
         head = next(raw, b"")
         for packing, start in _OTHER_PACKINGS.items():

@@ -1,6 +1,6 @@
 """`owl:imports`, met by local files and never by the network."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, urlsplit
@@ -11,7 +11,7 @@ from pyoxigraph import NamedNode, Store
 from omq_sparql.errors import InputError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.iris import file_iri, resolved
-from omq_sparql.rdf.loading import load_document
+from omq_sparql.rdf.read_ahead import load_documents
 from omq_sparql.rdf.vocabulary import OWL, RDF
 
 _CATALOG = "catalog-v001.xml"
@@ -39,17 +39,20 @@ def load_with_imports(
     seen: set[Path] = set()
     met: set[str] = set()
 
-    def load(path: Path) -> None:
-        if path.resolve() in seen:
-            return
-        seen.add(path.resolve())
-        document = load_document(store, path, limits, contexts={**mapping, **contexts})
-        for prefix, iri in document.prefixes.items():
-            prefixes.setdefault(prefix, iri)
-        met.update(_key(iri) for iri in (file_iri(path), path.absolute().as_uri(), document.base) if iri)
+    def load(batch: Iterable[Path]) -> None:
+        new = []
+        for path in batch:
+            if (real := path.resolve()) not in seen:
+                seen.add(real)
+                new.append(path)
+        for path, document in zip(
+            new, load_documents(store, new, limits, {**mapping, **contexts}), strict=True
+        ):
+            for prefix, iri in document.prefixes.items():
+                prefixes.setdefault(prefix, iri)
+            met.update(_key(iri) for iri in (file_iri(path), path.absolute().as_uri(), document.base) if iri)
 
-    for path in paths:
-        load(path)
+    load(paths)
     files = {_key(iri): path for iri, path in mapping.items()}
     if _imports(store):
         for folder in dict.fromkeys(path.parent for path in paths):
@@ -57,9 +60,8 @@ def load_with_imports(
                 files.setdefault(_key(iri), path)
     # An `owl:Ontology` triple is no reason to skip a file: some editors write one for each import.
     while wanted := sorted({_key(iri.value) for iri in _imports(store)} & files.keys()):
-        for key in wanted:
-            load(files.pop(key))
-            met.add(key)
+        load(map(files.pop, wanted))
+        met.update(wanted)
     return Loaded(prefixes, frozenset(iri.value for iri in _imports(store) if _key(iri.value) in met))
 
 

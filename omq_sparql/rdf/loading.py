@@ -3,7 +3,6 @@
 import io
 import re
 import shutil
-from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from email.message import Message
@@ -36,6 +35,7 @@ _OTHER_FILES = {
 }
 _POSITION = re.compile(r"^Parser error (?:at|between) line .*?: ")
 _PREFIX_NAME = re.compile(r"(?:[^\W\d_](?:[\w.-]*[\w-])?)?")
+_BASE_KEYWORD = re.compile(rb"base[\s<#]")
 _TRIPLE_TERM_BRACKET = re.compile(rb"<<\(|\)>>")
 
 
@@ -117,17 +117,22 @@ def _load(
     contexts: Mapping[str, Path],
 ) -> Document:
     def load(syntax: RdfFormat) -> Document:
-        # Only a parser tells the prefixes, and only `bulk_load` redirects the default graph.
-        if to_graph is not None or syntax == RdfFormat.N_QUADS:
-            store.bulk_load(BlockReader(_shallow_blocks(source)), syntax, base_iri=base, to_graph=to_graph)
-        if syntax == RdfFormat.N_QUADS:
-            return Document({}, base)
-        quads = parse(BlockReader(_shallow_blocks(source)), syntax, base_iri=base, rename_blank_nodes=True)
-        if to_graph is None:
-            store.bulk_extend(quads)
-        else:
-            deque(quads, maxlen=0)
-        return Document(quads.prefixes, quads.base_iri)
+        last = -1  # the last block that may declare a prefix or a base
+
+        def watched() -> Iterator[bytes]:
+            nonlocal last
+            tail = b""
+            for number, block in enumerate(_shallow_blocks(source)):
+                text = (tail + block).lower()
+                if b"prefix" in text or _BASE_KEYWORD.search(text):
+                    last = number
+                tail = text[-len(b"prefi") :]
+                yield block
+
+        # In memory, this is faster than the bulk loader.
+        blocks = _shallow_blocks(source) if syntax == RdfFormat.N_QUADS else watched()
+        store.load(BlockReader(blocks), syntax, base_iri=base, to_graph=to_graph)
+        return Document({}, base) if last < 0 else _declared(source, syntax, base, last)
 
     def load_jsonld() -> Document:
         quads, prefixes, own_base = read_jsonld(source, base, contexts)
@@ -172,6 +177,23 @@ def _load(
     elif advice := _OTHER_FILES.get(PurePath(source.name).suffix.lower()):
         cause += f"; this was read as RDF, but {advice}"
     raise source.error(cause, failure.lineno)
+
+
+def _declared(source: Source, syntax: RdfFormat, base: str | None, last: int) -> Document:
+    """Only a parser tells the prefixes. It is run to the first quad after the block `last`."""
+    reached = 0
+
+    def counted() -> Iterator[bytes]:
+        nonlocal reached
+        for number, block in enumerate(source.blocks()):
+            reached = number
+            yield block
+
+    quads = parse(BlockReader(counted()), syntax, base_iri=base)
+    for _ in quads:
+        if reached > last:
+            break
+    return Document(quads.prefixes, quads.base_iri)
 
 
 def _moved(quad: Quad | Triple, graph: NamedNode | None) -> Quad:

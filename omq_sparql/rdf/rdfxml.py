@@ -45,7 +45,7 @@ class _NotPlainError(Exception):
 def load_rdfxml(
     store: Store, document: XmlDocument, base: str | None, to_graph: NamedNode | None
 ) -> tuple[dict[str, str], str | None]:
-    """Returns the namespaces and the base of the root element."""
+    """Returns the `declarations`."""
     source = document.source
     _check_root(source, document.root)
 
@@ -59,6 +59,20 @@ def load_rdfxml(
             load("".join(text for _, text in tags).encode() for tags in rewritten(document, base))
         except SyntaxError as error:
             raise source.error(error.msg, _line_of_error(document, base)) from None
+    return declarations(document, base)
+
+
+def plain_text(document: XmlDocument) -> bytes | None:
+    """What pyoxigraph is given, if the document is plain."""
+    _check_root(document.source, document.root)
+    try:
+        return b"".join(_plain_blocks(document))
+    except _NotPlainError:
+        return None
+
+
+def declarations(document: XmlDocument, base: str | None) -> tuple[dict[str, str], str | None]:
+    """The namespaces and the base of the root element."""
     attributes = document.root.attributes
     if "xml:base" in attributes:
         base = resolved(base or "", attributes["xml:base"])

@@ -5,10 +5,11 @@ import lzma
 import os
 
 import pytest
-from pyoxigraph import DefaultGraph, NamedNode, Store
+from pyoxigraph import DefaultGraph, NamedNode, RdfFormat, Store, parse
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
+from omq_sparql.rdf import decoding
 from omq_sparql.rdf.loading import load_bytes, load_document
 
 TRIPLE = '<http://e/a> <http://e/p> "café"'
@@ -157,3 +158,17 @@ def test_contexts_come_from_mapped_files_only(tmp_path, context):
     contexts["urn:inner"].write_text('{"@context": "urn:outer"}')
     with pytest.raises(InputError, match="includes itself"):
         loaded(text, contexts=contexts)
+
+
+@pytest.mark.parametrize("block_bytes", [1, 2, 3, 7, 64])
+@pytest.mark.parametrize(
+    "late", ["PreFix b:<urn:b:>", "@prefix a: <urn:b:> .", "BASE#\n<urn:b/>", "@base<b/>."]
+)
+def test_late_declarations_are_seen_wherever_the_blocks_end(monkeypatch, tmp_path, block_bytes, late):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", block_bytes)
+    triples = "".join(f"<urn:s> a:p {number} ." for number in range(9))
+    text = f"BASE <http://example.org/> PREFIX a: <urn:a:> {triples}{late} {triples}"
+    (path := tmp_path / "late.ttl").write_text(text)
+    assert len(list(whole := parse(text, RdfFormat.TURTLE))) == 18
+    document = load_document(Store(), path, Limits())
+    assert (document.prefixes, document.base) == (whole.prefixes, whole.base_iri)
