@@ -100,9 +100,11 @@ def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
     """The root element, with entities expanded, comments dropped and line endings made uniform."""
     plain = {name: value for name, value in document.entities.items() if _PLAIN_ENTITY.fullmatch(value)}
 
-    def expand(reference: re.Match[bytes]) -> bytes:
+    def expanded(block: bytes) -> bytes:
         # pyoxigraph knows the predefined entities. It fails on the others, as it is not shown the DTD.
-        return plain.get(reference[1], reference[0])
+        pieces = REFERENCE.split(block)
+        pieces[1::2] = [plain[name] if name in plain else b"&%b;" % name for name in pieces[1::2]]
+        return b"".join(pieces)
 
     if document.root.name.rpartition(":")[2] != "RDF":
         raise _NotPlainError  # the end tag of any other root may also be that of an inner element
@@ -118,7 +120,7 @@ def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
                 raise _NotPlainError
             block, comment, _ = _COMMENT.sub(b"", block).partition(b"<!--")
         if plain:
-            block = REFERENCE.sub(expand, block)
+            block = expanded(block)
         if _XML_LITERAL.search(block) or _BROKEN_VALUE.search(block.translate(None, _NO_MARKUP)):
             raise _NotPlainError
         if _DOUBTFUL_TAG.search(block):
