@@ -27,7 +27,14 @@ NUMBERS = [
 DAYS = ["2020-02-28", "2020-02-29", "2020-03-01", "2021-02-29", "0001-01-01", "0000-12-31", "9999-12-31"]
 DAYS += ["10000-01-01", "-0001-01-01", "9" * 20 + "-01-01", "9" * 400 + "-01-01", "2020-13-01"]
 TIMES = ["00:00:00", "24:00:00", "10:00:00", "14:00:00", "13:59:59.999999", "14:00:00.000001", "12:00:60"]
-TIMES += ["14:00:00.0", "14:00:00.0000000001", "01:00:00", "23:00:00"]
+TIMES += [
+    "14:00:00.0",
+    "14:00:00.0000000001",
+    "13:59:59.9999999999",
+    "00:00:00.123456789",
+    "01:00:00",
+    "23:00:00",
+]
 ZONES = ["", "", "Z", "Z", "+00:00", "-00:00", "+01:00", "-10:00", "+14:00", "-14:00", "+14:01", "-00:30"]
 WORDS = ["", "a", "b", "ab", "a b", " a", "é", "éé", "😀", "a\tb", "a\n", "\r", '"', "\\", "\\n", "\\\\t"]
 WORDS += [
@@ -48,6 +55,7 @@ WORDS += [
 ]
 INTEGERS = [XSD.integer, XSD.byte, XSD.unsignedByte, XSD.long, XSD.unsignedLong, XSD.positiveInteger]
 STRINGS = [XSD.string, XSD.anyURI, XSD.token, XSD.NCName, RDF.PlainLiteral, XSD.hexBinary, NamedNode("urn:t")]
+DURATIONS = [XSD.duration, XSD.duration, XSD.dayTimeDuration, XSD.yearMonthDuration]
 BOUNDS = [XSD.minInclusive, XSD.minExclusive, XSD.maxInclusive, XSD.maxExclusive]
 
 
@@ -78,8 +86,10 @@ def word(random):
 
 
 def other(random):
-    texts, datatypes = ["1", "true", "false", "PT1H", "PT60M", "P1M"], [XSD.boolean, XSD.duration]
-    return Literal(random.choice(texts), datatype=random.choice(datatypes))
+    if random.random() < 0.1:
+        return Literal(random.choice(["1", "true", "false", "no"]), datatype=XSD.boolean)
+    texts = ["PT0S", "P0M", "PT0.5S", "PT1H", "PT60M", "P1D", "P27D", "P28D", "P30D", "P32D", "P1M", "P1M1D"]
+    return Literal(random.choice(["", "-"]) + random.choice(texts), datatype=random.choice(DURATIONS))
 
 
 FAMILIES = {
@@ -87,7 +97,7 @@ FAMILIES = {
     floating: [XSD.float, XSD.double],
     moment: [XSD.dateTime, XSD.dateTimeStamp, XSD.date, XSD.time],
     word: [*STRINGS, RDF.langString],
-    other: [XSD.boolean, XSD.duration],
+    other: [XSD.boolean, *DURATIONS],
 }
 
 

@@ -42,8 +42,9 @@ def whole(text: str) -> int:
     return int(text) if len(text) < 100 else int(Decimal(text))
 
 
-def exact(text: str) -> Fraction:
-    return Fraction(Decimal(text))
+def exact(text: str) -> Rational:
+    """An `int` where that will do, as it is far faster to add, compare and hash."""
+    return Fraction(Decimal(text)) if "." in text else whole(text)
 
 
 def read_integer(text: str, datatype: NamedNode) -> Number | None:

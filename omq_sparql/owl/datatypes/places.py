@@ -17,8 +17,8 @@ from zlib import crc32
 from omq_sparql.owl.datatypes.facets import BOUNDS, LENGTHS, natural
 from omq_sparql.owl.datatypes.literals import STRING_TYPES, value_of
 from omq_sparql.owl.datatypes.numerals import INTEGER_BOUNDS, as_float, fraction_digits
-from omq_sparql.owl.datatypes.times import WIDEST_ZONE
-from omq_sparql.owl.datatypes.values import Floating, Moment, Number, Rational, Value, Word
+from omq_sparql.owl.datatypes.times import DAY, WIDEST_ZONE
+from omq_sparql.owl.datatypes.values import Duration, Floating, Moment, Number, Rational, Value, Word
 from omq_sparql.owl.model import DataRange, Datatype, Facets, Values, parts
 from omq_sparql.rdf.vocabulary import RDF, XSD
 
@@ -26,10 +26,12 @@ Place = tuple[str, float]
 
 _DECIMAL = re.compile(rb"-?[0-9]+(\.[0-9]*[1-9])?")
 _FLOATING = re.compile(rb"-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
-_DAY = rb"[0-9]{4}-[0-9]{2}-[0-9]{2}"
-_ZONE = rb"(Z|[+-](?:0[0-9]|1[0-3]):[0-5][0-9])?"
-_DATE = re.compile(_DAY + _ZONE)
-_DATE_TIME = re.compile(_DAY + rb"T(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,6})?" + _ZONE)
+_CALENDAR_DAY = rb"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+_ZONE = rb"(?:Z|[+-](?:0[0-9]|1[0-3]):[0-5][0-9])?"
+_DATE = re.compile(_CALENDAR_DAY + _ZONE)
+_DATE_TIME = re.compile(
+    _CALENDAR_DAY + rb"T(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.([0-9]{1,18}))?" + _ZONE
+)
 _TAG = re.compile(rb"@[a-z]+(?:-[a-z0-9]+)*")
 _ESCAPE = re.compile(rb"\\(.)")
 _ESCAPED = {b"t": b"\t", b"n": b"\n", b"r": b"\r", b'"': b'"', b"\\": b"\\"}
@@ -48,6 +50,8 @@ def place_of(value: Value) -> Place | None:
             return space.value.removeprefix(XSD.iri), as_float(space, rank)
         case Moment(space, seconds, zoned):
             return space.value.removeprefix(XSD.iri) + "Z" * zoned, _rounded(seconds)
+        case Duration(0, seconds):
+            return "dayTimeDuration", _rounded(seconds)
         case Word(space, text, language):
             return f"{space.value.removeprefix(XSD.iri)}@{language}", _word_key(len(text), text.encode())
     return None
@@ -70,16 +74,21 @@ def cuts(range: DataRange) -> list[float] | None:
         match part:
             case Datatype(iri) if iri in STRING_TYPES:
                 return None
+            case Datatype(XSD.yearMonthDuration):
+                found.add(0)
             case Datatype(iri):
                 found.update(map(float, INTEGER_BOUNDS.get(iri, ())))
             case Values(literals):
                 found.update(place[1] for each in literals if (place := place_of(value_of(each))))
             case Facets(_, facets):
-                for facet, limit in facets:
+                for facet, literal in facets:
+                    limit = value_of(literal)
+                    if isinstance(limit, Duration) and limit.months:
+                        return None  # months differ in length
                     if facet in BOUNDS:
-                        found.update(_cuts_at(value_of(limit)))
+                        found.update(_cuts_at(limit))
                     elif facet in LENGTHS:
-                        length = natural(value_of(limit)) or 0
+                        length = natural(limit) or 0
                         found.update((_rounded(length), _rounded(length + 1)))
                     elif facet != RDF.langRange:  # the language is part of the kind
                         return None
@@ -138,17 +147,20 @@ def _read_date(text: bytes) -> Place | None:
 
 
 def _read_date_time(text: bytes) -> Place | None:
-    return _moment("dateTime", text) if _DATE_TIME.fullmatch(text) else None
+    found = _DATE_TIME.fullmatch(text)
+    return _moment("dateTime", text, found[1]) if found else None
 
 
-def _moment(kind: str, text: bytes) -> Place | None:
+def _moment(kind: str, text: bytes, fraction: bytes | None = None) -> Place | None:
     try:
-        moment = datetime.fromisoformat(text.decode())
+        moment = datetime.fromisoformat(text.decode())  # it cuts the fraction short
     except ValueError:  # no such day, or the year 0
         return None
-    if moment.tzinfo:
-        return kind + "Z", (moment - _START_IN_UTC).total_seconds()
-    return kind, (moment - _START).total_seconds()
+    kind, since = (kind + "Z", moment - _START_IN_UTC) if moment.tzinfo else (kind, moment - _START)
+    if not fraction:
+        return kind, since.total_seconds()
+    scale = 10 ** len(fraction)
+    return kind, ((since.days * DAY + since.seconds) * scale + int(fraction)) / scale
 
 
 _READERS: dict[bytes, Callable[[bytes], Place | None]] = {
