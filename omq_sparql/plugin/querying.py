@@ -60,8 +60,8 @@ def answer(
         closed_entailed=_iris(options.closed_entailed, prefixes),
     )
     sources, settings = Sources(prefixes=prefixes), Settings.extending(options)
+    source = Source(question.text, question.base, prefixes, options.limits.query_depth)
     outline = _outline(question.text, question.base, question.prefixes, options.limits.query_depth)
-    source = Source(outline.text, question.base, prefixes, options.limits.query_depth)
     used = _used(given, outline)
     with replicated(_naming(graphs, outline), options, lambda: load(sources, settings)) as replica:
         answerer, codec = replica.answerer, replica.codec
