@@ -15,6 +15,7 @@ class Optimisations:
     bounds: bool = True  # definite consequences before any search
     groups: bool = True  # one individual for all that look alike
     memory: bool = True  # lemmas and the lower bound kept from one query to the next
+    maintenance: bool = True  # the lower bound is amended after an update, not derived again
     demand: bool = True  # only the triples that the query's constants and bindings can reach
     hints: bool = True  # the model that showed consistency as the first guess for each query
     independence: bool = True  # no statements that the goals' cases cannot touch

@@ -7,8 +7,10 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 from pyoxigraph import (
+    BlankNode,
     DefaultGraph,
     NamedNode,
+    Quad,
     QueryBoolean,
     QuerySolutions,
     QueryTriples,
@@ -27,6 +29,7 @@ from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.options import Settings
 from omq_sparql.owl.ontology import Ontology
+from omq_sparql.owl.plain_facts import are_plain_facts
 from omq_sparql.owl.reader import read_ontology
 from omq_sparql.owl.rendering import Names
 from omq_sparql.progress import stage
@@ -34,6 +37,7 @@ from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
 from omq_sparql.results.result import Result
+from omq_sparql.sparql.operations import Data, operations
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.sparql.update import Update, parse_update
@@ -44,6 +48,7 @@ from omq_sparql.store.merging import Merging
 T = TypeVar("T")
 Results = QuerySolutions | QueryBoolean | QueryTriples
 Functions = dict[NamedNode, Callable[..., Term | None]]  # None is SPARQL's error
+_FEW_QUADS = 2000  # of a change that is cheaper to follow than to export again
 _KEPT_PLANS = 256
 _KEPT_VIEWS = 8
 _KEPT_CELLS = 5_000_000
@@ -130,13 +135,13 @@ class Answerer:
         self._views[key] = view
         return view
 
-    def _open(self, export: Export, clashing: Merging | None) -> KnowledgeBase:
+    def _open(self, export: Export, clashing: Merging | None, earlier: KnowledgeBase | None) -> KnowledgeBase:
         engine = FIXED_ENGINES.get(self.settings.engine)
         solve = partial(engine.solve, limits=self.settings.limits) if engine else None
         try:
             with stage("Checking that the data fits the axioms"):
                 return KnowledgeBase.open(
-                    self.terminology, export, self.settings.optimisations, solve, clashing
+                    self.terminology, export, self.settings.optimisations, solve, clashing, earlier
                 )
         except Unsatisfiable as clash:
             raise self._diagnose(self, export, clash) from None
@@ -256,7 +261,24 @@ class Answerer:
             self.store.update(update.text, base_iri=base, prefixes=dict(prefixes))
         except (RuntimeError, OSError) as error:
             raise QueryError(f"the update failed: {error}") from None
-        self.changed(update.predicates)
+        if (quads := self._listed_quads(update, base, prefixes)) is None:
+            self.changed(update.predicates)
+        else:
+            self.changed_quads(quads)
+
+    def _listed_quads(
+        self, update: Update, base: str | None, prefixes: Mapping[str, str]
+    ) -> list[Quad] | None:
+        """Those of an update that is nothing but INSERT DATA and DELETE DATA, with no blank node."""
+        if len(update.text) > 100 * _FEW_QUADS:
+            return None
+        listed = Store()
+        for operation in operations(update.text, base, prefixes, self.settings.limits.query_depth):
+            if not isinstance(operation, Data):
+                return None
+            listed.update(operation.text, base_iri=base, prefixes=dict(prefixes))
+        quads = list(listed)
+        return None if any(isinstance(term, BlankNode) for quad in quads for term in quad) else quads
 
     def hide_inferences(self) -> None:
         """Leave only asserted triples in the store."""
@@ -267,11 +289,23 @@ class Answerer:
     def changed(self, predicates: Collection[NamedNode] | None) -> None:
         """Note a change to the quads of these predicates, or of any."""
         self._is_stale = True
+        self._note_change(predicates)
+
+    def changed_quads(self, quads: Collection[Quad]) -> None:
+        """Note that these quads, and no others, may have come or gone."""
+        if len(quads) > _FEW_QUADS or not self.settings.optimisations.maintenance:
+            self.changed({quad.predicate for quad in quads})
+            return
+        known = self._terminology
+        self._is_stale |= not known or not are_plain_facts(quads, known.ontology, self.store)
+        self._note_change((), quads)
+
+    def _note_change(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad] = ()) -> None:
         self._plans.clear()
         for cached in ("graph_names", "unmet_imports"):
             self.__dict__.pop(cached, None)
         for view in self._views.values():
-            view.changed(predicates)
+            view.changed(predicates, quads)
 
 
 def _allow(keyword: str, targets: Collection[NamedNode | Variable], allowed: Collection[str]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from pyoxigraph import NamedNode, Store
+from pyoxigraph import NamedNode, Quad, Store
 
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.errors import InconsistentError
@@ -36,13 +36,14 @@ class View:
         store: Store,
         graphs: Sequence[GraphName],
         terms: Terms,
-        open_base: Callable[[Export, Merging | None], KnowledgeBase],
+        open_base: Callable[[Export, Merging | None, KnowledgeBase | None], KnowledgeBase],
     ) -> None:
         self.store, self.terms, self._open_base = store, terms, open_base
         self.export = Export(store, graphs, terms)
         self._inferred, self._tautologies = Overlay(store, terms), Overlay(store, terms)
         self.tables = Tables(store, terms)
         self._base: KnowledgeBase | InconsistentError | None = None
+        self._earlier: KnowledgeBase | None = None  # the last that had a model
         self._clashing: Merging | None = None
         self._fresh: set[Part] = set()
         self._sliced: set[Part] = set()  # all their triples are certain, but some are left out
@@ -52,7 +53,8 @@ class View:
     def base(self) -> KnowledgeBase:
         if self._base is None:
             try:
-                self._base = self._open_base(self.export, self._clashing)
+                self._base = self._open_base(self.export, self._clashing, self._earlier)
+                self._earlier = None
             except InconsistentError as error:
                 self._base = error
         if isinstance(self._base, InconsistentError):
@@ -74,9 +76,12 @@ class View:
     def graphs(self, tautologies: bool = False) -> list[GraphName]:
         return [*self.export.graphs, self._inferred.name, *([self._tautologies.name] if tautologies else [])]
 
-    def changed(self, predicates: Collection[NamedNode] | None) -> None:
-        """The asserted triples of these predicates have changed, and the ontology has not."""
+    def changed(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad] = ()) -> None:
+        """These quads, or those of these predicates, have changed, and the ontology has not."""
         self.export.forget(predicates)
+        self.export.amend(quads)
+        if isinstance(self._base, KnowledgeBase):
+            self._earlier = self._base
         self._base = self._clashing = None
         for cached in ("schema", "neighbourhoods", "possible_classes"):
             self.__dict__.pop(cached, None)

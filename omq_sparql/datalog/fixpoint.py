@@ -1,8 +1,7 @@
 """Semi-naive evaluation of rules, in bulk."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
 
 from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.database import Database, Table
@@ -14,14 +13,6 @@ from omq_sparql.datalog.worklist import Worklist
 _PATIENCE = 24  # thin rounds of one predicate, after which its facts are followed one at a time
 _THIN = 32  # new facts that take as long one at a time as a round on small extensions does
 _COPIED = 256  # known facts that a round copies in the time of one such step
-
-
-@dataclass(frozen=True)
-class Saturated:
-    """Facts to which the definite ones of these rules add nothing."""
-
-    extensions: Mapping[int, Extension] = field(default_factory=dict)
-    rules: Set[Rule] = frozenset()
 
 
 class Fixpoint:

@@ -20,6 +20,7 @@ Keys = NDArray[Any]
 _MAX_ROWS = 80_000_000  # several gigabytes
 SHIFT = 32  # the key of a pair has its first term above this many bits
 LOW = (1 << SHIFT) - 1
+_SLIGHT = 64  # a change to fewer rows than one in so many
 
 
 def bits_of(ids: Ids) -> int:
@@ -122,9 +123,28 @@ class Relation:
     def __or__(self, other: Relation) -> Relation:
         if not len(self) or not len(other):
             return self if len(self) else other
+        if len(other) * _SLIGHT < len(self) and self.width <= 2:
+            return self._amended(other.keys[~self.holds(other.keys)], add=True)
         return Relation(distinct(np.concatenate((self.keys, other.keys))), self.width)
 
+    def _amended(self, keys: Keys, add: bool) -> Relation:
+        """With a few new rows, or without a few of its own. Neither it nor its inverse is sorted again."""
+        if not len(keys):
+            return self
+        places = np.searchsorted(self.keys, keys)
+        found = Relation(
+            np.insert(self.keys, places, keys) if add else np.delete(self.keys, places), self.width
+        )
+        if "inverse" in vars(self):
+            inverse = Relation(self.inverse.keys, self.width)
+            found.inverse = inverse._amended(Relation(keys, self.width).inverse.keys, add)
+        return found
+
     def __sub__(self, other: Relation) -> Relation:
+        if other is self:
+            return Relation(self.keys[:0], self.width)
+        if len(other) * _SLIGHT < len(self) and self.width <= 2:
+            return self._amended(other.keys[self.holds(other.keys)], add=False)
         return Relation(self.keys[~other.holds(self.keys)], self.width) if len(other) else self
 
     def __and__(self, other: Relation) -> Relation:

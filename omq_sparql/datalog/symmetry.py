@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import xor
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from omq_sparql.datalog.relations import Ids, bits_of, ids_of, pack
 Hashes = NDArray[np.uint64]
 
 
+_FEW_GROUPS = 64
 # The groups do not depend on the draws, short of a collision of 128 bits.
 _RANDOM = np.random.default_rng(0)
 
@@ -35,20 +37,15 @@ class Features:
     """Each term's features, summed as 128-bit hashes, so that no Python loop runs over terms."""
 
     def __init__(self, size: int) -> None:
-        self._sums = np.zeros((2, size), dtype=np.uint64)
+        self._sets: set[int] = set()
+        self._marks: list[Marks] = []
         self._pinned = np.zeros(size, dtype=np.bool_)
 
     def add_sets(self, extensions: Iterable[int]) -> None:
-        distinct = [bits for bits in set(extensions) if bits]
-        salts = _RANDOM.integers(0, 2**64, (len(distinct), 2), dtype=np.uint64)
-        for bits, salt in zip(distinct, salts, strict=True):
-            ids = ids_of(bits)
-            self._sums[0, ids] += salt[0]
-            self._sums[1, ids] += salt[1]
+        self._sets.update(filter(None, extensions))
 
     def add(self, marks: Marks) -> None:
-        for lane in (0, 1):
-            np.add.at(self._sums[lane], marks.owners, marks.hashes[lane])
+        self._marks.append(marks)
 
     def pin(self, ids: Ids | list[int] | slice) -> None:
         """Keep these alone in their groups."""
@@ -57,12 +54,38 @@ class Features:
     def representatives(self) -> Ids:
         """For each term, a member of its group."""
         chosen = np.arange(len(self._pinned))
-        free = np.flatnonzero(~self._pinned)
-        _, first, group = np.unique(self._sums[0, free], return_index=True, return_inverse=True)
+        if not (self._marks or self._pinned.any()) and (cells := self._cells()):
+            for ids in map(ids_of, cells):
+                chosen[ids] = ids[0]
+            return chosen
+        sums, free = self._sums(), np.flatnonzero(~self._pinned)
+        _, first, group = np.unique(sums[0, free], return_index=True, return_inverse=True)
         leaders = free[first[group]]
-        alike = self._sums[1, free] == self._sums[1, leaders]
+        alike = sums[1, free] == sums[1, leaders]
         chosen[free[alike]] = leaders[alike]
         return chosen
+
+    def _cells(self) -> list[int] | None:
+        """The groups as bit sets, which is the quicker way while they are few."""
+        cells = [(1 << len(self._pinned)) - 1]
+        for bits in self._sets:
+            inside = [cell & bits for cell in cells]
+            cells = [*filter(None, inside), *filter(None, map(xor, cells, inside))]
+            if len(cells) > _FEW_GROUPS:
+                return None
+        return cells
+
+    def _sums(self) -> Hashes:
+        sums = np.zeros((2, len(self._pinned)), dtype=np.uint64)
+        salts = _RANDOM.integers(0, 2**64, (len(self._sets), 2), dtype=np.uint64)
+        for bits, salt in zip(self._sets, salts, strict=True):
+            ids = ids_of(bits)
+            sums[0, ids] += salt[0]
+            sums[1, ids] += salt[1]
+        for marks in self._marks:
+            for lane in (0, 1):
+                np.add.at(sums[lane], marks.owners, marks.hashes[lane])
+        return sums
 
 
 def _two_by_two(rows: Ids) -> Iterator[Hashes]:

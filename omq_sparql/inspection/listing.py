@@ -124,9 +124,7 @@ def _lazy(
     )
 
 
-def _unchecked(
-    terminology: Terminology, with_facts: bool, export: Export, _: Merging | None
-) -> KnowledgeBase:
+def _unchecked(terminology: Terminology, with_facts: bool, export: Export, *_: object) -> KnowledgeBase:
     """Facts to be printed need their merged names and entailed closures, which the lazy engine finds."""
     ontology, symbols, options = terminology.ontology, terminology.theory.symbols, Optimisations()
     closed, merging, members, caveats = list(ontology.closures), Merging(), {}, set[Caveat]()

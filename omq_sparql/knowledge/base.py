@@ -52,7 +52,7 @@ class KnowledgeBase:
     ) -> None:
         self.terminology, self.ontology, self.facts = terminology, terminology.ontology, facts
         self.theory = terminology.theory.closing(closed)
-        self.symbols = self.theory.symbols
+        self.symbols, self._closed = self.theory.symbols, set(closed)
         self.optimisations, self.engine = optimisations, engine
         self.caveats: set[Caveat] = set()  # whether there is a model, and what could not be closed
         self.lazy = LazyEngine(facts, optimisations, terminology.lemmas[frozenset(closed)])
@@ -67,17 +67,19 @@ class KnowledgeBase:
         optimisations: Optimisations,
         engine: Engine | None = None,
         clashing: Merging | None = None,
+        earlier: KnowledgeBase | None = None,
     ) -> KnowledgeBase:
         """Raises `Unsatisfiable`. The lazy engine is the default.
 
         `clashing` are names as they were merged when a query found a clash that this check had missed.
+        `earlier` is the last version, which shares the export. What still holds is taken over from it.
         """
         shortage = None
 
         def attempt(merging: Merging) -> KnowledgeBase | None:
             nonlocal shortage
             try:
-                return cls._with_names(terminology, export, merging, optimisations, engine)
+                return cls._with_names(terminology, export, merging, optimisations, engine, earlier)
             except Unsatisfiable as clash:
                 shortage = clash.shortage
                 return None
@@ -103,6 +105,7 @@ class KnowledgeBase:
         merging: Merging,
         optimisations: Optimisations,
         engine: Engine | None,
+        earlier: KnowledgeBase | None,
     ) -> KnowledgeBase:
         ontology, symbols = terminology.ontology, terminology.theory.symbols
         keep_apart(ontology, export, merging)
@@ -124,9 +127,21 @@ class KnowledgeBase:
         base = cls(
             terminology, Facts(export, ontology, symbols, merging, fixed), closed, optimisations, engine
         )
+        if (
+            earlier
+            and optimisations.maintenance
+            and earlier.terminology is terminology
+            and earlier._closed == closed
+        ):
+            base._take_over(earlier)
         base._find_model()
         base.caveats |= caveats
         return base
+
+    def _take_over(self, earlier: KnowledgeBase) -> None:
+        if self.facts.merging.aliases.digest == earlier.facts.merging.aliases.digest:
+            self.facts.take_over(earlier.facts)
+            self.lazy.take_over(earlier.lazy, self.symbols)
 
     def _find_model(self) -> None:
         problem = self.reduced(self.theory, ())

@@ -47,4 +47,5 @@ class Ontology:
     properties: frozenset[NamedNode] = frozenset()
     data_properties: frozenset[NamedNode] = frozenset()  # those of them that lead to literals
     annotation_properties: frozenset[NamedNode] = frozenset()
+    axiom_kinds: frozenset[NamedNode] = frozenset()  # the classes whose members are axioms
     individuals: frozenset[Node] = frozenset()  # those that axioms name

@@ -76,6 +76,7 @@ def read_ontology(
         classes=frozenset(classes),
         properties=frozenset(properties),
         data_properties=frozenset(filter(nodes.kinds.takes_values, properties)),
+        axiom_kinds=frozenset(reader.axiom_kinds),
         annotation_properties=frozenset(reader.annotations),
         individuals=frozenset(individuals),
     )
@@ -103,6 +104,7 @@ class _Reader:
         self.nodes = nodes
         nodes.read_structures()
         self.axioms: dict[owl.Axiom, None] = {}
+        self.axiom_kinds: set[NamedNode] = set()
         self.skipped: list[Skipped] = []
         # One that is also declared as another kind, as in FOAF, is of that kind.
         logical = nodes.declared(OWL.ObjectProperty, OWL.DatatypeProperty)
@@ -138,7 +140,8 @@ class _Reader:
             for subject, value in nodes.pairs(predicate):
                 self._attempt(reading, subject, predicate, value)
         for kind, reading in by_type.items():
-            for subject in nodes.declared(*self._below(kind)):
+            self.axiom_kinds.update(kinds := self._below(kind))
+            for subject in nodes.declared(*kinds):
                 self._attempt(reading, subject, RDF.type, kind)
         denials = {node: (p, value) for p in _DENIAL for node, value in nodes.pairs(p)}
         for node, (predicate, value) in denials.items():

@@ -1,8 +1,10 @@
 """The asserted triples of a default graph, interned one predicate at a time, when first needed."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Store
+import numpy as np
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.datalog.relations import Ids, Relation, distinct
 from omq_sparql.rdf.vocabulary import RDF, Node, Term
@@ -25,6 +27,22 @@ class Export:
             self._triples.pop(predicate, None)
             if self._predicates is not None:
                 self._predicates.add(predicate)
+
+    def amend(self, quads: Collection[Quad]) -> None:
+        """Note that these quads, and no others, may have come or gone."""
+        rows: dict[tuple[NamedNode, bool], list[int]] = defaultdict(list)
+        for subject, predicate, value, _ in quads:
+            if self._predicates is not None:
+                self._predicates.add(predicate)
+            if not isinstance(value, Term):
+                self.forget([predicate])
+            elif predicate in self._triples:
+                is_there = any(Quad(subject, predicate, value, graph) in self.store for graph in self.graphs)
+                rows[predicate, is_there] += self.terms.id(subject), self.terms.id(value)
+        for (predicate, is_there), ids in rows.items():
+            if (before := self._triples.get(predicate)) is not None:
+                pairs = Relation.of(np.array(ids, dtype=np.int64).reshape(-1, 2))
+                self._triples[predicate] = before | pairs if is_there else before - pairs
 
     def triples(self, predicate: NamedNode) -> Relation:
         """The subjects and objects of a predicate."""

@@ -56,6 +56,7 @@ class Facts:
     ) -> None:
         self.export, self.terms, self.merging = export, export.terms, merging
         self._ontology, self._symbols = ontology, symbols
+        self._read_from: dict[int, Relation] = {}  # the triples from which each role was read
         self._extensions = dict(fixed or {})
         self._constants: dict[Term, int] = {}
         self._ranges = DataRanges(self.terms.literals)
@@ -132,6 +133,16 @@ class Facts:
             for symbol in members:
                 del self._extensions[symbol]
 
+    def take_over(self, earlier: "Facts") -> None:
+        """The edges that no change has touched since. The names must be merged alike."""
+        for symbol, extension in earlier._extensions.items():
+            meaning = self._symbols[symbol]
+            if isinstance(meaning, NamedRole) and (
+                source := earlier._read_from.get(symbol)
+            ) is self.export.triples(meaning.iri):
+                self._extensions.setdefault(symbol, extension)
+                self._read_from[symbol] = source
+
     def _load(self, symbol: int) -> Extension:
         canonical = self.merging.canonical
         match self._symbols[symbol]:
@@ -140,7 +151,7 @@ class Facts:
             case NamedClass(name):
                 return bits_of(canonical(self.export.members(name)))
             case NamedRole(iri, data):
-                triples = self.export.triples(iri)
+                triples = self._read_from[symbol] = self.export.triples(iri)
                 rows = triples.rows[self.terms.is_literal(triples.rows[:, 1]) == data]
                 targets = self.terms.by_value(rows[:, 1]) if data else canonical(rows[:, 1])
                 return Relation.of(np.stack((canonical(rows[:, 0]), targets), axis=1))

@@ -16,6 +16,8 @@ from omq_sparql.engines.lazy.type_lemmas import type_lemmas
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import Clause
+from omq_sparql.logic.symbols import THING, Symbols, ValuesIn
+from omq_sparql.logic.theory import Theory
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.store.facts import Facts
 
@@ -31,6 +33,7 @@ class LazyEngine:
     def __init__(self, facts: Facts, optimisations: Optimisations, lemmas: dict[Clause, None]) -> None:
         self._optimisations = optimisations
         self._workspace = Workspace(facts, optimisations, lemmas)
+        self._theory: Theory | None = None  # that was checked
         self._hint: dict[int, Relation] = {}  # the choices of the model that showed consistency
 
     def check(self, problem: Problem) -> set[Caveat]:
@@ -39,22 +42,24 @@ class LazyEngine:
         rewriting = search.rewriting
         if rewriting.in_bulk and (rewriting.clash or rewriting.has_plain_clash()):
             raise rewriting.clash or Unsatisfiable
-        if self._optimisations.memory:
-            self._workspace.known = rewriting.saturated()
+        self._theory = problem.theory
+        self._keep(search)
         guessed = self._try(problem, Guess()) if self._may_guess(search) else None
         # A guess that is in doubt proves nothing.
         finder, model = (
             guessed if guessed and guessed[0].caveats <= rewriting.caveats else (search, search.any_model())
         )
-        if self._optimisations.memory:
-            self._workspace.known = rewriting.saturated()
+        self._keep(search)
         if self._optimisations.hints:
             self._hint = _beyond(finder.rewriting.facts_of(model.core), rewriting.lower, problem)
         return finder.caveats
 
     def solve(self, problem: Problem) -> Solution:
         if problem.deterministic:
-            return self.search(problem).certain()
+            solution = (search := self.search(problem)).certain()
+            if problem.theory is self._theory and not problem.rules:  # a query's own predicates do not last
+                self._keep(search)
+            return solution
         guessed = self._try(problem, Guess(self._hint)) if self._hint else None
         search = self.search(problem, guessed[0] if guessed else None)
         if self._may_guess(search) and (guessed := guessed or self._try(problem, Guess())):
@@ -75,6 +80,18 @@ class LazyEngine:
         return LazyEngine(
             self._workspace.facts, replace(self._optimisations, propagation=False), self._workspace.lemmas
         )
+
+    def _keep(self, search: Search) -> None:
+        if self._optimisations.memory:
+            self._workspace.known = self._workspace.known.extended(search.rewriting.saturated())
+
+    def take_over(self, earlier: "LazyEngine", symbols: Symbols) -> None:
+        """Start from the lower bound of the engine on the last version of the facts."""
+        known, facts = earlier._workspace.known, self._workspace.facts
+        used = {atom.predicate for rule in known.applied or () for atom in rule.atoms()}
+        volatile = {each for each in used if each == THING or isinstance(symbols[each], ValuesIn)}
+        given = Database(facts.asserted, facts.constant)
+        self._workspace.known = known.updated(earlier._workspace.facts.asserted, given, volatile)
 
     def _may_guess(self, search: Search) -> bool:
         return self._optimisations.guesses and search.rewriting.has_choices

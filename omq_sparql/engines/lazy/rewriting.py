@@ -8,8 +8,9 @@ from pyoxigraph import Literal
 
 from omq_sparql.datalog.bounds import upper_bound
 from omq_sparql.datalog.database import Database
-from omq_sparql.datalog.fixpoint import Fixpoint, Saturated
+from omq_sparql.datalog.fixpoint import Fixpoint
 from omq_sparql.datalog.instances import Memo
+from omq_sparql.datalog.maintenance import Materialisation
 from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import (
     Ids,
@@ -46,7 +47,7 @@ class Workspace:
     facts: Facts
     optimisations: Optimisations
     lemmas: dict[Clause, None]  # these outlive the facts: they hold under the same axioms and closures
-    known: Saturated = field(default_factory=Saturated)  # a lower bound to start from
+    known: Materialisation = field(default_factory=Materialisation)  # a lower bound to start from
     memo: Memo = field(default_factory=dict)
 
 
@@ -80,7 +81,7 @@ class Rewriting:
         self.fallback: Database | None = None  # a model, for the parts about which nothing is asked
         self._compile(workspace.known)
 
-    def _compile(self, start: Saturated) -> None:
+    def _compile(self, start: Materialisation) -> None:
         switches = self._optimisations
         is_large = switches.bounds and switches.propagation and len(self._facts.terms) >= _MANY_TERMS
         self.program = program = CoreProgram(self._problem, self._tracked, is_large)
@@ -100,8 +101,8 @@ class Rewriting:
         self._residual: ResidualProgram | None = None
         self._add([*program.rules, *self._lemma_rules(lemmas)])
         if self._optimisations.bounds:
-            self._fixpoint.add(filter(start.rules.__contains__, self._unapplied), saturated=True)
-            self._unapplied = [rule for rule in self._unapplied if rule not in start.rules]
+            self._fixpoint.add(filter(start.saturated.__contains__, self._unapplied), saturated=True)
+            self._unapplied = [rule for rule in self._unapplied if rule not in start.saturated]
         self._propagation = Propagation(program, self._fixpoint, switches.flows) if self.in_bulk else None
         if self._guess:
             self._fixpoint.assume({each: as_extension(rows) for each, rows in self._guess.assumed.items()})
@@ -113,15 +114,16 @@ class Rewriting:
         """Those about literals arise only as the data ranges are read."""
         return self.program.caveats | self._data_caveats
 
-    def saturated(self) -> Saturated:
+    def saturated(self) -> Materialisation:
         """The lower bound, less what depends on the program's own domain and data ranges."""
         if not self._optimisations.bounds:
-            return Saturated()
+            return Materialisation()
         own = {each for each in self.lower.extensions if each == THING or self._is_range(each)}
         applied = self.rules.keys() - set(self._unapplied)
-        return Saturated(
+        return Materialisation(
             {each: rows for each, rows in self.lower.extensions.items() if each not in own},
             {rule for rule in applied if own.isdisjoint(atom.predicate for atom in rule.atoms())},
+            None if self.has_choices else {rule for rule in applied if rule.is_definite},
         )
 
     def _is_range(self, symbol: int) -> bool:

@@ -122,5 +122,5 @@ class Edit:
             dropped=tuple(graph for graph in changed if self._existed[graph]),
         )
         if delta:
-            self._answerer.changed({quad.predicate for quad in (*self._added, *self._removed)})
+            self._answerer.changed_quads(self._added | self._removed)
         return delta

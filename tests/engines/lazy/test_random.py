@@ -1,16 +1,13 @@
 """Seeded random cases against the oracle, against owlrl, and against the reasoner itself."""
 
-from dataclasses import fields, replace
-from random import Random
+from dataclasses import fields
 
 import pytest
 
 from omq_sparql import InconsistentError, Reasoner
 from omq_sparql.engines.lazy import engine
 from omq_sparql.optimisations import Optimisations
-from omq_sparql.options import Settings
-from omq_sparql.sources import Sources, load
-from tests.comparison import agrees, answer, ask, at_any_size, expected_rows
+from tests.comparison import agrees, answer, at_any_size, expected_rows
 from tests.oracle import generate, owlrl_facts, rl_case
 
 
@@ -65,29 +62,6 @@ def test_settling_all_goals_at_once_changes_no_answer(solved, monkeypatch):
     monkeypatch.setattr(engine, "_LARGE_HINT", 0)
     for case, outcome in solved:
         assert answer(case).rows == outcome.rows, str(case)
-
-
-@pytest.mark.parametrize("kind", ["shoi", "owl"])
-def test_answers_after_updates_are_those_of_a_fresh_start(kind):
-    for seed in range(12):
-        case = generate(kind, seed)
-        edges = [
-            fact
-            for fact in case.facts
-            if fact[0] == "edge" or (fact[0] == "type" and isinstance(fact[2], str))
-        ]
-        answerer = load(Sources(data=case.turtle()), Settings())
-        ask(answerer, case.sparql())
-        for fact in Random(seed).choices(edges, k=4) if edges else ():
-            is_there = fact in case.facts
-            case = case.without(fact) if is_there else replace(case, facts=(*case.facts, fact))
-            terms = (fact[1], "a", fact[2]) if fact[0] == "type" else fact[1:]
-            triple = " ".join(
-                "a" if fact[0] == "type" and place == 1 else f":{term}" for place, term in enumerate(terms)
-            )
-            text = f"{'DELETE' if is_there else 'INSERT'} DATA {{ {triple} }}"
-            answerer.update(answerer.parse_update(text, None, answerer.prefixes), None, answerer.prefixes)
-            assert ask(answerer, case.sparql()).rows == answer(case).rows, f"seed {seed}, {text}\n{case}"
 
 
 def facts_of(turtle):

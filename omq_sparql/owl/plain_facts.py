@@ -1,0 +1,29 @@
+"""Changes after which the ontology need not be read again."""
+
+from collections.abc import Iterable
+
+from pyoxigraph import NamedNode, Quad, Store
+
+from omq_sparql.owl.ontology import Ontology
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, is_built_in
+
+
+def are_plain_facts(quads: Iterable[Quad], ontology: Ontology, store: Store) -> bool:
+    """Whether `read_ontology` surely gives the same with and without them."""
+    used = {quad.object if quad.predicate == RDF.type else quad.predicate for quad in quads}
+    return not ontology.skipped and all(
+        isinstance(name, NamedNode) and _is_plain(name, ontology, store) for name in used
+    )
+
+
+def _is_plain(name: NamedNode, ontology: Ontology, store: Store) -> bool:
+    def has(subject: NamedNode | None, predicate: NamedNode, value: NamedNode | None) -> bool:
+        return any(store.quads_for_pattern(subject, predicate, value))
+
+    if name in ontology.closures or has(name, OWL.sameAs, None) or has(None, OWL.sameAs, name):
+        return False  # it becomes vocabulary by being used
+    if is_built_in(name) and name not in (RDFS.label, RDFS.comment, OWL.NamedIndividual):
+        return False
+    # Its use tells the kind of an undeclared property, and a class may be a kind of axiom.
+    is_declared = has(name, RDF.type, OWL.ObjectProperty) or has(name, RDF.type, OWL.DatatypeProperty)
+    return (is_declared or name not in ontology.properties) and name not in ontology.axiom_kinds
