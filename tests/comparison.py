@@ -12,7 +12,7 @@ from unittest.mock import patch
 from omq_sparql import InconsistentError, Result
 from omq_sparql.answering.question import Question
 from omq_sparql.datalog import residual
-from omq_sparql.engines.lazy import rewriting
+from omq_sparql.engines.lazy import propagation, rewriting
 from omq_sparql.logic import reduction
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
@@ -37,6 +37,7 @@ def at_any_size():
     with (
         patch.object(reduction, "WORTHWHILE", 1),
         patch.object(rewriting, "_MANY_TERMS", 0),
+        patch.object(propagation, "_DEEP", 1),
         patch.object(residual, "_LARGE", 0),
     ):
         yield

@@ -80,7 +80,7 @@ class Assignment:
             which.append(np.full(len(values), number))
             count += len(values)
         self._owners = _Nodes.of(np.concatenate([need.owners for need in needs]), np.concatenate(nodes))
-        self._need_of = np.concatenate(which)
+        self.need_of = np.concatenate(which)
         left, right = np.concatenate(lefts), np.concatenate(rights)
         self.network = Network(
             np.concatenate(amounts) * self._owners.sizes,
@@ -121,7 +121,7 @@ class Assignment:
         owners = self._owners.in_turn(left, units)
         # With an owner's units side by side, going round the witnesses gives it different ones.
         rows = np.stack((owners[np.lexsort((owners, edges))], self._witnesses.in_turn(right, units)), axis=1)
-        return [rows[self._need_of[left][edges] == number] for number in range(len(self.needs))]
+        return [rows[self.need_of[left][edges] == number] for number in range(len(self.needs))]
 
     def owners_in(self, nodes: Ids) -> Ids:
         return self._owners.all_in(nodes)[1]

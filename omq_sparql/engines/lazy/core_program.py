@@ -97,6 +97,10 @@ class CoreProgram:
             rules = self.theory.translations[statement] = self.tidy(self._translate(statement))
         return rules
 
+    def choices(self, existential: Exists) -> list[Rule]:
+        """The rule that lets an existential on a closed role choose its witnesses, if there is one."""
+        return [rule for rule in self._rules_of(existential) if rule.choice]
+
     def _is_role(self, symbol: int) -> bool:
         return self.symbols.arity(symbol) == 2 and self.symbols.name(symbol) is not None
 

@@ -1,16 +1,18 @@
 """What holds in every core, beyond the definite rules: found in bulk, before anything is ground."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from omq_sparql.clock import checkpoint
-from omq_sparql.datalog.contraposition import last_disjuncts, rule_out, rule_out_along_edges
-from omq_sparql.datalog.database import EVERYONE
+from omq_sparql.datalog.contraposition import among, last_disjuncts, rule_out, rule_out_along_edges
+from omq_sparql.datalog.database import EVERYONE, Database
 from omq_sparql.datalog.fixpoint import Fixpoint
-from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import Extension, Ids, Relation, bits_of, has, ids_of
+from omq_sparql.datalog.unit_worklist import Support, UnitWorklist
 from omq_sparql.engines.lazy.admissible import Admissible, Need
 from omq_sparql.engines.lazy.assignment import Assignment
 from omq_sparql.engines.lazy.core_program import CoreProgram
@@ -19,36 +21,60 @@ from omq_sparql.engines.problem import Shortage, Unsatisfiable
 from omq_sparql.logic.normal_form import AtMost, Exists
 from omq_sparql.logic.symbols import THING
 
-_MAX_ROUNDS = 100  # each passes over all the data, so what lies deeper is left to clingo
+_DEEP = 30  # rounds, each a pass over all the data, after which facts are followed one at a time
+_MAX_ROUNDS = 100  # what is still open then is left to clingo
 
 
 class Propagation:
     """It adds to the facts of `fixpoint`, which are the lower bound."""
 
-    def __init__(self, program: CoreProgram, fixpoint: Fixpoint, with_flows: bool) -> None:
+    def __init__(self, program: CoreProgram, fixpoint: Fixpoint, terms: Sized, with_flows: bool) -> None:
         self._program, self._fixpoint, self.lower = program, fixpoint, fixpoint.facts
-        self._with_flows = with_flows
+        self._terms, self._with_flows = terms, with_flows
         self.banned: dict[int, int] = {}  # by concept
         self.admissible = Admissible(program, self.lower, self.banned)
 
     def run(self, rules: Sequence[Rule], flows: bool = True) -> None:
         """Raises `Unsatisfiable`, though not for every clash."""
         lower, banned = self.lower, self.banned
-        for _ in range(_MAX_ROUNDS):
+        for number in range(1, _MAX_ROUNDS):
             checkpoint()
-            before = dict(banned)
+            before, known = dict(banned), dict(lower.extensions)
             rule_out(lower, rules, banned)
             rule_out_along_edges(lower, rules, banned)
             grown = self.assume(
                 each for found in self._program.assignable for each in self._on_closed_role(found)
             )
             grown |= self.assume(last_disjuncts(lower, rules, banned).items())
+            if grown and not number % _DEEP:
+                self._run_ahead(rules, known, before)
             if any(bits & lower.bits(concept) for concept, bits in banned.items()):
                 raise Unsatisfiable
             if not grown and banned == before:
                 limits = self._program.contested if flows and self._with_flows else {}
                 if not self.assume(each for limit in limits for each in self._by_flow(limit)):
                     return
+
+    def _run_ahead(
+        self, rules: Sequence[Rule], known: Mapping[int, Extension], before: Mapping[int, int]
+    ) -> None:
+        """Follow what the last round found, one fact at a time."""
+        admissible, lower, banned = self.admissible, self.lower, self.banned
+        supports = (
+            Support(each.trigger, admissible.edges(closed), each.filler, each.count)
+            for each in self._program.assignable
+            if (closed := admissible.closed_role(each))
+        )
+        arity = self._program.symbols.arity
+        true = {
+            each: lower.bits(each) & ~bits
+            for each, bits in known.items()
+            if isinstance(bits, int) and arity(each)
+        }
+        false = {each: bits & ~before.get(each, 0) for each, bits in banned.items()}
+        true, false = UnitWorklist(lower, banned, rules, supports, len(self._terms)).follow(true, false)
+        banned.update({each: bits | banned.get(each, 0) for each, bits in false.items()})
+        self.assume(true.items())
 
     def assume(self, facts: Iterable[tuple[int, Extension]]) -> bool:
         """Returns whether any is new."""
@@ -84,6 +110,19 @@ class Propagation:
             )
         self.banned[trigger] = self.banned.get(trigger, 0) | (EVERYONE & ~able)
 
+    def open_choices(self, rules: Sequence[Rule]) -> tuple[Database, list[Rule]]:
+        """The lower bound and the rules, with no choice of witnesses for an owner that has enough."""
+        facts, admissible, program, narrowed = self.lower.copy(), self.admissible, self._program, {}
+        for existential in program.assignable:
+            for rule in program.choices(existential):
+                edges = admissible.edges(existential.role).rows
+                counts = np.bincount(edges[among(admissible.sure(existential.filler), edges[:, 1]), 0])
+                met = program.symbols.helper("met", existential.role, existential.filler, existential.count)
+                facts.extensions[met] = bits_of(np.flatnonzero(counts >= existential.count))
+                # Two existentials that differ only in their count have one rule.
+                narrowed[rule] = rule if rule in narrowed else replace(rule, absent=(Atom(met, ("X",)),))
+        return facts, [narrowed.get(rule, rule) for rule in rules]
+
     def needs_under(self, limit: AtMost, relaxed: bool) -> list[Need]:
         """For each owner that the limit counts, one existential: two of them may have the same witnesses."""
         needs: list[Need] = []
@@ -111,20 +150,21 @@ class Propagation:
         forced = assignment.pairs(flow * (is_fixed & (flow == network.capacities)))
         for need, pairs in zip(needs, forced, strict=True):
             yield from self.witnessing(need.existential, pairs)
-        if len(taken := assignment.witnesses_in(np.flatnonzero(is_full & (network.room > 0)))):
-            yield from ((concept, bits_of(taken)) for concept in self._given_to_all(needs))
+        # A witness that is always full has what each owner that can get to it would give it.
+        given, usable = list(map(self._given, needs)), (flow > 0) | ~is_fixed
+        for concept in set().union(*given):
+            lacking = np.array([concept not in each for each in given])[assignment.need_of[network.left]]
+            sure = is_full & (network.room > 0)
+            sure[network.right[usable & lacking]] = False
+            yield concept, bits_of(assignment.witnesses_in(np.flatnonzero(sure)))
 
-    def _given_to_all(self, needs: Sequence[Need]) -> set[int]:
-        """The open concepts that any of these owners would give its witness."""
-        admissible, given = self.admissible, []
-        for need in needs:
-            owners = bits_of(need.owners)
-            pushed = (
-                each
-                for each in admissible.pushed(need.existential)
-                if not owners & ~admissible.sure(each.trigger)
-            )
-            given.append({need.existential.filler, *(each.filler for each in pushed)})
-        return {
-            each for each in set.intersection(*given) - {THING} if not self._program.theory.is_closed(each)
-        }
+    def _given(self, need: Need) -> set[int]:
+        """The open concepts that each of these owners gives its witness."""
+        owners, admissible = bits_of(need.owners), self.admissible
+        pushed = (
+            each
+            for each in admissible.pushed(need.existential)
+            if not owners & ~admissible.sure(each.trigger)
+        )
+        concepts = {need.existential.filler, *(each.filler for each in pushed)} - {THING}
+        return {each for each in concepts if not self._program.theory.is_closed(each)}

@@ -103,7 +103,9 @@ class Rewriting:
         if self._optimisations.bounds:
             self._fixpoint.add(filter(start.saturated.__contains__, self._unapplied), saturated=True)
             self._unapplied = [rule for rule in self._unapplied if rule not in start.saturated]
-        self._propagation = Propagation(program, self._fixpoint, switches.flows) if self.in_bulk else None
+        self._propagation = (
+            Propagation(program, self._fixpoint, self._facts.terms, switches.flows) if self.in_bulk else None
+        )
         if self._guess:
             self._fixpoint.assume({each: as_extension(rows) for each, rows in self._guess.assumed.items()})
         if not self._settle():
@@ -206,18 +208,15 @@ class Rewriting:
         if self._residual is None:
             for concept in self._concepts:
                 self.lower[concept]
-            rules, saturated = list(self.rules), self._optimisations.bounds
-            self.upper = upper_bound(
-                self.lower,
-                rules,
-                self._problem.goals,
-                saturated,
-                self._propagation.banned if self._propagation else {},
-            )
+            lower, rules, banned = self.lower, list(self.rules), {}
+            if self._propagation:
+                (lower, rules), banned = self._propagation.open_choices(rules), self._propagation.banned
+            saturated = self._optimisations.bounds
+            self.upper = upper_bound(lower, rules, self._problem.goals, saturated, banned)
             concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
             self._residual = ResidualProgram(
                 rules,
-                self.lower,
+                lower,
                 self.upper,
                 concepts,
                 len(self._facts.terms),

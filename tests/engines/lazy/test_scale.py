@@ -1,10 +1,14 @@
 """Shapes of data that are quadratic, or worse, if they are handled naively."""
 
+from random import Random
+
 import pytest
 
-from omq_sparql import LimitError
-from omq_sparql.datalog import relations
-from tests.support import reasoner, some
+from bench.workloads.shapes import SHAPES
+from omq_sparql import InconsistentError, LimitError, Limits
+from omq_sparql.datalog import relations, residual
+from omq_sparql.datalog.ground import Solver
+from tests.support import exact, only, reasoner, some
 
 SIZE = 1000
 STUDENTS = f":S rdfs:subClassOf {some(':p', ':C')} ."
@@ -48,3 +52,38 @@ def test_all_different_is_not_spelled_out_for_other_patterns():
     assert len(source.query("SELECT * { :n0 owl:differentFrom ?x }")) == SIZE - 1
     with pytest.raises(LimitError, match="1,000,000 rows"):
         source.query("SELECT * { ?x owl:differentFrom ?y }")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("join-through-closed", "chain-through-closed", "last-seat", "half-seated", "overbooked", "rota"),
+        *("safe-parts", "households", "reviewers", "wards", "supply-chain", "releases"),
+    ],
+)
+def test_closed_lists_are_solved_with_next_to_nothing_ground(monkeypatch, name):
+    statements, query, expected = SHAPES[name](SIZE, Random(0))
+    ground, start = [], Solver.__init__
+    monkeypatch.setattr(Solver, "__init__", lambda *args: ground.append(len(args[1])) or start(*args))
+    source = reasoner(" ".join(statements), limits=Limits(explanation_seconds=0))
+    if expected is None:
+        with pytest.raises(InconsistentError):
+            source.query(query)
+    else:
+        assert exact(source, query) == ", ".join(sorted(map(" ".join, expected)))
+    assert sum(ground) < SIZE
+
+
+def test_alike_hard_parts_are_solved_once_and_only_for_the_queries_that_need_them(monkeypatch):
+    colours = ":Node rdfs:subClassOf [ owl:unionOf ( :R :G :B ) ] . "
+    colours += " ".join(
+        f":{c} rdfs:subClassOf {only(':next', f'[ owl:complementOf :{c} ]')} ." for c in "RGB"
+    )
+    triangle = ":a{0} a :Node ; :next :b{0} . :b{0} a :Node ; :next :c{0} . :c{0} a :Node ; :next :a{0} ."
+    known = ":x a :R ; :next :z . :y a :G ; :next :z . :z a :Node ."
+    loaded, start = [], Solver.__init__
+    monkeypatch.setattr(Solver, "__init__", lambda *args: loaded.append(args[2].sum()) or start(*args))
+    monkeypatch.setattr(residual, "_LARGE", 100)
+    source = reasoner(colours + known + " ".join(map(triangle.format, range(SIZE))))
+    assert exact(source, "SELECT ?x { ?x a :B }") == "z"
+    assert 0 < max(loaded) < 200
