@@ -71,7 +71,7 @@ def test_after_any_edits_the_answers_are_those_of_a_fresh_copy(seed, monkeypatch
 
 def record(monkeypatch, owner, name):
     calls, original = [], getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda self, given: calls.append(given) or original(self, given))
+    monkeypatch.setattr(owner, name, lambda self, *given: calls.append(given[0]) or original(self, *given))
     return calls
 
 
