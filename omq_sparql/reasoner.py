@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
 from threading import RLock
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from omq_sparql.explaining import Explanation, explain
 from omq_sparql.inspection.listing import listing
+from omq_sparql.inspection.profiling import Profile
 from omq_sparql.inspection.report import Report, report
 from omq_sparql.options import Options, Settings
 from omq_sparql.rdf.vocabulary import Term
@@ -128,6 +130,10 @@ class Reasoner:
                 optimize=optimize,
                 time_limit=time_limit,
             )
+
+    def profile(self) -> AbstractContextManager[object]:
+        """Measure this thread's calls in a `with` block. Printing its value shows where the time went."""
+        return Profile(self._answerer).sampling()
 
     def materialize(self) -> Result:
         """All certain triples, the asserted ones included."""

@@ -28,11 +28,11 @@ from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.options import Settings
-from omq_sparql.owl.ontology import Ontology
+from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.owl.plain_facts import are_plain_facts
 from omq_sparql.owl.reader import read_ontology
 from omq_sparql.owl.rendering import Names
-from omq_sparql.progress import stage
+from omq_sparql.progress import profiled, stage
 from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
@@ -89,11 +89,13 @@ class Answerer:
         assert self._terminology
         return self._terminology
 
+    @profiled("reading the axioms", patterns=lambda: ())
     def _read_ontology(self) -> Ontology:
         return read_ontology(
             self.store, self.names, self.settings.limits.ontology_depth, self.settings.closures
         )
 
+    @profiled("reading the axioms", patterns=lambda: ())
     def _start_over(self, ontology: Ontology) -> None:
         with _bounded_recursion():
             self._terminology = Terminology(ontology)
@@ -102,6 +104,11 @@ class Answerer:
         for view in self._views.values():
             view.clear()
             view.changed(())
+
+    @property
+    def known_closures(self) -> Mapping[NamedNode, Closure]:
+        """As they were last read. Any thread may ask."""
+        return self._terminology.ontology.closures if self._terminology else {}
 
     @cached_property
     def graph_names(self) -> list[GraphName]:
@@ -135,6 +142,7 @@ class Answerer:
         self._views[key] = view
         return view
 
+    @profiled(patterns=lambda: ())
     def _open(self, export: Export, clashing: Merging | None, earlier: KnowledgeBase | None) -> KnowledgeBase:
         engine = FIXED_ENGINES.get(self.settings.engine)
         solve = partial(engine.solve, limits=self.settings.limits) if engine else None
@@ -180,6 +188,7 @@ class Answerer:
                 return list(dict.fromkeys(default)), list(dict.fromkeys(named))
         return self.default_graphs(), self.graph_names if query.graphs else []
 
+    @profiled(patterns=lambda question: [question])
     def plan(self, question: Question) -> Plan:
         """Do all the reasoning that the question needs."""
         general = replace(question, values=()) if question.values else question
@@ -232,7 +241,10 @@ class Answerer:
         )
 
     def answer(self, question: Question) -> Result:
-        plan = self.plan(question)
+        return self._result(self.plan(question))
+
+    @profiled("evaluating the query in the store", patterns=lambda plan: [plan.question])
+    def _result(self, plan: Plan) -> Result:
         with evaluation_errors():
             return Result(self.run(plan), plan.form, plan.reasons, plan.prefixes)
 

@@ -19,6 +19,7 @@ from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.symbols import NamedClass, NamedRole
 from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.reader import TRAITS
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, UNIVERSAL_PROPERTIES
 from omq_sparql.sparql.syntax import PatternTerm
 from omq_sparql.store.overlay import Part
@@ -90,6 +91,7 @@ def parts_of(
     return {(predicate, None)}
 
 
+@profiled(patterns=lambda goals, growing: [part for part in goals if growing.intersection(goals[part])])
 def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inferred:
     base = view.base
     wanted: dict[Part, list[Ends]] = defaultdict(list)
@@ -165,6 +167,7 @@ def within(view: View, extension: Relation, ends: Ends) -> Relation:
     return extension
 
 
+@profiled("listing the inferred triples", patterns=lambda part: [part])
 def _certain(view: View, part: Part, extensions: list[Relation], ends: Ends) -> Relation:
     predicate, name = part
     facts = view.base.facts

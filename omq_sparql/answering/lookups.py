@@ -19,6 +19,7 @@ from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, EXTREMES, is_tautology
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.logic.symbols import NamedRole
 from omq_sparql.owl import model as owl
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, RDFS, UNIVERSAL_PROPERTIES, XSD
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
@@ -51,6 +52,7 @@ def has_spellings(literal: Literal) -> bool:
     return literal.datatype not in (XSD.string, RDF.langString)
 
 
+@profiled(patterns=lambda triple: [triple])
 def _table(
     view: View, triple: TriplePattern, reading: OwlReading, tautologies: bool, reasons: set[Reason]
 ) -> Table | None:

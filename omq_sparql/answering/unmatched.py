@@ -11,6 +11,7 @@ from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Reason
+from omq_sparql.progress import profiled
 
 
 @dataclass
@@ -19,6 +20,10 @@ class Unmatched:
     reasons: set[Reason] = field(default_factory=set)
 
 
+@profiled(
+    "matching unnamed things",
+    patterns=lambda subquery: [each for triples, _ in subquery.branches for each in triples],
+)
 def find_unmatched(subqueries: Iterable[Subquery], view: View, matcher: Matcher, limits: Limits) -> Unmatched:
     found = Unmatched()
     for subquery in subqueries:

@@ -13,6 +13,7 @@ from omq_sparql.knowledge.hierarchy import Schema
 from omq_sparql.knowledge.neighbourhoods import Neighbourhoods
 from omq_sparql.knowledge.possible_classes import PossibleClasses
 from omq_sparql.logic.caveats import Reason
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import RDF, UNIVERSAL_PROPERTIES, Node
 from omq_sparql.store.dictionary import ANYONE, Terms
 from omq_sparql.store.export import Export, GraphName
@@ -136,6 +137,12 @@ class View:
     def stale(self, parts: set[Part], tautologies: bool = False) -> set[Part]:
         return parts - (self._fresh_tautologies if tautologies else self._fresh)
 
+    @profiled(
+        "storing the inferred triples",
+        patterns=lambda inferred: [
+            part for part, pairs in (*inferred.whole.items(), *inferred.sliced.items()) if pairs
+        ],
+    )
     def write(self, inferred: Inferred, drop_stale: bool = False) -> None:
         """Bring these parts of the overlay up to date. `drop_stale` empties all others that are not.
 

@@ -86,6 +86,8 @@ def _parse(arguments: Sequence[str], options: Namespace) -> ModuleType:
         if name in arguments[:1]:  # so that a query does not wait for Flask to be imported
             module = import_module(f"{__name__}.{name}")
             module.add_arguments(command)
+            if name != "serve":
+                command.add_argument("--profile", action="store_true", help="say where the time went")
             command.add_argument(
                 "--traceback", action="store_true", help="show where an internal error arose"
             )

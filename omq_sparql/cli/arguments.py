@@ -13,6 +13,7 @@ from omq_sparql.answering.question import MODES
 from omq_sparql.cli.terminal import complain
 from omq_sparql.errors import InputError, QueryError
 from omq_sparql.inspection.mistakes import idle_closures
+from omq_sparql.inspection.profiling import Profile
 from omq_sparql.limits import Limits
 from omq_sparql.options import Options
 from omq_sparql.rdf.decoding import decoded
@@ -105,13 +106,14 @@ def _seconds(text: str) -> float:
     raise ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
-def open_reasoner(options: Namespace, warn: bool = True) -> Reasoner:
+def open_reasoner(options: Namespace, profile: Profile, warn: bool = True) -> Reasoner:
     reasoner = Reasoner(
         *options.files,
         **reasoning_options(options),
         imports=dict(options.imports),
         limits=Limits(**dict(options.limits)),
     )
+    profile.answerer = reasoner._answerer
     # With `none`, not even a bad closure may stop the query.
     if warn and MODES[getattr(options, "reasoning", "certain")] != "none":
         for warning in idle_closures(reasoner._answerer):

@@ -20,8 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    with working(options.time_limit):
-        report = open_reasoner(options, warn=False).check()
+    with working(options.time_limit, options.profile) as profile:
+        report = open_reasoner(options, profile, warn=False).check()
         report.clash  # noqa: B018 (it is worked out here, in the time that is left)
     if options.format == "json":
         write(

@@ -33,8 +33,10 @@ def _cell(text: str) -> tuple[str, str]:
 def run(options: Namespace) -> int:
     if len(row := dict(options.row)) < len(options.row):
         raise InputError("--row gives one variable two values")
-    with working(options.time_limit), query_of(options) as (text, base):
-        explanation = open_reasoner(options).explain(text, row, reasoning=options.reasoning, base=base)
+    with working(options.time_limit, options.profile) as profile, query_of(options) as (text, base):
+        explanation = open_reasoner(options, profile).explain(
+            text, row, reasoning=options.reasoning, base=base
+        )
     if options.format == "json":
         write(json.dumps(explanation.to_json(), indent=2, ensure_ascii=False) + "\n")
     else:

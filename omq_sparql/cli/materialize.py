@@ -26,8 +26,8 @@ def run(options: Namespace) -> int:
     if path and not path.parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}")
     name = path.name.lower() if path else ""
-    with working(options.time_limit):
-        result = open_reasoner(options).materialize()
+    with working(options.time_limit, options.profile) as profile:
+        result = open_reasoner(options, profile).materialize()
         output = result.serialize(options.format or _BY_SUFFIX.get(Path(name.removesuffix(".gz")).suffix))
     if path:
         path.write_bytes(gzip.compress(output, compresslevel=6) if name.endswith(".gz") else output)

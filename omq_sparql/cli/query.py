@@ -23,8 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    with working(options.time_limit), query_of(options) as (text, base):
-        reasoner = open_reasoner(options)
+    with working(options.time_limit, options.profile) as profile, query_of(options) as (text, base):
+        reasoner = open_reasoner(options, profile)
         result = reasoner.query(text, reasoning=options.reasoning, base=base)
         default = "table" if result.form in ROW_FORMS and sys.stdout.isatty() else None
         output = _formatted(result, options.format or default)

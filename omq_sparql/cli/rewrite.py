@@ -19,8 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    with working(options.time_limit), query_of(options) as (text, base):
-        program = open_reasoner(options).rewrite(
+    with working(options.time_limit, options.profile) as profile, query_of(options) as (text, base):
+        program = open_reasoner(options, profile).rewrite(
             text, facts=options.facts, format=options.format, reasoning=options.reasoning, base=base
         )
     write(program)

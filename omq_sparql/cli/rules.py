@@ -41,9 +41,9 @@ def run(options: Namespace) -> int:
     show = options.show and [each for listed in options.show for each in listed.split(",")]
     common = {"show": show, "optimize": options.optimize, "name": name}
     result = None
-    with working(options.time_limit):
+    with working(options.time_limit, options.profile) as profile:
         text = read_text(options.program)
-        answerer = open_reasoner(options)._answerer
+        answerer = open_reasoner(options, profile)._answerer
         if options.print_program:
             output = rules.rewritten(answerer, text, **common).encode()
         else:

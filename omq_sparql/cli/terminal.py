@@ -5,12 +5,13 @@ import signal
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from threading import Event, Thread, current_thread, main_thread
 
 from omq_sparql import progress
 from omq_sparql.clock import supervised
 from omq_sparql.errors import InconsistentError
+from omq_sparql.inspection.profiling import COARSE, FINE, Profile
 from omq_sparql.results.plain_text import printable
 
 _ERASE = "\r\x1b[K"
@@ -35,13 +36,14 @@ def show_status(status: str, reasons: Iterable[str]) -> None:
 
 
 @contextmanager
-def working(time_limit: float | None = None) -> Iterator[None]:
+def working(time_limit: float | None = None, profiling: bool = False) -> Iterator[Profile]:
     """Show progress on a terminal, and end the process at the time limit or on Ctrl-C.
 
     Neither clingo's grounder nor the store can be interrupted in any gentler way.
     """
     done, start, on_terminal = Event(), time.monotonic(), sys.stderr.isatty()
     verdicts: list[Exception] = []
+    profile = Profile()
 
     def watch() -> None:
         shown = False
@@ -49,7 +51,8 @@ def working(time_limit: float | None = None) -> Iterator[None]:
             elapsed = time.monotonic() - start
             if time_limit and elapsed > time_limit:
                 sys.stderr.write(_ERASE * shown)
-                complain(str(verdicts[0]) if verdicts else f"stopped at the time limit of {time_limit:g} s")
+                stopped = f"stopped at the time limit of {time_limit:g} s"
+                complain(str(verdicts[0]) if verdicts else f"{stopped}\n{profile}")
                 os._exit(3 if verdicts else 1)
             if on_terminal and elapsed > _QUIET_SECONDS:
                 print(
@@ -63,14 +66,17 @@ def working(time_limit: float | None = None) -> Iterator[None]:
     watcher = Thread(target=watch, daemon=True)
     watcher.start()
     try:
-        with supervised(time_limit, verdicts.append):
+        sampling = profile.sampling(FINE if profiling else COARSE)
+        with supervised(time_limit, verdicts.append), sampling if profiling or time_limit else nullcontext():
             try:
-                yield
+                yield profile
             except InconsistentError as error:
                 error.explanation  # noqa: B018 (it is worked out here, in the time that is left)
                 raise
     finally:
         done.set()
         watcher.join()
+        if profiling:
+            print(printable(str(profile)), file=sys.stderr, flush=True)
         if handler is not None:
             signal.signal(signal.SIGINT, handler)

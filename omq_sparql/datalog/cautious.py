@@ -9,9 +9,11 @@ import numpy as np
 from omq_sparql.datalog.printing import Printer
 from omq_sparql.datalog.program import Program
 from omq_sparql.datalog.relations import Relation
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import Term
 
 
+@profiled("clingo's grounding and search")
 def cautious_consequences(
     program: Program,
     facts: Iterable[tuple[int, list[list[int]]]],

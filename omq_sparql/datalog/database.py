@@ -20,6 +20,7 @@ from omq_sparql.datalog.relations import (
     pack,
     spread,
 )
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import Term
 
 EVERYONE = -1  # the bit set of all terms
@@ -130,6 +131,7 @@ class Database:
             table.columns |= {arg: np.zeros(0, dtype=np.int64) for arg in atom.args if not table.binds(arg)}  # type: ignore[misc]
         return table
 
+    @profiled(origins=lambda rule: [rule.origin])
     def matches(self, rule: Rule, atoms: Iterable[Atom], table: Table | None = None) -> Table:
         """The join of `atoms` where the rule's side conditions hold."""
         table = self.join(atoms, table)

@@ -9,6 +9,7 @@ from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
 from omq_sparql.datalog.transitivity import closure
 from omq_sparql.datalog.worklist import Worklist
+from omq_sparql.progress import profiled
 
 _PATIENCE = 24  # thin rounds of one predicate, after which its facts are followed one at a time
 _THIN = 32  # new facts that take as long one at a time as a round on small extensions does
@@ -30,6 +31,7 @@ class Fixpoint:
         self._readers: dict[int, list[tuple[Rule, bool]]] = defaultdict(list)
         self._news: dict[int, Extension] = {}
         self._steps: dict[int, Relation] = {}  # of a transitive relation: edges that generate the rest
+        self._transitivities: dict[int, Rule] = {}
         self._unclosed: dict[int, Relation] = {}
 
     def add(self, rules: Iterable[Rule], saturated: bool = False) -> None:
@@ -40,6 +42,7 @@ class Fixpoint:
             applied = saturated and rule.is_definite
             if not rule.is_monadic and _is_transitivity(rule):
                 transitive = rule.head[0].predicate
+                self._transitivities[transitive] = rule
                 self._steps[transitive] = self.facts.relation(transitive)
                 if not applied:
                     self._unclosed[transitive] = self._steps[transitive]
@@ -56,6 +59,7 @@ class Fixpoint:
             self._derive(predicate, extension)
         self._run()
 
+    @profiled("applying rules")
     def _run(self) -> None:
         thin_rounds: Counter[int] = Counter()
         while self._news or self._unclosed:
@@ -87,6 +91,7 @@ class Fixpoint:
         known = self.facts[predicate]
         return _THIN + (known.bit_length() // 8 if isinstance(known, int) else len(known)) // _COPIED
 
+    @profiled(origins=lambda self, predicate: [rule.origin for rule, _ in self._readers.get(predicate, ())])
     def _follow(self, predicate: int, width: int) -> None:
         """Run ahead of the rounds. All that is found is news to them, so they add what was left out."""
         worklist = Worklist(
@@ -96,6 +101,7 @@ class Fixpoint:
         for each, found in worklist.follow(predicate, keys, width).items():
             self._derive(each, found)
 
+    @profiled("applying rules", origins=lambda rule: [rule.origin])
     def _apply(self, rule: Rule, monadic: bool) -> None:
         facts = self.facts
         if not monadic:
@@ -117,6 +123,7 @@ class Fixpoint:
             for atom in rule.head:
                 self._derive(atom.predicate, holders if atom.args else 1)
 
+    @profiled(origins=lambda rule: [rule.origin])
     def _conclude(self, rule: Rule, table: Table) -> None:
         if table.size:
             for atom in rule.head:
@@ -139,6 +146,7 @@ class Fixpoint:
                 self._steps[predicate] |= fresh
                 self._unclosed[predicate] = self._unclosed.get(predicate, fresh) | fresh
 
+    @profiled(origins=lambda self, transitive: [self._transitivities[transitive].origin])
     def _close(self, transitive: int, new: Relation) -> None:
         found = closure(self.facts.relation(transitive), self._steps[transitive], new)
         self._derive(transitive, found, generates=False)

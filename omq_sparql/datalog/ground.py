@@ -3,15 +3,19 @@
 Atoms are numbered from 1. A negative literal is under `not`, and 0 fills the places where a rule has none.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import clingo
 import numpy as np
 
 from omq_sparql.clock import checkpoint, interruptible
 from omq_sparql.datalog.relations import Flags, Ids
+from omq_sparql.progress import profiled
 
 _BATCH = 10_000  # rules
 
@@ -24,6 +28,7 @@ class Block:
     heads: int  # how many of the columns
     choice: bool = False
     defines: bool = False  # its heads are auxiliary atoms that nothing else derives
+    origin: Any = None  # of the rule
 
     @property
     def anchors(self) -> Ids:
@@ -39,6 +44,7 @@ class Threshold:
     bounds: Ids
     owners: Ids  # for each element, ascending, the place of its head
     elements: Ids
+    origin: Any = None
 
 
 class GroundProgram:
@@ -77,9 +83,10 @@ class GroundProgram:
 class Solver:
     """clingo, on the rules about the `loaded` atoms. No rule may have both one of these and another."""
 
+    @profiled("grounding", origins=lambda part: [part.origin])
     def __init__(self, program: GroundProgram, loaded: Flags) -> None:
         self.loaded, self._atoms = loaded, np.flatnonzero(loaded[1:]) + 1
-        self._passes = 0
+        self._program, self._passes = program, 0
         self._control = clingo.Control(["--heuristic=Domain", "--sign-def=neg"], logger=lambda *_: None)
         everything = bool(loaded.all())
         with self._control.backend() as backend:
@@ -94,6 +101,15 @@ class Solver:
                         checkpoint()
                         _emit(backend, rows[start : start + _BATCH].tolist(), part.heads, part.choice)
 
+    @cached_property
+    def sizes(self) -> dict[Any, int]:
+        """The origins with the most loaded rules and elements. clingo does not tell which are hard."""
+        found: Counter[Any] = Counter()
+        for part in self._program.parts:
+            atoms = part.elements if isinstance(part, Threshold) else part.anchors
+            found[part.origin] += int(self.loaded[atoms].sum())
+        return dict((+found).most_common(50))
+
     def require(self, blocks: list[Block]) -> None:
         """Keep the models that already satisfy these rules, which derive nothing."""
         with self._control.backend() as backend:
@@ -102,6 +118,7 @@ class Solver:
                     negated = (-each for each in row[: block.heads])
                     backend.add_rule([], [*filter(None, (*negated, *row[block.heads :]))])
 
+    @profiled("clingo's search", origins=lambda self: self.sizes)
     def model(self, atoms: list[int], value: bool) -> Flags | None:
         """One that gives `value` to one of `atoms`, if any are given, and to many if it can.
 

@@ -9,6 +9,7 @@ from omq_sparql.datalog.database import Database, Table
 from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import Flags, Ids, distinct_rows
 from omq_sparql.datalog.symmetry import Features, Marks
+from omq_sparql.progress import profiled
 
 _SETTLED = 0  # in place of a term (stored plus one) on which no open atom depends
 
@@ -47,6 +48,7 @@ class Gap:
             return np.zeros(table.size, dtype=np.bool_)
         return self._upper.holds(atom, table) & ~self._lower.holds(atom, table)
 
+    @profiled(origins=lambda rule: [rule.origin])
     def of_rule(self, rule: Rule) -> Instances | None:
         extensions = (bound[atom.predicate] for atom in rule.atoms() for bound in (self._lower, self._upper))
         key = rule, *(each if isinstance(each, int) else each.digest for each in extensions)

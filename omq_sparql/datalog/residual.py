@@ -16,6 +16,7 @@ from omq_sparql.datalog.instances import Gap, Instances, Memo
 from omq_sparql.datalog.program import Atom, Count, Rule
 from omq_sparql.datalog.relations import Flags, Ids, Relation, as_relation, bits_of, has, ids_of, pack
 from omq_sparql.datalog.symmetry import Features, Groups, Marks
+from omq_sparql.progress import profiled
 
 Rows = Mapping[int, Relation]  # by predicate
 _LARGE = 20_000  # ground rules; fewer are not worth dividing
@@ -31,6 +32,7 @@ class _Counted:
 
 
 class ResidualProgram:
+    @profiled("grounding")
     def __init__(
         self,
         rules: Sequence[Rule],
@@ -82,7 +84,10 @@ class ResidualProgram:
         self._ranks = np.cumsum(self.groups.sizes > 0) - 1
         parts = self._program.parts
         parts += (self._block(rule, holders) for rule, holders in monadic)
-        parts += (Block(self._ground(each)[1], len(rule.head), rule.choice) for rule, each in joined)
+        parts += (
+            Block(self._ground(each)[1], len(rule.head), rule.choice, origin=rule.origin)
+            for rule, each in joined
+        )
         for each in counted:
             self._add_count(each)
         self._solver: Solver | None = None
@@ -100,6 +105,7 @@ class ResidualProgram:
                 self._features.add_sets([holders])
         return holders if rule.choice or not holders else holders & ~self._lower.any_of(rule.head)
 
+    @profiled(origins=lambda rule: [rule.origin])
     def _count(self, rule: Rule, count: Count) -> Iterator[_Counted]:
         if not (holders := self._holders(rule)):
             return
@@ -163,6 +169,7 @@ class ResidualProgram:
         is_about_x = rule.enough or rule.absent or any(atom.args for atom in (*rule.head, *rule.body))
         return ids_of(holders & self.groups.leaders) if is_about_x else self._leaders[:1]
 
+    @profiled(origins=lambda rule: [rule.origin])
     def _block(self, rule: Rule, holders: int, *more: Ids) -> Block:
         """A monadic rule for each representative among the holders, with `more` literals in its body."""
         ranks = self._ranks[self._individuals(rule, holders)]
@@ -172,7 +179,7 @@ class ResidualProgram:
             [*(self._ranked_atoms(each)[ranks] for each in (*head, *body)), *more]
         ):
             literals[:, place] = column
-        return Block(literals, len(head), rule.choice)
+        return Block(literals, len(head), rule.choice, origin=rule.origin)
 
     def _ground(self, instances: Instances) -> tuple[dict[str, Ids], Ids]:
         """The instances among representatives: the terms of each variable, and a literal for each atom."""
@@ -188,6 +195,7 @@ class ResidualProgram:
                 literals[:, place] = self._atoms(atom.predicate, pack(table.rows(atom.args))) * is_open
         return columns, literals
 
+    @profiled(origins=lambda counted: [counted.rule.origin])
     def _add_count(self, counted: _Counted) -> None:
         program, rule, is_global = self._program, counted.rule, counted.count.variable == "X"
         columns, literals = self._ground(counted.elements)
@@ -201,7 +209,9 @@ class ResidualProgram:
         reached[wanting] = program.new_atoms(len(wanting))
         places = np.searchsorted(owners[wanting], np.zeros_like(elements) if is_global else columns["X"])
         order = np.argsort(places, kind="stable")
-        program.parts.append(Threshold(reached[wanting], missing[wanting], places[order], elements[order]))
+        program.parts.append(
+            Threshold(reached[wanting], missing[wanting], places[order], elements[order], rule.origin)
+        )
         program.parts.append(self._block(rule, counted.holders, reached if rule.enough else -reached))
 
     def restrict(self, rules: Iterable[Rule]) -> bool:

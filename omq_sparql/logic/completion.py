@@ -21,6 +21,7 @@ from omq_sparql.logic.normal_form import (
 from omq_sparql.logic.roles import Roles
 from omq_sparql.logic.symbols import THING, Concept, Role, Subjects
 from omq_sparql.logic.theory import Theory
+from omq_sparql.progress import profiled
 
 
 def closed_above(theory: Theory, roles: Roles, role: Role) -> Role | None:
@@ -86,6 +87,7 @@ class Completion:
     def _subjects(self, closed: Role) -> Concept:
         return self._symbols.of(Subjects(closed))
 
+    @profiled(origins=lambda origin: [origin])
     def _spread(
         self, source: Concept, role: Role, target: Concept, origin: Origin, outer: tuple[Role, ...]
     ) -> None:

@@ -15,6 +15,7 @@ from omq_sparql.clock import checkpoint
 from omq_sparql.logic.forests import Forest
 from omq_sparql.logic.normal_form import Clause, Exists, Forall
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
+from omq_sparql.progress import profiled
 
 # Held like a subsumer: here or below, a statement applies that these rules do not cover.
 UNSETTLED = -1
@@ -174,6 +175,7 @@ class Saturation:
         for each in self._fixed.get(concept, ()):
             context.unread.append(self._of_edge(frozenset({each.role}), (each.filler,)))
 
+    @profiled("working out the class hierarchy")
     def _saturate(self, root: _Context) -> set[Concept]:
         """Depth first, so that a context is read when it is complete, unless it is on a cycle."""
         stack, stale = [] if root.is_open else [root], deque[_Context]()

@@ -18,6 +18,7 @@ from pyoxigraph import (
 
 from omq_sparql.collector import collector_paused
 from omq_sparql.errors import InputError, LimitError
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.results.formats import GRAPH_FORMS, Format, by_name
@@ -91,6 +92,7 @@ class Result:
         return self._body if is_as_held else written(self, choices[format])
 
 
+@profiled("writing the result")
 def written(result: Result, format: Format) -> bytes:
     output = BytesIO()
     with _rereading():

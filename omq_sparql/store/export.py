@@ -7,6 +7,7 @@ import numpy as np
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.datalog.relations import Ids, Relation, distinct
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import RDF, Node, Term
 from omq_sparql.store.dictionary import Terms
 
@@ -44,6 +45,7 @@ class Export:
                 pairs = Relation.of(np.array(ids, dtype=np.int64).reshape(-1, 2))
                 self._triples[predicate] = before | pairs if is_there else before - pairs
 
+    @profiled("reading the facts")
     def triples(self, predicate: NamedNode) -> Relation:
         """The subjects and objects of a predicate."""
         if predicate not in self._triples:

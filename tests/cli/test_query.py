@@ -156,7 +156,10 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_ends_the_work():
 def test_the_time_limit_gives_an_error_and_no_rows():
     done = script("query", OPEN, "-q", ENDLESS, "--time-limit", "1.2")
     assert (done.returncode, done.stdout) == (1, "")
-    assert done.stderr == "omq-sparql: stopped at the time limit of 1.2 s\n"
+    first, table = done.stderr.split("\n", 1)
+    assert first == "omq-sparql: stopped at the time limit of 1.2 s"
+    assert "Evaluating the query in the store" in table
+    assert "?s0 ?p0 ?o0 . ?s1 ?p1 ?o1" in table
 
 
 def test_a_closed_pipe_is_quiet():

@@ -40,6 +40,7 @@ from omq_sparql.logic.symbols import (
     singleton,
 )
 from omq_sparql.owl import model as owl
+from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import Term
 
 _TRACKING = "an edge to a witness that has a name"
@@ -51,6 +52,7 @@ class CoreProgram:
     `is_large` says that the data calls for propagation and guesses.
     """
 
+    @profiled("turning axioms into rules")
     def __init__(
         self, problem: Problem, tracked: Iterable[tuple[Role, Term]] = (), is_large: bool = False
     ) -> None:

@@ -20,6 +20,7 @@ from omq_sparql.logic.normal_form import Clause, clause
 from omq_sparql.logic.symbols import Concept, Witnessed
 from omq_sparql.owl import datatypes
 from omq_sparql.owl import model as owl
+from omq_sparql.progress import profiled
 
 _NONE: Type = frozenset()
 
@@ -45,6 +46,7 @@ class Game:
         clauses += [lemma for lemma in lemmas if all(map(self._symbols.arity, lemma.body))]
         self.solver = TypeSolver(clauses, program.theory.is_closed, self._symbols.arity)
 
+    @profiled("the type game")
     def play(
         self, named: Mapping[Type, int], true: Set[Concept], demands: Mapping[Concept, Challenge]
     ) -> Strategy:
@@ -140,6 +142,7 @@ class Game:
             if all(map(self._symbols.arity, lemma.body)):
                 self.solver.add(lemma)
 
+    @profiled(origins=lambda challenge: [each.origin for each in challenge.existentials])
     def _respond(self, challenge: Challenge) -> Response | list[Conflict]:
         """The witnesses, or conflicts that name no closed class."""
         if self.challenges.is_impossible(challenge):

@@ -16,6 +16,7 @@ from omq_sparql.engines.lazy.flows import PLENTY
 from omq_sparql.engines.lazy.propagation import Propagation
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.logic.normal_form import Exists
+from omq_sparql.progress import profiled
 
 # With more cases open than these, they are likely to be entangled, and are left to clingo.
 _MAX_DISJUNCTIONS = 60
@@ -37,6 +38,7 @@ class Chooser:
         self._lower, self._admissible = propagation.lower, propagation.admissible
         self._random = np.random.default_rng(guess.seed)
 
+    @profiled("guessing a model")
     def choose(self, rules: Sequence[Rule]) -> None:
         """Raises `Unsatisfiable` if the choices turn out wrong."""
         for _ in range(_MAX_PASSES):
@@ -87,6 +89,7 @@ class Chooser:
             self._propagation.run(rules, flows=False)
         return grown
 
+    @profiled("counting by flows", origins=lambda needs: [each.existential.origin for each in needs])
     def _assign(self, needs: Sequence[Need]) -> bool:
         admissible = self._admissible
         limits = [

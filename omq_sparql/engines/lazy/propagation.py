@@ -20,6 +20,7 @@ from omq_sparql.engines.lazy.flows import PLENTY
 from omq_sparql.engines.problem import Shortage, Unsatisfiable
 from omq_sparql.logic.normal_form import AtMost, Exists
 from omq_sparql.logic.symbols import THING
+from omq_sparql.progress import profiled
 
 _DEEP = 30  # rounds, each a pass over all the data, after which facts are followed one at a time
 _MAX_ROUNDS = 100  # what is still open then is left to clingo
@@ -34,6 +35,7 @@ class Propagation:
         self.banned: dict[int, int] = {}  # by concept
         self.admissible = Admissible(program, self.lower, self.banned)
 
+    @profiled("propagating")
     def run(self, rules: Sequence[Rule], flows: bool = True) -> None:
         """Raises `Unsatisfiable`, though not for every clash."""
         lower, banned = self.lower, self.banned
@@ -93,6 +95,7 @@ class Propagation:
         if len(pairs) and filler != THING and not is_closed(filler):
             yield filler, bits_of(pairs[:, 1])
 
+    @profiled(origins=lambda existential: [existential.origin])
     def _on_closed_role(self, existential: Exists) -> Iterator[tuple[int, Extension]]:
         """With too few possible witnesses the existential cannot hold, and with just enough they are sure."""
         admissible, trigger = self.admissible, existential.trigger
@@ -133,6 +136,10 @@ class Propagation:
                 owners &= ~bits_of(need.owners)
         return needs
 
+    @profiled(
+        "counting by flows",
+        origins=lambda limit, needs: [limit.origin, *(each.existential.origin for each in needs)],
+    )
     def _by_flow(self, limit: AtMost) -> Iterator[tuple[int, Extension]]:
         """Each model gives a flow that meets the needs, so what is in all flows is in all models."""
         if not (needs := self.needs_under(limit, relaxed=True)):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from clingo import Control, HeuristicType, Symbol
 
-from omq_sparql.progress import stage
+from omq_sparql.progress import profiled, stage
 from omq_sparql.rules.evaluation.checking import Checker
 from omq_sparql.rules.evaluation.grounding import Grounder
 from omq_sparql.rules.evaluation.guesses import Guess
@@ -26,6 +26,7 @@ class Found:
     is_exhaustive: bool
 
 
+@profiled("running the answer-set rules")
 def solve(grounder: Grounder, limit: int | None, consequences: str | None) -> Found:
     control, looping, recorder = _ground(grounder, consequences)
     guesses = dict(_guesses(grounder, control))

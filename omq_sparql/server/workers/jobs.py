@@ -13,6 +13,7 @@ from omq_sparql.errors import UpstreamError
 from omq_sparql.explaining import explain
 from omq_sparql.inspection.listing import listing
 from omq_sparql.inspection.report import report
+from omq_sparql.progress import profiled
 from omq_sparql.results.formats import GRAPH_TYPES
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.negotiation import Accepted
@@ -59,6 +60,7 @@ class Answer:
         _, format = self.accepted.choice(query.form)
         return Answered(format.media_types[0], forward=text)
 
+    @profiled("evaluating the query in the store", patterns=lambda plan: [plan.question])
     def _evaluate(self, plan: Plan, state: State) -> Answered:
         answerer, (media_type, format) = state.answerer, self.accepted.choice(plan.form)
         output, standard = _limited_output(state), format.media_types[0]

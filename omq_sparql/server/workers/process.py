@@ -17,7 +17,8 @@ from typing import IO, Generic, TypeVar
 from omq_sparql.server.config import ServerLimits
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.workers.channel import receive, send
-from omq_sparql.server.workers.worker import FORK, Interim, Job, Reply
+from omq_sparql.server.workers.interim import Interim
+from omq_sparql.server.workers.worker import FORK, Job, Reply
 
 Value = TypeVar("Value")
 _WATCH_SECONDS = 0.02
@@ -118,10 +119,10 @@ class Process:
         # Watched from outside: under a resource limit, Rust would abort without telling us why.
         while not self._is_readable(_WATCH_SECONDS):
             if time.monotonic() - start > limits.seconds:
-                if interim:
+                if interim and interim.verdict:
                     raise interim.verdict
                 message = f"stopped at the time limit of {limits.seconds:g} s (limits.seconds)"
-                raise Failure(504, "time-limit", message)
+                raise Failure(504, "time-limit", f"{message}\n{interim.profile}" if interim else message)
             if _resident_bytes(pid) - before > limits.memory_bytes:
                 message = f"stopped at the memory limit of {limits.memory_bytes} bytes (limits.memory_bytes)"
                 raise Failure(503, "memory-limit", message)

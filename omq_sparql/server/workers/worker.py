@@ -15,11 +15,12 @@ from typing import IO, Any, Generic, NoReturn, Protocol, TypeVar
 from pyoxigraph import BlankNode
 
 from omq_sparql.answering.answerer import Answerer
-from omq_sparql.clock import supervised
 from omq_sparql.errors import InconsistentError, OMQError
+from omq_sparql.inspection.profiling import Profile
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import Failure, as_failure, internal_error
 from omq_sparql.server.workers.channel import receive, send
+from omq_sparql.server.workers.interim import Reporter
 from omq_sparql.server.workers.result_cache import RecentResults
 from omq_sparql.upstream import Mirror
 
@@ -59,11 +60,12 @@ class State:
     # Of the present job:
     input: int | None = None
     output: Output
+    profile: Profile
     reasoned = 0.0
     rest: Callable[[], Any]  # of a job that has paused
 
     def __init__(self) -> None:
-        self.results = RecentResults()
+        self.results, self.reporter = RecentResults(), Reporter()
 
     @contextmanager
     def reasoning(self) -> Iterator[None]:
@@ -101,13 +103,6 @@ class Reply(Generic[Value]):
     is_sound: bool = True  # whether the process can be trusted with another job
 
 
-@dataclass(frozen=True)
-class Interim:
-    """Comes before the reply: what to answer if the job is stopped at the time limit."""
-
-    verdict: Failure
-
-
 def serve(channel: socket.socket) -> NoReturn:
     state = State()
     try:
@@ -115,6 +110,7 @@ def serve(channel: socket.socket) -> NoReturn:
             message, descriptor = receive(channel)
             if message == FORK:
                 assert descriptor is not None
+                state.reporter.stop()
                 channel = _fork(channel, socket.socket(fileno=descriptor))
             else:
                 send(channel, os.getpid())
@@ -146,9 +142,11 @@ def _work(
 ) -> None:
     state.input, state.output, state.reasoned = descriptor, Output(), 0.0
     version, is_sound = state.mirror and state.mirror.version, True
+    if not isinstance(job, Resume):
+        state.profile = Profile(getattr(state, "answerer", None))
     outcome: Any
     try:
-        with _own_children(), supervised(seconds, lambda error: send(channel, Interim(as_failure(error)))):
+        with _own_children(), state.reporter.reporting(channel, seconds, state.profile):
             outcome = _run(job, state)
         state.output.file.flush()
     except OMQError as error:

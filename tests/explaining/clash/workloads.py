@@ -89,9 +89,9 @@ def seating(guests, seats, seated=0):
     return "\n".join(lines)
 
 
-def pigeons(holes):
-    """A plain clash, `:x a :A , :B`, and a hard one, which is all that is left when that is mended."""
-    lines = [":A owl:disjointWith :B . :x a :A , :B ."]
+def pigeons(holes, plain=":x a :A , :B ."):
+    """A `plain` clash, and one that takes clingo hours, which is left when the first is mended."""
+    lines = [":A owl:disjointWith :B .", plain]
     lines.append(f":Pigeon rdfs:subClassOf [ owl:unionOf ( {' '.join(f':H{n}' for n in range(holes))} ) ] .")
     for n in range(holes):
         other = f"[ owl:complementOf :H{n} ]"
