@@ -21,6 +21,7 @@ from pyoxigraph import (
 from omq_sparql.answering.pipeline import rewrite_query
 from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.answering.view import View
+from omq_sparql.collector import collector_slowed
 from omq_sparql.engines import FIXED_ENGINES
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import InconsistentError, LimitError, QueryError
@@ -193,7 +194,7 @@ class Answerer:
         """Do all the reasoning that the question needs."""
         general = replace(question, values=()) if question.values else question
         if not (plan := self._plans.pop(general, None) or self._plans.pop(question, None)):
-            with _bounded_recursion(), stage("Reasoning"):
+            with _bounded_recursion(), collector_slowed(), stage("Reasoning"):
                 plan = self._plan(question, general)
         if len(self._plans) >= _KEPT_PLANS:
             del self._plans[next(iter(self._plans))]

@@ -36,6 +36,13 @@ class Rule:
     too_few: Count | None = None  # fails in the body; constraints only
     choice: bool = False
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.head, self.body, self.absent, self.choice))
+
     @cached_property
     def is_definite(self) -> bool:
         return len(self.head) == 1 and not self.choice

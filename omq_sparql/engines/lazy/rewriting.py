@@ -38,6 +38,7 @@ from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.store.facts import Facts
 
 _MANY_TERMS = 1000  # with fewer, grounding is cheaper than avoiding it
+_FEW_STATEMENTS = 200  # a pass in bulk costs the same for each, so more of them need more terms to pay
 
 
 @dataclass
@@ -83,7 +84,10 @@ class Rewriting:
 
     def _compile(self, start: Materialisation) -> None:
         switches = self._optimisations
-        is_large = switches.bounds and switches.propagation and len(self._facts.terms) >= _MANY_TERMS
+        enough = _MANY_TERMS * min(max(1, len(self._problem.statements) / _FEW_STATEMENTS), 10)
+        self._is_large = is_large = (
+            switches.bounds and switches.propagation and len(self._facts.terms) >= enough
+        )
         self.program = program = CoreProgram(self._problem, self._tracked, is_large)
         self.in_bulk = is_large or (switches.bounds and switches.propagation and bool(program.contested))
         self.clash: Unsatisfiable | None = None
@@ -178,8 +182,11 @@ class Rewriting:
     @property
     def has_choices(self) -> bool:
         """Whether there are any to make in bulk."""
-        return self.in_bulk and (
-            bool(self.program.assignable) or any(len(rule.head) > 1 for rule in self.rules)
+        if self._is_large:
+            return bool(self.program.assignable) or any(len(rule.head) > 1 for rule in self.rules)
+        return self.in_bulk and any(  # on small data, only a contest is hard for clingo
+            sum(self.lower.bits(each.trigger).bit_count() * each.count for each in rivals) > limit.count
+            for limit, rivals in self.program.contested.items()
         )
 
     def _tighten(self) -> None:
