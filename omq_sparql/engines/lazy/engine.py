@@ -113,7 +113,8 @@ class LazyEngine:
         for seed in range(1, _MAX_GUESSES):
             search.caveats |= finder.caveats
             rewriting.fallback = finder.rewriting.facts_of(model.core)
-            if self._optimisations.twins and _size(candidates):
+            # With no contest, a second guess is cheaper than twins, and often leaves nothing.
+            if self._optimisations.twins and _size(candidates) and (seed > 1 or rewriting.program.contested):
                 twins = twins or rewriting.twins()
                 candidates = with_all_twins(candidates, twins)
             if not _size(candidates) or _size(candidates) > 0.8 * before:
