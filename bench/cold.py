@@ -15,7 +15,7 @@ def lubm(bench: Bench) -> Outcome:
     task = tasks.lubm(bench, 10)
     ours, peer = contest(bench, (OURS, task), (KONCLUDE, task))
     targets = (
-        Target("our time / Konclude's", ratio(ours.time, peer.time), at_most=0.8),
+        Target("our time / Konclude's", ratio(ours.time, peer.time), at_most=0.4),
         Target("our memory / Konclude's", ratio(ours.memory, peer.memory), at_most=0.8),
     )
     return Outcome("LUBM ×10", (ours, peer), targets)
@@ -25,7 +25,7 @@ def uobm(bench: Bench) -> Outcome:
     task = tasks.uobm(bench)
     ours, peer = contest(bench, (OURS, task), (KONCLUDE, task))
     return Outcome(
-        "UOBM", (ours, peer), (Target("our time / Konclude's", ratio(ours.time, peer.time), at_most=1),)
+        "UOBM", (ours, peer), (Target("our time / Konclude's", ratio(ours.time, peer.time), at_most=0.5),)
     )
 
 
@@ -37,10 +37,10 @@ def registrar(bench: Bench) -> Outcome:
 
 
 def registrar_growth(bench: Bench) -> Outcome:
-    small, large = contest(bench, *((OURS, tasks.registrar(bench, size)) for size in (10_000, 100_000)))
+    small, large = contest(bench, *((OURS, tasks.registrar(bench, size)) for size in (100_000, 1_000_000)))
     targets = (
-        Target("time for 100,000 students / for 10,000", ratio(large.time, small.time), at_most=12),
-        Target("memory for 100,000 students", ratio(large.memory, 1e9), "GB", at_most=2),
+        Target("time for 1,000,000 students / for 100,000", ratio(large.time, small.time), at_most=12),
+        Target("memory for 1,000,000 students", ratio(large.memory, 1e9), "GB", at_most=8),
     )
     return Outcome("Registrar, growth", (small, large), targets)
 
@@ -57,7 +57,7 @@ def lubm_growth(bench: Bench) -> Outcome:
 def wine(bench: Bench) -> Outcome:
     facts, everything = (tasks.every_fact(bench, "wine", with_schema) for with_schema in (False, True))
     ours, with_schema, peer = contest(bench, (OURS, facts), (OURS, everything), (HERMIT, facts))
-    harder = Target("the same, asked as `?s ?p ?o`", ratio(peer.time, with_schema.time), at_least=5)
+    harder = Target("the same, asked as `?s ?p ?o`", ratio(peer.time, with_schema.time), at_least=10)
     return Outcome("Wine", (ours, with_schema, peer), (_lead(ours, peer, at_least=5), harder))
 
 

@@ -88,7 +88,7 @@ def update(bench: Bench, copies: int = 10) -> Outcome:
     cold, slowest = against_cold(bench, task, steps, "--updates")
     share = ratio(slowest.time, cold.time, 100)
     return Outcome(
-        "Update", (cold, slowest), (Target("slowest update and query / cold time", share, "%", at_most=15),)
+        "Update", (cold, slowest), (Target("slowest update and query / cold time", share, "%", at_most=1),)
     )
 
 
