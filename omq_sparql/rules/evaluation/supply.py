@@ -6,6 +6,7 @@ numbers but one. So a rule of our own lists the values that the rest of the body
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 from clingo import Control, ast
 from clingo.ast import AST
@@ -17,6 +18,7 @@ from omq_sparql.rules.language.query_atoms import DLQuery, Signature
 from omq_sparql.rules.language.trees import Statement
 
 _SUPPLIED = "__supplied"  # with the number of its query
+_MOST_WAITING = 3  # literals that are tried together, short of all
 
 
 def supply_rules(program: CQProgram) -> Iterator[Statement]:
@@ -28,13 +30,37 @@ def supply_rules(program: CQProgram) -> Iterator[Statement]:
             if (number := trees.query_of(atom)) not in negated:
                 continue
             others = [each for each in literals if atom not in trees.walk(each)]
+            asking = [each for each in others if _asks(each, negated)]
+            settled = [each for each in others if each not in asking]
             variables = trees.arguments(atom)
             for variable in variables:
                 head = trees.make_literal(trees.make_atom(f"{_SUPPLIED}{number}", [variable]))
                 known = [trees.make_atom(f"__term{number}", [each]) for each in variables if each != variable]
-                body = _source(variable, others, negated) or [*others, *map(trees.make_literal, known)]
-                if rule := _safe_part(ast.Rule(statement.node.location, head, body)):
-                    yield Statement(rule)
+                body = _source(variable, others, negated)
+                waiting = [] if body else [*map(trees.make_literal, known), *asking]
+                rule = ast.Rule(statement.node.location, head, body or settled)
+                yield from map(Statement, _with_fewest(rule, waiting))
+
+
+def _asks(literal: AST, negated: set[int]) -> bool:
+    return any(trees.query_of(atom) in negated for atom, _ in trees.atoms_in_context(literal))
+
+
+def _with_fewest(rule: AST, waiting: Sequence[AST]) -> Iterator[AST]:
+    """The rule with each least set of these literals that gives its head a value.
+
+    They wait for supplies themselves, so with all of them two atoms could wait for each other for ever.
+    """
+    enough: list[set[int]] = []
+    for size in range(len(waiting) + 1):
+        if size > _MOST_WAITING and size < len(waiting):
+            continue
+        for chosen in combinations(range(len(waiting)), size):
+            if any(each.issubset(chosen) for each in enough):
+                continue
+            if safe := _safe_part(rule.update(body=[*rule.body, *(waiting[each] for each in chosen)])):
+                enough.append(set(chosen))
+                yield safe
 
 
 def _source(variable: AST, literals: Sequence[AST], negated: set[int]) -> list[AST]:

@@ -63,6 +63,13 @@ def test_what_an_atom_answers(turtle, program, expected):
         ("v(1). v(2). p(N) :- N = #count{ V : v(W), V = W * 7, -&ask{ :a :age V } }.", "p(2)"),
         ("v(4). p(V) :- v(W), V = W + 1, -&ask{ :a :age V }, not v(V).", "p(5)"),
         ("v(:a, 8). p(V) :- v(_, W), V = W + 1, -&ask[:age += v]{ :a :age V }.", "p(9)"),
+        ("v(5). p(V) :- v(W), V = W * 7, -&ask{ :a :age V }, -&ask{ :b :r :b }, -&ask{ X :age V }.", "p(35)"),
+        ("v(5). p(V) :- v(W), V = W * 7, -&ask{ :a :age V }, #count{ 1 : -&ask{ :a :age V } } = 1.", "p(35)"),
+        ("v(5). p(V) :- v(W), X = f(W), V = g(W), -&ask{ X :r V }.", "p(g(5))"),
+        (
+            "v(5). p(V) :- -&ask{ :a :age W }, V = W + 70, -&ask{ :a :age V }, -&ask{ X :age V }, v(W).",
+            "p(75)",
+        ),
         ("v(:a; :z; red). p(X) :- v(X), -&ask{ X a :Banned }.", "p(:a) p(:z) p(red)"),
         ("p :- -&ask{ :z a :Banned }.", "p"),
         ("v(:z). p(X) :- v(X), not -&ask{ X a :Other }.", "p(:z)"),
