@@ -51,9 +51,9 @@ class Speller:
         self._codec = codec
         parts = (each for each in outline.parts if isinstance(each, Triples))
         self._matched = {variable for each in parts for variable in each.variables}
-        self._assignments = [
-            (each.variable, _passed_on(each, replace(source, text=outline.text))) for each in outline.binds
-        ]
+        reader = TermReader(replace(source, text=outline.text))
+        reader.prologue()
+        self._assignments = [(each.variable, _passed_on(each, reader)) for each in outline.binds]
         written = [each.language for each in given if isinstance(each, Literal) and each.language]
         tags = [*_TAG.findall(outline.text), *written, *reversed(codec.tags)]
         self._tags = {each.lower(): each for each in tags}
@@ -82,14 +82,14 @@ class Speller:
         return self._codec.decode(term, is_own)
 
 
-def _passed_on(bind: Bind, source: Source) -> list[PatternTerm] | None:
+def _passed_on(bind: Bind, reader: TermReader) -> list[PatternTerm] | None:
     """The operands, if the value is always one of them."""
-    reader = TermReader(replace(source, text=source.text[slice(*bind.span)]))
+    reader.advance(bind.span[0])
     operands: list[PatternTerm] = []
     while not operands or reader.symbol(","):
         while reader.take(_OPENING):
             pass
-        if (operand := reader.variable() or reader.iri() or reader.literal()) is None:
+        if reader.at("<<") or (operand := reader.variable() or reader.iri() or reader.literal()) is None:
             return None
         operands.append(operand)
         while reader.symbol(")"):

@@ -83,6 +83,8 @@ def test_computed_values_are_not_respelled():
         "SELECT ?given {}",
         "SELECT (COALESCE(?none, 1) AS ?n) { OPTIONAL { :a :none ?none } }",
         'SELECT (COALESCE(?o, "none") AS ?n) { :a :p ?o }',
+        "PREFIX u: <urn:u:> SELECT (COALESCE(?o, u:none) AS ?n) { :a :p ?o }",
+        'PREFIX u: <urn:u:> SELECT ?n { BIND("5"^^u:kg AS ?n) }',
         "SELECT (?o -0 AS ?n) { :a :p ?o }",
         "CONSTRUCT { :a :n ?n ; :one 1 ; :copy ?o } { :a :p ?o { SELECT (COUNT(*) AS ?n) { ?s :p [] } } }",
         'SELECT ?o { ?s :label ?o FILTER(LANG(?o) = "en-GB") }',
@@ -101,6 +103,11 @@ def test_literals_are_spelled_as_by_rdflib(query):
         for each in ("omq", "sparql")
     )
     assert found == wanted
+
+
+def test_a_query_may_assign_a_triple_term_that_it_does_not_return():
+    query = "SELECT ?o { ?s ?p ?o BIND(<<( ?s ?p ?o )>> AS ?t) }"
+    assert list(graph_of(":a :p :b .").query(query, processor="omq")) == [(E.b,)]
 
 
 def test_a_tag_is_forgotten_with_its_last_literal():
