@@ -28,6 +28,15 @@ def is_valid(iri: str) -> bool:
     return True
 
 
+def is_prefix(name: str) -> bool:
+    """Whether Turtle and SPARQL allow it before a colon."""
+    parser = parse(f"@prefix {name}: <a:> .".encode(errors="replace"), RdfFormat.TURTLE)
+    try:
+        return not list(parser) and list(parser.prefixes) == [name]
+    except SyntaxError:
+        return False
+
+
 def resolved(base: str, reference: str) -> str:
     """By RFC 3986. The result need not be valid; against a base that is no IRI, it is the reference."""
     return reference if is_absolute(reference) else _resolved(base, reference)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat, parse
 
-from omq_sparql.errors import LimitError
+from omq_sparql.errors import InputError, LimitError
 from omq_sparql.rdf.decoding import Source
 from omq_sparql.rdf.iris import is_absolute
 from omq_sparql.rdf.jsonld_contexts import json_tree, with_local_contexts
@@ -47,11 +47,8 @@ def _check_depth(source: Source, text: bytes) -> None:
 
 
 def _read(source: Source, text: bytes, base: str | None) -> tuple[list[Quad], dict[str, str], str | None]:
-    def lenient() -> Iterable[Quad]:
-        return parse(text, RdfFormat.JSON_LD, base_iri=base, lenient=True)
-
     quads = list(parser := parse(text, RdfFormat.JSON_LD, base_iri=base, rename_blank_nodes=True))
-    if sum(1 for _ in lenient()) > len(quads) and (keys := _unmapped_keys(source, lenient())):
+    if sum(1 for _ in _lenient(text, base)) > len(quads) and (keys := _unmapped_keys(source, text, base)):
         listed = ", ".join(map(repr, keys[:_KEYS_SHOWN])) + ", ..." * (len(keys) > _KEYS_SHOWN)
         if not quads:
             raise source.error(
@@ -63,21 +60,41 @@ def _read(source: Source, text: bytes, base: str | None) -> tuple[list[Quad], di
     is_in_blank_graphs = quads and all(isinstance(quad.graph_name, BlankNode) for quad in quads)
     if is_in_blank_graphs and isinstance(root := json_tree(source, text), dict) and "@graph" in root:
         # Beside an unmapped key, pyoxigraph takes the document's own "@graph" for a named graph.
-        text = json.dumps({key: root[key] for key in root if key.startswith("@") or ":" in key}).encode()
+        text = json.dumps({key: root[key] for key in root if _may_matter(key, root[key])}).encode()
         quads = list(parse(text, RdfFormat.JSON_LD, base_iri=base, rename_blank_nodes=True))
     return quads, parser.prefixes, parser.base_iri
 
 
-def _unmapped_keys(source: Source, lenient: Iterable[Quad]) -> list[str]:
+def _may_matter(key: str, value: object) -> bool:
+    """A key with the label of a blank node may be an alias of "@id"."""
+    return key.startswith("@") or ":" in key or (isinstance(value, str) and value.startswith("_:"))
+
+
+def _lenient(text: bytes, base: str | None) -> Iterable[Quad]:
+    return parse(text, RdfFormat.JSON_LD, base_iri=base, lenient=True)
+
+
+def _unmapped_keys(source: Source, text: bytes, base: str | None) -> list[str]:
     """Authors leave keys unmapped on purpose. A malformed term is an error, as in every other syntax."""
-    keys: dict[str, None] = {}
-    for quad in lenient:
-        if not is_absolute(quad.predicate.value):
-            keys[quad.predicate.value] = None
-            continue
-        for term in (quad.subject, quad.predicate, quad.object, quad.graph_name):
-            _check_term(source, term)
+    predicates = (quad.predicate.value for quad in _lenient(text, base))
+    keys = dict.fromkeys(each for each in predicates if not is_absolute(each))
+    try:
+        _check_terms(source, _lenient(text, base))
+    except InputError as error:
+        # What is under an unmapped key may be any JSON. Mapped to null, the key hides it.
+        hidden = b'{"@context": %b, "@graph": %b}' % (json.dumps(keys).encode(), text)
+        try:
+            _check_terms(source, _lenient(hidden, base))
+        except SyntaxError:
+            raise error from None
     return list(keys)
+
+
+def _check_terms(source: Source, quads: Iterable[Quad]) -> None:
+    for quad in quads:
+        if is_absolute(quad.predicate.value):
+            for term in (quad.subject, quad.predicate, quad.object, quad.graph_name):
+                _check_term(source, term)
 
 
 def _check_term(source: Source, term: object) -> None:

@@ -15,7 +15,7 @@ from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Store, Triple, 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.decoding import BlockReader, Source
-from omq_sparql.rdf.iris import file_iri, is_valid
+from omq_sparql.rdf.iris import file_iri, is_prefix, is_valid
 from omq_sparql.rdf.jsonld import read_jsonld
 from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
 from omq_sparql.rdf.owl_syntaxes.functional import read_functional
@@ -34,7 +34,6 @@ _OTHER_FILES = {
     ".lp": "a program of rules goes first, as in `omq-sparql rules PROGRAM FILE...`",
 }
 _POSITION = re.compile(r"^Parser error (?:at|between) line .*?: ")
-_PREFIX_NAME = re.compile(r"(?:[^\W\d_](?:[\w.-]*[\w-])?)?")
 _BASE_KEYWORD = re.compile(rb"base[\s<#]")
 _TRIPLE_TERM_BRACKET = re.compile(rb"<<\(|\)>>")
 
@@ -49,7 +48,7 @@ class Document:
     def __post_init__(self) -> None:
         # XML allows `xmlns=""`, for one. As a prefix, that would make every query invalid.
         for name, iri in list(self.prefixes.items()):
-            if not (_PREFIX_NAME.fullmatch(name) and is_valid(iri)):
+            if not (is_prefix(name) and is_valid(iri)):
                 del self.prefixes[name]
 
 

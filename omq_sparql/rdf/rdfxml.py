@@ -14,7 +14,7 @@ from pyoxigraph import NamedNode, RdfFormat, Store, parse
 from omq_sparql.rdf.decoding import BlockReader, Source
 from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.vocabulary import RDF
-from omq_sparql.rdf.xml_prolog import REFERENCE, Root, XmlDocument
+from omq_sparql.rdf.xml_prolog import REFERENCE, IllFormedError, Root, XmlDocument
 from omq_sparql.rdf.xml_rewriting import declared_namespaces, rewritten
 
 _COMMENT = re.compile(rb"<!--.*?-->", re.DOTALL)
@@ -52,13 +52,22 @@ def load_rdfxml(
     def load(blocks: Iterator[bytes]) -> None:
         store.load(BlockReader(blocks), RdfFormat.RDF_XML, base_iri=base, to_graph=to_graph)
 
-    try:
-        load(_plain_blocks(document))
-    except (_NotPlainError, SyntaxError):  # a failed load leaves the store as it was
+    def load_plain(trusting: bool) -> bool:
+        try:
+            load(_plain_blocks(document, trusting))
+        except (_NotPlainError, SyntaxError):  # a failed load leaves the store as it was
+            return False
+        return True
+
+    if not load_plain(trusting=False):
         try:
             load("".join(text for _, text in tags).encode() for tags in rewritten(document, base))
         except SyntaxError as error:
             raise source.error(error.msg, _line_of_error(document, base)) from None
+        except IllFormedError:
+            # Expat refuses more than pyoxigraph, such as Ethiopic names. A mere doubt is no reason to.
+            if not load_plain(trusting=True):
+                raise
     return declarations(document, base)
 
 
@@ -96,7 +105,7 @@ def _check_root(source: Source, root: Root) -> None:
         raise source.error(cause, root.line)
 
 
-def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
+def _plain_blocks(document: XmlDocument, trusting: bool = False) -> Iterator[bytes]:
     """The root element, with entities expanded, comments dropped and line endings made uniform."""
     plain = {name: value for name, value in document.entities.items() if _PLAIN_ENTITY.fullmatch(value)}
 
@@ -123,7 +132,7 @@ def _plain_blocks(document: XmlDocument) -> Iterator[bytes]:
             block = expanded(block)
         if _XML_LITERAL.search(block) or _BROKEN_VALUE.search(block.translate(None, _NO_MARKUP)):
             raise _NotPlainError
-        if _DOUBTFUL_TAG.search(block):
+        if not trusting and _DOUBTFUL_TAG.search(block):
             raise _NotPlainError
         end = block.rstrip() or end
         yield block

@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import chain
 from xml.parsers import expat
 
-from omq_sparql.errors import LimitError
+from omq_sparql.errors import InputError, LimitError
 from omq_sparql.rdf.decoding import Source
 
 REFERENCE = re.compile(rb"&([^\s&;<#]++);")
@@ -28,6 +28,10 @@ class Root:
 
 class _StopError(Exception):
     """Expat can be halted only by an exception from a handler."""
+
+
+class IllFormedError(InputError):
+    """Expat refuses the document."""
 
 
 class XmlDocument:
@@ -51,7 +55,9 @@ class XmlDocument:
                 raise LimitError(f"{self.source.name}: XML entities expand it over 100 times") from None
             if cause == expat.errors.XML_ERROR_NO_ELEMENTS:
                 cause = "the document ends early"
-            raise self.source.error(f"not well-formed XML: {cause}", error.lineno) from None
+            raise IllFormedError(
+                *self.source.error(f"not well-formed XML: {cause}", error.lineno).args
+            ) from None
 
     def blocks(self) -> Iterator[bytes]:
         """The text, each block counted against the entity limit before a parser can expand it."""

@@ -35,6 +35,18 @@ def test_unmapped_keys_are_left_out_with_a_warning(caplog):
     ]
 
 
+@pytest.mark.parametrize("notes", [{"@type": "big box"}, {"@id": "a b", "e:p": 1}])
+def test_a_malformed_term_under_an_unmapped_key_is_left_out_with_it(notes):
+    assert loaded(json.dumps({**CONTEXT, **NODE, "notes": notes})) == [TRIPLE]
+    with pytest.raises(InputError, match="'http://e/c d' is not a valid IRI"):
+        loaded(json.dumps({**CONTEXT, **NODE, "notes": notes, "link": "e:c d"}))
+
+
+def test_an_alias_of_id_can_name_a_blank_graph():
+    (quad,) = loaded(json.dumps({"@context": {"e": "http://e/", "id": "@id"}, "id": "_:g", "@graph": [NODE]}))
+    assert quad.startswith(f"{TRIPLE} _:")
+
+
 def test_a_key_that_is_mapped_to_null_gets_no_warning(caplog):
     assert loaded(json.dumps({"@context": {"e": "http://e/", "notes": None}, **NODE, "notes": 1})) == [TRIPLE]
     assert not caplog.messages

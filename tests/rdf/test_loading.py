@@ -172,3 +172,9 @@ def test_late_declarations_are_seen_wherever_the_blocks_end(monkeypatch, tmp_pat
     assert len(list(whole := parse(text, RdfFormat.TURTLE))) == 18
     document = load_document(Store(), path, Limits())
     assert (document.prefixes, document.base) == (whole.prefixes, whole.base_iri)
+
+
+@pytest.mark.parametrize("name", ["हिंदी", "ชื่อ", "a·b", "e\u0301", "a.b", ""])
+def test_any_prefix_of_turtle_is_kept(name):
+    text = f"@prefix {name}: <http://e/> .".encode()
+    assert load_bytes(Store(), text, Limits(), name="data", base=None) == {name: "http://e/"}

@@ -190,6 +190,12 @@ def test_names_need_not_follow_custom():
     assert {term.value for term in objects(text)} == {"http://b/b", "http://b/c", "http://e/person"}
 
 
+@pytest.mark.parametrize("inside", ["<e:ስም>a</e:ስም>", "<e:p>&#x1B;</e:p>", "<!-- a -- b --><e:p>a</e:p>"])
+def test_a_name_against_custom_does_not_make_the_reading_stricter(inside):
+    for name in ("Person", "person"):
+        assert len(loaded(document(f'<e:{name} rdf:about="a">{inside}</e:{name}>'))) == 2
+
+
 def test_a_type_on_a_property_element_describes_a_blank_node(ending):
     quads = {quad.predicate: quad for quad in loaded(described('<e:p rdf:type="C"/>') + ending)}
     assert quads[NamedNode("http://e/p")].object == quads[RDF.type].subject
