@@ -27,7 +27,7 @@ _UNQUOTED = {
     XSD.double: re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)[eE][+-]?[0-9]+"),
     XSD.boolean: re.compile("true|false"),
 }
-# Control characters, and whatever else `str.splitlines` breaks at.
+# Control characters, those of direction too, and whatever else `str.splitlines` breaks at.
 _INVISIBLE = (
     *range(0x20),
     *range(0x7F, 0xA0),
@@ -74,6 +74,7 @@ class Names:
             for prefix, namespace in self._prefixes.items()
             if iri.startswith(namespace) and _LOCAL_NAME.fullmatch(iri, len(namespace))
         ]
+        prefixed = [each for each in prefixed if "\u061c" not in each]  # Turtle takes this mark for a letter
         return min(sorted(prefixed), key=len) if prefixed else f"<{iri.translate(_ESCAPES)}>"
 
     def _literal(self, literal: Literal) -> str:

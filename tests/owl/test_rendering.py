@@ -28,6 +28,11 @@ TERMS = [
     (Literal("1e3", datatype=XSD.double), "1e3"),
     (Literal("1\n", datatype=XSD.integer), r'"1\n"^^xsd:integer'),
     (Literal('a"\\\r\n\x1b\x85'), r'"a\"\\\r\n\u001B\u0085"'),
+    (
+        Literal("\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069", language="he"),
+        r'"\u061C\u200E\u200F\u202A\u202B\u202C\u202D\u202E\u2066\u2067\u2068\u2069"@he',
+    ),
+    (NamedNode(EX.iri + "a\u061cb"), r"<http://example.org/a\u061Cb>"),
     (Literal("chat", language="fr"), '"chat"@fr'),
     (Literal("a", language="ar", direction=BaseDirection.RTL), '"a"@ar--rtl'),
 ]
