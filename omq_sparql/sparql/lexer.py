@@ -12,18 +12,33 @@ from functools import cache
 from omq_sparql.errors import LimitError, QueryError
 from omq_sparql.rdf.lines import line_ends
 
+
+def _one_of(members: str) -> str:
+    """The class of these characters and ranges, written by what it lacks.
+
+    `re` compiles a class one code point at a time up to U+FFFF, and names may have most of those.
+    """
+    gaps, start = [], 0
+    for first, last in sorted(re.findall("(.)(?:-(.))?", members)):
+        if start < ord(first):
+            gaps.append(rf"\u{start:04X}-\u{ord(first) - 1:04X}")
+        start = ord(last or first) + 1
+    return rf"[^{''.join(gaps)}\u{start:04X}-\U0010FFFF]"
+
+
 SPACE = r"(?:[ \t\r\n]++|#[^\r\n]*+)*+"
-_LETTER = (
-    r"A-Za-z\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u02FF\u0370-\u037D\u037F-\u1FFF\u200C\u200D"
-    r"\u2070-\u218F\u2C00-\u2FEF\u3001-\uD7FF\uF900-\uFDCF\uFDF0-\uFFFD"
+_LETTERS = (
+    "A-Za-z\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d"
+    "\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd"
 )
-_FIRST = _LETTER + "_0-9"
-_NEXT = _FIRST + r"\u00B7\u0300-\u036F\u203F\u2040"
-_DOTTED = rf"(?:\.*+[{_NEXT}\-])*+"
+_FIRST = _LETTERS + "_0-9"
+_NEXT = _FIRST + "\u00b7\u0300-\u036f\u203f\u2040"
+_LETTER, _IN_WORD = _one_of(_LETTERS), _one_of(_NEXT + ".-")
+_DOTTED = rf"(?:\.*+{_one_of(_NEXT + '-')})*+"
 _LOCAL_ESCAPE = r"%[0-9A-Fa-f]{2}|\\[_~.\-!$&'()*+,;=/?#@%]"
-_LOCAL_PART = rf"(?:[{_NEXT}:\-]++|{_LOCAL_ESCAPE})"
+_LOCAL_PART = rf"(?:{_one_of(_NEXT + ':-')}++|{_LOCAL_ESCAPE})"
 # pyoxigraph ends a local name before its second run of dots, and before a character beyond U+FFFF.
-_SHORT_LOCAL = rf"(?:[{_FIRST}:]|{_LOCAL_ESCAPE}){_LOCAL_PART}*+(?:\.++{_LOCAL_PART}++)?+"
+_SHORT_LOCAL = rf"(?:{_one_of(_FIRST + ':')}|{_LOCAL_ESCAPE}){_LOCAL_PART}*+(?:\.++{_LOCAL_PART}++)?+"
 _SUPPLEMENTARY = r"[\U00010000-\U000EFFFF]"
 _REST_OF_LOCAL = rf"\.*+(?:{_LOCAL_PART}|{_SUPPLEMENTARY})"
 _LOCAL = rf"(?:{_SHORT_LOCAL}|{_SUPPLEMENTARY})(?:{_REST_OF_LOCAL})*+"
@@ -38,10 +53,10 @@ _DIGITS = r"(?:[0-9]+\.[0-9]*|\.?[0-9]+)([eE][+-]?[0-9]+)|[0-9]*(\.)[0-9]+|[0-9]
 
 IRI = re.compile(_IRI)
 STRING = re.compile(_STRING)
-PREFIXED_NAME = re.compile(rf"((?:[{_LETTER}]{_DOTTED})?):((?:{_LOCAL})?)")
+PREFIXED_NAME = re.compile(rf"((?:{_LETTER}{_DOTTED})?):((?:{_LOCAL})?)")
 SHORT_LOCAL = re.compile(f"(?:{_SHORT_LOCAL})?")
-VARIABLE = re.compile(rf"[?$]([{_FIRST}][{_NEXT}]*+)")
-BLANK_NODE = re.compile(rf"_:([{_FIRST}]{_DOTTED})")
+VARIABLE = re.compile(rf"[?$]({_one_of(_FIRST)}{_one_of(_NEXT)}*+)")
+BLANK_NODE = re.compile(rf"_:({_one_of(_FIRST)}{_DOTTED})")
 NUMBER = re.compile(rf"(?:[+-]{SPACE})?(?:{_DIGITS})")
 INTEGER = re.compile("[0-9]+")
 BOOLEAN = re.compile("true|false", re.IGNORECASE | re.ASCII)
@@ -49,14 +64,7 @@ LANGUAGE = re.compile("@([a-zA-Z]+(?:-[a-zA-Z0-9]+)*)(?:--([a-zA-Z]+))?")
 ANONYMOUS = re.compile(r"\[[ \t\r\n]*+\]")
 NIL = re.compile(r"\([ \t\r\n]*+\)")
 # In `truetruetrue...`, each token is first read to the end as a prefix, which takes quadratic time.
-LONG_WORD = re.compile(rf"[{_LETTER}][{_NEXT}.\-]{{1000}}")
-# The inside of a VALUES block, up to its end, the bracket of a triple term, a long word or a term to respell.
-DATA = re.compile(
-    rf"""(?:[^{{}}<>"'#@\\:{_LETTER}]++|{_IRI}|{_STRING}|#[^\r\n]*+|@[a-zA-Z0-9-]*+"""
-    rf"|(?!{LONG_WORD.pattern})(?:"
-    rf"(?:[{_LETTER}][{_NEXT}.\-]*+)?+:(?:{_SHORT_LOCAL}(?!{_REST_OF_LOCAL})|(?!{_LOCAL}))"
-    rf"|(?:(?=true|false)|(?!(?ai:true|false)))[{_LETTER}][{_NEXT}.\-]*+(?!:)))*+"
-)
+LONG_WORD = re.compile(rf"{_LETTER}{_IN_WORD}{{1000}}")
 
 _SPACE = re.compile(SPACE)
 _ANY_TOKEN = re.compile(rf"{_STRING}|{_IRI}|[?$@]?[\w:]+(?:[.-]+[\w:]+)*|.", re.DOTALL)
@@ -71,6 +79,20 @@ _SHALLOW, _FRAMES_FOR_DEEPEST = 64, 1000 + 10 * _DEEPEST
 def keywords(*words: str) -> re.Pattern[str]:
     """The first of the words that matches, in any case. Nothing need separate it from what follows."""
     return re.compile("|".join(words), re.IGNORECASE | re.ASCII)
+
+
+@cache
+def data() -> re.Pattern[str]:
+    """The inside of VALUES, up to its end, the bracket of a triple term, a long word or a term to respell.
+
+    It takes as long to compile as all other tokens together, and most queries do not need it.
+    """
+    return re.compile(
+        rf"""(?:[^{{}}<>"'#@\\:{_LETTERS}]++|{_IRI}|{_STRING}|#[^\r\n]*+|@[a-zA-Z0-9-]*+"""
+        rf"|(?!{LONG_WORD.pattern})(?:"
+        rf"(?:{_LETTER}{_IN_WORD}*+)?+:(?:{_SHORT_LOCAL}(?!{_REST_OF_LOCAL})|(?!{_LOCAL}))"
+        rf"|(?:(?=true|false)|(?!(?ai:true|false))){_LETTER}{_IN_WORD}*+(?!:)))*+"
+    )
 
 
 def place(text: str, position: int) -> str:

@@ -215,7 +215,7 @@ class TermReader(Lexer):
         # The values are of no interest and may be very many. Only their nesting and spelling are.
         outside = len(self.brackets)
         while True:
-            self.take(lexer.DATA)
+            self.take(lexer.data())
             if self.at("<<("):
                 self.open("<<(")
             elif len(self.brackets) > outside and self.symbol(">>"):

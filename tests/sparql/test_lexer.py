@@ -7,6 +7,7 @@ import pytest
 from pyoxigraph import Store
 
 from omq_sparql.errors import QueryError
+from omq_sparql.sparql import lexer
 from omq_sparql.sparql.terms import Source
 from omq_sparql.sparql.validation import check_query
 from tests.sparql.support import PREFIXES, outcome, parse, respliced
@@ -59,3 +60,20 @@ def test_agreement_with_pyoxigraph(query, declared):
         assert outcome(store, rewritten, prefixes=prefixes) == expected, text
         accepted += 1
     assert accepted > 10
+
+
+def test_names_have_the_characters_of_the_grammar():
+    base = "A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c-\u200d\u2070-\u218f"
+    base += "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd"
+    more = "_0-9\xb7\u0300-\u036f\u203f-\u2040"
+    characters = "".join(map(chr, [*range(0x10000), 0xF0000, 0x10FFFF]))
+    for token, form, members in [
+        (lexer.PREFIXED_NAME, "{}:", base),
+        (lexer.PREFIXED_NAME, "a{}a:", f"{base}{more}.-"),
+        (lexer.PREFIXED_NAME, ":{}", f"{base}_0-9:"),
+        (lexer.PREFIXED_NAME, ":a{}", f"{base}{more}:-"),
+        (lexer.VARIABLE, "?{}", f"{base}_0-9"),
+        (lexer.VARIABLE, "?a{}", f"{base}{more}"),
+    ]:
+        found = {each for each in characters if token.fullmatch(form.format(each))}
+        assert found - {":"} == set(re.findall(f"[{members}]", characters)) - {":"}
