@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from pyoxigraph import NamedNode, Quad, Store
 
+from omq_sparql.owl.nodes import Nodes
 from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, is_built_in
 
@@ -12,13 +13,13 @@ def are_plain_facts(quads: Iterable[Quad], ontology: Ontology, store: Store) -> 
     """Whether `read_ontology` surely gives the same with and without them."""
     used = {quad.object if quad.predicate == RDF.type else quad.predicate for quad in quads}
     return not ontology.skipped and all(
-        isinstance(name, NamedNode) and _is_plain(name, ontology, store) for name in used
+        isinstance(name, NamedNode) and _is_plain(name, ontology, Nodes(store)) for name in used
     )
 
 
-def _is_plain(name: NamedNode, ontology: Ontology, store: Store) -> bool:
+def _is_plain(name: NamedNode, ontology: Ontology, nodes: Nodes) -> bool:
     def has(subject: NamedNode | None, predicate: NamedNode, value: NamedNode | None) -> bool:
-        return any(store.quads_for_pattern(subject, predicate, value))
+        return any(nodes.quads(subject, predicate, value))
 
     if name in ontology.closures or has(name, OWL.sameAs, None) or has(None, OWL.sameAs, name):
         return False  # it becomes vocabulary by being used

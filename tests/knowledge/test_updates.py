@@ -105,3 +105,12 @@ def test_a_fact_can_change_how_the_ontology_is_read(data, change, query):
     assert exact(source, query) == ""
     source.update(f"INSERT DATA {{ {change} }}")
     assert exact(source, query) == "yes"
+
+
+def test_an_inferred_declaration_does_not_settle_the_kind_of_a_property():
+    source = reasoner(
+        f":A owl:equivalentClass {some(':u')} . :u a :Field . :Field rdfs:subClassOf owl:DatatypeProperty ."
+    )
+    assert exact(source, "SELECT ?c { :u a ?c }") == "DatatypeProperty, Field"
+    source.update("INSERT DATA { :a :u 1 }")
+    assert exact(source, "SELECT ?x { ?x a :A }") == "a"
