@@ -14,10 +14,11 @@ from omq_sparql.answering.domains import ends_of
 from omq_sparql.answering.inference import Slice, goals_of, infer, parts_of
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.passing import Passing
-from omq_sparql.answering.question import Question
+from omq_sparql.answering.question import MODES, Question
 from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids
+from omq_sparql.knowledge.hierarchy import SCHEMA
 from omq_sparql.knowledge.neighbourhoods import Ends
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.logic.symbols import NamedRole
@@ -66,7 +67,9 @@ def demand_of(
     for pattern, triple in triples:
         demand.slices += _slices(view, triple, ends(pattern, triple))
     for pattern, path in paths:
-        demand.slices += _along(view, path, ends(pattern, path))
+        # Tautologies are not among the steps that are explored, but a path can go on from one.
+        is_whole = MODES[question.reasoning] == "w3c" and any(map(_has_tautologies, _steps(path)))
+        demand.slices += _along(view, path, (None, None) if is_whole else ends(pattern, path))
     if query.form == "DESCRIBE":
         demand.slices += _explored(view, [_ANY], passing.described() if passing else None, only_blank=True)
     return demand
@@ -79,6 +82,10 @@ def _slices(view: View, triple: TriplePattern, ends: Ends = (None, None)) -> lis
 
 def _steps(path: PathPattern) -> list[TriplePattern]:
     return [_ANY] if path.properties is None else [replace(_ANY, predicate=each) for each in path.properties]
+
+
+def _has_tautologies(step: TriplePattern) -> bool:
+    return isinstance(step.predicate, Variable) or step.predicate in (RDF.type, *SCHEMA)
 
 
 def _is_costly(view: View, triple: TriplePattern) -> bool:
@@ -104,6 +111,9 @@ def _along(view: View, path: PathPattern, ends: Ends) -> list[Slice]:
         return _explored(view, steps, None)
     if _is_one_step(view, path):
         return _slices(view, steps[0], (None, start) if backwards else (start, None))
+    # A variable's domain has one spelling of each value, and the path may end in another.
+    if backwards and isinstance(path.object, Unknown) and view.terms.is_literal(start).any():
+        return _explored(view, steps, None)
     return _explored(view, steps, start, backwards)
 
 

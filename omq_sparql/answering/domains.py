@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-from pyoxigraph import NamedNode
+from pyoxigraph import NamedNode, Variable
 
 from omq_sparql.answering.inference import goals_of, within
 from omq_sparql.answering.translation import Unknown, is_about_names
@@ -11,7 +11,7 @@ from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids, Relation, distinct
 from omq_sparql.knowledge.neighbourhoods import Ends
 from omq_sparql.logic.caveats import Reason
-from omq_sparql.rdf.vocabulary import OWL, RDF
+from omq_sparql.rdf.vocabulary import OWL, RDF, UNIVERSAL_PROPERTIES
 from omq_sparql.sparql.syntax import PathPattern, PatternTerm, TriplePattern
 
 Domains = Mapping[PatternTerm, Ids]  # a variable that is not listed can take any term
@@ -29,9 +29,9 @@ def can_narrow(triple: TriplePattern) -> bool:
     """Whether its matches are those of one class or property."""
     if triple.predicate == RDF.type:
         return isinstance(triple.object, NamedNode) and triple.object not in (OWL.Thing, OWL.Nothing)
-    return isinstance(triple.predicate, NamedNode) and (
-        triple.predicate == OWL.sameAs or not is_about_names(triple)
-    )
+    if isinstance(triple.predicate, Variable) or triple.predicate in UNIVERSAL_PROPERTIES:
+        return False
+    return triple.predicate == OWL.sameAs or not is_about_names(triple)
 
 
 class Narrowing:

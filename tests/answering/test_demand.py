@@ -16,7 +16,7 @@ from omq_sparql.knowledge import neighbourhoods
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
-from tests.support import PREFIXES, on, only, short, some, union
+from tests.support import PREFIXES, exact, on, only, reasoner, short, some, union
 
 NAMES = [f":n{number}" for number in range(7)]
 ROLES, CLASSES, VARIABLES = [":p", ":p", ":q", ":r"], [":A", ":B", ":C"], ["?x", "?y", "?z", "?w"]
@@ -176,6 +176,34 @@ def lower_thresholds(patch):
 def test_demand_changes_no_row_and_adds_no_caveat(seed, monkeypatch):
     lower_thresholds(monkeypatch)
     compare(seed)
+
+
+ORDER = ":p a owl:TransitiveProperty . :q rdfs:subPropertyOf :p . :a :q :b . :b :q :c ."
+
+
+@pytest.mark.parametrize(("first", "second"), [("1", "1.0"), ("1.0", "1")])
+def test_a_path_is_followed_back_from_any_spelling_of_a_value(first, second, monkeypatch):
+    lower_thresholds(monkeypatch)
+    source = reasoner(f"{ORDER} :v rdfs:domain :V . :k :v {first} . :j :u {second} . :c :w {second} .")
+    assert exact(source, "SELECT ?x { ?x a :V }") == "k"
+    assert exact(source, "SELECT ?x { :j :u ?value . ?x (:p|:w)+ ?value }") == "a, b, c"
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [(":z (a|:p)+", "Thing, a, b, c"), (":A (rdfs:subClassOf|:p)+", "A, Thing, a, b, c")],
+)
+def test_a_path_goes_on_from_a_tautology(path, expected, monkeypatch):
+    lower_thresholds(monkeypatch)
+    data = f"{ORDER} owl:Thing :q :a . :A a owl:Class . :z :u 1 ."
+    assert exact(data, f"SELECT ?y {{ {path} ?y }}", "w3c") == expected
+
+
+@pytest.mark.parametrize("top", ["owl:topObjectProperty", "owl:topDataProperty"])
+def test_a_top_property_narrows_nothing(top, monkeypatch):
+    lower_thresholds(monkeypatch)
+    result = reasoner(ORDER).query(f"SELECT ?x ?y {{ ?x :p ?y OPTIONAL {{ ?y {top} ?z }} }}")
+    assert (len(result), result.status) == (3, "incomplete")
 
 
 if __name__ == "__main__":
