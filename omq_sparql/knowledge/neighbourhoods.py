@@ -75,6 +75,6 @@ class Neighbourhoods:
             solution = base.solve(base.theory, goals.values(), list(rules.values()))
         for role, goal in goals.items():
             explored = self._explored[role]
-            explored.seeds |= seeds[role]
             explored.edges |= solution.certain[goal]
             explored.caveats |= solution.caveats
+            explored.seeds |= seeds[role]  # last, in case the query is interrupted

@@ -60,9 +60,13 @@ class Taxonomy:
         )
         if not subs or not sups:
             return Relation.empty(2)
-        found = subsumptions(
-            self._base, self._base.theory, subs, sups, self._saturation if objects is None else None
-        )
+        try:
+            found = subsumptions(
+                self._base, self._base.theory, subs, sups, self._saturation if objects is None else None
+            )
+        except BaseException:  # such as Ctrl-C, after which half-done contexts would pass for complete
+            self.__dict__.pop("_saturation", None)
+            raise
         self._reasons |= found.reasons
         lefts = np.repeat(list(found.above), list(map(len, found.above.values())))
         rights = np.fromiter(chain.from_iterable(found.above.values()), np.int64, len(lefts))

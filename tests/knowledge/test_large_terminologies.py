@@ -2,10 +2,12 @@
 
 from collections import Counter
 from random import Random
+from unittest.mock import patch
 
 import pytest
 
 from omq_sparql.knowledge import base, subsumption
+from omq_sparql.logic import saturation
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
 from omq_sparql.rdf.vocabulary import PREFIXES
@@ -14,6 +16,7 @@ from tests.comparison import agrees, answer, ask, at_any_size, expected_rows
 from tests.oracle import Case, generate
 from tests.oracle.generators import OWL
 from tests.oracle.grammar import Grammar
+from tests.support import exact, reasoner
 
 PLAIN = Optimisations(unfolding=False, saturation=False, folding=False, demand=False)
 PROLOGUE = "".join(
@@ -101,3 +104,12 @@ def test_the_shortcuts_agree_with_the_type_game(taken):
 def test_the_shortcuts_stand_back_beyond_horn(kind):
     for seed in range(4):
         assert not disagreement(case := generate(kind, seed)), f"seed {seed}\n{case}"
+
+
+def test_an_interrupted_saturation_is_not_gone_on_from():
+    source = reasoner(" ".join(f":C{number} rdfs:subClassOf :C{number + 1} ." for number in range(4)))
+    query = "SELECT ?c { :C0 rdfs:subClassOf ?c }"
+    interrupting = patch.object(saturation, "checkpoint", side_effect=[None, None, KeyboardInterrupt])
+    with interrupting, pytest.raises(KeyboardInterrupt):
+        source.query(query)
+    assert exact(source, query) == "C1, C2, C3, C4"
