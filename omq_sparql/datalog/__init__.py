@@ -14,6 +14,7 @@
 [[7, 9]]
 
 Definite rules run in bulk (`fixpoint`, on `database` and `relations`). For a program with disjunctions that
-is the lower of two `bounds`. The ground `instances` between the bounds, reduced by `symmetry`, are the
-`residual` program, which clingo solves. `cautious` hands a whole program to clingo instead.
+is the lower of two `bounds`, which `contraposition` tightens and `maintenance` keeps through updates. The
+`ground` `instances` between the bounds, reduced by `symmetry`, are the `residual` program, which clingo
+solves in its `components`. `cautious` hands a whole program to clingo instead.
 """

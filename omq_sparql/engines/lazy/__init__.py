@@ -13,5 +13,6 @@ Start at `search.Search.find_model`, whose loop has these steps:
 3. The `model_check` looks at what a won game did not, and makes an edge explicit or gives a caveat.
 
 `counting`, `neighbour_counts` and `witness_merging` add "at most n".
-`engine` is what the rest of the package calls.
+`engine` is what the rest of the package calls. On large data it settles rows by `propagation` and `flows`,
+and refutes `candidates` by `guessing`, before it searches.
 """
