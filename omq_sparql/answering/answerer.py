@@ -164,6 +164,10 @@ class Answerer:
             except Unsatisfiable:
                 self._plans.clear()
                 view.found_clash()
+            except KeyboardInterrupt:  # it comes at any point, so whatever is kept may be half done
+                self.hide_inferences()
+                self._views.clear()
+                raise
 
     def parse(self, question: Question) -> Query:
         if question.reasoning not in MODES:

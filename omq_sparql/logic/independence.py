@@ -35,7 +35,8 @@ def entangled(cones: Cones, statements: Sequence[Statement], goals: Iterable[int
             new = (new | {THING} if isinstance(statement, Exists) else new) - seen
             seen |= new
             todo += new
-    return [statements[index] for index in sorted(kept)]
+    found = [statements[index] for index in sorted(kept)]
+    return list(statements) if cones.single_out_unnamed(found) else found
 
 
 def _reads(statement: Statement) -> set[int]:

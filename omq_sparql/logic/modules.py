@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Loop, Statement
+from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Loop, Statement, conclusions
 from omq_sparql.logic.occurrences import Occurrences
 from omq_sparql.logic.symbols import NOTHING, THING, Nominal, ValuesIn
 from omq_sparql.logic.theory import Theory
@@ -176,7 +176,7 @@ class Cones:
     """Finds cones among statements that include all that can cause a clash."""
 
     def __init__(self, theory: Theory, statements: Sequence[Statement]) -> None:
-        self._index = theory.occurrences.of(statements)
+        self._index, self._arity = theory.occurrences.of(statements), theory.symbols.arity
         self._closed = theory.closed_among(self._index.sources)
         # Whether something can force an existential onto a given individual.
         self._pins_witnesses = bool(self._closed - {NOTHING}) or AtMost in set(map(type, statements))
@@ -193,7 +193,20 @@ class Cones:
                         if premise not in predicates and premise != THING:
                             predicates.add(premise)
                             stack.append(premise)
-        return Cone(_listed(self._index, positions), predicates, positions.isdisjoint(self._with_cases))
+        statements = _listed(self._index, positions)
+        has_cases = not positions.isdisjoint(self._with_cases) or (
+            not all(map(self._arity, predicates)) and self.single_out_unnamed(statements)
+        )
+        return Cone(statements, predicates, not has_cases)
+
+    def single_out_unnamed(self, statements: Sequence[Statement]) -> bool:
+        """Whether an element of which they know nothing can still tell them something, just by existing.
+
+        With ⊤ ⊑ K ⊔ F and K closed, it is an F. So it matters whether other statements call for one.
+        """
+        closed = self._closed - {NOTHING}
+        about_anything = reachable(statements, lambda symbol: not self._arity(symbol)) if closed else ()
+        return any(not closed.isdisjoint(conclusions(each)) for each in about_anything)
 
     def is_derived(self, symbol: int) -> bool:
         return symbol in self._index.sources and symbol not in self._closed

@@ -88,6 +88,12 @@ CLOSED = gadgets("""
 
     (sub A (or B C)) (closed B) (type a A) (type b A) (type b B) (select ?x (where (type ?x C)))
 
+    (sub (top) (or A B)) (closed A) (sub C (some r D)) (disjoint C D) (type a A) (type a C)
+    (select ?x (where (type ?x C) (type ?y B)))
+
+    (sub (top) (or A (some s (one a)))) (range s B) (closed A) (sub C (some r (not C))) (type a A) (type a C)
+    (select ?x (where (type ?x B)))
+
     (sub (all r A) B) (closed r) (edge a r b) (type b A) (edge c r d) (select ?x (where (type ?x B)))
 
     (sub A (some r C)) (sub C (some r B)) (transitive r) (closed B) (type a A) (type b B)

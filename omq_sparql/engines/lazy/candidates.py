@@ -8,11 +8,13 @@ from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Relation, pack
 from omq_sparql.datalog.symmetry import Features, Groups, Marks
+from omq_sparql.store.dictionary import Terms
 
 
-def twins_in(facts: Database, rules: Iterable[Rule], size: int) -> Groups:
+def twins_in(facts: Database, rules: Iterable[Rule], terms: Terms) -> Groups:
     """Terms that can be swapped with no change to the facts or the rules."""
-    features = Features(size)
+    features = Features(len(terms))
+    features.pin(np.flatnonzero(terms.is_literal(np.arange(len(terms)))))  # the game tells values apart
     features.add_sets(each for each in facts.extensions.values() if isinstance(each, int))
     for extension in facts.extensions.values():
         for column in range(extension.width) if isinstance(extension, Relation) else ():

@@ -135,7 +135,7 @@ class LazyEngine:
             and _size(candidates)
             and (problem.rules or search.rewriting.program.counted)
         ):
-            rolled = roll_up(problem, candidates, self._workspace.facts.terms)
+            rolled = roll_up(problem, candidates, self._workspace.facts)
         if not rolled:
             return self._by_type(problem, search, candidates)
         second = self.search(rolled.problem)

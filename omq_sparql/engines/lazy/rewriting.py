@@ -311,7 +311,7 @@ class Rewriting:
     def twins(self) -> Groups:
         for predicate in (*signature(self.program.statements), *self._problem.goals):
             self.lower[predicate]  # those that only the game reads are not loaded yet
-        return twins_in(self.lower, self.rules, len(self._facts.terms))
+        return twins_in(self.lower, self.rules, self._facts.terms)
 
     def types_of(self, ids: Ids) -> Iterable[Type]:
         """In the lower bound."""

@@ -17,7 +17,9 @@ from omq_sparql.datalog.relations import Ids, Relation, distinct, pack
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.normal_form import Forall, Statement, clause
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Helper, NamedRole, Role, singleton
-from omq_sparql.store.dictionary import ANYONE, Terms
+from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.store.dictionary import ANYONE
+from omq_sparql.store.facts import Facts
 
 _MAX_CLASSES = 500
 _ORIGIN = "the query"
@@ -58,9 +60,9 @@ class RolledUp:
         return found
 
 
-def roll_up(problem: Problem, candidates: Mapping[int, Relation], terms: Terms) -> RolledUp | None:
+def roll_up(problem: Problem, candidates: Mapping[int, Relation], facts: Facts) -> RolledUp | None:
     """None if a join is no tree, or the rows have too little in common."""
-    roller, columns = _Roller(problem), list[_Column]()
+    roller, columns, terms = _Roller(problem, facts), list[_Column](), facts.terms
     try:
         for goal, relation in candidates.items():
             if not relation:
@@ -77,6 +79,8 @@ def roll_up(problem: Problem, candidates: Mapping[int, Relation], terms: Terms) 
                 return None
             for number, row in enumerate(rows[first].tolist()):
                 values: list[Argument | None] = [*terms.terms(row)]
+                if not all(isinstance(each, Term) for each in values):  # a triple term
+                    return None
                 values[place] = None
                 columns.append(_Column(goal, rows[kind == number], place, roller.concept(goal, values)))
     except _NoTree:
@@ -89,8 +93,8 @@ def roll_up(problem: Problem, candidates: Mapping[int, Relation], terms: Terms) 
 class _Roller:
     """A concept is named after its definition, so that lemmas about it hold for the next query too."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._symbols = problem.theory.symbols
+    def __init__(self, problem: Problem, facts: Facts) -> None:
+        self._symbols, self._canonical = problem.theory.symbols, facts.canonical
         self._rules: dict[int, list[Rule]] = defaultdict(list)
         for rule in problem.rules:
             if not rule.is_definite or rule.absent or rule.unequal or rule.enough:
@@ -110,7 +114,7 @@ class _Roller:
         if len(set(args)) < len(args):
             raise _NoTree
         fixed = {arg: value for arg, value in zip(args, values, strict=True) if value is not None}
-        if any(not isinstance(arg, str) and arg != value for arg, value in fixed.items()):
+        if any(not isinstance(arg, str) and self._canonical(arg) != value for arg, value in fixed.items()):
             return NOTHING
         atoms = [Atom(each.predicate, tuple(fixed.get(arg, arg) for arg in each.args)) for each in rule.body]
         concept = self._tree(args[values.index(None)], atoms, set())
