@@ -1,5 +1,6 @@
 """Runs the workloads, prints their figures, and keeps them for the docs."""
 
+import compileall
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
@@ -57,6 +58,7 @@ def main(arguments: Sequence[str], bench: Bench, page: Path = ROOT / "docs" / "s
         if name not in WORKLOADS:
             parser.error(f"there is no workload {name!r}; choose from {', '.join(WORKLOADS)}")
 
+    compileall.compile_dir(ROOT / "omq_sparql", quiet=1)  # as pip does, even where Python keeps no bytecode
     names, bench = [*dict.fromkeys(options.workloads or WORKLOADS)], replace(bench, runs=options.runs)
     outcomes = _kept(bench, [name for name in names if bench.runs == 0 or _run(bench, name)])
     print(markdown(outcomes))

@@ -26,8 +26,11 @@ def assignment_case(seed):
     owners, witnesses = OWNERS[: random.randint(2, 4)], WITNESSES[: random.randint(2, 4)]
     pairs = [(x, y) for x in owners for y in witnesses]
     count, room = random.choice([(1, 1), (1, 1), (1, 2), (2, 2), (2, 3)])
-    axioms = [("sub", "A", ("some", "r", "B") if count == 1 else ("min", count, "r", "B"))]
+    filler = random.choice("BBE")
+    axioms = [("sub", "A", ("some", "r", filler) if count == 1 else ("min", count, "r", filler))]
+    axioms += [("sub", "E", "B")] * (filler == "E") + some([("symmetric", "r")], 0.1)
     facts = [("type", x, "A") for x in owners] + [("type", y, "B") for y in witnesses]
+    facts += [("type", x, "B") for x in owners if ("symmetric", "r") in axioms]
     closed = random.choice([["B"], ["B"], ["s"], ["B", "s"]]) + some(["C", "t"], 0.3)
     if "s" in closed:
         axioms.append(("subproperty", "r", "s"))
@@ -41,6 +44,7 @@ def assignment_case(seed):
             ("sub", "D", ("all", "r", random.choice(["C", ("not", "C")]))),
             ("sub", "D", ("some", "r", ("and", "B", "C"))),
             ("range", "r", "E"),
+            ("sub", ("some", "r", ("not", "C")), "E"),
             ("sub", ("some", "r", "C"), random.choice(["E", ("not", "D")])),
             ("sub", "A", ("or", "D", "E")),
             ("sub", "B", ("or", "C", "E")),

@@ -59,14 +59,17 @@ class Admissible:
         for role in sorted(self._program.roles.above(existential.role)):
             yield from self._foralls.get(role, ())
 
+    def pulled(self, existential: Exists) -> Iterator[Forall]:
+        """Those that reach the owner from a witness."""
+        for role in sorted(self._program.roles.above(existential.role)):
+            yield from self._foralls.get(-role, ())
+
     def kinds(self, existential: Exists, owners: int) -> list[tuple[int, int]]:
         """The owners in sets, each with a set that has all its possible witnesses."""
         limits = [(self.sure(each.trigger), self.allowed(each.filler)) for each in self.pushed(existential)]
-        for role in self._program.roles.above(existential.role):
-            limits += (
-                (~self.allowed(each.filler), ~self.sure(each.trigger))
-                for each in self._foralls.get(-role, ())
-            )
+        limits += (
+            (~self.allowed(each.filler), ~self.sure(each.trigger)) for each in self.pulled(existential)
+        )
         kinds = {self.allowed(existential.filler): owners}
         for affected, allowed in limits:
             for admissible, those in list(kinds.items()) if len(kinds) < _MAX_KINDS else ():
@@ -92,9 +95,14 @@ class Admissible:
                 have = Relation.of(np.stack((ids[places], targets), axis=1)[serves & wanting[places]])
                 yield Need(existential, ids[wanting], amounts[wanting], admissible, closed, have)
 
-    def options(self, owners: Ids, admissible: int, closed: Role) -> tuple[Ids, Ids]:
-        """Each pair (place in `owners`, admissible neighbour over the closed role)."""
-        places, targets = self.edges(closed).successors(owners)
+    def might_serve(self, existential: Exists, owners: Ids, admissible: int) -> Ids:
+        """Each pair of an owner and an admissible neighbour that it has on the existential's role."""
+        places, targets = self.options(owners, admissible, existential.role)
+        return np.stack((owners[places], targets), axis=1)
+
+    def options(self, owners: Ids, admissible: int, role: Role) -> tuple[Ids, Ids]:
+        """Each pair (place in `owners`, admissible neighbour over the role)."""
+        places, targets = self.edges(role).successors(owners)
         keep = among(admissible, targets)
         return places[keep], targets[keep]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omq_sparql.datalog.relations import Ids, distinct, has, ids_of, pack, spread
+from omq_sparql.datalog.relations import Flags, Ids, distinct, has, ids_of, pack, spread
 from omq_sparql.engines.lazy.admissible import Admissible, Need
 from omq_sparql.engines.lazy.flows import PLENTY, Network
 
@@ -122,6 +122,14 @@ class Assignment:
         # With an owner's units side by side, going round the witnesses gives it different ones.
         rows = np.stack((owners[np.lexsort((owners, edges))], self._witnesses.in_turn(right, units)), axis=1)
         return [rows[self.need_of[left][edges] == number] for number in range(len(self.needs))]
+
+    def confined(self, edges: Flags, witnesses: int) -> Flags:
+        """For each node of owners, whether those edges take it only to these witnesses."""
+        nodes, network = self._witnesses, self.network
+        are_within = np.logical_and.reduceat(has(witnesses, nodes.members), nodes.starts)
+        found = np.ones(len(network.needs), dtype=np.bool_)
+        found[network.left[edges & ~are_within[network.right]]] = False
+        return found
 
     def owners_in(self, nodes: Ids) -> Ids:
         return self._owners.all_in(nodes)[1]

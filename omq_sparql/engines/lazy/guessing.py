@@ -8,7 +8,7 @@ import numpy as np
 from omq_sparql.datalog.contraposition import unsatisfied
 from omq_sparql.datalog.database import EVERYONE, Database
 from omq_sparql.datalog.program import Rule
-from omq_sparql.datalog.relations import Flags, Ids, Relation, bits_of, ids_of, pack
+from omq_sparql.datalog.relations import Extension, Flags, Ids, Relation, bits_of, has, ids_of, pack
 from omq_sparql.engines.lazy.admissible import Need
 from omq_sparql.engines.lazy.assignment import Assignment
 from omq_sparql.engines.lazy.core_program import CoreProgram
@@ -37,6 +37,7 @@ class Chooser:
         self._unlike, self._program, self._propagation = guess.unlike, program, propagation
         self._lower, self._admissible = propagation.lower, propagation.admissible
         self._random = np.random.default_rng(guess.seed)
+        self._shortages = 0  # so far
 
     @profiled("guessing a model")
     def choose(self, rules: Sequence[Rule]) -> None:
@@ -82,6 +83,8 @@ class Chooser:
         """Owners that compete go together, and those of the narrower limits first."""
         grown = False
         for limit in sorted(self._program.contested, key=lambda each: (each.count, -each.filler)):
+            if self._program.roles.equivalent(limit.role, -limit.role):
+                grown |= self._pair_off(self._propagation.needs_under(limit, relaxed=False))
             grown |= self._assign(self._propagation.needs_under(limit, relaxed=False))
         for existential in self._program.assignable:
             grown |= self._assign(list(self._admissible.needs(existential, EVERYONE)))
@@ -109,7 +112,7 @@ class Chooser:
             )
             flow = assignment.network.maximum_flow(self._earlier(needs, assignment.leading_pairs()))
             if not assignment.network.is_met(flow):
-                raise Unsatisfiable
+                return self._make_do(needs, int(assignment.network.needs.sum() - flow.sum()))
             chosen = assignment.pairs(flow)
         else:
             chosen = list(map(self._any, needs))
@@ -118,6 +121,29 @@ class Chooser:
             for need, pairs in zip(needs, chosen, strict=True)
             for fact in self._propagation.witnessing(need.existential, pairs)
         )
+
+    def _make_do(self, needs: Sequence[Need], short: int) -> bool:
+        """There is too little room, so some owners take a neighbour that they have as a witness."""
+        facts: list[tuple[int, Extension]] = []
+        for need in needs:
+            pairs = self._admissible.might_serve(need.existential, need.owners, need.admissible)
+            pairs = pairs[~need.have.holds(pack(pairs))]
+            chosen = self._random.permutation(pairs)[: short * 4**self._shortages]
+            facts += self._propagation.witnessing(need.existential, chosen)
+        self._shortages += 1
+        if not self._propagation.assume(facts):
+            raise Unsatisfiable
+        return True
+
+    def _pair_off(self, needs: Sequence[Need]) -> bool:
+        """On a symmetric role an edge takes room at both ends, which a flow does not see."""
+        facts: list[tuple[int, Extension]] = []
+        for need in needs:
+            if not need.closed:
+                owners = self._random.permutation(need.owners[has(need.admissible, need.owners)])
+                pairs = owners[: len(owners) // 2 * 2].reshape(-1, 2)
+                facts += self._propagation.witnessing(need.existential, np.vstack((pairs, pairs[:, ::-1])))
+        return self._propagation.assume(facts)
 
     def _earlier(self, needs: Sequence[Need], pairs: Ids) -> Flags:
         """Which pairs the earlier model has as edges."""

@@ -143,6 +143,7 @@ class Propagation:
     def _by_flow(self, limit: AtMost) -> Iterator[tuple[int, Extension]]:
         """Each model gives a flow that meets the needs, so what is in all flows is in all models."""
         if not (needs := self.needs_under(limit, relaxed=True)):
+            yield from self._with_no_room(limit, 0, 0)
             return
         assignment = Assignment(needs, self.admissible, partial(self.admissible.room, limit, plenty=PLENTY))
         network = assignment.network
@@ -157,6 +158,10 @@ class Propagation:
         forced = assignment.pairs(flow * (is_fixed & (flow == network.capacities)))
         for need, pairs in zip(needs, forced, strict=True):
             yield from self.witnessing(need.existential, pairs)
+        in_flow = bits_of(np.concatenate([need.owners for need in needs]))
+        yield from self._with_no_room(
+            limit, in_flow, bits_of(assignment.witnesses_in(np.flatnonzero(is_full)))
+        )
         # A witness that is always full has what each owner that can get to it would give it.
         given, usable = list(map(self._given, needs)), (flow > 0) | ~is_fixed
         for concept in set().union(*given):
@@ -164,6 +169,30 @@ class Propagation:
             sure = is_full & (network.room > 0)
             sure[network.right[usable & lacking]] = False
             yield concept, bits_of(assignment.witnesses_in(np.flatnonzero(sure)))
+        # And an owner has what each witness that it can get to would give it.
+        for number, need in enumerate(needs):
+            for each in self.admissible.pulled(need.existential):
+                if THING not in (each.trigger, each.filler) and not self._program.theory.is_closed(
+                    each.filler
+                ):
+                    sure = assignment.confined(usable, self.admissible.sure(each.trigger))
+                    nodes = np.flatnonzero(sure & (assignment.need_of == number))
+                    yield each.filler, bits_of(assignment.owners_in(nodes))
+
+    def _with_no_room(self, limit: AtMost, in_flow: int, filled: int) -> Iterator[tuple[int, Extension]]:
+        """An owner outside the flow that can get no new witness has its witnesses among its neighbours."""
+        admissible = self.admissible
+        for existential in self._program.contested[limit]:
+            owners = admissible.sure(existential.trigger) & admissible.sure(limit.filler) & ~in_flow
+            for those, allowed in admissible.kinds(existential, owners):
+                if allowed < 0 or admissible.room(limit, ids_of(allowed & ~filled), PLENTY).any():
+                    continue
+                ids = ids_of(those)
+                places, targets = admissible.options(ids, allowed, -limit.role)
+                is_forced = np.bincount(places, minlength=len(ids)) == existential.count
+                yield from self.witnessing(
+                    existential, np.stack((ids[places], targets), axis=1)[is_forced[places]]
+                )
 
     def _given(self, need: Need) -> set[int]:
         """The open concepts that each of these owners gives its witness."""

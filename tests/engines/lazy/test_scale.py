@@ -74,6 +74,37 @@ def test_closed_lists_are_solved_with_next_to_nothing_ground(monkeypatch, name):
     assert sum(ground) < SIZE
 
 
+@pytest.mark.parametrize(
+    ("axioms", "facts", "query", "expected"),
+    [
+        (  # the front is full, so the others are at the rear
+            f""":Guest rdfs:subClassOf {some(":seat", ":Seat")} . :Front omq:closed true .
+            :Vip rdfs:subClassOf :Guest, {only(":seat", ":Front")} .""",
+            ":v{0} a :Vip . :f{0} a :Seat, :Front . :g{0} a :Guest . :r{0} a :Seat, :Rear .",
+            "?x :seat [ a :Rear ]",
+            SIZE,
+        ),
+        (  # no seat is spare, so those that are taken are chairs too
+            f":Guest rdfs:subClassOf {some(':seat', ':Chair')} . :Chair rdfs:subClassOf :Seat .",
+            ":g{0} a :Guest ; :seat :s{0} . :h{0} a :Guest . :s{0} a :Seat . :t{0} a :Seat .",
+            "?x a :Chair",
+            2 * SIZE,
+        ),
+        (  # the others can pair off in any way
+            f":Seat rdfs:subClassOf {some(':seat', ':Seat')} . :seat a owl:SymmetricProperty .",
+            ":a{0} a :Seat ; :seat :b{0} . :b{0} a :Seat . :c{0} a :Seat .",
+            "?x :seat ?y",
+            2 * SIZE,
+        ),
+    ],
+    ids=["confined", "subclass", "symmetric"],
+)
+def test_contests_need_no_pairs(axioms, facts, query, expected):
+    data = f":Seat omq:closed true . :seat a owl:InverseFunctionalProperty . {axioms}"
+    result = reasoner(data + " ".join(map(facts.format, range(SIZE)))).query(f"SELECT * {{ {query} }}")
+    assert (len(result), result.status) == (expected, "exact")
+
+
 def test_alike_hard_parts_are_solved_once_and_only_for_the_queries_that_need_them(monkeypatch):
     colours = ":Node rdfs:subClassOf [ owl:unionOf ( :R :G :B ) ] . "
     colours += " ".join(
