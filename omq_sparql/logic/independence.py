@@ -36,7 +36,9 @@ def entangled(cones: Cones, statements: Sequence[Statement], goals: Iterable[int
             seen |= new
             todo += new
     found = [statements[index] for index in sorted(kept)]
-    return list(statements) if cones.single_out_unnamed(found) else found
+    # The rest may call for an element that tells these something, or leave their witnesses only names.
+    has_witnesses = THING in seen
+    return list(statements) if cones.single_out_unnamed(statements if has_witnesses else found) else found
 
 
 def _reads(statement: Statement) -> set[int]:

@@ -27,6 +27,21 @@ def test_an_unnamed_element_matters_just_by_existing(call, unlisted, pattern):
     assert exact(f"{data} :C rdfs:subClassOf {call} .", query) == "a"
 
 
+@pytest.mark.parametrize(
+    "only_a",
+    [
+        ":A . :A rdfs:subClassOf :K",
+        f":A . :A rdfs:subClassOf {union(':B', ':E')} . :B rdfs:subClassOf :K . :E rdfs:subClassOf :K",
+        f"{some(':s')} . :s omq:closed true . :a :s :a",
+    ],
+    ids=["subclass", "cases", "property"],
+)
+def test_what_holds_of_everything_can_leave_a_witness_only_names(only_a):
+    data = f":C rdfs:subClassOf {some(':r', ':D')} . {LISTED}"
+    assert exact(data, "SELECT ?x { ?x a :D }") == ""
+    assert exact(f"{data} owl:Thing rdfs:subClassOf {only_a} .", "SELECT ?x { ?x a :D }") == "a"
+
+
 def test_a_value_has_no_twin():
     five = """[ a rdfs:Datatype ; owl:onDatatype xsd:integer ;
         owl:withRestrictions ( [ xsd:minInclusive 5 ] [ xsd:maxInclusive 5 ] ) ]"""
