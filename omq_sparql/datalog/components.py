@@ -8,6 +8,7 @@ import numpy as np
 from omq_sparql.datalog.ground import GroundProgram, Threshold
 from omq_sparql.datalog.relations import Ids
 from omq_sparql.datalog.symmetry import Hashes, mix
+from omq_sparql.datalog.transitivity import least_connected
 
 
 @dataclass(frozen=True)
@@ -19,14 +20,11 @@ class Components:
 
 
 def components_of(program: GroundProgram) -> Components:
-    from scipy.sparse import coo_array  # slow to import
-    from scipy.sparse.csgraph import connected_components
-
     size = program.atoms + 1
-    ends = np.concatenate([np.zeros((2, 0), dtype=np.int64), *_links(program)], axis=1)
-    graph = coo_array((np.ones(ends.shape[1], dtype=np.bool_), (ends[0], ends[1])), shape=(size, size))
-    count, found = connected_components(graph, directed=False)
-    labels = found.astype(np.int64)
+    last = np.full((2, 1), size - 1)  # so that every atom gets a label
+    least = least_connected(np.concatenate([last, *_links(program)], axis=1).T)
+    roots, labels = np.unique(least, return_inverse=True)
+    count = len(roots)
 
     # Number the atoms of each component by their surroundings. Alike are those whose rules then agree.
     colours = np.zeros(size, dtype=np.uint64)

@@ -7,11 +7,9 @@ is known.
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.program import Rule
-from omq_sparql.datalog.relations import Flags, Ids, bits_of, has
+from omq_sparql.datalog.relations import bits_of, has
 
 
 def rule_out(lower: Database, rules: Sequence[Rule], banned: dict[int, int]) -> None:
@@ -52,7 +50,7 @@ def rule_out_along_edges(lower: Database, rules: Iterable[Rule], banned: dict[in
             ):
                 table = lower.matches(rule, others)
                 for head in rule.head:
-                    table = table.where(among(banned[head.predicate], table.column(head.args[0])))
+                    table = table.where(has(banned[head.predicate], table.column(head.args[0])))
                 if table.size:
                     banned[atom.predicate] = banned.get(atom.predicate, 0) | bits_of(
                         table.column(atom.args[0])
@@ -79,8 +77,3 @@ def unsatisfied(lower: Database, rule: Rule) -> int:
         return 0
     holders = lower.all_of(rule.body)
     return holders and holders & ~lower.any_of((*rule.head, *rule.absent))
-
-
-def among(bits: int, ids: Ids) -> Flags:
-    """`has`, for a set that may be infinite."""
-    return has(bits, ids) if bits >= 0 else np.logical_not(has(~bits, ids))

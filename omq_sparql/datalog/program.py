@@ -1,5 +1,6 @@
 """Rules, as every engine writes them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -64,6 +65,10 @@ class Rule:
     def atoms(self) -> tuple[Atom, ...]:
         counted = (self.enough.atoms if self.enough else ()) + (self.too_few.atoms if self.too_few else ())
         return self.head + self.body + self.absent + counted
+
+
+def constants_in(rules: Iterable[Rule]) -> set[Term]:
+    return {arg for rule in rules for atom in rule.atoms() for arg in atom.args if not isinstance(arg, str)}
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,9 @@ def members(bits: int) -> list[int]:
 
 
 def has(bits: int, ids: Ids) -> Flags:
+    """The set may be infinite, as a negative number."""
+    if bits < 0:
+        return ~has(~bits, ids)
     # One false flag past the end stands for all larger ids.
     return flags_of(bits, bits.bit_length() + 1).take(ids, mode="clip")
 

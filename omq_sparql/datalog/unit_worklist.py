@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omq_sparql.datalog.contraposition import among
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.program import Atom, Rule
-from omq_sparql.datalog.relations import Relation, bits_of, members
+from omq_sparql.datalog.relations import Relation, bits_of, has, members
 
 _OPEN, _TRUE, _FALSE = 0, 1, 2
 _Neighbours = tuple[list[int], list[int]]  # where each term's stretch starts, and the stretches
@@ -49,7 +48,7 @@ class UnitWorklist:
         for each in supports:
             rows = each.edges.rows
             spare = (
-                np.bincount(rows[~among(banned.get(each.filler, 0), rows[:, 1]), 0], minlength=size)
+                np.bincount(rows[~has(banned.get(each.filler, 0), rows[:, 1]), 0], minlength=size)
                 - each.count
             )
             self._supports[each.filler].append(
@@ -91,7 +90,7 @@ class UnitWorklist:
     def _flags(self, true: int, false: int) -> bytearray:
         terms = np.arange(self._size)
         return bytearray(
-            np.where(among(true, terms), _TRUE, _FALSE * among(false, terms)).astype(np.uint8).tobytes()
+            np.where(has(true, terms), _TRUE, _FALSE * has(false, terms)).astype(np.uint8).tobytes()
         )
 
     def follow(

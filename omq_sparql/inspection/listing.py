@@ -15,7 +15,7 @@ from omq_sparql.answering.question import MODES, Question
 from omq_sparql.answering.translation import Unknown, is_about_names, unknowns
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.printing import comment
-from omq_sparql.datalog.program import Program, Rule
+from omq_sparql.datalog.program import Program, Rule, constants_in
 from omq_sparql.engines import FIXED_ENGINES, HORN, LAZY
 from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.engines.running import given_facts
@@ -179,7 +179,7 @@ def _task(query: Query, view: View, limits: Limits, w3c: bool, with_triples: boo
         union = [each for branch in branches for each in cases.queries(branch, head)]
         rules += (own := splitter.rules(goal, union))
         # A join on something unnamed is split into a case for each member of a closed class.
-        lists_names |= bool(base.ontology.closures) and bool(_constants(own) - _terms(union))
+        lists_names |= bool(base.ontology.closures) and bool(constants_in(own) - _terms(union))
         if with_triples:
             plain.update(s for each in union if not each.existentials for s in _symbols(each, theory.symbols))
 
@@ -193,10 +193,6 @@ def _task(query: Query, view: View, limits: Limits, w3c: bool, with_triples: boo
 def _ranges_over_names(triple: TriplePattern) -> bool:
     is_class = triple.predicate == RDF.type and isinstance(triple.object, Variable)
     return is_class or isinstance(triple.predicate, Variable) or is_about_names(triple)
-
-
-def _constants(rules: Iterable[Rule]) -> set[object]:
-    return {arg for rule in rules for atom in rule.atoms() for arg in atom.args if not isinstance(arg, str)}
 
 
 def _terms(union: Iterable[ConjunctiveQuery]) -> set[object]:

@@ -205,7 +205,7 @@ class KnowledgeBase:
             cone = (cones := Cones(theory, statements)).of(asked)
             if deterministic := cone.deterministic:
                 return cone.statements
-            return entangled(cones, statements, asked) if use.independence else statements
+            return entangled(cones, asked) if use.independence else statements
 
         if use.modules:
             statements = narrowed(module(theory, asked, has_facts, unfold_lazily=use.unfolding and is_lazy))

@@ -176,13 +176,13 @@ class Cones:
     """Finds cones among statements that include all that can cause a clash."""
 
     def __init__(self, theory: Theory, statements: Sequence[Statement]) -> None:
-        self._index, self._arity = theory.occurrences.of(statements), theory.symbols.arity
-        self._closed = theory.closed_among(self._index.sources)
+        self.index, self._arity = theory.occurrences.of(statements), theory.symbols.arity
+        self._closed = theory.closed_among(self.index.sources)
         # Whether something can force an existential onto a given individual.
         self._pins_witnesses = bool(self._closed - {NOTHING}) or AtMost in set(map(type, statements))
 
     def of(self, goals: Iterable[int]) -> Cone:
-        sources, reads = self._index.sources, self._index.reads
+        sources, reads = self.index.sources, self.index.reads
         predicates, positions = set(goals), set[int]()
         stack = list(predicates - {THING})
         while stack:
@@ -193,7 +193,7 @@ class Cones:
                         if premise not in predicates and premise != THING:
                             predicates.add(premise)
                             stack.append(premise)
-        statements = _listed(self._index, positions)
+        statements = _listed(self.index, positions)
         has_cases = not positions.isdisjoint(self._with_cases) or (
             not all(map(self._arity, predicates)) and self.single_out_unnamed(statements)
         )
@@ -209,11 +209,11 @@ class Cones:
         return any(not closed.isdisjoint(conclusions(each)) for each in about_anything)
 
     def is_derived(self, symbol: int) -> bool:
-        return symbol in self._index.sources and symbol not in self._closed
+        return symbol in self.index.sources and symbol not in self._closed
 
     @cached_property
     def _with_cases(self) -> list[int]:
-        index, pins = self._index, self._pins_witnesses
+        index, pins = self.index, self._pins_witnesses
         return [
             position
             for position, statement in enumerate(index.statements)
@@ -227,10 +227,10 @@ class Cones:
         found: set[int] = set()
         todo = list(self._with_cases)
         while todo:
-            for symbol in self._index.gives[todo.pop()]:
+            for symbol in self.index.gives[todo.pop()]:
                 if symbol not in found and symbol != THING and self.is_derived(symbol):
                     found.add(symbol)
-                    todo += self._index.readers.get(symbol, ())
+                    todo += self.index.readers.get(symbol, ())
         return found
 
     def _is_deterministic(self, statement: Statement) -> bool:

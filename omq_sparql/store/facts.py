@@ -10,7 +10,7 @@ import numpy as np
 from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.datalog.database import Database
-from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.program import Rule, constants_in
 from omq_sparql.datalog.relations import Extension, Ids, Relation, as_relation, bits_of, distinct, has
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Statement, conclusions, signature
@@ -214,8 +214,7 @@ class Facts:
         """The facts for one program. A data range gets the literals that it is tested on there."""
         statements = list(statements)
         roles, caveats = Roles(statements), set[Caveat]()
-        constants = {arg for rule in rules for atom in rule.atoms() for arg in atom.args}
-        literals = _bits([self.constant(each) for each in constants if isinstance(each, Literal)])
+        literals = _bits([self.constant(each) for each in constants_in(rules) if isinstance(each, Literal)])
         tests: dict[int, list[Forall | Exists | AtMost]] = defaultdict(list)
         for statement in statements:
             match statement:

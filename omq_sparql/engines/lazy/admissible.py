@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omq_sparql.datalog.contraposition import among
 from omq_sparql.datalog.database import EVERYONE, Database
-from omq_sparql.datalog.relations import Ids, Relation, ids_of
+from omq_sparql.datalog.relations import Ids, Relation, has, ids_of, pack
 from omq_sparql.engines.lazy.core_program import CoreProgram
+from omq_sparql.engines.lazy.flows import PLENTY
 from omq_sparql.logic.completion import closed_above
 from omq_sparql.logic.normal_form import AtMost, Exists, Forall
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
@@ -89,26 +89,35 @@ class Admissible:
                 continue
             ids = ids_of(those)
             places, targets = self.edges(counted or existential.role).successors(ids)
-            serves = among(admissible if counted else self.sure(existential.filler), targets)
+            serves = has(admissible if counted else self.sure(existential.filler), targets)
             amounts = existential.count - np.bincount(places[serves], minlength=len(ids))
             if (wanting := amounts > 0).any():
                 have = Relation.of(np.stack((ids[places], targets), axis=1)[serves & wanting[places]])
                 yield Need(existential, ids[wanting], amounts[wanting], admissible, closed, have)
 
-    def might_serve(self, existential: Exists, owners: Ids, admissible: int) -> Ids:
-        """Each pair of an owner and an admissible neighbour that it has on the existential's role."""
-        places, targets = self.options(owners, admissible, existential.role)
-        return np.stack((owners[places], targets), axis=1)
-
-    def options(self, owners: Ids, admissible: int, role: Role) -> tuple[Ids, Ids]:
-        """Each pair (place in `owners`, admissible neighbour over the role)."""
+    def neighbours(self, owners: Ids, admissible: int, role: Role) -> Ids:
+        """Each pair of an owner and an admissible neighbour over the role."""
         places, targets = self.edges(role).successors(owners)
-        keep = among(admissible, targets)
+        return np.stack((owners[places], targets), axis=1)[has(admissible, targets)]
+
+    def new_options(self, need: Need, offered: Ids | None = None) -> tuple[Ids, Ids]:
+        """Each pair (place of an owner, witness that it does not have yet).
+
+        With no closed role, every owner can have the `offered` witnesses, or else all admissible ones.
+        """
+        if need.closed:
+            places, targets = self.edges(need.closed).successors(need.owners)
+        else:
+            offered = ids_of(need.admissible) if offered is None else offered
+            places = np.repeat(np.arange(len(need.owners)), len(offered))
+            targets = np.tile(offered, len(need.owners))
+        is_new = ~need.have.holds(pack(np.stack((need.owners[places], targets), axis=1)))
+        keep = is_new & has(need.admissible, targets)
         return places[keep], targets[keep]
 
-    def room(self, limit: AtMost, witnesses: Ids, plenty: int) -> Ids:
-        """How many more neighbours the limit allows each of them; `plenty` where it may not apply."""
+    def room(self, limit: AtMost, witnesses: Ids) -> Ids:
+        """How many more neighbours the limit allows each of them; `PLENTY` where it may not apply."""
         places, neighbours = self.edges(limit.role).successors(witnesses)
-        used = np.bincount(places[among(self.sure(limit.filler), neighbours)], minlength=len(witnesses))
-        applies = among(self.sure(limit.guard) & ~self.allowed(limit.otherwise), witnesses)
-        return np.where(applies, np.clip(limit.count - used, 0, plenty), plenty)
+        used = np.bincount(places[has(self.sure(limit.filler), neighbours)], minlength=len(witnesses))
+        applies = has(self.sure(limit.guard) & ~self.allowed(limit.otherwise), witnesses)
+        return np.where(applies, np.clip(limit.count - used, 0, PLENTY), PLENTY)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omq_sparql.datalog.relations import Flags, Ids, distinct, has, ids_of, pack, spread
+from omq_sparql.datalog.relations import Flags, Ids, distinct, has, ids_of, spread
 from omq_sparql.engines.lazy.admissible import Admissible, Need
 from omq_sparql.engines.lazy.flows import PLENTY, Network
 
@@ -92,18 +92,9 @@ class Assignment:
 
     def _listed(self, need: Need, admissible: Admissible) -> tuple[Ids, Ids] | None:
         """Each pair (place of an owner, witness), unless all owners can have all admissible witnesses."""
-        if need.closed:
-            places, targets = admissible.options(need.owners, need.admissible, need.closed)
-        elif need.have and len(need.owners) * need.admissible.bit_count() <= _FEW_PAIRS:
-            options = ids_of(need.admissible)
-            places, targets = (
-                np.repeat(np.arange(len(need.owners)), len(options)),
-                np.tile(options, len(need.owners)),
-            )
-        else:
-            return None
-        new = ~need.have.holds(pack(np.stack((need.owners[places], targets), axis=1)))
-        return places[new], targets[new]
+        if need.closed or (need.have and len(need.owners) * need.admissible.bit_count() <= _FEW_PAIRS):
+            return admissible.new_options(need)
+        return None
 
     def leading_pairs(self) -> Ids:
         """For each edge, one of the pairs that it stands for."""

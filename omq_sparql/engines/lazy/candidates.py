@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from omq_sparql.datalog.database import Database
-from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.program import Rule, constants_in
 from omq_sparql.datalog.relations import Relation, pack
 from omq_sparql.datalog.symmetry import Features, Groups, Marks
 from omq_sparql.store.dictionary import Terms
@@ -16,17 +16,13 @@ def twins_in(facts: Database, rules: Iterable[Rule], terms: Terms) -> Groups:
     features = Features(len(terms))
     features.pin(np.flatnonzero(terms.is_literal(np.arange(len(terms)))))  # the game tells values apart
     features.add_sets(each for each in facts.extensions.values() if isinstance(each, int))
-    for extension in facts.extensions.values():
-        for column in range(extension.width) if isinstance(extension, Relation) else ():
-            assert isinstance(extension, Relation)
-            if extension.width > 2:
-                features.pin(extension.rows[:, column])
+    for relation in (each for each in facts.extensions.values() if isinstance(each, Relation)):
+        for column in range(relation.width):
+            if relation.width > 2:
+                features.pin(relation.rows[:, column])
             else:
-                features.add(Marks.of(extension.rows[:, column], extension.rows[:, [1 - column]]))
-    constants = {
-        arg for rule in rules for atom in rule.atoms() for arg in atom.args if not isinstance(arg, str)
-    }
-    features.pin([facts.constant(each) for each in constants])
+                features.add(Marks.of(relation.rows[:, column], relation.rows[:, [1 - column]]))
+    features.pin([facts.constant(each) for each in constants_in(rules)])
     return Groups(features)
 
 

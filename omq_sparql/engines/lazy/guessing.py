@@ -12,7 +12,6 @@ from omq_sparql.datalog.relations import Extension, Flags, Ids, Relation, bits_o
 from omq_sparql.engines.lazy.admissible import Need
 from omq_sparql.engines.lazy.assignment import Assignment
 from omq_sparql.engines.lazy.core_program import CoreProgram
-from omq_sparql.engines.lazy.flows import PLENTY
 from omq_sparql.engines.lazy.propagation import Propagation
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.logic.normal_form import Exists
@@ -107,7 +106,7 @@ class Chooser:
             assignment = Assignment(
                 needs,
                 admissible,
-                lambda ids: np.min([admissible.room(each, ids, PLENTY) for each in limits], axis=0),
+                lambda ids: np.min([admissible.room(each, ids) for each in limits], axis=0),
                 self._random,
             )
             flow = assignment.network.maximum_flow(self._earlier(needs, assignment.leading_pairs()))
@@ -126,7 +125,7 @@ class Chooser:
         """There is too little room, so some owners take a neighbour that they have as a witness."""
         facts: list[tuple[int, Extension]] = []
         for need in needs:
-            pairs = self._admissible.might_serve(need.existential, need.owners, need.admissible)
+            pairs = self._admissible.neighbours(need.owners, need.admissible, need.existential.role)
             pairs = pairs[~need.have.holds(pack(pairs))]
             chosen = self._random.permutation(pairs)[: short * 4**self._shortages]
             facts += self._propagation.witnessing(need.existential, chosen)
@@ -148,25 +147,17 @@ class Chooser:
     def _earlier(self, needs: Sequence[Need], pairs: Ids) -> Flags:
         """Which pairs the earlier model has as edges."""
         found = np.zeros(len(pairs), dtype=np.bool_)
-        for role in {need.existential.role for need in needs} if self._unlike else ():
-            assert self._unlike
-            found |= self._unlike.relation(abs(role)).holds(pack(pairs if role > 0 else pairs[:, ::-1]))
+        if self._unlike:
+            for role in {need.existential.role for need in needs}:
+                found |= self._unlike.relation(abs(role)).holds(pack(pairs if role > 0 else pairs[:, ::-1]))
         return found
 
     def _any(self, need: Need) -> Ids:
         """Witnesses for owners that do not compete. All take the same, if they may."""
-        most = need.existential.count
-        if need.closed:
-            places, targets = self._admissible.options(need.owners, need.admissible, need.closed)
-        else:
-            options = self._random.permutation(ids_of(need.admissible))[: 2 * most]
-            places, targets = (
-                np.repeat(np.arange(len(need.owners)), len(options)),
-                np.tile(options, len(need.owners)),
-            )
+        most = 2 * need.existential.count
+        offered = None if need.closed else self._random.permutation(ids_of(need.admissible))[:most]
+        places, targets = self._admissible.new_options(need, offered)
         pairs = np.stack((need.owners[places], targets), axis=1)
-        new = ~need.have.holds(pack(pairs))
-        places, pairs = places[new], pairs[new]
         ties = self._random.random(len(pairs)) if need.closed else np.arange(len(pairs))
         order = np.lexsort((ties, self._earlier([need], pairs), places))
         ranks = np.arange(len(order)) - np.searchsorted(places, places)

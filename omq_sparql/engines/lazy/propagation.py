@@ -7,16 +7,15 @@ from functools import partial
 import numpy as np
 
 from omq_sparql.clock import checkpoint
-from omq_sparql.datalog.contraposition import among, last_disjuncts, rule_out, rule_out_along_edges
+from omq_sparql.datalog.contraposition import last_disjuncts, rule_out, rule_out_along_edges
 from omq_sparql.datalog.database import EVERYONE, Database
 from omq_sparql.datalog.fixpoint import Fixpoint
 from omq_sparql.datalog.program import Atom, Rule
-from omq_sparql.datalog.relations import Extension, Ids, Relation, bits_of, has, ids_of
+from omq_sparql.datalog.relations import Extension, Flags, Ids, Relation, bits_of, has, ids_of
 from omq_sparql.datalog.unit_worklist import Support, UnitWorklist
 from omq_sparql.engines.lazy.admissible import Admissible, Need
 from omq_sparql.engines.lazy.assignment import Assignment
 from omq_sparql.engines.lazy.core_program import CoreProgram
-from omq_sparql.engines.lazy.flows import PLENTY
 from omq_sparql.engines.problem import Shortage, Unsatisfiable
 from omq_sparql.logic.normal_form import AtMost, Exists
 from omq_sparql.logic.symbols import THING
@@ -103,15 +102,15 @@ class Propagation:
             return
         able, subjects = 0, bits_of(admissible.edges(closed).rows[:, 0])
         for those, allowed in admissible.kinds(existential, subjects & admissible.allowed(trigger)):
-            owners = ids_of(those)
-            places, targets = admissible.options(owners, allowed, closed)
-            counts = np.bincount(places, minlength=len(owners))
-            able |= bits_of(owners[counts >= existential.count])
-            is_forced = (counts == existential.count) & has(admissible.sure(trigger), owners)
-            yield from self.witnessing(
-                existential, np.stack((owners[places], targets), axis=1)[is_forced[places]]
-            )
+            pairs = admissible.neighbours(ids_of(those), allowed, closed)
+            able |= bits_of(np.flatnonzero(np.bincount(pairs[:, 0]) >= existential.count))
+            yield from self._if_just_enough(existential, pairs[has(admissible.sure(trigger), pairs[:, 0])])
         self.banned[trigger] = self.banned.get(trigger, 0) | (EVERYONE & ~able)
+
+    def _if_just_enough(self, existential: Exists, pairs: Ids) -> Iterator[tuple[int, Extension]]:
+        """`pairs` has all possible witnesses of some owners. One that has none to spare takes them all."""
+        owners = pairs[:, 0]
+        return self.witnessing(existential, pairs[np.bincount(owners)[owners] == existential.count])
 
     def open_choices(self, rules: Sequence[Rule]) -> tuple[Database, list[Rule]]:
         """The lower bound and the rules, with no choice of witnesses for an owner that has enough."""
@@ -119,7 +118,7 @@ class Propagation:
         for existential in program.assignable:
             for rule in program.choices(existential):
                 edges = admissible.edges(existential.role).rows
-                counts = np.bincount(edges[among(admissible.sure(existential.filler), edges[:, 1]), 0])
+                counts = np.bincount(edges[has(admissible.sure(existential.filler), edges[:, 1]), 0])
                 met = program.symbols.helper("met", existential.role, existential.filler, existential.count)
                 facts.extensions[met] = bits_of(np.flatnonzero(counts >= existential.count))
                 # Two existentials that differ only in their count have one rule.
@@ -145,7 +144,7 @@ class Propagation:
         if not (needs := self.needs_under(limit, relaxed=True)):
             yield from self._with_no_room(limit, 0, 0)
             return
-        assignment = Assignment(needs, self.admissible, partial(self.admissible.room, limit, plenty=PLENTY))
+        assignment = Assignment(needs, self.admissible, partial(self.admissible.room, limit))
         network = assignment.network
         if not network.is_met(flow := network.maximum_flow()):
             lefts, rights = network.hall_set(flow)
@@ -159,22 +158,29 @@ class Propagation:
         for need, pairs in zip(needs, forced, strict=True):
             yield from self.witnessing(need.existential, pairs)
         in_flow = bits_of(np.concatenate([need.owners for need in needs]))
-        yield from self._with_no_room(
-            limit, in_flow, bits_of(assignment.witnesses_in(np.flatnonzero(is_full)))
-        )
-        # A witness that is always full has what each owner that can get to it would give it.
-        given, usable = list(map(self._given, needs)), (flow > 0) | ~is_fixed
+        filled = bits_of(assignment.witnesses_in(np.flatnonzero(is_full)))
+        yield from self._with_no_room(limit, in_flow, filled)
+        usable = (flow > 0) | ~is_fixed
+        yield from self._of_full_witnesses(assignment, usable, is_full)
+        yield from self._of_owners(assignment, usable)
+
+    def _of_full_witnesses(
+        self, assignment: Assignment, usable: Flags, is_full: Flags
+    ) -> Iterator[tuple[int, Extension]]:
+        """A witness that is always full has what each owner that can get to it would give it."""
+        network, given = assignment.network, list(map(self._given, assignment.needs))
         for concept in set().union(*given):
             lacking = np.array([concept not in each for each in given])[assignment.need_of[network.left]]
             sure = is_full & (network.room > 0)
             sure[network.right[usable & lacking]] = False
             yield concept, bits_of(assignment.witnesses_in(np.flatnonzero(sure)))
-        # And an owner has what each witness that it can get to would give it.
-        for number, need in enumerate(needs):
+
+    def _of_owners(self, assignment: Assignment, usable: Flags) -> Iterator[tuple[int, Extension]]:
+        """An owner has what each witness that it can get to would give it."""
+        is_closed = self._program.theory.is_closed
+        for number, need in enumerate(assignment.needs):
             for each in self.admissible.pulled(need.existential):
-                if THING not in (each.trigger, each.filler) and not self._program.theory.is_closed(
-                    each.filler
-                ):
+                if THING not in (each.trigger, each.filler) and not is_closed(each.filler):
                     sure = assignment.confined(usable, self.admissible.sure(each.trigger))
                     nodes = np.flatnonzero(sure & (assignment.need_of == number))
                     yield each.filler, bits_of(assignment.owners_in(nodes))
@@ -185,14 +191,9 @@ class Propagation:
         for existential in self._program.contested[limit]:
             owners = admissible.sure(existential.trigger) & admissible.sure(limit.filler) & ~in_flow
             for those, allowed in admissible.kinds(existential, owners):
-                if allowed < 0 or admissible.room(limit, ids_of(allowed & ~filled), PLENTY).any():
-                    continue
-                ids = ids_of(those)
-                places, targets = admissible.options(ids, allowed, -limit.role)
-                is_forced = np.bincount(places, minlength=len(ids)) == existential.count
-                yield from self.witnessing(
-                    existential, np.stack((ids[places], targets), axis=1)[is_forced[places]]
-                )
+                if allowed >= 0 and not admissible.room(limit, ids_of(allowed & ~filled)).any():
+                    pairs = admissible.neighbours(ids_of(those), allowed, -limit.role)
+                    yield from self._if_just_enough(existential, pairs)
 
     def _given(self, need: Need) -> set[int]:
         """The open concepts that each of these owners gives its witness."""
