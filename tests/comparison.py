@@ -27,7 +27,8 @@ class Outcome:
 
 
 def answer(case, optimisations=None):
-    settings = Settings(optimisations=optimisations or Optimisations())
+    names = {} if case.unique_names else {"unique_names": False}
+    settings = Settings(optimisations=optimisations or Optimisations(), **names)
     return ask(load(Sources(data=case.turtle()), settings), case.sparql())
 
 
@@ -82,8 +83,10 @@ def fails(case, horn):
 
 
 def shrink(case, is_bad):
+    # Without its owl:AllDifferent, a case could merge unique names in ways that the oracle does not follow.
+    kept = ("different", *case.individuals) if case.unique_names else None
     for statement in case.statements:
-        if is_bad(smaller := case.without(statement)):
+        if statement != kept and is_bad(smaller := case.without(statement)):
             case = smaller
     return case
 

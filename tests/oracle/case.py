@@ -33,6 +33,7 @@ class Case:
     closures: tuple = ()
     query: Query = Query()
     declared: tuple = ()  # individuals that exist even when no statement mentions them
+    unique_names: bool = True
 
     @property
     def statements(self):
@@ -66,7 +67,7 @@ class Case:
         """The case less some axioms, facts or closures. Its individuals stay."""
         parts = (self.axioms, self.facts, self.closures)
         kept = (tuple(statement for statement in part if statement not in statements) for part in parts)
-        return Case(*kept, self.query, tuple(self.individuals))
+        return Case(*kept, self.query, tuple(self.individuals), self.unique_names)
 
     def renamed(self, mapping):
         def rename(terms):
@@ -80,7 +81,8 @@ class Case:
 
         query = replace(self.query, branches=tuple(map(rename, self.query.branches)))
         closures = tuple(map(rename_closure, self.closures))
-        return Case(rename(self.axioms), rename(self.facts), closures, query, rename(self.declared))
+        axioms, facts, declared = map(rename, (self.axioms, self.facts, self.declared))
+        return Case(axioms, facts, closures, query, declared, self.unique_names)
 
     def turtle(self):
         return render.turtle(self)
@@ -99,18 +101,18 @@ class Case:
             for c in self.closures
         ]
         query = ("select", *self.query.variables, *(("where", *branch) for branch in self.query.branches))
-        return "\n".join(
-            map(show, [("individuals", *self.individuals), *self.axioms, *self.facts, *closures, query])
-        )
+        names = [("individuals", *self.individuals)] + [("no-unique-names",)] * (not self.unique_names)
+        return "\n".join(map(show, [*names, *self.axioms, *self.facts, *closures, query]))
 
 
 def parse_case(text):
     """Read axioms and facts as in `terms`, and these:
 
-    (closed A) (closed A entailed) (closed r ((a b) (a c))) (individuals a b)
+    (closed A) (closed A entailed) (closed r ((a b) (a c))) (individuals a b) (no-unique-names)
     (select ?x (where ATOM...) (where ATOM...))
     """
     axioms, facts, closures, query, declared = [], [], [], Query(), ()
+    unique_names = True
     for term in parse(text):
         match term:
             case ("closed", predicate, tuple(members)):
@@ -119,9 +121,11 @@ def parse_case(text):
                 closures.append(Closure(*parts))
             case ("individuals", *names):
                 declared += tuple(names)
+            case ("no-unique-names",):
+                unique_names = False
             case ("select", *parts):
                 branches = tuple(part[1:] for part in parts if not is_variable(part))
                 query = Query(tuple(filter(is_variable, parts)), branches)
             case _:
                 (facts if term[0] in FACT_TAGS else axioms).append(term)
-    return Case(tuple(axioms), tuple(facts), tuple(closures), query, declared)
+    return Case(tuple(axioms), tuple(facts), tuple(closures), query, declared, unique_names)

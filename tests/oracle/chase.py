@@ -231,6 +231,8 @@ def merge_names(case):
     """The case with one name for each group that the rules force together, and each name's stand-in."""
     stand_in = {name: name for name in case.individuals}
     merging = {"same", "functional", "inverse-functional", "key", "max", "exactly"}
+    if not case.unique_names:
+        return case, stand_in  # each model has its own merges
     while tags(case.axioms + case.facts) & merging or any(map(one_member_class, case.axioms)):
         pair = next((pair for pair in Chase(case, depth=1).equal if pair[0] != pair[1]), None)
         if pair is None:

@@ -10,6 +10,7 @@ from . import gadgets
 from .assignments import assignment_case
 from .case import Case
 from .chase import Chase, chase_answers
+from .dl import DL_KINDS, dl_case
 from .grammar import Grammar, variables_of
 from .restrictions import has_clear_equality, has_finite_countermodels, is_c_acyclic, is_owl_dl
 from .search import certain_answers
@@ -140,11 +141,13 @@ KINDS = {
 
 
 def generate(kind, seed):
-    """The case of one of the KINDS, or of `assignments`, for a seed.
+    """The case of one of the KINDS or DL_KINDS, or of `assignments`, for a seed.
 
     By `seed % 3`, `cyclic` is ALCH, ALCHI, or ALCHOI with closures. For even and odd seeds, `horn-cyclic`
     is Horn-ALCH or Horn-ALCHI, `crowd` is like `shoi` or `owl`, and `tiny` may have closures or has none.
     """
+    if kind in DL_KINDS:
+        return dl_case(kind, seed)
     if kind == "assignments":
         cases = (assignment_case(f"{seed} {attempt}") for attempt in count())
         return next(filter(has_clear_equality, cases))

@@ -6,6 +6,8 @@ from .terms import (
     DATA_PROPERTIES,
     OBJECT_PROPERTIES,
     TOP,
+    TOP_PROPERTY,
+    compared,
     is_class,
     is_variable,
     substitute,
@@ -66,7 +68,9 @@ def sparql(query):
         # A variable that two branches share would not be existential.
         hidden = set(filter(is_variable, subterms(branch))) - set(query.variables)
         apart = {variable: f"{variable}_{number}" for variable in hidden} if number else {}
-        patterns.append("{ " + " . ".join(statement(substitute(atom, apart)) for atom in branch) + " }")
+        parts = [statement(substitute(atom, apart)) for atom in branch]
+        parts += [f"FILTER ({one} != {other})" for one, other in compared(branch)]
+        patterns.append("{ " + " . ".join(parts) + " }")
     where = patterns[0] if len(patterns) == 1 else "{ " + " UNION ".join(patterns) + " }"
     form = f"SELECT DISTINCT {' '.join(query.variables)} WHERE" if query.variables else "ASK"
     used = (f"PREFIX {prefix}: <{iri}> " for prefix, iri in PREFIXES.items() if f"{prefix}:" in where)
@@ -83,6 +87,8 @@ def statement(term):
                 f"[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :{subject} ; "
                 f"owl:assertionProperty :{role} ; owl:{link} {node(target)}"
             )
+        case ("different", *names) if len(names) > 2:
+            return f"[] a owl:AllDifferent ; owl:members {collection(names)}"
         case (tag, left, right) if tag in BINARY:
             return (
                 f"{node(left)} {BINARY[tag]} {node(right, data=tag == 'range' and left in DATA_PROPERTIES)}"
@@ -104,6 +110,8 @@ def node(term, data=False):
     """A name, a literal, a property, a class expression or, with `data`, a data range."""
     sort = "rdfs:Datatype" if data else "owl:Class"
     match term:
+        case str() if term == TOP_PROPERTY:
+            return "owl:topObjectProperty"
         case int() | str():
             return str(term) if isinstance(term, int) or is_variable(term) else f":{term}"
         case ("inv", name):

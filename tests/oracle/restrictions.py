@@ -40,11 +40,13 @@ def superroles(case, role):
     return reachable(role, pairs + [(inverse(sub), inverse(sup)) for sub, sup in pairs])
 
 
+def composite_properties(case):
+    return {property_of(role) for path, sup in paths(case) if len(path) > 1 for role in superroles(case, sup)}
+
+
 def is_owl_dl(case):
     """OWL 2's global restrictions: only simple properties are counted, and chains are regular."""
-    composite = {
-        property_of(role) for path, sup in paths(case) if len(path) > 1 for role in superroles(case, sup)
-    }
+    composite = composite_properties(case)
     for term in subterms(case.axioms + case.facts):
         match term:
             case ("min" | "max" | "exactly", _, role, _) if property_of(role) in composite:

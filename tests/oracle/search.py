@@ -1,11 +1,13 @@
 """Certain answers by their definition: the rows that hold in every model over a small domain.
 
 Each class and property is guessed freely, each expression gets an atom that is true where it holds, and
-each statement is a constraint. A row is certain when clingo finds no model without it.
+each statement is a constraint. A row is certain when clingo finds no model without it. Without
+unique names, the element that each name denotes is guessed too.
 """
 
+import re
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 import clingo
 
@@ -14,6 +16,8 @@ from .chase import merge_names
 from .terms import (
     DATA_PROPERTIES,
     OBJECT_PROPERTIES,
+    TOP_PROPERTY,
+    compared,
     inclusions,
     is_class,
     is_variable,
@@ -33,7 +37,9 @@ def certain_answers(case, spare=3):
     rows = search(merged, spare)
     if rows is None:
         return None
-    return {tuple(map(str, row)) for row in with_aliases(rows, stand_in)}
+    columns = [tuple(map(case.query.variables.index, pair)) for pair in compared(case.query.atoms)]
+    rows = (row for row in with_aliases(rows, stand_in) if all(row[i] != row[j] for i, j in columns))
+    return {tuple(map(str, row)) for row in rows}
 
 
 def fix_closures(case, spare=3):
@@ -70,7 +76,7 @@ def members(case, closure, spare):
 
 
 def search(case, spare):
-    """Certain answers with all names taken to differ."""
+    """Certain answers, with unique names all taken to differ."""
     # Refuting one row at a time, under this heuristic, avoids searches of minutes on transitive properties.
     control = clingo.Control(["--heuristic=Vmtf", "--warn=none"])
     control.add("\n".join(Encoding(case, spare).rules))
@@ -94,14 +100,17 @@ def decode(symbol):
 
 
 def encode(term):
+    """A name becomes a variable for what it denotes, which `Encoding.add` binds."""
     if is_variable(term):
         return f"V{term[1:]}"
-    return str(term) if isinstance(term, int) else f'"{term}"'
+    return str(term) if isinstance(term, int) else f"Denoted_{term}"
 
 
 def related(role, subject, target):
     if isinstance(role, tuple):
         return related(role[1], target, subject)
+    if role == TOP_PROPERTY:
+        return f"pair({subject},{target})"
     return f'fact("{role}",{subject},{target})'
 
 
@@ -122,14 +131,31 @@ class Encoding:
             self.rules.append(f"{{ {related(name, 'X', 'Y')} }} :- element(X), {sort_of_targets(name)}(Y).")
         for statement in case.axioms + case.facts:
             for violation in self.violations(statement):
-                self.rules.append(f":- {violation}.")
+                self.add("", violation)
         for closure in case.closures:
             self.add_closure(closure.predicate, members(case, closure, spare))
         self.add_query(case.query)
 
+    def add(self, head, body):
+        names = sorted(set(re.findall(r"Denoted_(\w+)", f"{head} {body}")))
+        literals = [body, *(f'denotes("{name}",{encode(name)})' for name in names)]
+        self.rules.append(f"{head} :- {', '.join(literals)}.")
+
+    def add_names(self, case):
+        """Of the names for one element, the first stands for it."""
+        for i, name in enumerate(case.individuals):
+            if case.unique_names:
+                self.rules.append(f'denotes("{name}","{name}").')
+            else:
+                choices = "; ".join(f'denotes("{name}","{first}")' for first in case.individuals[: i + 1])
+                self.rules.append(f"{{ {choices} }} = 1.")
+            self.rules.append(f'element("{name}") :- denotes("{name}","{name}").')
+        self.rules += [":- denotes(_,X), not denotes(X,X).", "named(X) :- denotes(X,X)."]
+
     def add_domain(self, case, spare):
-        self.rules += [f'named("{name}"). element("{name}").' for name in case.individuals]
+        self.add_names(case)
         self.rules += [
+            "pair(X,Y) :- element(X), element(Y).",
             f"{{ element(unnamed(1..{spare})) }}.",
             ":- element(unnamed(N)), N > 1, not element(unnamed(N-1)).",
             ":- not element(_).",
@@ -140,25 +166,33 @@ class Encoding:
             few = spare + 2
             for number in {0, *case.names(lambda symbol: isinstance(symbol, int))}:
                 self.rules.append(f"integer({number - few}..{number + few}).")
-            self.rules.append(f"value(other(1..{few})). value(X) :- integer(X). named(X) :- integer(X).")
+            self.rules.append(f"value(other(1..{few})). value(X) :- integer(X). denotes(X,X) :- integer(X).")
 
     def add_closure(self, predicate, extension):
         for member in sorted(extension, key=str):
-            arguments = ",".join(map(encode, (predicate, *member)))
-            self.rules.append(f"listed({arguments}). :- not fact({arguments}).")
+            arguments = ",".join((f'"{predicate}"', *map(encode, member)))
+            self.add(f"listed({arguments})", "#true")
+            self.add("", f"not fact({arguments})")
         arguments = f'"{predicate}",{"X" if is_class(predicate) else "X,Y"}'
         self.rules.append(f":- fact({arguments}), not listed({arguments}).")
 
     def add_query(self, query):
         variables = list(map(encode, query.variables))
         for branch in query.branches:
-            body = [*map(self.atom, branch), *(f"named({variable})" for variable in variables)]
-            self.rules.append(f"answer({','.join(variables)}) :- {', '.join(body) or '#true'}.")
+            body = [
+                *map(self.atom, branch),
+                *(f"denotes(Name{variable},{variable})" for variable in variables),
+            ]
+            names = ",".join(f"Name{variable}" for variable in variables)
+            self.add(f"answer({names})", ", ".join(body) or "#true")
         self.rules.append(f"#show answer/{len(variables)}.")
 
     def atom(self, atom):
         if atom[0] == "type":
             return self.holds(atom[2], encode(atom[1]))
+        if atom[0] in ("same", "different"):
+            one, other = map(encode, atom[1:])
+            return f"pair({one},{other}), {one} {'=' if atom[0] == 'same' else '!='} {other}"
         return related(atom[2], encode(atom[1]), encode(atom[3]))
 
     def violations(self, statement):
@@ -169,9 +203,9 @@ class Encoding:
             case ("no-edge", *_):
                 return [self.atom(statement)]
             case ("same", one, other):
-                return [f'"{one}" != "{other}"']
-            case ("different", one, other):
-                return [f'"{one}" = "{other}"']
+                return [self.atom(("different", one, other))]
+            case ("different", *names):
+                return [self.atom(("same", *pair)) for pair in combinations(names, 2)]
             case ("universal", role):
                 return [f"element(X), element(Y), not {related(role, 'X', 'Y')}"]
             case ("asymmetric", role):
@@ -200,7 +234,7 @@ class Encoding:
         if (expression, sort) not in self.defined:
             name = self.defined[expression, sort] = f"holds{len(self.defined)}"
             for condition in self.conditions(expression, sort):
-                self.rules.append(f"{name}(X) :- {sort}(X), {condition}.")
+                self.add(f"{name}(X)", f"{sort}(X), {condition}")
         return f"{self.defined[expression, sort]}({term})"
 
     def conditions(self, expression, sort):

@@ -1,7 +1,8 @@
 """Terms: nested tuples with a tag first, written as s-expressions.
 
 A name's spelling gives its sort. `A` and `Course` are classes, `p` to `t` object properties, `u` to `w`
-data properties, `?x` is a variable, and any other name an individual. An int is a literal or a count.
+data properties, `anywhere` is owl:topObjectProperty, `?x` is a variable, and any other name an individual.
+An int is a literal or a count.
 
     property  r | u | (inv r)
     class     A | (top) | (bottom) | (not C) | (and C...) | (or C...) | (one a...) | (self R)
@@ -11,14 +12,16 @@ data properties, `?x` is a variable, and any other name an individual. An int is
               | (domain r C) | (range r C) | (subproperty R S) | (inverse r s) | (chain s R...)
               | (universal r)
               | (disjoint-properties r s) | (transitive r), and so for the other CHARACTERISTICS
-    fact      (type a C) | (edge a r b) | (no-edge a r b) | (same a b) | (different a b)
+    fact      (type a C) | (edge a r b) | (no-edge a r b) | (same a b) | (different a b...)
     atom      (type ?x C) | (edge ?x r ?y), with names and literals for variables as needed
+              | (same ?x ?y) | (different ?x ?y), on answer variables, which must get two names
 """
 
 import re
 
 OBJECT_PROPERTIES = tuple("pqrst")
 DATA_PROPERTIES = tuple("uvw")
+TOP_PROPERTY = "anywhere"
 CARDINALITIES = ("min", "max", "exactly")
 CHARACTERISTICS = (
     "transitive",
@@ -43,7 +46,8 @@ def is_class(term):
 
 
 def is_individual(term):
-    return isinstance(term, str) and term[0].islower() and term not in OBJECT_PROPERTIES + DATA_PROPERTIES
+    properties = (*OBJECT_PROPERTIES, *DATA_PROPERTIES, TOP_PROPERTY)
+    return isinstance(term, str) and term[0].islower() and term not in properties
 
 
 def inverse(role):
@@ -57,6 +61,11 @@ def property_of(role):
 def edge(subject, role, target):
     """An edge over a named property, turned round if the role is an inverse."""
     return ("edge", target, role[1], subject) if isinstance(role, tuple) else ("edge", subject, role, target)
+
+
+def compared(atoms):
+    """The pairs of variables in `same` and `different` atoms."""
+    return [atom[1:] for atom in atoms if atom[0] in ("same", "different")]
 
 
 def subterms(terms):

@@ -1,12 +1,24 @@
 from dataclasses import replace
+from itertools import product
 
 import pyoxigraph
 import pytest
 
 from tests.cases import answer_set, read_cases
 
-from . import KINDS, Query, certain_answers, chase_answers, fix_closures, generate, owlrl_facts, parse_case
+from . import (
+    DL_KINDS,
+    KINDS,
+    Query,
+    certain_answers,
+    chase_answers,
+    fix_closures,
+    generate,
+    owlrl_facts,
+    parse_case,
+)
 from .generators import plain_answers
+from .large_numbers import FAMILIES, family_case
 from .reader import read_case
 from .render import BASE
 from .restrictions import has_clear_equality, has_finite_countermodels, is_c_acyclic, is_owl_dl
@@ -61,12 +73,47 @@ WORKED = [
     (f"(functional u) (edge a u 1) (edge a u 2) {U_VALUES}", None),
     (f"(type a (some u (top))) (sub (some u (integer)) B) {IN_B}", ""),
     (f"(sub (all u (integer (< 3))) B) (edge a u 2) (edge b u 3) (closed u) {IN_B}", "a"),
+    (f"(type a (some r (all anywhere B))) (individuals b) {IN_B}", "a b"),
+    (f"(functional r) {TWO_SUCCESSORS} (different a b c) {IN_B}", None),
+]
+SAME = "(select ?x ?y (where (same ?x ?y)))"
+DIFFERENT = "(select ?x ?y (where (different ?x ?y)))"
+WITHOUT_UNIQUE_NAMES = [
+    (f"(type a (one b)) (type b B) {IN_B}", "a b"),
+    (f"(type a (one b c)) {SAME}", ""),
+    (f"(type a (one b c)) (different a c) {SAME}", "ab ba"),
+    (f"(same a b) (different a b c) {SAME}", None),
+    (f"(sub (min 2 r (top)) B) {TWO_SUCCESSORS} {IN_B}", "b"),
+    (f"(sub (min 2 r (top)) B) {TWO_SUCCESSORS} (different b c) {IN_B}", "a b"),
+    (f"(irreflexive r) {TWO_SUCCESSORS} {DIFFERENT}", "ab ba ac ca"),
+    (f"(closed B) (type b B) (range r B) (edge a r c) {SAME}", "bc cb"),
+    (f"(closed B) (type b B) (individuals a) (sub (not B) C) (type a (or C (one b))) {DIFFERENT}", ""),
+    (f"(closed r) (edge a r b) (edge c r d) (type a (some r B)) (type b (not B)) {SAME}", "ac ca"),
+    (f"(closed u) (edge a u 1) (edge b u 2) (type a (min 2 u (top))) {U_VALUES}", "a1 a2 b1 b2"),
+    (
+        f"(closed B entailed) (sub A B) (type b A) (same a b) (type c (some r B)) {R_EDGES}",
+        "ca cb",
+    ),
+    (f"(key A r) (type a A) (type b A) (edge a r c) (edge b r d) (different a b) {DIFFERENT}", "ab ba cd dc"),
+    (f"(key A r) (sub A (value r c)) (type a A) (type b (some s (and A B))) {IN_B}", ""),
 ]
 
 
 @pytest.mark.parametrize(("text", "rows"), WORKED)
 def test_worked_example(text, rows):
     assert certain_answers(parse_case(text)) == (None if rows is None else set(map(tuple, rows.split())))
+
+
+@pytest.mark.parametrize(("text", "rows"), WITHOUT_UNIQUE_NAMES)
+def test_worked_example_without_unique_names(text, rows):
+    test_worked_example(f"(no-unique-names) {text}", rows)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_arithmetic_for_large_numbers_holds_for_small_ones(family):
+    for (m, n), offset in product([(2, 1), (1, 2)], (-1, 0, 1)):
+        case, rows = family_case(family, m, n, offset)
+        assert certain_answers(case, spare=6) == rows, str(case)
 
 
 def test_too_few_spare_elements_give_too_many_rows():
@@ -170,3 +217,15 @@ def test_generated_cases_are_well_formed_and_need_reasoning(kind):
         assert parse_case(str(case)) == case
     assert sum(certain_answers(case) not in (None, plain_answers(case)) for case in cases) >= 10
     assert generate(kind, 0) == cases[0]
+
+
+@pytest.mark.parametrize("kind", DL_KINDS)
+def test_generated_dl_cases_are_well_formed(kind):
+    for seed in range(60):
+        case = generate(kind, seed)
+        assert is_owl_dl(case) and parse_case(str(case)) == case == generate(kind, seed)
+        assert case.unique_names == (kind != "dl-names")
+        if case.query.atoms[0][0] in ("type", "edge"):
+            assert store_answers(case) == plain_answers(case), str(case)
+        else:
+            assert store_answers(case) <= set(product(case.individuals, repeat=2))
