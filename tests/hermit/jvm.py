@@ -7,6 +7,7 @@ import subprocess
 from importlib.util import find_spec
 from pathlib import Path
 
+from .chain_elimination import without_chains
 from .entailment import entailed_answers
 from .functional_syntax import ontology
 
@@ -60,7 +61,8 @@ class Hermit:
 
     def is_consistent(self, statements):
         self.process = self.process or start()
-        print(self.milliseconds_left, ontology(statements), file=self.process.stdin, flush=True)
+        text = ontology(without_chains(statements))
+        print(self.milliseconds_left, text, file=self.process.stdin, flush=True)
         reply = self.process.stdout.readline()
         if not reply:
             status = self.process.wait()

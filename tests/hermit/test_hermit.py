@@ -24,6 +24,13 @@ def test_the_oracle_agrees_with_hermit(hermit):
         assert certain_answers(case) == expected or certain_answers(case, spare=6) == expected, str(case)
 
 
+def test_a_chain_is_followed_where_hermit_alone_misses_it(hermit):
+    case = parse_case("""
+        (chain s q (inv q)) (chain r p s p) (chain (inv r) t s t) (type d (some q A))
+        (edge e p d) (edge d p c) (select ?x ?y (where (edge ?x r ?y)))""")
+    assert hermit.answers(case) == {("e", "c")}
+
+
 def test_a_case_that_takes_too_long_gets_no_verdict(hermit, monkeypatch):
     pigeons = "(type a (and (min 40 r A) (min 40 r B) (max 79 r (top)))) (disjoint A B)"
     monkeypatch.setattr(hermit, "seconds", 0.1)
