@@ -15,6 +15,10 @@ class OutOfTime(Exception):
     """What the work has built may be half done. So only work on structures of its own is given an end."""
 
 
+class TooHard(Exception):
+    """An attempt has used up a budget of its own. Whoever made it goes on without its outcome."""
+
+
 _end = ContextVar("end", default=inf)
 
 

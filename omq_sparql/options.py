@@ -31,6 +31,7 @@ class Options:
     closed: tuple[str, ...] = _option((), "close to the asserted members", metavar="IRI")
     closed_entailed: tuple[str, ...] = _option((), "close to the entailed members", metavar="IRI")
     union_default_graph: bool = _option(False, "take the triples of all graphs as facts")
+    unique_names: bool = _option(True, "let any two names denote one thing, as in standard OWL")
     engine: str = _option(LAZY, "how to reason", choices=ENGINES)
     limits: Limits = field(default_factory=Limits)
 
@@ -41,6 +42,10 @@ class Options:
             value, choices = getattr(self, each.name), each.metadata.get("choices")
             if choices and value not in choices:
                 raise InputError(f"there is no {each.name} {value!r}; choose one of {', '.join(choices)}")
+        if not self.unique_names and self.engine != LAZY:
+            raise InputError(
+                f"the {self.engine} engine needs unique names; without them, use the {LAZY} engine"
+            )
 
     @staticmethod
     def of(keywords: Mapping[str, Any], others: str) -> Options:

@@ -92,9 +92,9 @@ class Answerer:
 
     @profiled("reading the axioms", patterns=lambda: ())
     def _read_ontology(self) -> Ontology:
-        return read_ontology(
-            self.store, self.names, self.settings.limits.ontology_depth, self.settings.closures
-        )
+        settings = self.settings
+        ontology = read_ontology(self.store, self.names, settings.limits.ontology_depth, settings.closures)
+        return replace(ontology, unique_names=settings.unique_names)
 
     @profiled("reading the axioms", patterns=lambda: ())
     def _start_over(self, ontology: Ontology) -> None:

@@ -79,7 +79,7 @@ def _unread(readings: Mapping[BasicPattern, OwlReading], base: KnowledgeBase) ->
 def may_miss(base: KnowledgeBase, triple: TriplePattern, reading: OwlReading) -> bool:
     """Whether a model can have a match of it that is not a certain triple."""
     if isinstance(triple.predicate, Variable):
-        return bool(base.witnesses.generators or base.cones.undetermined)
+        return bool(base.witnesses.generators or base.cones.has_cases)
     roles = base.symbols.named(triple.predicate)[1:]
     return (
         triple.predicate in CONSTRUCTORS
@@ -120,7 +120,7 @@ def _is_undetermined(base: KnowledgeBase, triple: TriplePattern, reading: OwlRea
     if triple.object in reading.expressions or isinstance(triple.predicate, Variable):
         return True
     if triple.predicate == RDF.type and isinstance(triple.object, Variable | BlankNode):
-        return bool(base.cones.undetermined)
+        return base.cones.has_cases
     query = conjunctive_query([triple], (), {}, {})
     return query is not None and is_disjunctive(base, query)
 
@@ -133,4 +133,4 @@ def is_disjunctive(base: KnowledgeBase, query: ConjunctiveQuery) -> bool:
         NamedClass(each.name) for _, each in query.classes if isinstance(each, owl.Class)
     ]
     meanings += [NamedRole(iri, data) for _, iri, _ in query.edges for data in (False, True)]
-    return any(base.symbols.of(meaning) in base.cones.undetermined for meaning in meanings)
+    return any(base.cones.is_undetermined(base.symbols.of(meaning)) for meaning in meanings)

@@ -196,8 +196,7 @@ def _certain(view: View, part: Part, extensions: list[Relation], ends: Ends) -> 
 
 def stated_different(view: View, ends: Ends = _ALL) -> Relation:
     """That all other names differ as well is left out, like a tautology."""
-    rows = view.export.triples(OWL.differentFrom).rows
-    rows = view.base.facts.merging.canonical(rows[~view.terms.is_literal(rows[:, 1])])
+    rows = view.base.facts.different_pairs.rows
     return Relation.of(view.names(np.concatenate((rows, rows[:, ::-1])), ends))
 
 

@@ -14,7 +14,7 @@ from omq_sparql.answering.inference import has_schema, stated_different
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
-from omq_sparql.datalog.relations import Ids, Relation, distinct, spread
+from omq_sparql.datalog.relations import Ids, Relation, ids_of, spread
 from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, EXTREMES, is_tautology
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.logic.symbols import NamedRole
@@ -56,9 +56,11 @@ def has_spellings(literal: Literal) -> bool:
 def _table(
     view: View, triple: TriplePattern, reading: OwlReading, tautologies: bool, reasons: set[Reason]
 ) -> Table | None:
-    if triple.predicate == OWL.differentFrom and _all_different(view):
+    if triple.predicate == OWL.differentFrom and (
+        view.base.facts.different_groups or not view.base.ontology.unique_names
+    ):
         ends = [triple.subject, triple.object]
-        rows = _different(view, *(end if isinstance(end, NamedNode) else None for end in ends))
+        rows = _different(view, reasons, *(end if isinstance(end, NamedNode) else None for end in ends))
         # No name differs from itself.
         return Table(rows, ends) if ends[0] != ends[1] else Table(rows[:0], ends[:1])
     if spellings := _spellings(view, triple):
@@ -113,18 +115,17 @@ def _property_hierarchy(view: View, triple: TriplePattern, tautologies: bool, re
     return (Relation.of(view.terms.ids(ends).reshape(-1, 2)) | view.export.triples(under)).rows
 
 
-def _all_different(view: View) -> list[owl.DifferentIndividuals]:
-    return [each for each in view.base.ontology.axioms if isinstance(each, owl.DifferentIndividuals)]
+def _different(view: View, reasons: set[Reason], left: NamedNode | None, right: NamedNode | None) -> Ids:
+    """The names that are stated to differ, or entailed to if they are not unique; at least with these ends.
 
-
-def _different(view: View, left: NamedNode | None, right: NamedNode | None) -> Ids:
-    """The names that are stated to differ, at least those pairs with the given ends.
-
-    The pairs of an `owl:AllDifferent` are too many for the overlay.
+    Such pairs are too many for the overlay.
     """
-    canonical, found = view.base.facts.merging.canonical, [stated_different(view).rows]
-    for axiom in _all_different(view):
-        ids = distinct(canonical(view.terms.ids(axiom.individuals)))
+    found = [stated_different(view).rows]
+    if not view.base.ontology.unique_names:
+        entailed, doubts = view.differences.of(left or right)
+        found.append(view.names(np.concatenate((entailed, entailed[:, ::-1]))))
+        reasons |= doubts
+    for ids in map(ids_of, view.base.facts.different_groups):
         lefts, rights = (
             ids if end is None else ids[ids == view.base.facts.constant(end)] for end in (left, right)
         )

@@ -42,7 +42,7 @@ def _certain(subquery: Subquery, view: View, limit: int) -> tuple[Relation, set[
     base, branches, head = view.base, subquery.branches, subquery.head
     if not (
         base.witnesses.descending
-        or base.cones.undetermined
+        or base.cones.has_cases
         or any(len(each.expressions) > 2 for _, each in branches)
     ):
         return Relation.empty(len(head)), set()
@@ -58,9 +58,9 @@ def _certain(subquery: Subquery, view: View, limit: int) -> tuple[Relation, set[
     reasons = cases.reasons | ({too_many(limit)} if len(hard) > limit else set())
     goal = theory.symbols.helper("answer", arity=len(head))
     rules = splitter.rules(goal, hard)
-    solution = base.solve(theory, [goal], rules)
+    solution = base.solve(theory, [goal], rules, splitter.caveats)
     asked = {atom.predicate for rule in rules for atom in rule.body}
-    return solution.certain[goal], reasons | base.reasons(theory, asked, solution.caveats | splitter.caveats)
+    return solution.certain[goal], reasons | base.reasons(theory, asked, solution.caveats)
 
 
 def _by_value(view: View, rows: Ids) -> Ids:

@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode, Quad, Store
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.errors import InconsistentError
 from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.differences import Differences
 from omq_sparql.knowledge.hierarchy import Schema
 from omq_sparql.knowledge.neighbourhoods import Neighbourhoods
 from omq_sparql.knowledge.possible_classes import PossibleClasses
@@ -74,6 +75,10 @@ class View:
     def possible_classes(self) -> PossibleClasses:
         return PossibleClasses(self.base)
 
+    @cached_property
+    def differences(self) -> Differences:
+        return Differences(self.base)
+
     def graphs(self, tautologies: bool = False) -> list[GraphName]:
         return [*self.export.graphs, self._inferred.name, *([self._tautologies.name] if tautologies else [])]
 
@@ -84,7 +89,7 @@ class View:
         if isinstance(self._base, KnowledgeBase):
             self._earlier = self._base
         self._base = self._clashing = None
-        for cached in ("schema", "neighbourhoods", "possible_classes"):
+        for cached in ("schema", "neighbourhoods", "possible_classes", "differences"):
             self.__dict__.pop(cached, None)
         self._fresh, self._sliced, self._fresh_tautologies = set(), set(), set()
         self.drop_tables()

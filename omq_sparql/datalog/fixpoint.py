@@ -37,7 +37,7 @@ class Fixpoint:
     def add(self, rules: Iterable[Rule], saturated: bool = False) -> None:
         """`saturated` says that the facts are already closed under the definite ones."""
         for rule in rules:
-            if not rule.head or (self._lower is None and not rule.is_definite):
+            if not rule.head or rule.checks or (self._lower is None and not rule.is_definite):
                 continue
             applied = saturated and rule.is_definite
             if not rule.is_monadic and _is_transitivity(rule):

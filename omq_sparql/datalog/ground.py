@@ -13,7 +13,7 @@ from typing import Any
 import clingo
 import numpy as np
 
-from omq_sparql.clock import checkpoint, interruptible
+from omq_sparql.clock import TooHard, checkpoint, interruptible
 from omq_sparql.datalog.relations import Flags, Ids
 from omq_sparql.progress import profiled
 
@@ -84,10 +84,11 @@ class Solver:
     """clingo, on the rules about the `loaded` atoms. No rule may have both one of these and another."""
 
     @profiled("grounding", origins=lambda part: [part.origin])
-    def __init__(self, program: GroundProgram, loaded: Flags) -> None:
+    def __init__(self, program: GroundProgram, loaded: Flags, effort: int | None = None) -> None:
         self.loaded, self._atoms = loaded, np.flatnonzero(loaded[1:]) + 1
         self._program, self._passes = program, 0
-        self._control = clingo.Control(["--heuristic=Domain", "--sign-def=neg"], logger=lambda *_: None)
+        options = ["--heuristic=Domain", "--sign-def=neg", *([f"--solve-limit={effort}"] if effort else [])]
+        self._control = clingo.Control(options, logger=lambda *_: None)
         everything = bool(loaded.all())
         with self._control.backend() as backend:
             for part in program.parts:
@@ -136,6 +137,9 @@ class Solver:
                 true = np.zeros(len(self.loaded), dtype=np.bool_)
                 true[self._atoms] = list(map(model.is_true, self._atoms.tolist()))
                 return true
+            is_unknown = models.get().unknown
+        if is_unknown:
+            raise TooHard
         return None
 
 

@@ -36,6 +36,7 @@ class Rule:
     enough: Count | None = None  # holds in the body
     too_few: Count | None = None  # fails in the body; constraints only
     choice: bool = False
+    checks: bool = False  # it derives nothing, so other rules must give one of the heads
 
     def __hash__(self) -> int:
         return self._hash
@@ -46,7 +47,7 @@ class Rule:
 
     @cached_property
     def is_definite(self) -> bool:
-        return len(self.head) == 1 and not self.choice
+        return len(self.head) == 1 and not (self.choice or self.checks)
 
     @cached_property
     def premises(self) -> frozenset[int]:

@@ -46,11 +46,13 @@ class ResidualProgram:
         grouped: bool,
         divided: bool,
         fallback: Database | None = None,
+        effort: int | None = None,
     ) -> None:
         """`unary` are the predicates that must agree within a group.
 
         If `divided`, a large program is solved by components, and those of them about which nothing is
-        asked keep what they have in `fallback`, where that is a model of theirs.
+        asked keep what they have in `fallback`, where that is a model of theirs. A search that
+        meets more conflicts than `effort` raises `TooHard`.
         """
         self._lower, self._upper, self._size = lower, upper, size
         self.gap = Gap(lower, upper, memo)
@@ -84,17 +86,14 @@ class ResidualProgram:
         self._ranks = np.cumsum(self.groups.sizes > 0) - 1
         parts = self._program.parts
         parts += (self._block(rule, holders) for rule, holders in monadic)
-        parts += (
-            Block(self._ground(each)[1], len(rule.head), rule.choice, origin=rule.origin)
-            for rule, each in joined
-        )
+        parts += (_block_of(rule, self._ground(each)[1], len(rule.head)) for rule, each in joined)
         for each in counted:
             self._add_count(each)
         self._solver: Solver | None = None
         self._components: Components | None = None
         if divided and len(self._program) > _LARGE:
             self._components = components_of(self._program)
-        self._fallback, self._kept = fallback, np.zeros(0, dtype=np.bool_)
+        self._fallback, self._kept, self._effort = fallback, np.zeros(0, dtype=np.bool_), effort
 
     def _holders(self, rule: Rule) -> int:
         """For whom the body may hold while the head does not yet."""
@@ -179,7 +178,7 @@ class ResidualProgram:
             [*(self._ranked_atoms(each)[ranks] for each in (*head, *body)), *more]
         ):
             literals[:, place] = column
-        return Block(literals, len(head), rule.choice, origin=rule.origin)
+        return _block_of(rule, literals, len(head))
 
     def _ground(self, instances: Instances) -> tuple[dict[str, Ids], Ids]:
         """The instances among representatives: the terms of each variable, and a literal for each atom."""
@@ -249,7 +248,8 @@ class ResidualProgram:
         }
 
     def _solve(self, atoms: Ids, value: bool) -> Flags | None:
-        self._solver = self._solver or Solver(self._program, np.ones(self._program.atoms + 1, dtype=np.bool_))
+        if not self._solver:
+            self._solver = Solver(self._program, np.ones(self._program.atoms + 1, np.bool_), self._effort)
         return self._solver.model(atoms.tolist(), value)
 
     def _solve_parts(self, parts: Components, atoms: Ids, value: bool) -> Flags | None:
@@ -262,7 +262,7 @@ class ResidualProgram:
         else:
             needed = None
         if needed is not None:
-            self._solver = Solver(self._program, np.isin(parts.labels, parts.labels[needed]))
+            self._solver = Solver(self._program, np.isin(parts.labels, parts.labels[needed]), self._effort)
         assert self._solver
         if (true := self._solver.model(atoms.tolist(), value)) is None:
             return None
@@ -277,3 +277,9 @@ class ResidualProgram:
                 )
                 true[first : first + len(rows)] = holds
         return true
+
+
+def _block_of(rule: Rule, literals: Ids, heads: int) -> Block:
+    if rule.checks:
+        return Block(np.hstack((-literals[:, :heads], literals[:, heads:])), 0, origin=rule.origin)
+    return Block(literals, heads, rule.choice, origin=rule.origin)

@@ -1,11 +1,13 @@
 """What an engine is asked, and what it answers."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.errors import InconsistentError
-from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.caveats import Caveat, Doubt
+from omq_sparql.logic.modules import can_merge_names
 from omq_sparql.logic.normal_form import AtMost, Exists, Statement
 from omq_sparql.logic.theory import Theory
 
@@ -19,6 +21,14 @@ class Problem:
     goals: frozenset[int]
     rules: tuple[Rule, ...] = ()
     deterministic: bool = False  # no case distinction reaches the goals, so any one model settles them
+    unsplit: frozenset[Doubt] = frozenset()  # where the rules match the elements of the core alone
+    takes_names_apart: bool = False  # it is about the models in which names differ, even if they need not
+
+    @cached_property
+    def names_merge(self) -> bool:
+        """Whether two names may denote one thing, and that can matter here."""
+        is_settled = self.deterministic or self.takes_names_apart
+        return not is_settled and can_merge_names(self.theory, self.statements)
 
 
 @dataclass

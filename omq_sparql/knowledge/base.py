@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 from pyoxigraph import NamedNode
 
 from omq_sparql.collector import collector_paused
-from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
 from omq_sparql.engines.lazy.engine import LazyEngine
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.knowledge.equality import keep_apart, merge_names, stated_merging
 from omq_sparql.knowledge.terminology import Terminology
-from omq_sparql.logic.caveats import Caveat, Reason
+from omq_sparql.logic.caveats import Caveat, Doubt, Reason
 from omq_sparql.logic.independence import entangled
 from omq_sparql.logic.modules import Cones, HasFacts, module, module_of, relevant
 from omq_sparql.logic.normal_form import Statement, signature
 from omq_sparql.logic.reduction import folded, without_witnesses
-from omq_sparql.logic.symbols import NOTHING
-from omq_sparql.logic.theory import Theory
+from omq_sparql.logic.symbols import NOTHING, THING
+from omq_sparql.logic.theory import Naming, Theory
 from omq_sparql.logic.witnesses import Witnesses
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.owl.ontology import Closure
@@ -76,10 +76,10 @@ class KnowledgeBase:
         """
         shortage = None
 
-        def attempt(merging: Merging) -> KnowledgeBase | None:
+        def attempt(merging: Merging, apart: bool = True) -> KnowledgeBase | None:
             nonlocal shortage
             try:
-                return cls._with_names(terminology, export, merging, optimisations, engine, earlier)
+                return cls._with_names(terminology, export, merging, optimisations, engine, earlier, apart)
             except Unsatisfiable as clash:
                 shortage = clash.shortage
                 return None
@@ -93,9 +93,20 @@ class KnowledgeBase:
                 break
             if (merged := merge_names(terminology, export, merging, with_game)) is not merging:
                 merging, base = merged, attempt(merged)
+        if not base and not terminology.ontology.unique_names and (base := attempt(merging, apart=False)):
+            same = base._same_names()
+            if (merged := merging | same.certain.popitem()[1]).aliases.digest != merging.aliases.digest:
+                base = attempt(merged) or attempt(merged, apart=False)
+            if base:
+                base.caveats |= same.caveats
         if not base:
             raise Unsatisfiable(shortage)
         return base
+
+    def _same_names(self) -> Solution:
+        same = self.symbols.helper("same", arity=2)
+        itself = Rule((Atom(same, ("X", "X")),), (Atom(THING, ("X",)),), "owl:sameAs")
+        return self.solve(self.theory, [same], [itself])
 
     @classmethod
     def _with_names(
@@ -106,7 +117,9 @@ class KnowledgeBase:
         optimisations: Optimisations,
         engine: Engine | None,
         earlier: KnowledgeBase | None,
+        apart: bool,
     ) -> KnowledgeBase:
+        """`apart` asks for a model in which the names that are not merged differ, which is the easier."""
         ontology, symbols = terminology.ontology, terminology.theory.symbols
         keep_apart(ontology, export, merging)
         closed, caveats = set(ontology.closures), set()
@@ -114,7 +127,7 @@ class KnowledgeBase:
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
         if entailed:
             unclosed = cls(terminology, Facts(export, ontology, symbols, merging), (), optimisations, engine)
-            unclosed._find_model()
+            unclosed._find_model(apart)
             for iri in entailed:
                 certain, reasons = unclosed.certain(terminology.symbols_of(iri))
                 if reasons:  # closing too few members would give wrong rows
@@ -134,7 +147,7 @@ class KnowledgeBase:
             and earlier._closed == closed
         ):
             base._take_over(earlier)
-        base._find_model()
+        base._find_model(apart)
         base.caveats |= caveats
         return base
 
@@ -143,8 +156,12 @@ class KnowledgeBase:
             self.facts.take_over(earlier.facts)
             self.lazy.take_over(earlier.lazy, self.symbols)
 
-    def _find_model(self) -> None:
+    def _find_model(self, apart: bool) -> None:
+        if apart and self.theory.naming is Naming.FREE:
+            self.theory = self.theory.named(Naming.SEPARABLE)
         problem = self.reduced(self.theory, ())
+        if apart:
+            problem = replace(problem, takes_names_apart=True)
         self.caveats = self.engine(problem, self.facts).caveats if self.engine else self.lazy.check(problem)
 
     @cached_property
@@ -185,6 +202,7 @@ class KnowledgeBase:
         rules: Sequence[Rule] = (),
         has_facts: HasFacts | None = None,
         narrow: bool = False,
+        unsplit: frozenset[Doubt] = frozenset(),
     ) -> Problem:
         """A problem with the same certain rows as `problem`, whose models leave out witnesses and classes.
 
@@ -205,19 +223,31 @@ class KnowledgeBase:
             cone = (cones := Cones(theory, statements)).of(asked)
             if deterministic := cone.deterministic:
                 return cone.statements
-            return entangled(cones, asked) if use.independence else statements
+            return (
+                entangled(cones, asked) if use.independence and theory.naming is Naming.UNIQUE else statements
+            )
 
         if use.modules:
             statements = narrowed(module(theory, asked, has_facts, unfold_lazily=use.unfolding and is_lazy))
-        fewer = without_witnesses(theory, statements, asked) if use.saturation and is_lazy else statements
+        saturates = use.saturation and is_lazy and not unsplit
+        fewer = without_witnesses(theory, statements, asked) if saturates else statements
         has_lost_witnesses, statements = fewer is not statements, fold(fewer)
         if has_lost_witnesses and use.modules:
             statements = fold(narrowed(module_of(theory, statements, asked, has_facts)))
-        return Problem(theory, tuple(statements), goals, tuple(rules), deterministic)
+        return Problem(theory, tuple(statements), goals, tuple(rules), deterministic, unsplit)
 
-    def solve(self, theory: Theory, goals: Iterable[int], rules: Sequence[Rule] = ()) -> Solution:
-        problem = self.reduced(theory, goals, rules, narrow=True)
-        return self.engine(problem, self.facts) if self.engine else self.lazy.solve(problem)
+    def solve(
+        self,
+        theory: Theory,
+        goals: Iterable[int],
+        rules: Sequence[Rule] = (),
+        caveats: Collection[Caveat] = (),
+    ) -> Solution:
+        """`caveats` are about the rules. The lazy engine can lift those that are doubts."""
+        doubts = frozenset(each for each in caveats if isinstance(each, Doubt) and not self.engine)
+        problem = self.reduced(theory, goals, rules, narrow=True, unsplit=doubts)
+        found = self.engine(problem, self.facts) if self.engine else self.lazy.solve(problem)
+        return Solution(found.certain, found.caveats | (set(caveats) - doubts))
 
     def _settle_all(self) -> None:
         """Where every search is as large as the data, let one model settle all the goals that it can."""
@@ -227,7 +257,7 @@ class KnowledgeBase:
             symbol
             for iri in names
             for symbol in self.terminology.symbols_of(iri)
-            if symbol in self.cones.undetermined and self.witnesses.roles.is_simple(symbol)
+            if self.cones.is_undetermined(symbol) and self.witnesses.roles.is_simple(symbol)
         )
         for goal, rows in self.lazy.settle(self.reduced(self.theory, goals), self.caveats).items():
             self._certain[goal] = _Entry(rows, frozenset(), goals)
@@ -235,7 +265,11 @@ class KnowledgeBase:
     def certain(self, goals: Iterable[int]) -> tuple[dict[int, Relation], set[Reason]]:
         """The certain members of classes and roles of the ontology, under their least names."""
         goals = frozenset(goals)
-        if self.lazy.has_large_searches and not self._has_settled_all and goals & self.cones.undetermined:
+        if (
+            self.lazy.has_large_searches
+            and not self._has_settled_all
+            and any(map(self.cones.is_undetermined, goals))
+        ):
             self._settle_all()
         missing, is_among = set(), cache(goals.issuperset)
         for goal in goals:

@@ -30,7 +30,9 @@ def merge_names(
     closed, roles = theory.closing(ontology.closures), Roles(theory.statements)
     while True:
         facts = Facts(export, ontology, theory.symbols, merging)
-        problem = Problem(theory, tuple(module(theory, (), facts.has_facts)), frozenset())
+        problem = Problem(
+            theory, tuple(module(theory, (), facts.has_facts)), frozenset(), takes_names_apart=True
+        )
         pairs = forced_merges(problem, facts, lambda role: bool(closed_above(closed, roles, role)), with_game)
         if not pairs:
             return merging

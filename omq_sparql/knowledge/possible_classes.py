@@ -20,10 +20,16 @@ class PossibleClasses:
 
     def of(self, individuals: Ids) -> set[Node]:
         facts, symbols = self._base.facts, self._base.symbols
+        if self._base.cones.is_all_open:
+            return {*self._base.ontology.classes, *facts.export.classes(), *self._names(self._of_anyone)}
         types, canonical = facts.export.triples(RDF.type).rows, facts.merging.canonical
         asserted = np.unique(types[np.isin(canonical(types[:, 0]), canonical(individuals)), 1])
         names = (each for each in facts.terms.terms(asserted.tolist()) if isinstance(each, Node))
         found = self._closure(set(self._of_anyone), list(map(symbols.concept, names)))
+        return self._names(found)
+
+    def _names(self, found: set[int]) -> set[Node]:
+        symbols = self._base.symbols
         return {name for each in found if symbols.arity(each) == 1 and (name := symbols.name(each))}
 
     @cached_property

@@ -7,7 +7,7 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.logic.normal_form import Clause
 from omq_sparql.logic.stand_ins import StandIns
-from omq_sparql.logic.theory import Theory
+from omq_sparql.logic.theory import Naming, Theory
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Ontology
 
@@ -17,7 +17,7 @@ class Terminology:
 
     def __init__(self, ontology: Ontology) -> None:
         self.ontology = ontology
-        self.theory = Theory(ontology.axioms)
+        self.theory = Theory(ontology.axioms, Naming.UNIQUE if ontology.unique_names else Naming.FREE)
         self.stand_ins = StandIns(ontology.skipped, self.theory.symbols)
         self.lemmas: dict[frozenset[NamedNode], dict[Clause, None]] = defaultdict(dict)  # by what is closed
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from omq_sparql.logic.normal_form import Origin
 from omq_sparql.owl.ontology import Skipped
 from omq_sparql.owl.rendering import Names, render
+from omq_sparql.rdf.vocabulary import Term
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,28 @@ class Caveat:
 
     def describe(self, names: Names) -> str:
         return f"{describe(self.origin, names)}: {self.cause}"
+
+
+@dataclass(frozen=True)
+class Doubt(Caveat):
+    """One that holds only of models in which some unnamed things are left implicit, so others can lift it."""
+
+    # If given, it arises from each such edge that has one of these roles,
+    roles: frozenset[int] = frozenset()
+    shared: bool = False  # or only from those that a limit has merged
+
+
+@dataclass(frozen=True)
+class RowsInDoubt(Caveat):
+    """Some of the `total` rows that are neither proved nor refuted. No others can be missing."""
+
+    rows: tuple[tuple[Term, ...], ...] = ()
+    total: int = 0
+
+    def describe(self, names: Names) -> str:
+        shown = [" ".join(map(names.term, row)) or "that the pattern matches" for row in self.rows]
+        more = [f"and {self.total - len(shown):,} more"] if self.total > len(shown) else []
+        return f"{self.cause}: {', '.join(shown + more)}"
 
 
 Reason = Caveat | Skipped

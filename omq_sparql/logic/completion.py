@@ -6,7 +6,7 @@ closed roles mean for them is therefore restated here as N1 and N3.
 
 from collections.abc import Collection, Sequence
 
-from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.caveats import Caveat, Doubt
 from omq_sparql.logic.normal_form import (
     Disjoint,
     Exists,
@@ -102,10 +102,10 @@ class Completion:
             return
         if any(roles.equivalent(role, other) for other in outer):
             self._add(Forall(source, role, target, origin))
-            for chain in roles.chains_below(role):
-                self.caveats.add(
-                    Caveat(chain.origin, "chains that define each other apply to named individuals only")
-                )
+            cause = "chains that define each other apply only in part to things that have no name"
+            self.caveats.update(
+                Doubt(chain.origin, cause, roles=roles.below(chain.sup)) for chain in roles.chains_below(role)
+            )
             return
         if (source, role, target) in self._spread_before:
             return

@@ -22,7 +22,7 @@ def entangled(cones: Cones, goals: Iterable[int]) -> list[Statement]:
         positions = [*of_everything] if symbol == THING else []
         if symbol != THING and cones.is_derived(symbol):
             positions += index.sources[symbol]
-        if symbol in cones.undetermined:
+        if cones.is_undetermined(symbol):
             positions += index.readers.get(symbol, ())
         for position in set(positions) - kept:
             kept.add(position)

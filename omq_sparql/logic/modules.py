@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Loop, Statement, conclusions
+from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Key, Loop, Statement, conclusions
 from omq_sparql.logic.occurrences import Occurrences
 from omq_sparql.logic.symbols import NOTHING, THING, Nominal, ValuesIn
-from omq_sparql.logic.theory import Theory
+from omq_sparql.logic.theory import Naming, Theory
 from omq_sparql.owl import model as owl
 
 HasFacts = Callable[[int], bool]
@@ -161,6 +161,19 @@ def _reachable(index: Occurrences, among: Collection[int], has_facts: HasFacts) 
     return kept
 
 
+def can_merge_names(theory: Theory, statements: Iterable[Statement]) -> bool:
+    """Whether a model may need two names to denote one thing."""
+    if theory.naming is Naming.UNIQUE:
+        return False
+    for each in statements:
+        if isinstance(each, Key) or (isinstance(each, AtMost) and not theory.symbols.is_data(each.role)):
+            return True
+        concluded = [abs(each.role)] if isinstance(each, Exists) else conclusions(each)
+        if any(symbol != NOTHING and theory.is_closed(symbol) for symbol in concluded):
+            return True
+    return False
+
+
 @dataclass(frozen=True)
 class Cone:
     """The statements from which some predicates can be derived."""
@@ -180,10 +193,15 @@ class Cones:
         self._closed = theory.closed_among(self.index.sources)
         # Whether something can force an existential onto a given individual.
         self._pins_witnesses = bool(self._closed - {NOTHING}) or AtMost in set(map(type, statements))
+        self._names_differ = theory.naming is Naming.UNIQUE
+        # A merge that every model needs, though not the same one, can add to any predicate.
+        self.is_all_open = theory.naming is Naming.FREE and can_merge_names(theory, statements)
 
     def of(self, goals: Iterable[int]) -> Cone:
         sources, reads = self.index.sources, self.index.reads
         predicates, positions = set(goals), set[int]()
+        if self.is_all_open:
+            return Cone(self.index.statements, predicates.union(sources, self.index.readers), False)
         stack = list(predicates - {THING})
         while stack:
             if (symbol := stack.pop()) not in self._closed:
@@ -209,7 +227,15 @@ class Cones:
         return any(not closed.isdisjoint(conclusions(each)) for each in about_anything)
 
     def is_derived(self, symbol: int) -> bool:
-        return symbol in self.index.sources and symbol not in self._closed
+        return self.is_all_open or (symbol in self.index.sources and symbol not in self._closed)
+
+    def is_undetermined(self, symbol: int) -> bool:
+        """Whether its cone is not deterministic."""
+        return self.is_all_open or symbol in self._undetermined
+
+    @property
+    def has_cases(self) -> bool:
+        return self.is_all_open or bool(self._undetermined)
 
     @cached_property
     def _with_cases(self) -> list[int]:
@@ -222,8 +248,7 @@ class Cones:
         ]
 
     @cached_property
-    def undetermined(self) -> set[int]:
-        """The predicates whose cone is not deterministic."""
+    def _undetermined(self) -> set[int]:
         found: set[int] = set()
         todo = list(self._with_cases)
         while todo:
@@ -235,5 +260,5 @@ class Cones:
 
     def _is_deterministic(self, statement: Statement) -> bool:
         if isinstance(statement, Clause):
-            return len(statement.head) <= 1 or len(statement.head - self._closed) <= 1
+            return len(statement.head - self._closed if self._names_differ else statement.head) <= 1
         return not (self._pins_witnesses and isinstance(statement, Exists | AtMost))

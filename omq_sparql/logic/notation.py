@@ -9,7 +9,9 @@ from omq_sparql.datalog.printing import Printer, comment, identifier, unused
 from omq_sparql.datalog.program import Program
 from omq_sparql.logic.caveats import describe
 from omq_sparql.logic.symbols import (
+    Has,
     Helper,
+    More,
     NamedClass,
     NamedRole,
     Nominal,
@@ -77,6 +79,10 @@ class Listing(Printer):
                 return "is_" + _local(next(iter(individuals))) if len(individuals) == 1 else "one_of"
             case Subjects(role):
                 return ("has_" if role > 0 else "is_value_of_") + self._stem(role)
+            case Has(role, _, count):
+                return f"has_{count}_{self._stem(role)}"
+            case More(role, _, count):
+                return f"picks_{count}_{self._stem(role)}"
             case Helper(kind, parts) if "{}" in kind:  # a template, filled with symbols and plain text
                 return kind.format(*(self._name(p) if isinstance(p, int) else p for p in parts))
             case Helper(kind):

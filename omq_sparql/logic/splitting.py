@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from pyoxigraph import NamedNode
 
 from omq_sparql.datalog.program import Argument, Atom, Rule
-from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.caveats import Caveat, Doubt
 from omq_sparql.logic.conjunctive import ConjunctiveQuery, Edge, conjunction, disjunction, has_value, roll_up
 from omq_sparql.logic.symbols import NamedClass, NamedRole, Role
 from omq_sparql.logic.theory import Theory
@@ -90,6 +90,8 @@ class Splitter:
         for edge in edges:
             for role in self._roles(query, edge, variable):
                 yield from self._to_listed(query, variable, edge, role)
+                if self._witnesses.may_loop(role) and isinstance(other := _other(edge, variable), str):
+                    yield query.substitute({variable: other})
 
     def _to_parent(
         self, query: ConjunctiveQuery, variable: str, edges: list[Edge]
@@ -139,13 +141,10 @@ class Splitter:
         for edge in edges:
             for role in filter(witnesses.touches_unnamed, self._roles(query, edge, variable)):
                 cause = "a join on something that has no name may be missed"
-                self.caveats.update(
-                    Caveat(chain.origin, cause) for chain in witnesses.roles.chains_below(role)
-                )
-                if abs(role) in witnesses.looping:
-                    self.caveats.add(Caveat(f"the reflexive use of <{edge[1].value}>", cause))
+                chains, roles = witnesses.roles.chains_below(role), frozenset({role})
+                self.caveats.update(Doubt(chain.origin, cause, roles=roles) for chain in chains)
                 if several and (limit := witnesses.limit_that_merges(role)):
-                    self.caveats.add(Caveat(limit.origin, cause))
+                    self.caveats.add(Doubt(limit.origin, cause, roles=roles, shared=True))
 
     def _rules(self, goal: int, cases: Iterable[ConjunctiveQuery]) -> list[Rule]:
         rules: dict[Rule, None] = {}

@@ -99,8 +99,38 @@ class Witnessed:
     count: int
 
 
+@dataclass(frozen=True)
+class Has:
+    """Those with at least `count` explicit neighbours in the filler."""
+
+    role: Role
+    filler: Concept
+    count: int
+
+
+@dataclass(frozen=True)
+class More:
+    """The same, where the explicit neighbours over the roles and fillers `among` can be chosen to count."""
+
+    role: Role
+    filler: Concept
+    count: int
+    among: frozenset[tuple[Role, Concept]]
+
+
 Meaning = (
-    NamedClass | NamedRole | Stronger | Weaker | Nominal | ValuesIn | Subjects | Given | Helper | Witnessed
+    NamedClass
+    | NamedRole
+    | Stronger
+    | Weaker
+    | Nominal
+    | ValuesIn
+    | Subjects
+    | Given
+    | Helper
+    | Witnessed
+    | Has
+    | More
 )
 
 _LISTED = (Nominal, ValuesIn, Subjects)

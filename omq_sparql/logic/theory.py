@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Collection, Container, Iterable, Sequence
+from enum import Enum
 from itertools import combinations, product
 from typing import assert_never
 
@@ -49,12 +50,18 @@ Operand = owl.ClassExpression | Concept
 _PAIRWISE = 12
 
 
+class Naming(Enum):
+    UNIQUE = "two names denote two things"
+    SEPARABLE = "they need not, but in some model they all do"
+    FREE = "they need not"
+
+
 class Theory:
     """The statements of an ontology, and which of its predicates are closed."""
 
     @collector_paused()
-    def __init__(self, axioms: Iterable[owl.Axiom]) -> None:
-        self.symbols = Symbols()
+    def __init__(self, axioms: Iterable[owl.Axiom], naming: Naming = Naming.UNIQUE) -> None:
+        self.symbols, self.naming = Symbols(), naming
         self.statements: list[Statement] = [clause([NOTHING], [], "owl:Nothing has no members")]
         # From the position of each D ⊑ C that D ≡ … ⊓ C ⊓ … states, to that of the converse of the whole.
         self.converses: dict[int, int] = {}
@@ -87,6 +94,11 @@ class Theory:
         closed._closed, closed._is_closed = frozenset((*names, *EMPTY_PROPERTIES)), {NOTHING: True}
         closed.translations = {}
         return closed
+
+    def named(self, naming: Naming) -> Theory:
+        named = copy.copy(self)
+        named.naming = naming
+        return named
 
     def opening(self, concepts: Iterable[Concept]) -> Theory:
         """The same statements, with these enumerations taken as classes that may have further members."""

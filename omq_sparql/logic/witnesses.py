@@ -59,6 +59,12 @@ class Witnesses:
             for part in self.roles.below(role)
         )
 
+    def may_loop(self, role: Role) -> bool:
+        """Where a limit counts a loop, an element may have to be its own witness."""
+        if self._symbols.is_data(role) or not self.looping:
+            return False
+        return abs(role) in self.looping or any(isinstance(each, AtMost) for each in self._statements)
+
     def limit_that_merges(self, role: Role) -> AtMost | None:
         """A limit that can put edges of several existentials, one under this role, between the same two."""
         for limit in self._statements:

@@ -49,3 +49,4 @@ class Ontology:
     annotation_properties: frozenset[NamedNode] = frozenset()
     axiom_kinds: frozenset[NamedNode] = frozenset()  # the classes whose members are axioms
     individuals: frozenset[Node] = frozenset()  # those that axioms name
+    unique_names: bool = True

@@ -16,6 +16,7 @@ from omq_sparql.store.literal_index import LiteralIndex
 
 # Stands for some element where a graph names none, since a model cannot be empty.
 ANYONE = 0
+_PLACEHOLDER = f"_:unnamed{uuid4().hex}n"
 _PLAIN_LITERAL = f"^^{RDF.PlainLiteral}".encode()  # its text ends in "@" if it has no language
 _STRING_SUFFIXES = (_PLAIN_LITERAL, *(f"^^{each}".encode() for each in STRING_TYPES))
 
@@ -64,6 +65,10 @@ class Terms:
 
     def ids(self, terms: Iterable[Term]) -> Ids:
         return np.fromiter(map(self.id, terms), np.int64)
+
+    def placeholders(self, count: int) -> Ids:
+        """Terms of no graph, ascending, which a search may use for things that have no name."""
+        return np.fromiter((self._ids[f"{_PLACEHOLDER}{each}".encode()] for each in range(count)), np.int64)
 
     @property
     def texts(self) -> list[bytes]:

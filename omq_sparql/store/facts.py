@@ -195,6 +195,17 @@ class Facts:
         found = distinct(np.concatenate([*sure, others[~has(bits_of(np.concatenate(vocabulary)), others)]]))
         return found[~terms.is_literal(found)]
 
+    @cached_property
+    def different_pairs(self) -> Relation:
+        rows = self.export.triples(OWL.differentFrom).rows
+        return Relation.of(self.merging.canonical(rows[~self.terms.is_literal(rows[:, 1])]))
+
+    @cached_property
+    def different_groups(self) -> list[int]:
+        """The members of each `owl:AllDifferent`."""
+        lists = (each for each in self._ontology.axioms if isinstance(each, owl.DifferentIndividuals))
+        return [bits_of(self.merging.canonical(self.terms.ids(each.individuals))) for each in lists]
+
     def _logical_properties(self) -> set[NamedNode]:
         """Those of which more is said than their place in the hierarchy, and those below them."""
         found = {*self._ontology.closures, OWL.sameAs, OWL.differentFrom}

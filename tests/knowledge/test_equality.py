@@ -3,7 +3,8 @@
 import pytest
 
 from omq_sparql import InconsistentError, Reasoner
-from omq_sparql.engines.lazy.model_check import ModelCheck
+from omq_sparql.engines.lazy.engine import LazyEngine
+from omq_sparql.logic.caveats import Doubt
 from tests.support import exact, on, only, reasoner, rows, some
 
 SAME = "SELECT ?x { :a owl:sameAs ?x }"
@@ -83,15 +84,7 @@ def test_the_check_counts_witnesses_that_have_names():
     [Reasoner.check, *(lambda source, f=f: f(source, BADGES) for f in (Reasoner.query, Reasoner.rewrite))],
 )
 def test_a_clash_that_only_a_query_finds_is_the_ordinary_error(monkeypatch, use):
-    check = ModelCheck.of
-
-    def blind_without_goals(self, strategy):
-        findings = check(self, strategy)
-        if not self._program.roles.chains:
-            findings.track.clear()
-        return findings
-
-    monkeypatch.setattr(ModelCheck, "of", blind_without_goals)
+    monkeypatch.setattr(LazyEngine, "check", lambda *_: {Doubt("the check", "it gave up")})
     source = reasoner(LATE)
     assert source.query("ASK {}").status == "incomplete"
     try:
@@ -102,6 +95,6 @@ def test_a_clash_that_only_a_query_finds_is_the_ordinary_error(monkeypatch, use)
         source.query("ASK {}")
 
 
-def test_an_unnamed_thing_with_an_identifying_value_is_not_denied_exactly():
+def test_an_unnamed_thing_with_an_identifying_value_is_the_one_that_has_it():
     data = f":n a owl:InverseFunctionalProperty . :a :n 1 . :c a {some(':p', value(':n', '1'))} ."
-    assert reasoner(data).query("SELECT ?y { :c :p ?y }").status == "incomplete"
+    assert exact(reasoner(data), "SELECT ?y { :c :p ?y }") == "a"

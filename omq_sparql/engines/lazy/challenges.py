@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from omq_sparql.engines.lazy.core_program import CoreProgram
-from omq_sparql.engines.lazy.types import Type
+from omq_sparql.engines.lazy.types import Conflict, Type
 from omq_sparql.logic.normal_form import AtMost, Clause, Disjoint, Exists, Forall, clause
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
 
@@ -20,6 +20,13 @@ class Challenge:
     existentials: tuple[Exists, ...] = ()
     limits: tuple[AtMost, ...] = ()  # why several existentials share the witness
     roles: frozenset[Role] = frozenset()  # all that the edge has
+    steps: frozenset[Role] = frozenset()  # those from which the others follow
+    avoided: frozenset[AtMost] = frozenset()  # the limits that must not count the witness
+
+    @property
+    def is_widened(self) -> bool:
+        """Whether the edge has a role that no existential calls for."""
+        return len(self.steps) > len({each.role for each in self.existentials})
 
 
 @dataclass
@@ -30,8 +37,13 @@ class _Edge:
     clash: Disjoint | None
     down: dict[Concept, set[Concept]] = field(default_factory=lambda: defaultdict(set))  # parent to successor
     up: dict[Concept, set[Concept]] = field(default_factory=lambda: defaultdict(set))  # successor to parent
+    lacking: dict[Concept, Role] = field(default_factory=dict)  # in `up`, but only with this further role
     senders: dict[Concept, set[Concept]] = field(default_factory=lambda: defaultdict(set))  # `up`, inverted
     shunned: dict[Type, Type] = field(default_factory=dict)  # each is nearly all of `up`, so they are shared
+
+    def send(self, trigger: Concept, filler: Concept) -> None:
+        self.up[trigger].add(filler)
+        self.senders[filler].add(trigger)
 
 
 def is_active(limit: AtMost, holder: Type) -> bool:
@@ -40,7 +52,12 @@ def is_active(limit: AtMost, holder: Type) -> bool:
 
 class Challenges:
     def __init__(self, program: CoreProgram) -> None:
-        self._program = program
+        self._program, counting = program, program.counting
+        # The concepts by which an unnamed element's type speaks of its parent.
+        self.parental = frozenset((*counting.parent_counts.values(), *counting.parent_serves.values()))
+        self._counting_parents: dict[Role, list[AtMost]] = defaultdict(list)
+        for limit in counting.parent_counts:
+            self._counting_parents[-limit.role].append(limit)
         self._existentials: dict[Concept, list[Exists]] = defaultdict(list)
         self._foralls: dict[Role, list[Forall]] = defaultdict(list)
         self._disjoint = [each for each in program.statements if isinstance(each, Disjoint)]
@@ -55,8 +72,8 @@ class Challenges:
                 self._existentials[statement.trigger].append(statement)
                 if program.value(statement) is not None:
                     self._met[statement] = THING
-                elif statement in program.counting.over or statement in program.counted:
-                    self._met[statement] = program.counting.ladder(statement)[-1][0]
+                elif statement in counting.starred or statement in program.counted:
+                    self._met[statement] = counting.ladder(statement)[-1][0]
         # The concepts of a type on which its challenges depend.
         stepped = {
             role
@@ -64,11 +81,18 @@ class Challenges:
             for each in group
             for role in program.roles.above(each.role)
         }
+        stepped.update(role for each in counting.parent_serves for role in program.roles.above(-each.role))
         self._telling = frozenset(
             [
+                THING,
                 *self._existentials,
                 *self._met.values(),
-                *(concept for each in program.counting.limits for concept in (each.guard, each.otherwise)),
+                *(concept for each in counting.limits for concept in (each.guard, each.otherwise)),
+                *(each.filler for each in counting.parent_counts),
+                *(each.filler for each in counting.parent_serves),
+                *counting.parent_serves.values(),
+                *counting.own.values(),
+                *(turn.filler for turn in program.turns),
                 *(each.trigger for role in stepped for each in self._foralls.get(role, ())),
                 *(each.filler for role in stepped for each in self._foralls.get(-role, ())),
             ]
@@ -84,11 +108,20 @@ class Challenges:
             active = [each for trigger in triggers for each in self._existentials[trigger]]
             if named:
                 active = [each for each in active if self._met.get(each) not in holder]
+            if self.parental or self._program.counting.own:
+                active = [each for each in active if not self._is_served(each, holder)]
             carried: dict[frozenset[Role], tuple[Type, Type]] = {}
             self._known[holder, named] = [
-                self.joint(holder, *group, carried) for group in self._merged(holder, active)
+                self._joint(holder, *group, carried) for group in self._merged(holder, active)
             ]
         return self._known[holder, named]
+
+    def _is_served(self, existential: Exists, holder: Type) -> bool:
+        """Whether the parent, or the element itself, is all the witness that it needs."""
+        counting = self._program.counting
+        return existential.count == 1 and (
+            counting.parent_serves.get(existential) in holder or counting.own.get(existential) in holder
+        )
 
     def _merged(self, holder: Type, active: Iterable[Exists]) -> Iterable[tuple[list[Exists], set[AtMost]]]:
         """Existentials that "at most one" gives the same witness, with the limits that do so."""
@@ -111,15 +144,34 @@ class Challenges:
         for members, limits in groups:
             yield members, limits if len(members) > 1 else set()
 
-    def joint(
+    def one(self, holder: Type, existentials: Sequence[Exists], avoided: frozenset[AtMost]) -> Challenge:
+        """The challenge for one witness of all the existentials, which the limits do not count."""
+        return replace(self._joint(holder, existentials, (), {}, avoided=avoided), count=1)
+
+    def widened(self, holder: Type, challenge: Challenge, role: Role) -> Challenge:
+        existentials, steps = challenge.existentials, challenge.steps | {role}
+        wider = self._joint(holder, existentials, challenge.limits, {}, steps, challenge.avoided)
+        return replace(wider, count=challenge.count)
+
+    def lacking_roles(self, challenge: Challenge, shunned: Type) -> list[Role]:
+        """The roles without which the edge cannot give a witness these concepts."""
+        lacking = self._edge(challenge.steps).lacking
+        return sorted({lacking[each] for each in shunned if each in lacking})
+
+    def is_under(self, existential: Exists, limit: AtMost) -> bool:
+        return limit.role in self._program.roles.above(existential.role)
+
+    def _joint(
         self,
         holder: Type,
         existentials: Sequence[Exists],
         limits: Iterable[AtMost],
         carried: dict[frozenset[Role], tuple[Type, Type]],
+        steps: frozenset[Role] = frozenset(),
+        avoided: frozenset[AtMost] = frozenset(),
     ) -> Challenge:
         """The challenge for witnesses of all the existentials at once."""
-        edge = self._edge(key := frozenset(each.role for each in existentials))
+        edge = self._edge(key := steps or frozenset(each.role for each in existentials))
         if key not in carried:
             pushed = frozenset[Concept]().union(
                 *(edge.down[concept] for concept in edge.down.keys() & holder)
@@ -132,7 +184,9 @@ class Challenges:
         pushed, shun = carried[key]
         need = pushed.union(each.filler for each in existentials)
         count = max(each.count for each in existentials)
-        return Challenge(need, shun, count, tuple(existentials), tuple(limits), edge.roles)
+        if avoided:
+            shun = shun.union(each.filler for each in avoided if each.role in edge.roles)
+        return Challenge(need, shun, count, tuple(existentials), tuple(limits), edge.roles, key, avoided)
 
     def _edge(self, generators: frozenset[Role]) -> _Edge:
         if generators not in self._edges:
@@ -147,28 +201,43 @@ class Challenges:
                 for forall in self._foralls.get(role, ()):
                     edge.down[forall.trigger].add(forall.filler)
                 for forall in self._foralls.get(-role, ()):
-                    edge.up[forall.trigger].add(forall.filler)
-                    edge.senders[forall.filler].add(forall.trigger)
+                    edge.send(forall.trigger, forall.filler)
+            for turn in self._program.turns:
+                if turn.down in roles and -turn.up in roles:
+                    edge.send(turn.trigger, turn.filler)
+            self._tell_of_parent(edge)
         return self._edges[generators]
 
-    def _edge_of(self, challenge: Challenge) -> _Edge:
-        return self._edge(frozenset(each.role for each in challenge.existentials))
+    def _tell_of_parent(self, edge: _Edge) -> None:
+        """Where a limit of the successor counts the edge, it matters which existentials the parent serves."""
+        counting = self._program.counting
+        limits = [each for role in edge.roles for each in self._counting_parents.get(role, ())]
+        for limit in limits:
+            edge.down[limit.filler].add(counting.parent_counts[limit])
+        for existential, serves in counting.parent_serves.items() if limits else ():
+            if -existential.role in edge.roles:
+                edge.send(serves, existential.filler)
+            else:
+                edge.send(serves, NOTHING)
+                edge.lacking[serves] = -existential.role
 
     def is_impossible(self, challenge: Challenge) -> bool:
         """Whether the edge would have two disjoint roles."""
-        return bool(self._disjoint and challenge.existentials and self._edge_of(challenge).clash)
+        return bool(self._disjoint and challenge.existentials and self._edge(challenge.steps).clash)
 
-    def lemma(
-        self, holder: Type, challenge: Challenge, need: Type, shun: Type, unless: Iterable[Concept]
-    ) -> Clause:
-        """No successor has `need` and lacks `shun`, or one of `unless` holds: in the holder's terms."""
-        edge = self._edge_of(challenge)
+    def lemma(self, holder: Type, challenge: Challenge, conflict: Conflict) -> Clause:
+        """The conflict of a witness, in the holder's terms."""
+        edge, need, shun = self._edge(challenge.steps), conflict.need, conflict.shun
         body = (
             {each.trigger for each in challenge.existentials}
             | {each.guard for each in challenge.limits}
             | {THING}
         )
-        head = {each.otherwise for each in challenge.limits} | {NOTHING, *unless}
+        head = {each.otherwise for each in challenge.limits} | {NOTHING, *conflict.propositions}
+        own = self._program.counting.own.get(challenge.existentials[0])
+        if own and own not in holder and not self.parental.isdisjoint(need):
+            head.add(own)  # the conflict takes the witness and its parent to be two
+        shun = shun.difference(each.filler for each in challenge.avoided if each.role in edge.roles)
         for concept in sorted(need.difference(each.filler for each in challenge.existentials)):
             causes = {trigger for trigger in edge.down.keys() & holder if concept in edge.down[trigger]}
             if causes.isdisjoint(body):

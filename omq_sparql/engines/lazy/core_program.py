@@ -10,9 +10,12 @@ from functools import cached_property
 from itertools import pairwise
 
 from omq_sparql.datalog.program import Atom, Count, Rule
-from omq_sparql.engines.lazy.counting import Counting
+from omq_sparql.engines.lazy.counting import Counting, picking_rules
+from omq_sparql.engines.lazy.detail import Detail
+from omq_sparql.engines.lazy.excursions import Excursions
 from omq_sparql.engines.lazy.seeded import along_automaton, seeded_role
 from omq_sparql.engines.problem import Problem
+from omq_sparql.logic.caveats import Doubt
 from omq_sparql.logic.completion import Completion, closed_above
 from omq_sparql.logic.normal_form import (
     AtMost,
@@ -33,6 +36,8 @@ from omq_sparql.logic.symbols import (
     NOTHING,
     THING,
     Concept,
+    Has,
+    More,
     Nominal,
     Role,
     ValuesIn,
@@ -47,17 +52,15 @@ _TRACKING = "an edge to a witness that has a name"
 
 
 class CoreProgram:
-    """`tracked` are the witness edges, by role and target, that the program makes explicit.
-
-    `is_large` says that the data calls for propagation and guesses.
-    """
+    """`is_large` says that the data calls for propagation and guesses."""
 
     @profiled("turning axioms into rules")
-    def __init__(
-        self, problem: Problem, tracked: Iterable[tuple[Role, Term]] = (), is_large: bool = False
-    ) -> None:
+    def __init__(self, problem: Problem, detail: Detail = Detail(), is_large: bool = False) -> None:  # noqa: B008
         self.theory = problem.theory
         self.symbols = problem.theory.symbols
+        # If terms may be one thing, `equality_rules` sees to closed predicates and keys.
+        self.has_equality = problem.names_merge or bool(detail.placement)
+        self._translations = {} if self.has_equality else self.theory.translations
         statements = list(problem.statements)
         self.roles = Roles(statements)
         # Roles whose edges are answers, and roles whose edges rules look at.
@@ -67,36 +70,45 @@ class CoreProgram:
         read = self.asked | self._joined(problem.statements, set(problem.rules) - seeded.keys())
 
         explicit = []
-        for role, target in tracked:
-            reaches = self.symbols.helper("reaches", role, target)
-            statements.append(Forall(self.symbols.of(singleton(target)), -role, reaches, _TRACKING))
+        self.reaching: dict[tuple[Role, Concept], Concept] = {}  # for each tracked role and target
+        for role, target in detail.tracked:
+            named = self.symbols.of(singleton(target))
+            reaches = self.reaching[role, named] = self.symbols.helper("reaches", role, target)
+            statements.append(Forall(named, -role, reaches, _TRACKING))
             explicit.append(Rule((edge(role, "X", target),), (Atom(reaches, ("X",)),), _TRACKING))
-        self.counting = Counting(self.theory, self.roles, statements)
+        self.counting = Counting(self.theory, self.roles, statements, detail.steps)
         statements += self.counting.statements()
         self._unread = self._unread_roles(statements, read, seeded.values())
         completion = Completion(self.theory, self.roles, statements, self.asked | self.joined, self._unread)
         self.statements = completion.statements
-        self.caveats = completion.caveats
+        self.doubts = {each for each in completion.caveats if isinstance(each, Doubt)}
+        self.caveats = completion.caveats - self.doubts
+        routes = [
+            Excursions(self.theory, self.roles, self.statements, *each) for each in detail.routes.items()
+        ]
+        self.statements += dict.fromkeys(each for route in routes for each in route.statements)
+        self.turns = [each for route in routes for each in route.turns]
+        explicit += (each for route in routes for each in route.rules)
 
         self.contested = self._contested()
         self.assignable = self._assignable() if is_large or self.contested else []
-        self.counted = set(filter(self.is_open, self.assignable))
+        placed = detail.placement.links if detail.placement else ()
+        self.counted = dict.fromkeys((*filter(self.is_open, self.assignable), *placed))
 
         rules = [rule for statement in self.statements for rule in self._rules_of(statement)]
-        asking = (
+        self.asking = self.tidy(
             each
             for rule in problem.rules
             for each in along_automaton(self.theory, self.roles, rule, self._unread)
         )
-        counting = self.counting.rules(self._is_explicit, filter(self.is_open, self.assignable))
-        rules += self.tidy([*counting, *explicit, *asking])
-        self.rules = list(dict.fromkeys(rules))
+        rules += self.tidy([*self.counting.rules(self._is_explicit, self.counted), *explicit])
+        self.rules = list(dict.fromkeys((*rules, *self.asking)))
 
     def _rules_of(self, statement: Statement) -> list[Rule]:
         if isinstance(statement, Exists | Inclusion):  # theirs depend on the other statements
             return self.tidy(self._translate(statement))
-        if (rules := self.theory.translations.get(statement)) is None:
-            rules = self.theory.translations[statement] = self.tidy(self._translate(statement))
+        if (rules := self._translations.get(statement)) is None:
+            rules = self._translations[statement] = self.tidy(self._translate(statement))
         return rules
 
     def choices(self, existential: Exists) -> list[Rule]:
@@ -230,14 +242,8 @@ class CoreProgram:
                 yield Rule((Atom(concept, ("X",)),), (edge(role, "X", "X"),), origin)
             case Disjoint(left, right):
                 yield Rule((), (edge(left, "X", "Y"), edge(right, "X", "Y")), origin)
-            case Key():
-                yield Rule((), self._same_key(statement), origin, unequal=(("X", "Y"),))
-
-    def _same_key(self, key: Key) -> tuple[Atom, ...]:
-        atoms = []
-        for index, role in enumerate(key.roles):
-            atoms += [edge(role, "X", f"V{index}"), edge(role, "Y", f"V{index}")]
-        return (*atoms, Atom(key.owner, ("X",)), Atom(key.owner, ("Y",)))
+            case Key() if not self.has_equality:
+                yield Rule((), key_atoms(statement), origin, unequal=(("X", "Y"),))
 
     def _atoms(self, concepts: Iterable[Concept]) -> tuple[Atom, ...]:
         return tuple(Atom(each, ("X",) * self.symbols.arity(each)) for each in sorted(concepts))
@@ -245,14 +251,22 @@ class CoreProgram:
     def rule_of(self, clause: Clause) -> Rule:
         return Rule(self._atoms(clause.head), self._atoms(clause.body), clause.origin)
 
+    def holds_of_all(self, lemma: Clause) -> bool:
+        """Rather than of a demand, or of the elements of the core alone."""
+        return all(map(self.symbols.arity, lemma.body)) and not any(
+            isinstance(self.symbols[each], Has | More) for each in lemma.body | lemma.head
+        )
+
     def lemma_rules(self, lemma: Clause) -> list[Rule]:
-        if (known := self.theory.translations.get(lemma)) is not None:
+        if (known := self._translations.get(lemma)) is not None:
             return known
         rules = [self.rule_of(lemma)]
-        for proposition in lemma.head:
-            if isinstance(witnessed := self.symbols[proposition], Witnessed):
-                rules += self._witness_rules(proposition, witnessed, lemma.origin)
-        rules = self.theory.translations[lemma] = self.tidy(rules)
+        for concept in lemma.head:
+            if isinstance(meaning := self.symbols[concept], Witnessed):
+                rules += self._witness_rules(concept, meaning, lemma.origin)
+            elif isinstance(meaning, More):
+                rules += picking_rules(concept, meaning, lemma.origin)
+        rules = self._translations[lemma] = self.tidy(rules)
         return rules
 
     def _witness_rules(self, proposition: Concept, wanted: Witnessed, origin: Origin) -> Iterator[Rule]:
@@ -265,14 +279,18 @@ class CoreProgram:
             yield Rule((), (picked, atom), origin)
         yield Rule((), (holds,), origin, too_few=Count(wanted.count, "X", (picked,)))
 
-    def tidy(self, rules: Iterable[Rule]) -> list[Rule]:
-        """Move closed predicates from heads to under `not`, and name owl:Thing only where it binds."""
+    def tidy(self, rules: Iterable[Rule], placing: bool = False) -> list[Rule]:
+        """Move closed predicates from heads to under `not`, and name owl:Thing only where it binds.
+
+        Rules for `placing` witnesses may derive it.
+        """
         tidied: dict[Rule, None] = {}
         for rule in rules:
             heads = [atom for atom in rule.head if atom.predicate != NOTHING]
-            given = [
-                atom for atom in heads if atom.predicate == THING or self.theory.is_closed(atom.predicate)
-            ]
+            if placing and any(atom.predicate == THING for atom in heads):
+                tidied[rule] = None
+                continue
+            given = [atom for atom in heads if self._is_given(atom.predicate)]
             head = tuple(atom for atom in heads if atom not in given)
             if (not head) if rule.choice else any(atom.predicate == THING for atom in given):
                 continue
@@ -287,6 +305,19 @@ class CoreProgram:
             body += tuple(Atom(THING, (variable,)) for variable in sorted(free - bound))
             tidied[Rule(head, body, rule.origin, absent, rule.unequal, enough, too_few, rule.choice)] = None
         return list(tidied)
+
+    def _is_given(self, predicate: int) -> bool:
+        if self.has_equality:
+            return predicate == THING or isinstance(self.symbols[predicate], ValuesIn)
+        return predicate == THING or self.theory.is_closed(predicate)
+
+
+def key_atoms(key: Key) -> tuple[Atom, ...]:
+    """That X and Y have the same key."""
+    atoms = []
+    for index, role in enumerate(key.roles):
+        atoms += [edge(role, "X", f"V{index}"), edge(role, "Y", f"V{index}")]
+    return (*atoms, Atom(key.owner, ("X",)), Atom(key.owner, ("Y",)))
 
 
 def _without_top(atoms: Sequence[Atom]) -> tuple[Atom, ...]:

@@ -1,52 +1,124 @@
 """How existentials meet the limits ("at most n") on their roles."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
-from omq_sparql.datalog.program import Atom, Rule
-from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Forall, Statement, clause
-from omq_sparql.logic.roles import Roles, neighbours
-from omq_sparql.logic.symbols import LITERAL, NOTHING, THING, Concept, Stronger, ValuesIn, Weaker
+from omq_sparql.datalog.program import Atom, Count, Rule
+from omq_sparql.logic.completion import closed_above, looping_roles
+from omq_sparql.logic.normal_form import (
+    AtMost,
+    Clause,
+    Disjoint,
+    Exists,
+    Forall,
+    Loop,
+    Origin,
+    Statement,
+    clause,
+)
+from omq_sparql.logic.roles import Roles, edge, neighbours
+from omq_sparql.logic.symbols import (
+    LITERAL,
+    NOTHING,
+    THING,
+    Concept,
+    Has,
+    More,
+    Role,
+    Stronger,
+    ValuesIn,
+    Weaker,
+)
 from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import datatypes
 from omq_sparql.owl import model as owl
 
-# Named neighbours are counted one by one up to here.
+# Explicit neighbours are counted one by one up to here, and beyond it where a doubt calls for a step.
 _COUNTED = 6
 
 
 class Counting:
-    def __init__(self, theory: Theory, roles: Roles, statements: Sequence[Statement]) -> None:
+    """`steps` are further numbers of explicit neighbours that types tell apart."""
+
+    def __init__(
+        self, theory: Theory, roles: Roles, statements: Sequence[Statement], steps: Collection[Has] = ()
+    ) -> None:
         self._symbols, self._roles, self._statements = theory.symbols, roles, statements
-        limits = [each for each in statements if isinstance(each, AtMost)]
+        self._steps = steps
+        self._ladders: dict[tuple[Role, Concept, int], list[tuple[Concept, int]]] = {}
+        limits = {each: None for each in statements if isinstance(each, AtMost)}
         always = {(each.role, each.filler, each.count) for each in limits if _is_unconditional(each)}
         self.limits = [
             limit
             for limit in limits
             if _is_unconditional(limit) or (limit.role, limit.filler, limit.count) not in always
         ]
-        by_role = defaultdict(list)
+        self._by_role: dict[Role, list[AtMost]] = defaultdict(list)
         for limit in self.limits:
-            by_role[limit.role].append(limit)
+            self._by_role[limit.role].append(limit)
+        existentials = [each for each in statements if isinstance(each, Exists)]
         # For each existential, the limits on its role, and those of them that count its witness.
-        self.over: dict[Exists, list[AtMost]] = {}
-        self.binding: dict[Exists, list[AtMost]] = {}
-        for existential in statements:
-            if isinstance(existential, Exists):
-                over = [
-                    limit for role in sorted(roles.above(existential.role)) for limit in by_role.get(role, ())
-                ]
-                if over:
-                    self.over[existential] = over
-                    self.binding[existential] = [limit for limit in over if self._counts(limit, existential)]
+        self.over = {each: over for each in existentials if limits and (over := self._above(each.role))}
+        self.binding = {
+            each: [limit for limit in over if self._counts(limit, each)] for each, over in self.over.items()
+        }
+        apart = [each for each in statements if isinstance(each, Disjoint)]
+        self._apart = {
+            role for each in apart for role in (each.left, each.right) if self._symbols.is_data(role)
+        }
+        rivals = existentials if limits or self._apart else []
+        self._name_neighbours([each for each in rivals if not closed_above(theory, roles, each.role)])
+
+    def _above(self, role: Role) -> list[AtMost]:
+        return [
+            limit
+            for each in sorted(self._by_role.keys() & self._roles.above(role))
+            for limit in self._by_role[each]
+        ]
+
+    def _name_neighbours(self, existentials: Sequence[Exists]) -> None:
+        """The concepts for the neighbours that an unnamed element has before its witnesses."""
+        helper, is_data = self._symbols.helper, self._symbols.is_data
+        looping = looping_roles(self._statements) if self.limits else ()
+        counts_loops = any(self._above(role) or self._above(-role) for role in looping)
+        filled = {limit for each in existentials for limit in self.over.get(each, ())}
+        filled.update(self.limits if counts_loops else ())
+        turning = {each for each in existentials if not filled.isdisjoint(self._above(-each.role))}
+        # The existentials that can be part of a star.
+        self.starred = {
+            each: None
+            for each in existentials
+            if each in self.over or each in turning or self._apart & self._roles.above(each.role)
+        }
+        servable = [each for each in self.starred if not is_data(each.role)]
+        # The limit counts the parent; the parent is a witness; the element is its own witness.
+        self.parent_counts = {
+            each: helper("parent counts", each.role, each.filler)
+            for each in self.limits
+            if turning and each in filled and not is_data(each.role)
+        }
+        self.parent_serves = {e: helper("parent serves", e.role, e.filler) for e in servable if turning}
+        self.own = {e: helper("own witness", e.role, e.filler) for e in servable if counts_loops}
 
     def ladder(self, along: Exists | AtMost) -> list[tuple[Concept, int]]:
-        """Concepts that say how many named neighbours count, each with its threshold, ascending."""
-        steps = sorted({*range(1, min(along.count, _COUNTED) + 1), along.count})
-        return [(self._symbols.helper("has", along.role, along.filler, step), step) for step in steps]
+        """Concepts that say how many explicit neighbours count, each with its threshold, ascending."""
+        role, filler, count = key = along.role, along.filler, along.count
+        if key not in self._ladders:
+            more = (each.count for each in self._steps if (each.role, each.filler) == (role, filler))
+            steps = sorted(each for each in {*range(1, _COUNTED + 1), *more, count} if each <= count)
+            self._ladders[key] = [(self._symbols.of(Has(role, filler, step)), step) for step in steps]
+        return self._ladders[key]
+
+    def more(self, existential: Exists, count: int, limits: Iterable[AtMost]) -> Concept:
+        among = frozenset((each.role, each.filler) for each in limits)
+        return self._symbols.of(More(existential.role, existential.filler, count, among))
 
     def statements(self) -> Iterator[Statement]:
         """What follows for every element, named or not."""
+        for existential, own in self.own.items():
+            role, origin = abs(existential.role), existential.origin
+            yield Loop(loop := self._symbols.helper("self", role), role, origin)
+            yield from (clause([own], [each], origin) for each in (loop, existential.filler) if each != THING)
         for existential, limits in self.binding.items():
             for limit in limits:
                 trigger, filler, origin = existential.trigger, existential.filler, limit.origin
@@ -81,31 +153,23 @@ class Counting:
     def rules(self, is_explicit: Callable[[Exists], bool], also: Iterable[Exists]) -> Iterator[Rule]:
         """What follows for named individuals. The witnesses of `also` are counted even under no limit."""
         counted: dict[Exists | AtMost, None] = dict.fromkeys(also)
-        for existential, limits in self.over.items():
+        for existential in self.starred:
             if not is_explicit(existential):
-                counted.update(dict.fromkeys((existential, *limits)))
-                for limit in self.binding[existential]:
-                    if existential.count <= limit.count:
+                counted.update(dict.fromkeys((existential, *self.over.get(existential, ()))))
+                for limit in self.binding.get(existential, ()):
+                    if limit.count == 1 == existential.count:
                         yield from self._among_named(limit, existential)
+        for existential in self.parent_serves:  # an edge to a witness can be widened by its role
+            counted.update(dict.fromkeys(self._above(-existential.role)))
         for along in counted:
             for concept, threshold in self.ladder(along):
                 yield Rule((Atom(concept, ("X",)),), (), along.origin, enough=neighbours(threshold, along))
 
     def _among_named(self, limit: AtMost, existential: Exists) -> Iterator[Rule]:
-        """Where named neighbours fill the limit, the witnesses are among them."""
-        witnesses = neighbours(existential.count, existential)
-        origin, counted = limit.origin, neighbours(1, limit).atoms
-        link, filler = witnesses.atoms
-        if limit.count == 1:
-            if not self._roles.equivalent(existential.role, limit.role):
-                yield Rule((link,), (Atom(self._sole(limit, existential), ("X",)), *counted), origin)
-            return
-        picks = Atom(self._symbols.helper("picks", existential, limit), ("X",))
-        full = self.ladder(limit)[-1][0]
-        premises = tuple(Atom(concept, ("X",)) for concept in (limit.guard, existential.trigger, full))
-        yield Rule((picks, Atom(limit.otherwise, ("X",))), premises, origin)
-        yield Rule((link, filler), (picks, *counted), origin, choice=True)
-        yield Rule((), (picks,), origin, too_few=witnesses)
+        """The one neighbour that the limit allows is the witness."""
+        if not self._roles.equivalent(existential.role, limit.role):
+            sole, counted = Atom(self._sole(limit, existential), ("X",)), neighbours(1, limit).atoms
+            yield Rule((edge(existential.role, "X", "Y"),), (sole, *counted), limit.origin)
 
     def _counts(self, limit: AtMost, existential: Exists) -> bool:
         """Whether it is plain that the witness is in the limit's filler."""
@@ -133,3 +197,11 @@ class Counting:
 
 def _is_unconditional(limit: AtMost) -> bool:
     return limit.guard == THING and limit.otherwise == NOTHING
+
+
+def picking_rules(concept: Concept, more: More, origin: Origin) -> Iterator[Rule]:
+    """Those in the concept make explicit neighbours their witnesses, until they have enough."""
+    picks, witness = Atom(concept, ("X",)), (edge(more.role, "X", "Y"), Atom(more.filler, ("Y",)))
+    for role, filler in sorted(more.among):
+        yield Rule(witness, (picks, edge(role, "X", "Y"), Atom(filler, ("Y",))), origin, choice=True)
+    yield Rule((), (picks,), origin, too_few=Count(more.count, "Y", witness))

@@ -14,7 +14,7 @@ from omq_sparql.engines.lazy.rolling_up import roll_up
 from omq_sparql.engines.lazy.search import Model, Search
 from omq_sparql.engines.lazy.type_lemmas import type_lemmas
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
-from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.caveats import Caveat, RowsInDoubt
 from omq_sparql.logic.normal_form import Clause
 from omq_sparql.logic.symbols import THING, Symbols, ValuesIn
 from omq_sparql.logic.theory import Theory
@@ -47,11 +47,11 @@ class LazyEngine:
         guessed = self._try(problem, Guess()) if self._may_guess(search) else None
         # A guess that is in doubt proves nothing.
         finder, model = (
-            guessed if guessed and guessed[0].caveats <= rewriting.caveats else (search, search.any_model())
+            guessed if guessed and guessed[1].caveats <= rewriting.caveats else (search, search.any_model())
         )
         self._keep(search)
-        if self._optimisations.hints:
-            self._hint = _beyond(finder.rewriting.facts_of(model.core), rewriting.lower, problem)
+        if self._optimisations.hints and not (model.rewriting.equality or rewriting.equality):
+            self._hint = _beyond(model.rewriting.facts_of(model.core), rewriting.lower, problem)
         return finder.caveats
 
     def solve(self, problem: Problem) -> Solution:
@@ -60,26 +60,33 @@ class LazyEngine:
             if problem.theory is self._theory and not problem.rules:  # a query's own predicates do not last
                 self._keep(search)
             return solution
-        guessed = self._try(problem, Guess(self._hint)) if self._hint else None
+        guessed = self._try(problem, Guess(self._hint)) if self._hint and not problem.names_merge else None
+        if guessed and guessed[1].is_doubtful and not guessed[0].rewriting.in_bulk:
+            guessed = None
         search = self.search(problem, guessed[0] if guessed else None)
         if self._may_guess(search) and (guessed := guessed or self._try(problem, Guess())):
             return self._prove(problem, search, self._narrow(problem, search, *guessed))
         if guessed:
-            search.rewriting.fallback = guessed[0].rewriting.facts_of(guessed[1].core)
-        return search.certain(guessed[0].goals_in(guessed[1]) if guessed else None)
+            search.rewriting.fallback = guessed[1].rewriting.facts_of(guessed[1].core)
+        return search.certain(guessed[1].goals if guessed else None)
 
     def search(self, problem: Problem, after: Search | None = None) -> Search:
         return Search(problem, self._workspace, after=after)
 
     def guess(self, problem: Problem) -> Search | None:
         """A search among the models that keep the choices of the first one. It has little to ground."""
-        return Search(problem, self._workspace, Guess(self._hint)) if self._hint else None
+        return (
+            Search(problem, self._workspace, Guess(self._hint))
+            if self._hint and not problem.names_merge
+            else None
+        )
 
     def plain(self) -> "LazyEngine":
         """One whose every conclusion follows from the rules of its rewriting, so that they can be printed."""
-        return LazyEngine(
-            self._workspace.facts, replace(self._optimisations, propagation=False), self._workspace.lemmas
-        )
+        switches = replace(self._optimisations, propagation=False)
+        engine = LazyEngine(self._workspace.facts, switches, self._workspace.lemmas)
+        engine._workspace.places = False
+        return engine
 
     def _keep(self, search: Search) -> None:
         if self._optimisations.memory:
@@ -109,10 +116,10 @@ class LazyEngine:
     def _narrow(self, problem: Problem, search: Search, finder: Search, model: Model) -> dict[int, Relation]:
         """The unsettled rows of a guessed model, less those that further guesses do without."""
         rewriting = search.rewriting
-        candidates, twins, before = rewriting.unsettled(finder.goals_in(model)), None, inf
+        candidates, twins, before = rewriting.unsettled(model.goals), None, inf
         for seed in range(1, _MAX_GUESSES):
             search.caveats |= finder.caveats
-            rewriting.fallback = finder.rewriting.facts_of(model.core)
+            rewriting.fallback = model.rewriting.facts_of(model.core)
             # With no contest, a second guess is cheaper than twins, and often leaves nothing.
             if self._optimisations.twins and _size(candidates) and (seed > 1 or rewriting.program.contested):
                 twins = twins or rewriting.twins()
@@ -124,7 +131,7 @@ class LazyEngine:
             if not guessed or not guessed[0].caveats <= search.caveats:
                 break
             finder, model = guessed
-            candidates = {goal: candidates[goal] & rows for goal, rows in finder.goals_in(model).items()}
+            candidates = {goal: candidates[goal] & rows for goal, rows in model.goals.items()}
         return candidates
 
     def _prove(self, problem: Problem, search: Search, candidates: dict[int, Relation]) -> Solution:
@@ -146,7 +153,8 @@ class LazyEngine:
         )
         for goal, rows in rolled.rows(solution.certain).items():
             certain[goal] |= rows
-        return Solution(certain, search.caveats | solution.caveats)
+        caveats = {each for each in solution.caveats if not isinstance(each, RowsInDoubt)}  # of other goals
+        return Solution(certain, search.caveats | caveats)
 
     def _by_type(self, problem: Problem, search: Search, candidates: dict[int, Relation]) -> Solution:
         rewriting = search.rewriting
@@ -170,10 +178,10 @@ class LazyEngine:
 
     def settle(self, problem: Problem, accepted: set[Caveat]) -> dict[int, Relation]:
         """The certain rows of the goals that one model settles, with no caveats but the `accepted` ones."""
-        guessed = self._try(problem, Guess(self._hint))
+        guessed = None if problem.names_merge else self._try(problem, Guess(self._hint))
         if not guessed or not guessed[0].caveats <= accepted:
             return {}
-        candidates, settled = guessed[0].goals_in(guessed[1]), self.search(problem).rewriting.settled()
+        candidates, settled = guessed[1].goals, self.search(problem).rewriting.settled()
         return {goal: rows for goal, rows in settled.items() if not candidates[goal] - rows}
 
 

@@ -19,6 +19,7 @@ from omq_sparql.datalog.fixpoint import Fixpoint
 from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Ids, Relation, ids_of
 from omq_sparql.engines.lazy.core_program import CoreProgram
+from omq_sparql.engines.lazy.detail import Detail
 from omq_sparql.engines.lazy.functional_dependencies import dependency, forced_equalities, is_violated
 from omq_sparql.engines.lazy.game import Game
 from omq_sparql.engines.lazy.named_types import types_in
@@ -129,7 +130,7 @@ class _Chase:
         """The facts and the members of each singleton, as far as the first merge."""
         for _round in range(_MAX_ROUNDS):
             problem = replace(self._problem, statements=(*self._problem.statements, *self._found))
-            program = CoreProgram(problem, self._tracked)
+            program = CoreProgram(problem, Detail(tuple(self._tracked)))
             known, _ = self._facts.database(program.statements, program.rules)
             fixpoint = Fixpoint(known)
             fixpoint.add(filter(_ignores_names, program.rules))
@@ -167,7 +168,7 @@ class _Chase:
         for parent, roles, child in list(self._forced_edges(game, named)):
             for singleton in child & self._singletons:
                 reached.add(singleton)
-                self._state(singleton, child)
+                self._state(singleton, child - game.challenges.parental)
                 self._one_neighbour(singleton, child, roles, parent)
                 if isinstance(self._symbols[singleton], Nominal):
                     (member,) = self._facts.members(singleton)

@@ -2,9 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-
-from pyoxigraph import Literal
+from dataclasses import dataclass, field, replace
 
 from omq_sparql.datalog.bounds import upper_bound
 from omq_sparql.datalog.database import Database
@@ -18,27 +16,31 @@ from omq_sparql.datalog.relations import (
     as_extension,
     as_relation,
     bits_of,
+    has,
     pack,
 )
 from omq_sparql.datalog.residual import ResidualProgram
 from omq_sparql.datalog.symmetry import Groups
 from omq_sparql.engines.lazy.candidates import twins_in
 from omq_sparql.engines.lazy.core_program import CoreProgram
+from omq_sparql.engines.lazy.detail import Detail
+from omq_sparql.engines.lazy.equality_rules import Equality
 from omq_sparql.engines.lazy.functional_dependencies import dependency, is_violated
 from omq_sparql.engines.lazy.guessing import Chooser, Guess
 from omq_sparql.engines.lazy.named_types import concepts_of, types_in
+from omq_sparql.engines.lazy.placement import Pool
 from omq_sparql.engines.lazy.propagation import Propagation
 from omq_sparql.engines.lazy.types import Type
 from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import Clause, Key, signature
-from omq_sparql.logic.symbols import THING, Concept, Role, ValuesIn, Witnessed
+from omq_sparql.logic.symbols import THING, Concept, ValuesIn, Witnessed
 from omq_sparql.optimisations import Optimisations
-from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.store.facts import Facts
 
 _MANY_TERMS = 1000  # with fewer, grounding is cheaper than avoiding it
 _FEW_STATEMENTS = 200  # a pass in bulk costs the same for each, so more of them need more terms to pay
+_EFFORT, _EFFORT_ON_POOL = 100_000, 2000  # conflicts of one search with placed witnesses
 
 
 @dataclass
@@ -50,6 +52,7 @@ class Workspace:
     lemmas: dict[Clause, None]  # these outlive the facts: they hold under the same axioms and closures
     known: Materialisation = field(default_factory=Materialisation)  # a lower bound to start from
     memo: Memo = field(default_factory=dict)
+    places: bool = True  # whether witnesses may be placed
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Core:
 
 
 class Rewriting:
-    """With a `guess`, it has only some of the cores. `after` is an earlier one, to go on from."""
+    """With a `guess` or a `pool`, it has only some of the cores. `after` is an earlier one, to go on from."""
 
     def __init__(
         self,
@@ -71,30 +74,48 @@ class Rewriting:
         workspace: Workspace,
         guess: Guess | None = None,
         after: "Rewriting | None" = None,
+        pool: Pool | None = None,
     ) -> None:
         self._problem, self._facts, self._optimisations = problem, workspace.facts, workspace.optimisations
         self._symbols = problem.theory.symbols
         self._memo = {} if guess else workspace.memo  # other bounds would only evict what is there
         self._shared = workspace.lemmas if self._optimisations.memory else {}
-        self._own: list[Clause] = list(after._own) if after else []  # about demands
-        self._tracked: dict[tuple[Role, Term], None] = dict(after._tracked) if after else {}
+        self._own: list[Clause] = list(after._own) if after else []  # all that this search has learned
+        self.detail: Detail = replace(after.detail if after else Detail(), placement=pool)
         self._guess = guess
         self.fallback: Database | None = None  # a model, for the parts about which nothing is asked
-        self._compile(workspace.known)
+        # The lower bound to start from. What was derived so far takes names to differ.
+        self._start = Materialisation() if problem.names_merge else workspace.known
+        if pool and after:
+            self._start = after._start
+        self._loose = 0
+        self._compile()
 
-    def _compile(self, start: Materialisation) -> None:
+    def refine(self, detail: Detail) -> None:
+        if not self.equality:
+            self._start = self.saturated()
+        if not detail.placement or type(detail.placement) is not type(self.detail.placement):
+            self._loose = 0
+        self.detail = detail
+        self._compile()
+
+    def _compile(self) -> None:
         switches = self._optimisations
+        may_be_bulk = switches.bounds and switches.propagation
+        may_be_bulk &= not (self._problem.names_merge or self.detail.placement)
         enough = _MANY_TERMS * min(max(1, len(self._problem.statements) / _FEW_STATEMENTS), 10)
-        self._is_large = is_large = (
-            switches.bounds and switches.propagation and len(self._facts.terms) >= enough
-        )
-        self.program = program = CoreProgram(self._problem, self._tracked, is_large)
-        self.in_bulk = is_large or (switches.bounds and switches.propagation and bool(program.contested))
+        self._is_large = may_be_bulk and len(self._facts.terms) >= enough
+        self.program = CoreProgram(self._problem, self.detail, self._is_large)
+        self.in_bulk = self._is_large or (may_be_bulk and bool(self.program.contested))
+        self._load()
+
+    def _load(self) -> None:
+        program, switches = self.program, self._optimisations
+        start = Materialisation(self._start.extensions) if program.has_equality else self._start
         self.clash: Unsatisfiable | None = None
         known = signature(program.statements)
-        self.initial_lemmas = lemmas = [
-            lemma for lemma in self._shared if self._fits(lemma, known)
-        ] + self._own
+        fitting = (lemma for lemma in self._shared if self._fits(lemma, known))
+        self.initial_lemmas = lemmas = list(dict.fromkeys((*fitting, *self._own)))
         self.lower, self._data_caveats = self._facts.database(program.statements, program.rules)
         self.lower.extensions.update(start.extensions)
         self._fixpoint = Fixpoint(self.lower)
@@ -103,7 +124,15 @@ class Rewriting:
         self._concepts = {symbol for symbol in (*known, *self._problem.goals) if self._is_concept(symbol)}
         self._propositions: set[Concept] = set()
         self._residual: ResidualProgram | None = None
-        self._add([*program.rules, *self._lemma_rules(lemmas)])
+        self.equality = None
+        if program.has_equality:
+            placement = self.detail.placement
+            self.equality = Equality(self._problem, program, placement, self._facts, self.lower, self._loose)
+        self._add([*(self.equality.rules() if self.equality else program.rules), *self._lemma_rules(lemmas)])
+        if self.equality:
+            for concept in self._concepts:
+                self.lower[concept]
+            self.equality.settle_firsts()
         if self._optimisations.bounds:
             self._fixpoint.add(filter(start.saturated.__contains__, self._unapplied), saturated=True)
             self._unapplied = [rule for rule in self._unapplied if rule not in start.saturated]
@@ -122,7 +151,7 @@ class Rewriting:
 
     def saturated(self) -> Materialisation:
         """The lower bound, less what depends on the program's own domain and data ranges."""
-        if not self._optimisations.bounds:
+        if not self._optimisations.bounds or self.equality:
             return Materialisation()
         own = {each for each in self.lower.extensions if each == THING or self._is_range(each)}
         applied = self.rules.keys() - set(self._unapplied)
@@ -150,7 +179,8 @@ class Rewriting:
 
     def _lemma_rules(self, lemmas: Iterable[Clause]) -> Iterable[Rule]:
         for lemma in lemmas:
-            yield from self.program.lemma_rules(lemma)
+            rules = self.program.lemma_rules(lemma)
+            yield from self.equality.guarded(rules) if self.equality else rules
             for demand in lemma.body:
                 if not self._symbols.arity(demand):
                     yield Rule((Atom(demand),), (), lemma.origin, choice=True)
@@ -177,6 +207,11 @@ class Rewriting:
             if self._optimisations.bounds:
                 self._fixpoint.add(new)
             self._tighten()
+            if self.equality:
+                self.upper, loose = self.equality.upper_bound(list(self.rules), self._optimisations.bounds)
+                if loose & ~self._loose:
+                    self._loose |= loose
+                    self._load()
         return bool(new)
 
     @property
@@ -201,12 +236,12 @@ class Rewriting:
 
     def learn(self, lemmas: Sequence[Clause]) -> None:
         """Grounding again is dear, so first look for a model that keeps the lemmas as constraints."""
-        about_demands = [lemma for lemma in lemmas if not all(map(self._symbols.arity, lemma.body))]
-        self._own += about_demands
-        self._shared.update({lemma: None for lemma in lemmas if lemma not in about_demands})
+        general = list(filter(self.program.holds_of_all, lemmas))
+        self._own += lemmas
+        self._shared.update(dict.fromkeys(general))
         self._add(self._lemma_rules(lemmas))
         constraints = map(self.program.rule_of, lemmas)
-        is_light = self._optimisations.bounds and not about_demands and self._residual
+        is_light = self._optimisations.bounds and general == lemmas and not self.equality and self._residual
         if not (is_light and self.residual.restrict(constraints)):
             self._settle()
 
@@ -219,7 +254,9 @@ class Rewriting:
             if self._propagation:
                 (lower, rules), banned = self._propagation.open_choices(rules), self._propagation.banned
             saturated = self._optimisations.bounds
-            self.upper = upper_bound(lower, rules, self._problem.goals, saturated, banned)
+            if not self.equality:
+                self.upper = upper_bound(lower, rules, self._problem.goals, saturated, banned)
+            placement = self.detail.placement
             concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
             self._residual = ResidualProgram(
                 rules,
@@ -232,6 +269,7 @@ class Rewriting:
                 grouped=self._optimisations.groups,
                 divided=self._optimisations.components,
                 fallback=self.fallback,
+                effort=_EFFORT_ON_POOL if isinstance(placement, Pool) else _EFFORT if placement else None,
             )
             if used := self._residual.gap.memo:
                 self._memo.clear()
@@ -273,32 +311,27 @@ class Rewriting:
         true.update(predicate for predicate, each in rows.items() if not each.width)
         leaders: dict[Type, list[int]] = defaultdict(list)
         if typed:
+            concepts = self._concepts - self.equality.own if self.equality else self._concepts
             if self._settled_types is None:
-                self._settled_types = concepts_of(groups, self.lower, self._concepts)
+                self._settled_types = concepts_of(groups, self.lower, concepts)
             chosen = defaultdict(list)
-            for concept in rows.keys() & self._concepts:
+            for concept in rows.keys() & concepts:
                 for leader in rows[concept].keys.tolist():
                     chosen[leader].append(concept)
             for leader in self._settled_types.keys() | chosen.keys():
                 leaders[frozenset(self._settled_types[leader]).union(chosen.get(leader, ()))].append(leader)
+            if self.equality:
+                leaders = {each: found for each, found in leaders.items() if self.equality.alias not in each}
         sizes = {each: int(groups.sizes[found].sum()) for each, found in leaders.items()}
         return Core(rows, true, leaders, sizes)
 
-    def track(self, edges: Iterable[tuple[Role, Type | Literal]], core: Core) -> bool:
-        """Make the edges to these witnesses explicit. Returns whether any was not yet."""
-        before = len(self._tracked)
-        for role, witness in edges:
-            if isinstance(witness, Literal):
-                self._tracked[role, witness] = None
-            else:
-                targets = self.residual.groups.everyone(core.leaders[witness]).tolist()
-                self._tracked.update(dict.fromkeys((role, each) for each in self._facts.terms.terms(targets)))
-        if grown := len(self._tracked) > before:
-            self._compile(self.saturated())
-        return grown
+    def members(self, core: Core, types: Iterable[Type]) -> Ids:
+        return self.residual.groups.everyone(leader for each in types for leader in core.leaders[each])
 
     def has_plain_clash(self) -> bool:
         """These clashes are common, as names are merged only after one, and they need no grounding."""
+        if self.equality:
+            return False
         keys = (dependency(self.lower, each) for each in self.program.statements if isinstance(each, Key))
         return any(map(self._is_overfull, self.rules)) or any(map(is_violated, keys))
 
@@ -321,7 +354,13 @@ class Rewriting:
 
     def settled(self) -> dict[int, Relation]:
         """The lower bound of each goal."""
-        return {goal: self._rows(self.lower, goal) for goal in self._problem.goals}
+        return {goal: self.of_names(self._rows(self.lower, goal)) for goal in self._problem.goals}
+
+    def of_names(self, rows: Relation) -> Relation:
+        """Those that are about no placed witness."""
+        if not self.equality:
+            return rows
+        return Relation(rows.keys[~has(self.equality.placed, rows.rows).any(axis=1)], rows.width)
 
     def unsettled(self, rows: Mapping[int, Relation]) -> dict[int, Relation]:
         return {predicate: each - self._rows(self.lower, predicate) for predicate, each in rows.items()}

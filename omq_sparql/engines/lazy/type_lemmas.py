@@ -16,7 +16,9 @@ def type_lemmas(problem: Problem, wanted: Iterable[tuple[Type, Concept]]) -> lis
     """For those pairs in which the type implies the concept even with nothing closed."""
     symbols, used = problem.theory.symbols, signature(problem.statements)
     theory = problem.theory.closing(()).opening(each for each in used if isinstance(symbols[each], Nominal))
-    game = Game(CoreProgram(replace(problem, theory=theory, goals=frozenset(), rules=())), [])
+    game = Game(
+        CoreProgram(replace(problem, theory=theory, goals=frozenset(), rules=(), takes_names_apart=True)), []
+    )
     true = {each for each in used if not symbols.arity(each)}
     challenges = (Challenge(kind & used, frozenset({concept})) for kind, concept in wanted)
     demands = {symbols.helper("demand", each.need, each.shun, arity=0): each for each in challenges}

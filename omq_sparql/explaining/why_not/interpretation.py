@@ -11,7 +11,7 @@ from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.datalog.relations import Ids, Relation, as_relation
 from omq_sparql.engines.lazy.challenges import Challenge
-from omq_sparql.engines.lazy.neighbour_counts import Element, Response
+from omq_sparql.engines.lazy.responder import Element, Response
 from omq_sparql.engines.lazy.search import Model, Search
 from omq_sparql.engines.lazy.types import Type
 from omq_sparql.knowledge.base import KnowledgeBase
@@ -54,15 +54,15 @@ class Interpretation:
     def __init__(self, base: KnowledgeBase, search: Search, model: Model) -> None:
         self.symbols, self._facts, self._search, self._model = base.symbols, base.facts, search, model
         self._terminology = base.terminology
-        self._groups = search.rewriting.residual.groups
+        self._groups = model.rewriting.residual.groups
         self._types = {leader: kind for kind, leaders in model.core.leaders.items() for leader in leaders}
-        self._facts_of_core = search.rewriting.facts_of(model.core)
+        self._facts_of_core = model.rewriting.facts_of(model.core)
         self._extensions: dict[int, Relation] = {}
 
     @cached_property
     def predicates(self) -> list[int]:
         """The user's classes and properties that the search has looked at."""
-        rewriting = self._search.rewriting
+        rewriting = self._model.rewriting
         used = {atom.predicate for rule in rewriting.rules for atom in rule.atoms()}
         used.update(signature(rewriting.program.statements))
         return [
@@ -71,7 +71,7 @@ class Interpretation:
 
     def settled(self, predicate: int) -> Relation:
         """The members that it has before any case is chosen."""
-        return as_relation(self._search.rewriting.lower[predicate], self.symbols.arity(predicate))
+        return as_relation(self._model.rewriting.lower[predicate], self.symbols.arity(predicate))
 
     def extension(self, predicate: int) -> Relation:
         """The members that have names."""
@@ -113,21 +113,16 @@ class Interpretation:
 
     def loops(self, thing: Unnamed) -> set[Role]:
         """The roles that lead from it to itself. Only a check of the whole model needs them."""
-        core = self._search.rewriting.program
+        core = self._model.rewriting.program
         own = (each.role for each in core.statements if isinstance(each, Loop) and each.concept in thing.type)
         return {abs(role) for each in own for role in core.roles.above(each)}
 
     def witnesses(self, thing: Thing) -> Iterator[Witness]:
         element = Element(self._type(thing), not isinstance(thing, Unnamed))
-        parent = None
-        if isinstance(thing, Unnamed) and thing.parent is not None:
-            above = self._type(thing.parent)
-            parent = Response(Challenge(above, frozenset(), roles=thing.back), unnamed=above)
-        responses = self._model.strategy.responses.get(element, [])
-        for response, count in self._search.game.counts.needed(element, responses, parent).items():
+        for response in self._model.strategy.responses.get(element, []):
             challenge = response.challenge
             if not self._is_met(thing, challenge):
-                for target in self._targets(thing, response, count):
+                for target in self._targets(thing, response, response.amount):
                     yield Witness(challenge.existentials[0].role, challenge.roles, target)
 
     def demanded(self, proposition: Concept) -> Thing:

@@ -1,0 +1,276 @@
+"""A core in which several terms may be one thing: placed witnesses, and names if they are not unique.
+
+Terms are ranked, names first. A term is the *first* of its thing, or an *alias* that hands what is given of
+it to the first. The model consists of the first terms, so only those are counted and checked:
+
+    in   :- 3 <= #count { Y : r(X, Y) }.
+    out  :- first(X), 3 <= #count { Y : r(X, Y), first(Y) }.         r(X, Z) :- r(X, Y), to(Y, Z).
+
+Terms are merged only where a limit, a key or a closure could ask for it. *Probes* find those pairs in the
+upper bound, and are never ground. A term with no such pair is surely first, so it costs nothing.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from omq_sparql.clock import TooHard
+from omq_sparql.datalog.database import EVERYONE, Database
+from omq_sparql.datalog.fixpoint import Fixpoint
+from omq_sparql.datalog.program import Atom, Count, Rule
+from omq_sparql.datalog.relations import Extension, Ids, Relation, bits_of, has
+from omq_sparql.engines.lazy.core_program import CoreProgram, key_atoms
+from omq_sparql.engines.lazy.placement import Placement, Tree
+from omq_sparql.engines.problem import Problem
+from omq_sparql.logic.completion import closed_above
+from omq_sparql.logic.normal_form import Exists, Key, signature
+from omq_sparql.logic.roles import edge
+from omq_sparql.logic.symbols import THING, Has, ValuesIn, singleton
+from omq_sparql.owl import model as owl
+from omq_sparql.store.facts import Facts
+
+_ORIGIN = "two terms for one thing"
+# Placed witnesses are given up where their merges would be more than these, and a few for each.
+_MAX_PAIRS = 3000
+_MAX_MOVES = 300_000
+
+
+class Equality:
+    """It puts its given facts into `lower`. `loose` are the terms that need not be first."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        program: CoreProgram,
+        placement: Placement | None,
+        facts: Facts,
+        lower: Database,
+        loose: int,
+    ) -> None:
+        self._problem, self._program, self._placement = problem, program, placement
+        self._symbols, self._facts, self._lower, self.loose = program.symbols, facts, lower, loose
+        self.own: set[int] = set()  # the predicates that say nothing of a thing
+        self._probes: dict[Rule, None] = {}
+        self._wanted: dict[int, int] = {}
+        self._moved: set[int] = set()
+        self._first, self.alias = self._own("first"), self._symbols.helper("alias")
+        self._to, self._pairs, self._asked = (self._own(each, arity=2) for each in ("to", "pair", "asked"))
+        self.placed = bits_of(facts.terms.placeholders(placement.size if placement else 0))
+        self._is_placed = self._given("placed", self.placed)
+        self._apart = sorted(facts.different_groups, key=int.bit_count) if problem.names_merge else []
+        # The longest list of different names ranks lowest, so it needs no rule.
+        self._fixed = (self._apart.pop() if self._apart else 0) if problem.names_merge else ~self.placed
+        movable = ~self._fixed & (EVERYONE if isinstance(placement, Tree) else ~self.placed)
+        self._movable = movable
+        self._if_movable = () if problem.names_merge else (self._given("movable", movable & self.placed),)
+        for predicate, extension in placement.given(self._symbols, facts.terms).items() if placement else ():
+            self.own.add(predicate)
+            lower.extensions[predicate] = extension
+
+    def _own(self, kind: str, *parts: object, arity: int = 1) -> int:
+        self.own.add(predicate := self._symbols.helper(kind, *parts, arity=arity))
+        return predicate
+
+    def _given(self, kind: str, extension: Extension, *parts: object) -> int:
+        predicate = self._own(kind, *parts, arity=1 if isinstance(extension, int) else 2)
+        self._lower.extensions[predicate] = extension
+        return predicate
+
+    def rules(self) -> Iterator[Rule]:
+        """The whole program, but for lemmas."""
+        to, first, alias = self._to, Atom(self._first, ("X",)), Atom(self.alias, ("X",))
+        loose = (Atom(self._given("loose", self.loose), ("X",)), Atom(THING, ("X",)))
+        possible = (
+            Atom(self._pairs, ("Y", "Z")),
+            Atom(THING, ("Y",)),
+            Atom(THING, ("Z",)),
+            Atom(self._first, ("Z",)),
+        )
+        self._ask("X", "Z", (Atom(self._pairs, ("X", "Y")), Atom(self._pairs, ("Y", "Z"))))
+        yield Rule((Atom(to, ("Y", "Z")),), possible, _ORIGIN, choice=True)
+        yield Rule((alias,), (Atom(to, ("X", "Y")),), _ORIGIN)
+        yield Rule((first,), loose, _ORIGIN, choice=True)
+        yield Rule((first, alias), loose, _ORIGIN, checks=True)
+        yield Rule((), (first, alias), _ORIGIN)
+        yield Rule((), loose, _ORIGIN, enough=Count(2, "Y", (Atom(to, ("X", "Y")),)))
+        yield from self.guarded(map(self._without_constants, self._program.rules))
+        yield from self._keys()
+        if self._placement:
+            placing = self._program.tidy(self._placement.rules(self._symbols, self._first), placing=True)
+            yield from (placing := self.guarded(placing))
+            if self._movable:
+                yield from self._moves(rule.head[0].predicate for rule in placing if rule.is_definite)
+        if self._problem.names_merge:
+            yield from self._among_names()
+
+    def settle_firsts(self) -> None:
+        """To be called once all terms of the program are known."""
+        self._lower.extensions[self._first] = (1 << len(self._facts.terms)) - 1 & ~self.loose
+
+    def guarded(self, rules: Iterable[Rule]) -> list[Rule]:
+        """The rules for first terms. A closed predicate in a head is only wanted, until a merge gives it."""
+        found: list[Rule] = []
+        for rule in rules:
+            self._probe_counts(rule)
+            head = []
+            for atom in rule.head:
+                if self._program.theory.is_closed(atom.predicate):
+                    found += self._closure(atom.predicate) if atom.predicate not in self._wanted else ()
+                    atom = Atom(self._wanted[atom.predicate], atom.args)
+                head.append(atom)
+            body, counts = rule.body, [rule.enough, rule.too_few]
+            for place, count in enumerate(counts):
+                if count and count.variable != "X":
+                    body += (Atom(self._first, ("X",)),)
+                if count and not self._symbols.is_data(count.atoms[0].predicate):
+                    counts[place] = replace(count, atoms=(*count.atoms, Atom(self._first, (count.variable,))))
+            found.append(replace(rule, head=tuple(head), body=body, enough=counts[0], too_few=counts[1]))
+        return found
+
+    def _ask(self, one: str, other: str, body: Sequence[Atom], absent: Sequence[Atom] = ()) -> None:
+        body = (*body, *(Atom(each, (one,)) for each in self._if_movable))
+        self._probes[Rule((Atom(self._asked, (one, other)),), body, _ORIGIN, tuple(absent))] = None
+
+    def _probe_counts(self, rule: Rule) -> None:
+        """Where it takes several neighbours for the rule to apply, they may be fewer."""
+        if rule.head and isinstance(self._symbols[rule.head[0].predicate], Has):
+            return
+        counts, body = [rule.enough] if rule.enough else [], []
+        for atom in rule.body:
+            if isinstance(step := self._symbols[atom.predicate], Has):
+                filler = [Atom(step.filler, ("Y",))] if step.filler != THING else []
+                counts.append(Count(step.count, "Y", (edge(step.role, "X", "Y"), *filler)))
+            else:
+                body.append(atom)
+        for count in counts:
+            if count.bound > 1 and not self._symbols.is_data(count.atoms[0].predicate):
+                crowded = Atom(self._own("crowded", count.atoms), ("X",))
+                self._probes[Rule((crowded,), tuple(body), _ORIGIN, enough=count)] = None
+                others = (Atom(p, tuple("Z" if a == "Y" else a for a in args)) for p, args in count.atoms)
+                self._ask("Y", "Z", (crowded, *count.atoms, *others))
+
+    def _closure(self, closed: int) -> Iterator[Rule]:
+        listed = self._facts.asserted(closed)
+        args = ("X", "Y")[: self._symbols.arity(closed)]
+        ends = args[:1] if self._symbols.is_data(closed) else args
+        wanted = self._wanted[closed] = self._given("wanted", listed, closed)
+        is_listed = Atom(self._given("listed", listed, closed), args)
+        for place, end in enumerate(ends):
+            yield from self._ask_for_listed(end, Atom(wanted, args), closed, place, [is_listed])
+        firsts = (Atom(self._first, (end,)) for end in ends)
+        yield Rule((Atom(closed, args),), (Atom(wanted, args), *firsts), "a closure", checks=True)
+
+    def _ask_for_listed(
+        self, term: str, premise: Atom, closed: int, place: int, absent: Sequence[Atom] = ()
+    ) -> Iterator[Rule]:
+        """The term may be any thing that the closed predicate has in this place."""
+        listed = self._facts.asserted(closed)
+        ends = self._given(
+            "ends", listed if isinstance(listed, int) else bits_of(listed.rows[:, place]), closed, place
+        )
+        self._ask(term, "Z", (premise, Atom(ends, ("Z",))), absent)
+        return self._moves([ends] if self._problem.names_merge else ())
+
+    def _keys(self) -> Iterator[Rule]:
+        """Unlike a key, an inverse-functional property holds of unnamed things too."""
+        for key in self._program.statements:
+            if isinstance(key, Key):
+                atoms = tuple(each for each in key_atoms(key) if each.predicate != THING)
+                atoms = atoms or (Atom(THING, ("X",)), Atom(THING, ("Y",)))
+                terms = sorted({arg for each in atoms for arg in each.args}, key=str)
+                is_key = not isinstance(key.origin, owl.Characteristic)
+                absent = tuple(Atom(self._is_placed, (each,)) for each in terms if is_key)
+                self._ask("X", "Y", atoms, absent)
+                firsts = (Atom(self._first, (each,)) for each in "XY")
+                yield Rule((), (*atoms, *firsts), key.origin, absent, unequal=(("X", "Y"),))
+
+    def _without_constants(self, rule: Rule) -> Rule:
+        """A name in the head of a query's rule stands for all names of its thing."""
+        if not self._problem.names_merge or not rule.head or rule not in self._program.asking:
+            return rule
+        (goal, args), more = rule.head[0], {}
+        for place, arg in enumerate(args):
+            if not isinstance(arg, str) and not isinstance(
+                self._symbols[c := self._symbols.of(singleton(arg))], ValuesIn
+            ):
+                more[place] = Atom(c, (f"N{place}",))
+        args = tuple(more[place].args[0] if place in more else arg for place, arg in enumerate(args))
+        return replace(rule, head=(Atom(goal, args),), body=(*rule.body, *more.values()))
+
+    def _among_names(self) -> Iterator[Rule]:
+        program, lower = self._program, self._lower
+        different = self._given("different", self._facts.different_pairs)
+        yield Rule((), (Atom(different, ("X", "X")),), "owl:differentFrom")
+        groups = [self._given("all different", each, place) for place, each in enumerate(self._apart)]
+        for group, members in zip(groups, self._apart, strict=True):
+            count = Count(members.bit_count(), "X", (Atom(group, ("X",)), Atom(self._first, ("X",))))
+            yield Rule((), (), "owl:AllDifferent", too_few=count)
+        for each in program.statements:  # the edges of another name may give the witnesses
+            if isinstance(each, Exists) and (
+                closed := closed_above(program.theory, program.roles, each.role)
+            ):
+                yield from self._ask_for_listed("X", Atom(each.trigger, ("X",)), abs(closed), int(closed < 0))
+        asking = [self._without_constants(rule) for rule in program.asking]
+        read = {*self._problem.goals, *(atom.predicate for rule in asking for atom in rule.body)}
+        given = (each for each in sorted(signature(program.statements) | read) if lower[each])
+        named = (
+            a.predicate
+            for rule in program.rules
+            for a in rule.head
+            if not all(isinstance(x, str) for x in a.args)
+        )
+        yield from self._moves([*given, *named, *self._problem.goals, different, *groups])
+        for predicate in sorted(filter(self._can_move, read)):
+            yield from self._copies(predicate, "Z", "Y", (Atom(self._is_placed, ("Y",)),))
+
+    def _can_move(self, predicate: int) -> bool:
+        is_range = isinstance(self._symbols[predicate], ValuesIn)
+        return predicate != THING and not is_range and self._symbols.arity(predicate) in (1, 2)
+
+    def _moves(self, predicates: Iterable[int]) -> Iterator[Rule]:
+        """Only what is given has to move. The first term derives the rest anew."""
+        for predicate in predicates:
+            if predicate not in self._moved and self._can_move(predicate):
+                self._moved.add(predicate)
+                yield from self._copies(predicate, "Y", "Z")
+
+    def _copies(
+        self, predicate: int, source: str, target: str, absent: tuple[Atom, ...] = ()
+    ) -> Iterator[Rule]:
+        shapes = ["*"] if self._symbols.arity(predicate) == 1 else ["*X", "X*"]
+        for shape in shapes[: 1 if self._symbols.is_data(predicate) else 2]:
+            old, new = (Atom(predicate, tuple(shape.replace("*", each))) for each in (source, target))
+            yield Rule((new,), (old, Atom(self._to, ("Y", "Z"))), _ORIGIN, absent)
+
+    def upper_bound(self, rules: Sequence[Rule], saturated: bool) -> tuple[Database, int]:
+        """With the terms that have a pair. Unless all those are `loose`, the lower bound is not one."""
+        lower = self._lower
+        banned = {
+            wanted: ~listed & ~self.placed
+            for closed, wanted in self._wanted.items()
+            if not self._problem.names_merge and isinstance(listed := self._facts.asserted(closed), int)
+        }
+        upper = Fixpoint(lower.copy(), lower, banned)
+        upper.add(rules, saturated)
+        upper.add(self._probes if self._movable else ())
+        while new := self._ranked(upper.facts.relation(self._asked).rows) - upper.facts.relation(self._pairs):
+            if self._placement:
+                self._check_size(upper.facts, upper.facts.relation(self._pairs) | new)
+            upper.assume({self._pairs: new})
+        pairs = lower.extensions[self._pairs] = upper.facts.relation(self._pairs)
+        return upper.facts, bits_of(pairs.rows[:, 0])
+
+    def _ranked(self, pairs: Ids) -> Relation:
+        """Each from the higher rank to the lower."""
+        ranks = pairs + (np.where(has(self._fixed, pairs), 0, 1 + has(self.placed, pairs)) << 32)
+        pairs = np.where(ranks[:, :1] > ranks[:, 1:], pairs, pairs[:, ::-1])
+        return Relation.of(pairs[(pairs[:, 0] != pairs[:, 1]) & has(self._movable, pairs[:, 0])])
+
+    def _check_size(self, upper: Database, pairs: Relation) -> None:
+        sources = pairs.rows[has(self.placed, pairs.rows[:, 0]), 0]
+        edges = (each for predicate in self._moved if isinstance(each := upper[predicate], Relation))
+        moves = sum(int(way.ranges(sources)[1].sum()) for each in edges for way in (each, each.inverse))
+        room = 10 * self.placed.bit_count()
+        if len(sources) > _MAX_PAIRS + room or moves > _MAX_MOVES + 4 * room:
+            raise TooHard
