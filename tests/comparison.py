@@ -19,6 +19,8 @@ from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
 from tests.oracle import certain_answers, chase_answers, generate
 
+CHASED = ("horn-cyclic", "paths")  # the kinds whose countermodels are infinite
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -27,8 +29,7 @@ class Outcome:
 
 
 def answer(case, optimisations=None):
-    names = {} if case.unique_names else {"unique_names": False}
-    settings = Settings(optimisations=optimisations or Optimisations(), **names)
+    settings = Settings(optimisations=optimisations or Optimisations(), unique_names=case.unique_names)
     return ask(load(Sources(data=case.turtle()), settings), case.sparql())
 
 
@@ -92,7 +93,7 @@ def shrink(case, is_bad):
 
 
 def hunt(kind, seeds):
-    causes, horn = Counter(), kind == "horn-cyclic"
+    causes, horn = Counter(), kind in CHASED
     for seed in seeds:
         case = generate(kind, seed)
         if fails(case, horn):

@@ -27,7 +27,7 @@ from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import InconsistentError, LimitError, QueryError
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.terminology import Terminology
-from omq_sparql.logic.caveats import Reason
+from omq_sparql.logic.caveats import Reason, RowsInDoubt
 from omq_sparql.options import Settings
 from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.owl.plain_facts import are_plain_facts
@@ -226,7 +226,8 @@ class Answerer:
         )
 
     def describe(self, reasons: Collection[Reason]) -> tuple[str, ...]:
-        return (*self.unmet_imports, *sorted({reason.describe(self.names) for reason in reasons}))
+        texts = {(isinstance(reason, RowsInDoubt), reason.describe(self.names)) for reason in reasons}
+        return (*self.unmet_imports, *(text for _, text in sorted(texts)))
 
     def run(
         self,

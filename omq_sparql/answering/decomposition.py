@@ -10,14 +10,22 @@ from dataclasses import dataclass, field
 from pyoxigraph import BlankNode, NamedNode, Variable
 
 from omq_sparql.answering.owl_patterns import Branch, OwlReading
-from omq_sparql.answering.translation import Unknown, components, conjunctive_query, is_about_names, unknowns
+from omq_sparql.answering.translation import (
+    EQUALITY,
+    Unknown,
+    components,
+    conjunctive_query,
+    is_about_names,
+    unknowns,
+)
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
+from omq_sparql.logic.modules import can_merge_names
 from omq_sparql.logic.symbols import Meaning, NamedClass, NamedRole
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.nodes import CONSTRUCTORS
-from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.sparql.syntax import BasicPattern, Query, TriplePattern, UnionPattern
 
 
@@ -60,7 +68,7 @@ def decompose(
     return Decomposition(
         {pattern: _components(pattern, each) for pattern, each in readings.items()},
         unions,
-        _unread(readings, base),
+        _unread(readings, base) | _on_names_alone(query, readings, base),
     )
 
 
@@ -74,6 +82,29 @@ def _unread(readings: Mapping[BasicPattern, OwlReading], base: KnowledgeBase) ->
         ):
             return {Caveat("a pattern with RDF 1.2 syntax", "its variables and blank nodes match names only")}
     return set()
+
+
+def _on_names_alone(
+    query: Query, readings: Mapping[BasicPattern, OwlReading], base: KnowledgeBase
+) -> set[Caveat]:
+    """Without unique names, it can depend on the model who is the same as a thing, or differs from it."""
+    if base.ontology.unique_names:
+        return set()
+    branches = {pattern for union in query.unions for pattern in union.branches}
+    found = set()
+    for pattern, reading in readings.items():
+        for triple in (each for each in reading.triples if each.predicate in EQUALITY):
+            is_existential = not set(unknowns([triple])).issubset(pattern.exposed)
+            if triple.predicate == OWL.differentFrom:
+                is_open = pattern in branches or is_existential
+            elif pattern in branches:
+                is_open = can_merge_names(base.theory, base.theory.statements)
+            else:
+                is_open = is_existential and base.cones.is_all_open
+            if is_open:
+                cause = "in a union, or with an existential variable, it matches only pairs that are certain"
+                found.add(Caveat(f"the pattern with {triple.predicate}", cause))
+    return found
 
 
 def may_miss(base: KnowledgeBase, triple: TriplePattern, reading: OwlReading) -> bool:

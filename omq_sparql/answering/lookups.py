@@ -77,6 +77,8 @@ def _table(
         return None
     if triple.predicate == RDF.type:
         return Table(_members(view, reading.expressions[triple.object], reasons), [triple.subject])
+    if triple.predicate == OWL.topObjectProperty:
+        return _any_two(view, triple, reasons)
     ends = [
         end
         for end in (triple.subject, triple.object)
@@ -129,10 +131,25 @@ def _different(view: View, reasons: set[Reason], left: NamedNode | None, right: 
         lefts, rights = (
             ids if end is None else ids[ids == view.base.facts.constant(end)] for end in (left, right)
         )
-        rows, columns = spread(np.zeros_like(lefts), np.full_like(lefts, len(rights)))
-        pairs = np.stack((lefts[rows], rights[columns]), axis=1)
+        pairs = _product(lefts, rights)
         found.append(view.names(pairs[pairs[:, 0] != pairs[:, 1]]))
     return Relation.of(np.concatenate(found)).rows
+
+
+def _any_two(view: View, triple: TriplePattern, reasons: set[Reason]) -> Table:
+    everyone = _members(view, owl.THING, reasons)[:, 0]
+    if triple.subject == triple.object:
+        return Table(everyone[:, None], [triple.subject])
+    ends = [triple.subject, triple.object]
+    sides = (
+        everyone if isinstance(end, Unknown) else everyone[everyone == view.terms.id(end)] for end in ends
+    )
+    return Table((Relation.of(_product(*sides)) | view.export.triples(OWL.topObjectProperty)).rows, ends)
+
+
+def _product(lefts: Ids, rights: Ids) -> Ids:
+    rows, columns = spread(np.zeros_like(lefts), np.full_like(lefts, len(rights)))
+    return np.stack((lefts[rows], rights[columns]), axis=1)
 
 
 def _members(view: View, expression: owl.ClassExpression, reasons: set[Reason]) -> Ids:

@@ -29,6 +29,8 @@ class OwlReading:
 
     def spells(self, triple: TriplePattern) -> bool:
         """Whether the triple's matches are worked out for it alone, tautologies included."""
+        if triple.predicate == OWL.topObjectProperty:
+            return OWL.Thing in self.expressions
         if triple.predicate in _CLASS_SUBJECTS and triple.subject in self.expressions:
             return True
         if (

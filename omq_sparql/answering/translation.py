@@ -95,12 +95,14 @@ def conjunctive_query(
             return binding[term]
         return str(term) if isinstance(term, Unknown) else term
 
-    classes, edges = set(), set()
+    classes, edges = set[tuple[Argument, owl.ClassExpression]](), set()
     for triple in triples:
         subject, predicate, value = map(argument, (triple.subject, triple.predicate, triple.object))
         if not isinstance(predicate, NamedNode):
             return None
-        if predicate != RDF.type:
+        if predicate == OWL.topObjectProperty:
+            classes.update((end, owl.THING) for end in (subject, value))
+        elif predicate != RDF.type:
             edges.add((subject, predicate, value))
         elif triple.object in expressions:
             classes.add((subject, expressions[triple.object]))

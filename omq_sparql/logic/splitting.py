@@ -5,9 +5,14 @@ back to the individuals that nominals and closed classes list. If a match uses u
 one of its variables is deepest. Each edge of that variable leads back to a listed individual, or
 to its parent. So either a neighbour is replaced by such an individual, or all neighbours are one
 and the variable rolls up into it. Repeating this reaches every match.
+
+An edge of a transitive role stands for a path, which may go on beyond the listed individual or the parent.
+The variable then moves up, with a class that says what lies below it (Glimm, Horrocks, Lutz and Sattler).
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import product
 
 from pyoxigraph import NamedNode
 
@@ -18,8 +23,10 @@ from omq_sparql.logic.symbols import NamedClass, NamedRole, Role
 from omq_sparql.logic.theory import Theory
 from omq_sparql.logic.witnesses import Data, Witnesses
 from omq_sparql.owl import model as owl
+from omq_sparql.rdf.vocabulary import Term
 
 _QUERY = "the query"
+_MISSED = "a join on something that has no name may be missed"
 
 
 class Splitter:
@@ -29,6 +36,9 @@ class Splitter:
         self._theory, self._symbols = theory, theory.symbols
         self._witnesses, self._data, self._limit = witnesses, data, limit
         self.caveats: set[Caveat] = set()
+        self._paths: dict[
+            owl.ClassExpression, tuple[owl.Property, ...]
+        ] = {}  # the steps of each class for a path
 
     def may_match_unnamed(self, query: ConjunctiveQuery) -> bool:
         return any(self._may_be_unnamed(query, variable) for variable in query.existentials)
@@ -49,7 +59,9 @@ class Splitter:
                         cause = (
                             f"a pattern splits into more than {self._limit} cases (the limit `splittings`)"
                         )
-                        self.caveats.add(Caveat(_QUERY, cause))
+                        names = {iri for each in cases for _, iri, _ in each.edges}
+                        roles = frozenset(role for iri in names for role in self._symbols.named(iri)[1:])
+                        self.caveats.add(Doubt(_QUERY, cause, roles=roles))
                         return self._rules(goal, cases)
         return self._rules(goal, cases)
 
@@ -84,67 +96,106 @@ class Splitter:
     def _if_deepest(self, query: ConjunctiveQuery, variable: str) -> Iterator[ConjunctiveQuery]:
         if not self._may_be_unnamed(query, variable):
             return
-        edges = query.edges_of(variable)
-        self._note_limits(query, variable, edges)
-        yield from self._to_parent(query, variable, edges)
+        edges, witnesses = query.edges_of(variable), self._witnesses
+        onward: list[list[Role | None]] = []  # for each edge, the roles of the paths that can stand for it
         for edge in edges:
+            onward.append([None])
             for role in self._roles(query, edge, variable):
                 yield from self._to_listed(query, variable, edge, role)
-                if self._witnesses.may_loop(role) and isinstance(other := _other(edge, variable), str):
+                paths = self._transitive_below(role)
+                if (paths or witnesses.may_loop(role)) and isinstance(other := _other(edge, variable), str):
                     yield query.substitute({variable: other})
+                for path in paths:
+                    yield from self._past_listed(query, variable, edge, path)
+                onward[-1] += paths
+        for paths_taken in product(*onward):
+            yield from self._to_parent(query, variable, dict(zip(edges, paths_taken, strict=True)))
+
+    def _transitive_below(self, role: Role) -> list[Role]:
+        """Any other chain is a doubt."""
+        roles, found = self._witnesses.roles, list[Role]()
+        for chain in roles.chains_below(role) if self._witnesses.touches_unnamed(role) else ():
+            if not roles.is_transitivity(chain):
+                self.caveats.add(Doubt(chain.origin, _MISSED, roles=frozenset({role})))
+            elif role in roles.above(chain.sup) and not any(
+                roles.equivalent(chain.sup, each) for each in found
+            ):
+                found.append(chain.sup)
+        return list(filter(self._witnesses.touches_unnamed, found))
+
+    def _edge(self, role: Role, source: Argument, target: Argument) -> Edge:
+        iri = self._symbols.property(role).iri
+        return (source, iri, target) if role > 0 else (target, iri, source)
 
     def _to_parent(
-        self, query: ConjunctiveQuery, variable: str, edges: list[Edge]
+        self, query: ConjunctiveQuery, variable: str, paths: Mapping[Edge, Role | None]
     ) -> Iterator[ConjunctiveQuery]:
-        neighbours = {_other(edge, variable) for edge in edges}
-        if sum(not isinstance(each, str) for each in neighbours) > 1:
+        """The edges with no path end at the parent, and the others go on from it."""
+        ending = {_other(edge, variable) for edge, path in paths.items() if not path}
+        if sum(not isinstance(each, str) for each in ending) > 1:
             return
-        parent = min(neighbours, key=lambda each: (isinstance(each, str), each not in query.head, str(each)))
-        fillers: list[tuple[bool, owl.Filler]] = [(False, conjunction(query.classes_of(variable)))]
-        if not query.is_individual(variable):
-            fillers.append((True, owl.LITERAL))
+        classes = query.classes_of(variable)
         ways: list[owl.ClassExpression] = []
-        for data, filler in fillers:
-            wanted = {
-                self._symbols.role(owl.Property(iri, source == variable), data) for source, iri, _ in edges
-            }
-            # An edge to an unnamed element has the roles above that of its one existential.
-            steps = {*wanted, *self._witnesses.descending}
-            steps = {step for step in steps if wanted <= self._witnesses.roles.above(step)}
-            ways += (owl.Some(self._symbols.property(step), filler) for step in sorted(steps))
+        if not query.is_individual(variable) and not any(paths.values()):
+            ways += (owl.Some(each, owl.LITERAL) for each in self._steps(variable, paths, data=True))
+        steps = self._steps(variable, paths, data=False)
+        if ending:
+            ways += (owl.Some(each, conjunction(classes)) for each in steps)
+        elif steps and [self._paths.get(each) for each in classes] != [steps]:  # or else it has moved already
+            ways.append(below := self._theory.leading_to(steps, conjunction(classes)))
+            self._paths[below] = steps
         if ways:
-            yield (
-                query.without(variable)
-                .substitute(dict.fromkeys(neighbours, parent))
-                .plus(parent, disjunction(ways))
+            parent = min(
+                ending or [variable],
+                key=lambda each: (isinstance(each, str), each not in query.head, str(each)),
             )
+            rest = query.without(variable)
+            going_on = (
+                self._edge(path, parent, _other(edge, variable)) for edge, path in paths.items() if path
+            )
+            rest = replace(rest, edges=rest.edges.union(going_on))
+            yield rest.substitute(dict.fromkeys(ending, parent)).plus(parent, disjunction(ways))
+
+    def _steps(
+        self, variable: str, paths: Mapping[Edge, Role | None], data: bool
+    ) -> tuple[owl.Property, ...]:
+        """An edge to an unnamed element has the roles above that of one existential, unless limits merge."""
+        witnesses = self._witnesses
+        wanted = {
+            -path if path else self._symbols.role(owl.Property(iri, source == variable), data)
+            for (source, iri, _), path in paths.items()
+        }
+        for role in wanted if len(wanted) > 1 else ():
+            if witnesses.touches_unnamed(role) and (limit := witnesses.limit_that_merges(role)):
+                self.caveats.add(Doubt(limit.origin, _MISSED, roles=frozenset({role}), shared=True))
+        steps = (
+            step for step in sorted({*wanted, *witnesses.descending}) if wanted <= witnesses.roles.above(step)
+        )
+        return tuple(map(self._symbols.property, steps))
+
+    def _targets(self, role: Role) -> list[Term]:
+        if (targets := self._witnesses.targets(role)) is None:
+            cause = "the values that a thing without a name must have cannot be listed"
+            self.caveats.add(Doubt(_QUERY, cause, roles=frozenset({role})))
+        return targets or []
 
     def _to_listed(
         self, query: ConjunctiveQuery, variable: str, edge: Edge, role: Role
     ) -> Iterator[ConjunctiveQuery]:
-        if (targets := self._witnesses.targets(role)) is None:
-            self.caveats.add(
-                Caveat(_QUERY, "the values that a thing without a name must have cannot be listed")
-            )
         neighbour = _other(edge, variable)
-        for target in targets or ():
+        for target in self._targets(role):
             if isinstance(neighbour, str) or neighbour == target:
                 ground = (variable, edge[1], target) if edge[0] == variable else (target, edge[1], variable)
                 yield query.substitute({neighbour: target}).plus(
                     variable, has_value(ground, variable), ground
                 )
 
-    def _note_limits(self, query: ConjunctiveQuery, variable: str, edges: list[Edge]) -> None:
-        """Where edges need not follow the tree, one step at a time and one existential each."""
-        witnesses = self._witnesses
-        several = len({(iri, source == variable) for source, iri, _ in edges}) > 1
-        for edge in edges:
-            for role in filter(witnesses.touches_unnamed, self._roles(query, edge, variable)):
-                cause = "a join on something that has no name may be missed"
-                chains, roles = witnesses.roles.chains_below(role), frozenset({role})
-                self.caveats.update(Doubt(chain.origin, cause, roles=roles) for chain in chains)
-                if several and (limit := witnesses.limit_that_merges(role)):
-                    self.caveats.add(Doubt(limit.origin, cause, roles=roles, shared=True))
+    def _past_listed(
+        self, query: ConjunctiveQuery, variable: str, edge: Edge, path: Role
+    ) -> Iterator[ConjunctiveQuery]:
+        for target in self._targets(path):
+            halves = self._edge(path, variable, target), self._edge(path, target, _other(edge, variable))
+            yield replace(query, edges=(query.edges - {edge}).union(halves))
 
     def _rules(self, goal: int, cases: Iterable[ConjunctiveQuery]) -> list[Rule]:
         rules: dict[Rule, None] = {}

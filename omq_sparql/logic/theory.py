@@ -5,10 +5,11 @@ from __future__ import annotations
 import copy
 from collections.abc import Collection, Container, Iterable, Sequence
 from enum import Enum
+from hashlib import blake2b
 from itertools import combinations, product
 from typing import assert_never
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import BlankNode, Literal, NamedNode
 
 from omq_sparql.clock import checkpoint
 from omq_sparql.collector import collector_paused
@@ -147,6 +148,14 @@ class Theory:
         if self._is_new(proposition):
             self.statements.append(clause([concept], [proposition], self._origin))
         return proposition
+
+    def leading_to(self, steps: Sequence[owl.Property], goal: owl.ClassExpression) -> owl.Class:
+        """A class that has whatever leads to the goal by one or more of the steps, in any order."""
+        start = owl.Class(BlankNode(blake2b(repr((steps, goal)).encode(), digest_size=16).hexdigest()))
+        if self._is_new(self.symbols.concept(start.name)):
+            for step, filler in product(steps, (goal, start)):
+                self._subsume([owl.Some(step, filler)], [start])
+        return start
 
     def _is_new(self, concept: Concept) -> bool:
         new = concept not in self._defined

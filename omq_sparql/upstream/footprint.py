@@ -91,6 +91,7 @@ class Demand:
 
     def _spell(self, triple: TriplePattern, expressions: Mapping[PatternTerm, owl.ClassExpression]) -> None:
         ends = (triple.object,) if triple.predicate == RDF.type else (triple.subject, triple.object)
+        ends = (OWL.Thing,) if triple.predicate == OWL.topObjectProperty else ends
         for end in ends:
             if end in expressions:
                 self.expressions.add(expressions[end])

@@ -199,11 +199,14 @@ def test_a_path_goes_on_from_a_tautology(path, expected, monkeypatch):
     assert exact(data, f"SELECT ?y {{ {path} ?y }}", "w3c") == expected
 
 
-@pytest.mark.parametrize("top", ["owl:topObjectProperty", "owl:topDataProperty"])
-def test_a_top_property_narrows_nothing(top, monkeypatch):
+@pytest.mark.parametrize(
+    ("top", "rows", "status"),
+    [("owl:topObjectProperty", 9, "exact"), ("owl:topDataProperty", 3, "incomplete")],
+)
+def test_a_top_property_narrows_nothing(top, rows, status, monkeypatch):
     lower_thresholds(monkeypatch)
     result = reasoner(ORDER).query(f"SELECT ?x ?y {{ ?x :p ?y OPTIONAL {{ ?y {top} ?z }} }}")
-    assert (len(result), result.status) == (3, "incomplete")
+    assert (len(result), result.status) == (rows, status)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.comparison import Outcome, answer
 from tests.oracle import certain_answers, generate, parse_case
 from tests.oracle.test_oracle import WITHOUT_UNIQUE_NAMES
 
@@ -22,6 +23,13 @@ def test_the_oracle_agrees_with_hermit(hermit):
     for case in cases:
         expected = hermit.answers(case)
         assert certain_answers(case) == expected or certain_answers(case, spare=6) == expected, str(case)
+
+
+@pytest.mark.parametrize("kind", ["dl", "dl-names"])
+def test_the_reasoner_agrees_with_hermit(hermit, kind):
+    for seed in range(60):
+        case = generate(kind, seed)
+        assert answer(case) == Outcome(hermit.answers(case)), f"seed {seed}\n{case}"
 
 
 def test_a_chain_is_followed_where_hermit_alone_misses_it(hermit):

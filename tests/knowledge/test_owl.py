@@ -257,10 +257,17 @@ def test_what_is_not_used_makes_the_status_incomplete(data, cause):
     assert cause in " ".join(result.reasons)
 
 
-def test_too_many_splittings_are_a_reason():
+def test_past_the_splittings_the_witnesses_are_placed():
     data = f":a a {some(':p', some(':p', some(':p')))} ."
     query = "ASK { ?a :p ?b, ?c . ?b :p ?d . ?c :p ?d . ?d :p ?e . ?f :p ?e . ?c :p ?f }"
     assert exact(data, query) == "yes"
+    assert exact(data, query, limits=Limits(splittings=1)) == "yes"
+
+
+def test_too_many_splittings_are_a_reason_where_no_finite_model_refutes_the_pattern():
+    data = f":A rdfs:subClassOf {some(':p', ':A')} . :p a owl:TransitiveProperty . :a a :A ."
+    query = "ASK { ?a :p ?b . ?b :p ?c . ?c :p ?d . ?d :p ?a }"
+    assert exact(data, query) == ""
     assert "splittings" in reasoner(data, limits=Limits(splittings=1)).query(query).reasons[0]
 
 

@@ -15,7 +15,7 @@ from .terms import (
 
 SUFFICIENT_DEPTH = 7
 HORN_TAGS = {
-    *("type", "edge", "top", "bottom", "not", "and", "or", "some", "all", "inv"),
+    *("type", "edge", "top", "bottom", "not", "and", "or", "some", "all", "inv", "value", "self"),
     *(
         "sub",
         "equivalent",

@@ -12,6 +12,7 @@ from .case import Case
 from .chase import Chase, chase_answers
 from .dl import DL_KINDS, dl_case
 from .grammar import Grammar, variables_of
+from .paths import paths_case
 from .restrictions import has_clear_equality, has_finite_countermodels, is_c_acyclic, is_owl_dl
 from .search import certain_answers
 from .terms import TOP, is_class, substitute, subterms, tags
@@ -141,13 +142,15 @@ KINDS = {
 
 
 def generate(kind, seed):
-    """The case of one of the KINDS or DL_KINDS, or of `assignments`, for a seed.
+    """The case of one of the KINDS or DL_KINDS, or of `assignments` or `paths`, for a seed.
 
     By `seed % 3`, `cyclic` is ALCH, ALCHI, or ALCHOI with closures. For even and odd seeds, `horn-cyclic`
     is Horn-ALCH or Horn-ALCHI, `crowd` is like `shoi` or `owl`, and `tiny` may have closures or has none.
     """
     if kind in DL_KINDS:
         return dl_case(kind, seed)
+    if kind == "paths":
+        return paths_case(seed)
     if kind == "assignments":
         cases = (assignment_case(f"{seed} {attempt}") for attempt in count())
         return next(filter(has_clear_equality, cases))

@@ -243,6 +243,8 @@ class Challenges:
             if causes.isdisjoint(body):
                 body.add(min(causes))
         for concept in sorted(shun):
-            if (lacking := edge.up[concept] - holder).isdisjoint(head):
+            if not (lacking := edge.up[concept] - holder):  # it is shunned for being a neighbour already
+                body |= edge.up[concept]
+            elif lacking.isdisjoint(head):
                 head.add(min(lacking))
         return clause(body, head, challenge.existentials[0].origin)

@@ -109,9 +109,8 @@ class Counting:
             self._ladders[key] = [(self._symbols.of(Has(role, filler, step)), step) for step in steps]
         return self._ladders[key]
 
-    def more(self, existential: Exists, count: int, limits: Iterable[AtMost]) -> Concept:
-        among = frozenset((each.role, each.filler) for each in limits)
-        return self._symbols.of(More(existential.role, existential.filler, count, among))
+    def more(self, existential: Exists, count: int, among: Iterable[tuple[Role, Concept]]) -> Concept:
+        return self._symbols.of(More(existential.role, existential.filler, count, frozenset(among)))
 
     def statements(self) -> Iterator[Statement]:
         """What follows for every element, named or not."""

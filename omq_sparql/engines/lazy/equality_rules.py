@@ -31,8 +31,7 @@ from omq_sparql.owl import model as owl
 from omq_sparql.store.facts import Facts
 
 _ORIGIN = "two terms for one thing"
-# Placed witnesses are given up where their merges would be more than these, and a few for each.
-_MAX_PAIRS = 3000
+# Placed witnesses are given up where their merges would take more rules than these, and a few for each.
 _MAX_MOVES = 300_000
 
 
@@ -271,6 +270,5 @@ class Equality:
         sources = pairs.rows[has(self.placed, pairs.rows[:, 0]), 0]
         edges = (each for predicate in self._moved if isinstance(each := upper[predicate], Relation))
         moves = sum(int(way.ranges(sources)[1].sum()) for each in edges for way in (each, each.inverse))
-        room = 10 * self.placed.bit_count()
-        if len(sources) > _MAX_PAIRS + room or moves > _MAX_MOVES + 4 * room:
+        if 3 * len(sources) + moves > _MAX_MOVES + 50 * self.placed.bit_count():
             raise TooHard

@@ -8,8 +8,11 @@ the model may not be one. The check then names the witnesses on the way to that 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations
+from math import inf
 
+import numpy as np
 from pyoxigraph import Literal
 
 from omq_sparql.engines.lazy.challenges import is_active
@@ -24,6 +27,7 @@ from omq_sparql.logic.caveats import Caveat, Doubt
 from omq_sparql.logic.normal_form import AtMost, Disjoint, Exists, Inclusion, Key, Loop, Origin
 from omq_sparql.logic.symbols import LITERAL, Concept, Has, Role
 from omq_sparql.owl import model as owl
+from omq_sparql.store.dictionary import Terms
 
 _UNNAMED = "it is applied only in part to things that have no name"
 _UNCOUNTED = "things that have no name are counted only in part"
@@ -41,9 +45,8 @@ class Findings:
 
 
 class ModelCheck:
-    def __init__(self, problem: Problem, counts: NeighbourCounts, terms: int) -> None:
-        self._program, self._counts = counts.program, counts
-        self._terms = terms + 64  # more than the values that data, axioms and query can use up
+    def __init__(self, problem: Problem, counts: NeighbourCounts, terms: Terms) -> None:
+        self._program, self._counts, self._terms = counts.program, counts, terms
         program, roles = self._program, self._program.roles
         # Each chain, with the watched roles that it adds to.
         self._chains: dict[Inclusion, set[Role]] = defaultdict(set)
@@ -60,6 +63,12 @@ class ModelCheck:
                     in_trees = not (isinstance(each, Loop) and self._only_transitive(each.role))
                     self._unfollowed.append((Doubt(each.origin, _UNNAMED), self._parts(own), in_trees))
         self._unfollowed += ((e, self._parts(e.roles), True) for e in (*program.doubts, *problem.unsplit))
+        self._unsplit_loops = [
+            (each.concept, doubt)
+            for doubt in problem.unsplit
+            for each in program.statements
+            if isinstance(each, Loop) and each.role in self._parts(doubt.roles) and not doubt.shared
+        ]
         self._static: dict[frozenset[Role], list[Doubt]] = {}
 
     def _parts(self, roles: Iterable[Role]) -> set[Role]:
@@ -110,6 +119,8 @@ class ModelCheck:
                 if element.named and self._counts.disjoint:
                     doubts = [*doubts, *self._meets_parent(element, response)]
             yield from ((response.challenge.existentials, each) for each in doubts)
+        if not element.named:
+            yield from (((), doubt) for loop, doubt in self._unsplit_loops if loop in element.type)
         if not element.named and self._counts.disjoint:
             for one, other in combinations((each for each in responses if each.named), 2):
                 if not set(one.named).isdisjoint(other.named):
@@ -199,7 +210,7 @@ class ModelCheck:
                 findings.caveats.add(
                     Caveat(origin, "its data values cannot be worked out", about - {LITERAL})
                 )
-            if size >= self._terms + response.taken:  # always one to spare that nothing else uses
+            if size == inf or (element.named and size > self._values_in_use):
                 return
         elif size < response.amount:
             yield Doubt(origin, _UNCOUNTED)
@@ -218,6 +229,17 @@ class ModelCheck:
             if not choices:
                 findings.caveats.add(Caveat(origin, "it allows too many data values to try each"))
             findings.track.update((step, choice) for step in challenge.steps for choice in choices)
+
+    @cached_property
+    def _values_in_use(self) -> int:
+        """With more to choose from, each witness in the core can be a value that nothing else has."""
+        responses, literals = self._strategy.responses, self._terms.is_literal(np.arange(len(self._terms)))
+        return int(literals.sum()) + sum(
+            size * each.amount
+            for kind, size in self._strategy.named.items()
+            for each in responses[Element(kind, True)]
+            if each.values
+        )
 
     def _from_unnamed(self, element: Element, response: Response, chains: list[Inclusion]) -> Iterator[Doubt]:
         """Axioms that an edge from an unnamed element to a given witness may break unseen."""

@@ -9,11 +9,10 @@ from pyoxigraph import Literal
 
 from omq_sparql.clock import TooHard, checkpoint
 from omq_sparql.engines.lazy.challenges import Challenge, Challenges
-from omq_sparql.engines.lazy.core_program import CoreProgram
-from omq_sparql.engines.lazy.responder import Element, Responder, Response, values_in
+from omq_sparql.engines.lazy.responder import Responder, Response, values_in
 from omq_sparql.engines.lazy.types import Conflict, Type
 from omq_sparql.logic.normal_form import AtMost, Clause, Exists, clause
-from omq_sparql.logic.symbols import THING, Concept
+from omq_sparql.logic.symbols import THING, Concept, Role, Symbols
 
 _MAX_KINDS = 3000
 _MAX_POOLS = 12  # named types for one cell; the largest are tried
@@ -21,6 +20,8 @@ _NONE: Type = frozenset()
 
 Wish = Exists | AtMost  # to serve the existential, or to stay out of the limit's count
 Cell = frozenset[int]  # of wishes, by their places
+# Tracked edges that the element has, by role and target, with the concept that says so. These are not new.
+Explicit = Mapping[tuple[Role, Concept], Concept]
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,18 @@ class Cells:
     """
 
     values: tuple[Literal, ...] = ()
-    skips_neighbours = False
 
     def __init__(
         self,
         holder: Type,
+        explicit: Explicit,
         existentials: Sequence[Exists],
         limits: Sequence[AtMost],
         challenges: Challenges,
         responder: Responder,
     ) -> None:
         self._holder, self._challenges, self._responder = holder, challenges, responder
+        self._explicit, self.skips_neighbours = explicit, False
         self._wishes: list[Wish] = [*existentials, *limits]
         self._avoiding = frozenset(range(len(existentials), len(self._wishes)))
         self._cells = [frozenset(range(len(self._wishes)))]
@@ -115,6 +117,11 @@ class Cells:
             existentials = [each for each in wishes if isinstance(each, Exists)]
             avoided = frozenset(each for each in wishes if isinstance(each, AtMost))
             challenge = self._challenges.one(self._holder, existentials, avoided)
+            explicit = self._explicit
+            if known := {
+                one for _, one in explicit if all((step, one) in explicit for step in challenge.steps)
+            }:
+                challenge, self.skips_neighbours = replace(challenge, shun=challenge.shun | known), True
             found = self._responder.respond(self._holder, challenge)
             self._answers[cell] = found if isinstance(found, Response) else found[0]
         return self._answers[cell]
@@ -159,13 +166,14 @@ class Regions:
 
     def __init__(
         self,
-        element: Element,
+        holder: Type,
+        explicit: Explicit,
         existentials: Sequence[Exists],
         limits: Sequence[AtMost],
         challenges: Challenges,
-        program: CoreProgram,
+        symbols: Symbols,
     ) -> None:
-        self._symbols, holder = program.symbols, element.type
+        self._symbols = symbols
         self._fillers = frozenset(each.filler for each in existentials)
         on_role = list({each.role: each for each in existentials}.values())
         if 2 ** len(on_role) > _MAX_KINDS:
@@ -173,8 +181,6 @@ class Regions:
         every = (each for size in range(len(on_role)) for each in combinations(on_role, size + 1))
         edges = [challenges.one(holder, each, frozenset()) for each in every]
         edges = [each for each in edges if not challenges.is_impossible(each)]
-        # The values that are explicit neighbours over a role, with what says so.
-        explicit = {key: each for key, each in program.reaching.items() if element.named and each in holder}
         ranges = [*sorted(self._fillers), *(each.filler for each in limits)]
         ranges += sorted(_NONE.union(*(edge.shun for edge in edges)))
         ranges += (value for role, value in explicit if any(role == each.role for each in on_role))

@@ -111,7 +111,7 @@ class Search:
             if strategy.lemmas:
                 rewriting.learn(strategy.lemmas)
                 continue
-            findings = ModelCheck(self._problem, self.game.counts, len(terms)).of(strategy)
+            findings = ModelCheck(self._problem, self.game.counts, terms).of(strategy)
             if (detail := more_detail(rewriting, core, findings, terms)) != rewriting.detail:
                 rewriting.refine(detail)
                 self.game = Game(rewriting.program, rewriting.initial_lemmas)

@@ -21,6 +21,7 @@ from omq_sparql.engines.lazy.neighbour_counts import NeighbourCounts
 from omq_sparql.engines.lazy.neighbour_kinds import Cells, Kind, Regions
 from omq_sparql.engines.lazy.responder import Element, Responder, Response, joined
 from omq_sparql.logic.normal_form import AtMost, Clause, Disjoint, Exists, clause
+from omq_sparql.logic.symbols import THING
 
 Rival = AtMost | Disjoint  # what puts witnesses in each other's way
 
@@ -114,12 +115,14 @@ class Star:
         strongest = {(each.role, each.filler): each for each in sorted(existentials, key=lambda e: e.count)}
         self._serving = {each: counts.serving(element, each) for each in strongest.values()}
         self._counted = {each: counts.counted(element, each) for each in rivals if isinstance(each, AtMost)}
-        wishes = list(self._serving), list(self._counted)
+        reaching = counts.program.reaching if element.named else {}
+        explicit = {key: concept for key, concept in reaching.items() if concept in element.type}
+        given = element.type, explicit, list(self._serving), list(self._counted)
         self._kinds: Cells | Regions
         if any(counts.program.symbols.is_data(each.role) for each in self._serving):
-            self._kinds = Regions(element, *wishes, challenges, counts.program)
+            self._kinds = Regions(*given, challenges, counts.program.symbols)
         else:
-            self._kinds = Cells(element.type, *wishes, challenges, responder)
+            self._kinds = Cells(*given, challenges, responder)
 
     def solve(self) -> tuple[list[Response], Crowd | None] | Clause:
         """Raises `TooHard`."""
@@ -176,6 +179,8 @@ class Star:
         body += (concept for limit in crowded for concept in self._counted[limit].shown_by)
         head = [*(each.otherwise for each in rooms), *map(counting.own.get, needs)]
         if self._element.named and (crowded or self._kinds.skips_neighbours):
+            among = [(each.role, each.filler) for each in crowded]
+            among += ((each.role, THING) for each in needs if self._kinds.skips_neighbours)
             for existential in list(needs):
                 low = 0  # it does not fail with a need this small
                 while (middle := (low + needs[existential]) // 2) > low:
@@ -183,7 +188,7 @@ class Star:
                         needs = fewer
                     else:
                         low = middle
-                head.append(counting.more(existential, existential.count - needs[existential] + 1, crowded))
+                head.append(counting.more(existential, existential.count - needs[existential] + 1, among))
         elif any(counting.parent_counts.get(limit) in body for limit in crowded):
             head += map(counting.parent_serves.get, needs)
         origin = (*rooms, *self._rivals)[0].origin

@@ -7,35 +7,38 @@ import pytest
 from omq_sparql import InconsistentError, Reasoner
 from omq_sparql.engines.lazy import engine
 from omq_sparql.optimisations import Optimisations
-from tests.comparison import agrees, answer, at_any_size, expected_rows
-from tests.oracle import generate, owlrl_facts, rl_case
+from tests.comparison import CHASED, Outcome, agrees, answer, at_any_size, expected_rows
+from tests.oracle import generate, large_case, owlrl_facts, rl_case
 
 
-@pytest.mark.parametrize("kind", ["shoi", "cyclic", "horn-cyclic"])
+@pytest.mark.parametrize("kind", ["shoi", "cyclic", "horn-cyclic", "paths"])
 def test_shoi_and_cyclic_queries_are_exact(kind):
-    for seed in range(45):
+    for seed in range(20 if kind == "paths" else 45):
         case = generate(kind, seed)
         outcome = answer(case)
         assert not outcome.reasons, f"seed {seed}\n{case}"
-        assert outcome.rows == expected_rows(case, outcome, kind == "horn-cyclic"), f"seed {seed}\n{case}"
+        assert outcome.rows == expected_rows(case, outcome, kind in CHASED), f"seed {seed}\n{case}"
 
 
 @pytest.mark.parametrize("kind", ["owl", "data", "crowd", "counting", "chains", "universal", "merges"])
-def test_owl_2_is_sound_and_complete_where_it_says_so(kind):
-    seeds, exact = range(30), 0
-    for seed in seeds:
+def test_owl_2_is_exact(kind):
+    for seed in range(30):
         case = generate(kind, seed)
         outcome = answer(case)
-        assert agrees(outcome, expected_rows(case, outcome)), f"seed {seed}\n{case}"
-        exact += not outcome.reasons
-    assert exact >= 0.9 * len(seeds)
+        assert outcome == Outcome(expected_rows(case, outcome)), f"seed {seed}\n{case}"
+
+
+def test_large_numbers_are_exact():
+    for seed in range(40):
+        case, rows = large_case(seed)
+        assert answer(case) == Outcome(rows), f"seed {seed}\n{case}"
 
 
 @pytest.fixture(scope="module")
 def solved():
     cases = [
         generate(kind, seed)
-        for kind in ("crowd", "shoi", "owl", "el", "assignments")
+        for kind in ("crowd", "shoi", "owl", "el", "assignments", "dl", "dl-names")
         for seed in range(100, 107)
     ]
     return [(case, answer(case)) for case in cases]
