@@ -21,9 +21,13 @@ class Deadline:
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 
-    def enforced(self) -> AbstractContextManager[None]:
-        """Reasoning in this block raises `OutOfTime`, so it must not be on the reasoner's own state."""
-        return stopping_at(self._end)
+    def enforced(self, share: float = 1) -> AbstractContextManager[None]:
+        """Reasoning in this block raises `OutOfTime`, so it must not be on the reasoner's own state.
+
+        It gets a `share` of the time that is left.
+        """
+        now = time.monotonic()
+        return stopping_at(now + share * (self._end - now))
 
     def __str__(self) -> str:
         return self._text

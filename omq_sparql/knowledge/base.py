@@ -103,6 +103,13 @@ class KnowledgeBase:
             raise Unsatisfiable(shortage)
         return base
 
+    @classmethod
+    def unmerged(
+        cls, terminology: Terminology, export: Export, optimisations: Optimisations
+    ) -> KnowledgeBase:
+        """Without unique names, `open` less the search for those that must be one. It is the cheaper."""
+        return cls._with_names(terminology, export, stated_merging(export), optimisations, None, None, False)
+
     def _same_names(self) -> Solution:
         same = self.symbols.helper("same", arity=2)
         itself = Rule((Atom(same, ("X", "X")),), (Atom(THING, ("X",)),), "owl:sameAs")

@@ -4,7 +4,6 @@ A name differs from `a` if it is certainly in the complement of {a}, so each nam
 """
 
 import numpy as np
-from pyoxigraph import NamedNode
 
 from omq_sparql.datalog.relations import Ids, distinct
 from omq_sparql.knowledge.base import KnowledgeBase
@@ -19,7 +18,7 @@ class Differences:
         self._base = base
         self._known: dict[int, tuple[Ids, set[Reason]]] = {}
 
-    def of(self, name: NamedNode | None) -> tuple[Ids, set[Reason]]:
+    def of(self, name: Node | None) -> tuple[Ids, set[Reason]]:
         """The pairs of least names that have this one first, or any. Stated pairs may be left out."""
         base, facts = self._base, self._base.facts
         pairs, reasons = [np.zeros((0, 2), dtype=np.int64)], base.reasons(base.theory, [NOTHING], ())

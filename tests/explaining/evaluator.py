@@ -2,17 +2,17 @@
 
 import operator
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, product
 
+import numpy as np
 from pyoxigraph import Literal, NamedNode
 
-from omq_sparql.datalog.relations import ids_of
 from omq_sparql.explaining.why_not.interpretation import Unnamed
-from omq_sparql.logic.symbols import THING
 from tests.oracle.render import BASE
 from tests.oracle.terms import (
     DATA_PROPERTIES,
     OBJECT_PROPERTIES,
+    TOP_PROPERTY,
     inclusions,
     is_class,
     is_variable,
@@ -32,6 +32,8 @@ class Structure:
         self.has_unknown_value = False
 
     def pairs(self, role):
+        if role == TOP_PROPERTY:
+            return set(product(self.domain, repeat=2))
         return {pair[::-1] for pair in self.facts[role[1]]} if isinstance(role, tuple) else self.facts[role]
 
     def name(self, term):
@@ -99,8 +101,10 @@ class Structure:
                 return name(element) in self.domain and self.has(name(element), expression)
             case ("edge" | "no-edge" as tag, source, role, target):
                 return ((name(source), name(target)) in self.pairs(role)) == (tag == "edge")
-            case ("same" | "different" as tag, one, other):
-                return (name(one) == name(other)) == (tag == "same")
+            case ("same", one, other):
+                return name(one) == name(other)
+            case ("different", *names):
+                return len(set(map(name, names))) == len(names)
             case ("asymmetric", role):
                 return not self.pairs(role) & self.pairs(("inv", role))
             case ("disjoint-properties", one, other):
@@ -141,6 +145,8 @@ def structure_of(model, base, case):
     found, facts, symbols = Structure(), base.facts, base.symbols
 
     def element(thing):
+        if isinstance(thing, int) and model.is_placed(thing):
+            return ("placed", thing)
         if isinstance(thing, int):
             (thing,) = facts.terms.terms([thing])
         if isinstance(thing, Unnamed):
@@ -150,11 +156,14 @@ def structure_of(model, base, case):
     def local(symbol):
         return symbols.name(symbol).value.removeprefix(BASE)
 
-    found.denotes = {name: element(facts.constant(NamedNode(BASE + name))) for name in case.individuals}
+    constants = np.array(
+        [facts.constant(NamedNode(BASE + name)) for name in case.individuals], dtype=np.int64
+    )
+    found.denotes = dict(zip(case.individuals, map(element, model.first(constants).tolist()), strict=True))
     for name in case.names(lambda each: is_class(each) or each in OBJECT_PROPERTIES + DATA_PROPERTIES):
         for symbol in base.terminology.symbols_of(NamedNode(BASE + name)):
             found.facts[name] |= {tuple(map(element, row)) for row in model.extension(symbol).rows.tolist()}
-    todo = ids_of(facts.asserted(THING)).tolist()
+    todo = model.members().tolist()
     while todo:
         found.domain.add(source := element(thing := todo.pop()))
         if isinstance(thing, Unnamed):

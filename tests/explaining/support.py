@@ -35,8 +35,10 @@ SEMINAR = ":Seminar rdfs:subClassOf :Course . :s a :Seminar . :c a :Course . :Co
 ATTENDS = "SELECT * { ?student :attends ?course }"
 
 
-def knowing(turtle, seconds=600):
-    return load(Sources(data=PREFIXES + turtle), Settings(limits=Limits(explanation_seconds=seconds)))
+def knowing(turtle, seconds=600, **options):
+    return load(
+        Sources(data=PREFIXES + turtle), Settings(limits=Limits(explanation_seconds=seconds), **options)
+    )
 
 
 def question(answerer, text, reasoning="certain"):
@@ -76,12 +78,23 @@ def with_row(case, values):
     terms = [int(value) if value.lstrip("-").isdigit() else value for value in values]
     mapping = dict(zip(case.query.variables, terms, strict=True))
     branches = tuple(tuple(substitute(atom, mapping) for atom in branch) for branch in case.query.branches)
+    branches = tuple(tuple(map(as_membership, branch)) for branch in branches)
     return replace(case, query=Query((), branches))
+
+
+def as_membership(atom):
+    match atom:
+        case ("same", one, other):
+            return ("type", one, ("one", other))
+        case ("different", one, other):
+            return ("type", one, ("not", ("one", other)))
+    return atom
 
 
 def wording(term):
     """How an explanation writes an axiom or a fact of the oracle."""
-    if term[0] in ("edge", "same", "different") or (term[0] == "type" and not node(term[2]).startswith("[")):
+    is_pair = term[0] in ("same", "different") and len(term) == 3
+    if is_pair or term[0] == "edge" or (term[0] == "type" and not node(term[2]).startswith("[")):
         return statement(term)
     answerer = knowing(Case(axioms=(term,)).turtle())
     (axiom,) = answerer.terminology.ontology.axioms
@@ -116,7 +129,8 @@ def case_of(case, parts):
             statements.append(("subproperty", part.predicate, spare))
             closures.append(Closure(spare, part.members))
     facts = tuple(each for each in statements if each in case.facts or each[0] == "type")
-    return Case(tuple(each for each in statements if each not in facts), facts, tuple(closures), case.query)
+    axioms = tuple(each for each in statements if each not in facts)
+    return Case(axioms, facts, tuple(closures), case.query, unique_names=case.unique_names)
 
 
 def gives(case, parts, expected, spare=3):

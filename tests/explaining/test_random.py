@@ -32,7 +32,7 @@ from tests.explaining.support import (
 )
 from tests.oracle import Closure, Query, certain_answers, fix_closures, generate
 from tests.oracle.restrictions import is_c_acyclic
-from tests.oracle.terms import parse, tags
+from tests.oracle.terms import compared, parse, tags
 
 # An edge back up stands for an endless tree only where nothing counts edges or looks for cycles.
 FRAGILE = {
@@ -64,6 +64,9 @@ def check_non_answer(case, answerer, values):
     explanation = explain(answerer, asked, row)
     assert explanation.kind == "non-answer"
     assert explanation.countermodel
+    assert not any(
+        "_:" in line for line in explanation.countermodel if not line.startswith("nothing matches")
+    )
     for suggestion in explanation.suggestions:
         name, value = re.search(r":(\w+) omq:closed (\S+)", suggestion).groups()
         closure = Closure(name, "asserted" if value == "true" else "entailed")
@@ -82,13 +85,17 @@ def check_non_answer(case, answerer, values):
     assert [each for each in fix_closures(case).closures if not model.obeys(each)] == []
     assert not any(map(model.matches, boolean.query.branches))
     yield "countermodel"
+    if any(isinstance(each, tuple) for each in model.domain):
+        yield "countermodel with a placed witness"
+    if countermodel.model.aliases:
+        yield "countermodel with merged names"
     if not all(isinstance(each, str) for each in model.domain):
         yield "countermodel with an unnamed element"
 
 
 def check_missing_closure(case, closure, rows):
     """Without the closure, a row that needs it must lead back to it."""
-    answerer = knowing(case.without(closure).turtle())
+    answerer = knowing(case.without(closure).turtle(), unique_names=case.unique_names)
     outcome = comparison.ask(answerer, case.sparql())
     if outcome.rows is not None and not outcome.reasons and (lost := rows - outcome.rows):
         explanation = explain(answerer, question(answerer, case.sparql()), as_row(case, min(lost)))
@@ -119,16 +126,22 @@ def check_clash(case, explanation):
     assert_minimal(replace(case, query=Query()), read_back(case, explanation), None)
     assert explanation.suggestions
     yield "clash"
+    others = [each for each in explanation.notes if "--no-unique-names" not in each]
+    if case.unique_names:
+        free = replace(case, query=Query(), unique_names=False)
+        has_model = certain_answers(free) is not None or certain_answers(free, spare=6) is not None
+        assert has_model == any("there is no clash" in each for each in explanation.notes)
+        yield "clash of names" if has_model else "clash with any names"
     for suggestion in explanation.suggestions:
         after = replace(repaired(case, suggestion), query=Query())
         is_consistent = certain_answers(after) is not None or certain_answers(after, spare=6) is not None
-        assert is_consistent == (not explanation.notes), suggestion
+        assert is_consistent == (not others), suggestion
         yield "repair"
 
 
 def check(kind, seed):
     case = one_axiom_each(generate(kind, seed))
-    answerer, random = knowing(case.turtle()), Random(seed)
+    answerer, random = knowing(case.turtle(), unique_names=case.unique_names), Random(seed)
     if (overall := explain(answerer, None, {})).kind == "inconsistent":
         yield from check_clash(case, overall)
         return
@@ -137,6 +150,8 @@ def check(kind, seed):
         return
     rows = outcome.rows
     others = set(product(case.individuals, repeat=len(case.query.variables))) - rows
+    if compared(case.query.atoms):  # that a name is the same as itself is no row
+        others = {row for row in others if len(set(row)) == len(row)}
     for found, checker in ((rows, check_answer), (others, check_non_answer)):
         if found:
             yield from checker(case, answerer, random.choice(sorted(found)))
@@ -160,6 +175,19 @@ def test_the_oracle_agrees_with_every_explanation(kind, seeds):
             "countermodel with an unnamed element",
         )
         assert all(checked[each] for each in rare), checked
+
+
+@pytest.mark.parametrize(
+    ("kind", "seeds", "rare"),
+    [
+        ("dl", (100, 108, 124, 137), "a placed witness"),
+        ("dl-names", (24, 25, 29, 30, 33, 37, 39), "merged names"),
+    ],
+)
+def test_the_oracle_agrees_where_terms_can_be_one_thing(kind, seeds, rare):
+    checked = Counter(each for seed in seeds for each in check(kind, seed))
+    assert checked["justification"]
+    assert checked[f"countermodel with {rare}"]
 
 
 def hunt(kind, seeds):

@@ -12,4 +12,5 @@
 `diagnosis` finds the individuals of a violated constraint, and has the statements around them minimised.
 `repairs` proposes changes that end that clash, and tries each on the whole knowledge base. All that waits
 until the error is read, and works on a `snapshot`. Large `shortages` are told by their numbers instead.
+`names_apart` checks whether the clash would go without unique names.
 """

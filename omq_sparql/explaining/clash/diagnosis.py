@@ -1,6 +1,7 @@
 """Why a knowledge base has no model."""
 
 from contextlib import suppress
+from dataclasses import replace
 from threading import Lock
 
 import numpy as np
@@ -12,12 +13,13 @@ from omq_sparql.datalog.relations import Ids, ids_of
 from omq_sparql.engines.lazy.search import Search
 from omq_sparql.engines.problem import Shortage, Unsatisfiable
 from omq_sparql.errors import InconsistentError, LimitError
+from omq_sparql.explaining.clash.names_apart import names_note
 from omq_sparql.explaining.clash.repairs import repairs
 from omq_sparql.explaining.clash.shortages import Misfit
 from omq_sparql.explaining.clash.snapshot import Snapshot
 from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation
-from omq_sparql.explaining.minimising.expansion import expand_and_contract
+from omq_sparql.explaining.minimising.expansion import Justification, expand_and_contract
 from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.explaining.wording import Wording
@@ -29,6 +31,7 @@ from omq_sparql.store.export import Export
 
 _SUMMARY = "The axioms, facts and closures contradict each other."
 _COUNTED = "the facts about these individuals belong to the clash, as do any axioms that bring them into it."
+_MERGEABLE = 200  # individuals of a shortage; with more, trying their merges would only delay the message
 
 
 def inconsistency(answerer: Answerer, export: Export, clash: Unsatisfiable) -> InconsistentError:
@@ -61,24 +64,28 @@ class _Diagnosis:
             misfit = Misfit(self._shortage, self._theory, self._ontology, export, self._names)
             summary, suspects = f"{_SUMMARY} {misfit.sentence()}", misfit.individuals
             counted = Explanation("inconsistent", summary, misfit.statements(), False, notes=(_COUNTED,))
-            if not misfit.is_small:
+            if not misfit.is_small and len(misfit.individuals) > _MERGEABLE:
                 return counted
+        found, about_names = None, tuple[str, ...]()
         try:
             with deadline.enforced():
-                found = self._justify(export, suspects, deadline)
+                whole = Whole.inconsistent(Terminology(self._ontology), export, self._settings.optimisations)
+                trial, clash = Trial(whole), None
+                if not counted or misfit.is_small:
+                    seeds = _suspects(whole) if suspects is None else whole.names_of(suspects)
+                    clash = expand_and_contract(whole, trial, (), seeds, deadline)
+                about_names = names_note(whole, trial, clash.parts if clash else None, self._names, deadline)
+                found = self._told(whole, trial, clash, deadline) if clash else None
         except OutOfTime:
-            found = None
+            pass
         except (LimitError, RecursionError, MemoryError) as error:  # reading a message must not fail
-            return counted or _unexplained(f": {str(error) or 'out of memory'}")
+            found = _unexplained(f": {str(error) or 'out of memory'}")
         if counted and not (found and found.minimal):
-            return counted
-        return found or _unexplained(f" within {deadline}" if deadline.passed else "")
+            found = counted
+        found = found or _unexplained(f" within {deadline}" if deadline.passed else "")
+        return replace(found, notes=(*found.notes, *about_names))
 
-    def _justify(self, export: Export, suspects: Ids | None, deadline: Deadline) -> Explanation | None:
-        whole = Whole.inconsistent(Terminology(self._ontology), export, self._settings.optimisations)
-        trial, seeds = Trial(whole), _suspects(whole) if suspects is None else whole.names_of(suspects)
-        if not (found := expand_and_contract(whole, trial, (), seeds, deadline)):
-            return None
+    def _told(self, whole: Whole, trial: Trial, found: Justification, deadline: Deadline) -> Explanation:
         wording = Wording(whole, self._names)
         statements = wording.statements(found.parts)
         if not found.minimal:
@@ -97,8 +104,13 @@ def _suspects(whole: Whole) -> Ids:
     """The terms of one constraint that fails before any case is tried; none if only the cases fail."""
     if len(found := _wrongly_merged(whole)):
         return found
-    search = whole.base.lazy.search(whole.base.problem(whole.base.theory, ()))
-    if not len(found := _violation(search)):
+    problem = whole.base.problem(whole.base.theory, ())
+    search = whole.base.lazy.search(problem)
+    found = _violation(search)
+    if not len(found) and problem.names_merge:  # then no limit fails plainly, as a merge might meet it
+        search = whole.base.lazy.search(replace(problem, takes_names_apart=True))
+        found = _violation(search)
+    if not len(found):
         with suppress(Unsatisfiable):
             search.any_model()  # for the lemmas about unnamed things
         found = _violation(search)

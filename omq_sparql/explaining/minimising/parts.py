@@ -18,6 +18,7 @@ from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.modules import Cones, module
 from omq_sparql.logic.normal_form import Statement, signature
 from omq_sparql.logic.symbols import NamedClass, NamedRole
+from omq_sparql.logic.theory import Naming
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure
@@ -134,12 +135,24 @@ class Whole:
         for iri, kind in self.ontology.closures.items():
             symbols = base.terminology.symbols_of(iri)
             if base.theory.is_closed(symbols[0]):
-                individuals, *pairs = (
-                    self.merging.expand(as_relation(base.facts.asserted(each), base.symbols.arity(each)).rows)
-                    for each in symbols
-                )
+                individuals, *pairs = (self._members(each, kind) for each in symbols)
                 found.append(Closed(iri, kind, individuals[:, 0], np.concatenate(pairs)))
         return tuple(found)
+
+    def _members(self, symbol: int, kind: Closure) -> Ids:
+        """Without unique names a closure can be why names merge, so it must not list them as merged."""
+        base = self.base if self.ontology.unique_names else self._unclosed
+        if kind is Closure.ENTAILED and base is not self.base:
+            rows = base.certain([symbol])[0][symbol]
+        else:
+            rows = as_relation(base.facts.asserted(symbol), base.symbols.arity(symbol))
+        return base.facts.merging.expand(rows.rows)
+
+    @cached_property
+    def _unclosed(self) -> KnowledgeBase:
+        base = self.base
+        facts = Facts(self.export, self.ontology, base.symbols, stated_merging(self.export))
+        return KnowledgeBase(base.terminology, facts, (), base.optimisations, None)
 
     def names_of(self, terms: Ids) -> Ids:
         """These terms under all their names."""
@@ -161,7 +174,7 @@ class Whole:
         statements = module(self.base.theory, goals, lambda each: each in goals or facts.has_facts(each))
         used = self._names(statements).union(names)
         axioms = self.axioms_of(statements)
-        if self.merging:
+        if self.merging or not self.ontology.unique_names:
             axioms += tuple(
                 each for each in self.ontology.axioms if isinstance(each, owl.DifferentIndividuals)
             )
@@ -175,7 +188,7 @@ class Whole:
 
     @cached_property
     def _cones(self) -> Cones:
-        theory = self.base.terminology.theory
+        theory = self.base.terminology.theory.named(Naming.UNIQUE)  # or a merge would make them all near
         return Cones(theory, theory.statements)
 
     def everything(self) -> Parts:

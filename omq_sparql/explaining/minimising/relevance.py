@@ -92,12 +92,17 @@ class Ranking:
         }
         ends = dict.fromkeys([NOTHING, *constraints], _DETOUR if names else 0) | dict.fromkeys(goals, 0)
         self._to_goal = self._distances(ends, _conclusions, _asks, needs_all=False)
-        self._different = tuple(
-            each
+        self._seeds = seeds
+        self._lists = {
+            each: whole.terms.ids(each.individuals)
             for each in whole.ontology.axioms
             if isinstance(each, owl.DifferentIndividuals)
-            and np.isin(whole.terms.ids(each.individuals), seeds).sum() > 1
-        )
+        }
+
+    def _different(self, facts: Ids) -> tuple[owl.Axiom, ...]:
+        """Without unique names, any counting of the facts' individuals may need them."""
+        near = self._seeds if self._whole.ontology.unique_names else np.union1d(self._seeds, facts)
+        return tuple(each for each, ids in self._lists.items() if np.isin(ids, near).sum() > 1)
 
     def _is_given(self, symbol: int) -> bool:
         return symbol == THING or (self._theory.is_closed(symbol) and not self._theory.symbols.name(symbol))
@@ -117,7 +122,7 @@ class Ranking:
             for index, steps in from_facts.items()
             if index in self._to_goal
         )
-        return self._different + self._whole.axioms_of(self._statements[index] for _, index in ranked)
+        return self._different(facts) + self._whole.axioms_of(self._statements[index] for _, index in ranked)
 
     def _distances(
         self,

@@ -1,6 +1,7 @@
 """Reasoning over some parts of a knowledge base, as if they were all of it."""
 
 from collections.abc import Callable, Collection
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,7 @@ class Trial:
     """Tests parts for a goal about `individuals`, or with no goal, for a clash."""
 
     def __init__(self, whole: Whole, goal: Goal | None = None, individuals: Collection[Node] = ()) -> None:
+        self._ontology = whole.ontology
         self._whole, self._goal, self._terms = whole, goal, whole.terms
         self._individuals = self._terms.ids(individuals)
         self._optimisations = replace(
@@ -74,6 +76,12 @@ class Trial:
         """Raises `Unsatisfiable`."""
         return KnowledgeBase.open(self._terminology(parts), self._export(parts), self._optimisations)
 
+    def without_unique_names(self, parts: Parts) -> KnowledgeBase:
+        """Raises `Unsatisfiable`."""
+        free = copy(self)
+        free._ontology, free._last = replace(self._ontology, unique_names=False), None
+        return KnowledgeBase.unmerged(free._terminology(parts), free._export(parts), self._optimisations)
+
     def _export(self, parts: Parts) -> Export:
         term = self._terms.id
         facts = [parts.facts, triples(self._individuals, term(RDF.type), term(OWL.NamedIndividual))]
@@ -83,6 +91,8 @@ class Trial:
                 triples(closed.individuals, term(RDF.type), bound),
                 triples(closed.pairs[:, 0], bound, closed.pairs[:, 1]),
             )
+            if not self._ontology.unique_names:  # only an individual can be another's thing
+                facts.append(triples(closed.individuals, term(RDF.type), term(OWL.NamedIndividual)))
         return _Listed(self._whole.export, np.concatenate(facts))
 
     def _terminology(self, parts: Parts) -> Terminology:
@@ -96,7 +106,7 @@ class Trial:
                     owl.SubPropertyOf((owl.Property(closed.iri),), owl.Property(_bound(closed))),
                 )
             ontology = replace(
-                self._whole.ontology,
+                self._ontology,
                 axioms=tuple(axioms),
                 closures=dict.fromkeys(map(_bound, parts.closures), Closure.ASSERTED),
                 skipped=(),

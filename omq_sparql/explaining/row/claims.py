@@ -12,6 +12,7 @@ from omq_sparql.answering.translation import Binding, unknowns
 from omq_sparql.datalog.program import Argument, Rule
 from omq_sparql.explaining.minimising.parts import individuals_in, names_in
 from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.differences import Differences
 from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, SCHEMA, Schema
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.logic.theory import Theory
@@ -85,6 +86,17 @@ class Related:
         right = schema.left(predicate, self.object)
         return [(left, right)] if predicate == RDFS.subPropertyOf else [(left, right), (right, left)]
 
+    def as_match(self, base: KnowledgeBase) -> Matches | None:
+        """Without unique names, what two names denote is up to each model."""
+        subject, value = self.subject, self.object
+        if base.ontology.unique_names or not (isinstance(subject, Node) and isinstance(value, Node)):
+            return None
+        if self.predicate not in (OWL.sameAs, OWL.differentFrom):
+            return None
+        same = owl.OneOf((value,))
+        member = subject, same if self.predicate == OWL.sameAs else owl.Not(same)
+        return Matches((ConjunctiveQuery((), frozenset({member}), frozenset()),))
+
     def holds(self, base: KnowledgeBase) -> bool:
         subject, predicate, value, facts = self.subject, self.predicate, self.object, base.facts
         if isinstance(subject, Term) and isinstance(value, Term):
@@ -95,7 +107,9 @@ class Related:
             if predicate == OWL.sameAs:
                 return pair[0] == pair[1]
             if predicate == OWL.differentFrom:
-                return any(pair in permutations(group, 2) for group in _different(base))
+                if any(pair in permutations(group, 2) for group in _different(base)):
+                    return True
+                return self.as_match(base) is not None and pair[1] in _entailed_others(base, subject)
         schema = Schema(base)
         if (inclusions := self.inclusions(base)) is not None:
             return all(schema.compare([sub], [sup])[sub] for sub, sup in inclusions)
@@ -111,6 +125,10 @@ def _different(base: KnowledgeBase) -> Iterator[list[int]]:
     for axiom in base.ontology.axioms:
         if isinstance(axiom, owl.DifferentIndividuals):
             yield list(map(facts.constant, axiom.individuals))
+
+
+def _entailed_others(base: KnowledgeBase, name: Term) -> list[int]:
+    return Differences(base).of(name)[0][:, 1].tolist() if isinstance(name, Node) else []
 
 
 Claim = Matches | Related

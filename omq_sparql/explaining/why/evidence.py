@@ -26,7 +26,7 @@ from omq_sparql.explaining.row.conjuncts import all_conjuncts, computes_exists, 
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution, as_solutions
 from omq_sparql.explaining.why.path_triples import triples_along
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
-from omq_sparql.rdf.vocabulary import RDF, Node, Term
+from omq_sparql.rdf.vocabulary import OWL, RDF, Node, Term
 from omq_sparql.sparql.outline import Filter, Minus, Optional, Part, Select, Service, Triples, Union
 from omq_sparql.sparql.syntax import (
     BasicPattern,
@@ -214,7 +214,9 @@ class Evidence:
             if not all(isinstance(term, Term) for fact in facts for term in fact):  # a triple term
                 self.quoted.update(dict.fromkeys((fact, None) for fact in facts))
                 return
-            self.asserted.update(dict.fromkeys(facts))
+            # The table of different names has entailed pairs too.
+            stated = (each for each in facts if each[1] != OWL.differentFrom or self._is_asserted(*each))
+            self.asserted.update(dict.fromkeys(stated))
         elif set(unknowns(triples, reading.expressions)) - binding.keys():
             found = self._find(triples, (), reading, binding, self._inquiry.certain_graphs)
         if found is not None:

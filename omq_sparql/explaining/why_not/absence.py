@@ -135,7 +135,7 @@ class Absence:
         reading = alternative.reading
         for triple, bound in zip(reading.triples, substituted(reading.triples, self._row), strict=True):
             claim = is_about_names(bound) and related(triple, reading, self._row)
-            if claim and not claim.holds(self._whole.base):
+            if claim and not claim.as_match(self._whole.base) and not claim.holds(self._whole.base):
                 self._texts[claim] = self._text([triple], reading)
                 self._unrelated.append(claim)
                 return False
@@ -146,7 +146,13 @@ class Absence:
         free = set(unknowns(reading.triples, reading.expressions)) - self._row.keys()
         for group in components(reading.triples, free):
             if not all(map(is_about_names, substituted(group, self._row))):
-                claim = Matches(tuple(conjunctive_queries(self._cases, group, reading, self._row)))
+                claim: Matches | None = Matches(
+                    tuple(conjunctive_queries(self._cases, group, reading, self._row))
+                )
+            else:
+                about = related(group[0], reading, self._row)
+                claim = about.as_match(self._whole.base) if about else None
+            if claim:
                 found.append(claim)
                 lead = "nothing matches" if free.intersection(unknowns(group)) else "it is not true that"
                 self._texts[claim] = f"{lead} {self._text(group, reading)}"

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from pyoxigraph import Literal, NamedNode
 
-from omq_sparql.datalog.relations import Ids, Relation, as_relation
+from omq_sparql.datalog.relations import Ids, Relation, as_relation, bits_of, has
 from omq_sparql.engines.lazy.challenges import Challenge
 from omq_sparql.engines.lazy.responder import Element, Response
 from omq_sparql.engines.lazy.search import Model, Search
@@ -36,7 +36,7 @@ class Unnamed:
         return above if isinstance(above, Unnamed) else None
 
 
-Thing = int | Unnamed  # the number is that of a term
+Thing = int | Unnamed  # the number is that of a term, which may be a placed witness
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Witness:
 
 
 class Interpretation:
-    """Individuals go by their least names. Edges that chains add through witnesses are left implicit."""
+    """Individuals go by their `first` terms. Edges that chains add through witnesses are left implicit."""
 
     def __init__(self, base: KnowledgeBase, search: Search, model: Model) -> None:
         self.symbols, self._facts, self._search, self._model = base.symbols, base.facts, search, model
@@ -58,6 +58,34 @@ class Interpretation:
         self._types = {leader: kind for kind, leaders in model.core.leaders.items() for leader in leaders}
         self._facts_of_core = model.rewriting.facts_of(model.core)
         self._extensions: dict[int, Relation] = {}
+        equality = model.rewriting.equality
+        self._placed = equality.placed if equality else 0
+        # From each term that is another's thing in this model, to that term.
+        self._moves = as_relation(self._facts_of_core[self.symbols.helper("to", arity=2)], 2)
+
+    def is_placed(self, thing: Thing) -> bool:
+        """Whether it is a term that stands for something with no name."""
+        return not isinstance(thing, Unnamed) and bool(self._placed >> thing & 1)
+
+    @cached_property
+    def aliases(self) -> Relation:
+        """From the first name of a thing to the others that this model gives it."""
+        return self._model.rewriting.of_names(self._moves).inverse
+
+    def first(self, terms: Ids) -> Ids:
+        """The term under which the model has the thing of each."""
+        found = terms.flatten()
+        positions, targets = self._moves.successors(found)
+        found[positions] = targets
+        return found.reshape(terms.shape)
+
+    def members(self) -> Ids:
+        """The terms that are elements."""
+        names = as_relation(self._facts.asserted(THING), 1)
+        return (self._on_firsts(names) | self.extension(THING)).keys
+
+    def _on_firsts(self, rows: Relation) -> Relation:
+        return Relation.of(self.first(rows.rows)) if self._moves and rows.width else rows
 
     @cached_property
     def predicates(self) -> list[int]:
@@ -71,14 +99,19 @@ class Interpretation:
 
     def settled(self, predicate: int) -> Relation:
         """The members that it has before any case is chosen."""
-        return as_relation(self._model.rewriting.lower[predicate], self.symbols.arity(predicate))
+        lower = as_relation(self._model.rewriting.lower[predicate], self.symbols.arity(predicate))
+        return self._on_firsts(self._model.rewriting.of_names(lower))
 
     def extension(self, predicate: int) -> Relation:
-        """The members that have names."""
+        """The members that are terms. Of an alias only what is given counts: its cases are idle."""
         if predicate not in self._extensions:
-            self._extensions[predicate] = as_relation(
-                self._facts_of_core[predicate], self.symbols.arity(predicate)
-            )
+            arity = self.symbols.arity(predicate)
+            rows = as_relation(self._facts_of_core[predicate], arity)
+            if self._moves and arity:
+                is_moved = has(bits_of(self._moves.rows[:, 0]), rows.rows).any(axis=1)
+                given = as_relation(self._facts.asserted(predicate), arity)
+                rows = Relation(rows.keys[~is_moved], arity) | self._on_firsts(given)
+            self._extensions[predicate] = rows
         return self._extensions[predicate]
 
     def has(self, thing: Thing, concept: Concept) -> bool:
@@ -100,6 +133,8 @@ class Interpretation:
 
     def is_derived(self, name: NamedNode) -> bool:
         """Whether it surely has members that are not asserted."""
+        if not self._terminology.ontology.unique_names:  # they may be asserted under other names
+            return False
         symbols = self._terminology.symbols_of(name)
         return any(
             self.settled(each) - as_relation(self._facts.asserted(each), self.symbols.arity(each))

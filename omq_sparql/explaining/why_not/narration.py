@@ -38,30 +38,53 @@ class Narrator:
         self._pattern = [edge for each in queries for edge in each.edges]
         self._restricted, self._entangled = _constrained(whole.ontology.axioms)
         self._asked, self._near = set(names), _near(whole, names)
-        self._labels: dict[Unnamed, str] = {}
-        self._constant, self._preferred = whole.base.facts.constant, dict[int, str]()
+        self._labels: dict[Thing, str] = {}
+        self._mentioned: dict[int, None] = {}
+        self._facts, self._preferred = whole.base.facts, dict[int, str]()
+        self._own_words: dict[int, str] = {}  # as `_preferred`, but before this model's merges
         # The classes and properties that have a member here which the facts do not force on them.
         self.guessed: dict[Node, None] = {}
 
     def prefer(self, terms: Iterable[Term]) -> None:
         """Of the several names of one thing, use these."""
-        self._preferred.update({self._constant(each): self._wording.names.term(each) for each in terms})
+        for each in terms:
+            self._preferred[self._constant(each)] = self._own_words[self._facts.constant(each)] = (
+                self._wording.names.term(each)
+            )
+
+    def _constant(self, term: Term) -> int:
+        return self._first(self._facts.constant(term))
+
+    def _first(self, term: int) -> int:
+        return int(self._model.first(np.array([term]))[0])
 
     def describe(self, things: Iterable[Thing]) -> list[str]:
-        lines = list(islice(self._walk(things), _LINES + 1))
-        return lines if len(lines) <= _LINES else [*lines[:_LINES], "... and more"]
+        start = [each if isinstance(each, Unnamed) else self._first(each) for each in things]
+        self._mentioned.update((each, None) for each in start if isinstance(each, int))
+        lines = list(islice(self._walk(start), _LINES + 1))
+        lines = lines if len(lines) <= _LINES else [*lines[:_LINES], "... and more"]
+        return [*islice(self._merges(), _LISTED), *lines]
+
+    def _merges(self) -> Iterator[str]:
+        """The names that are one thing in this model alone. Those of the row come first."""
+        for thing in self._mentioned:
+            if others := self._model.aliases.successors(np.array([thing]))[1].tolist():
+                terms = sorted([thing, *others], key=lambda each: each not in self._own_words)
+                words = (self._own_words.get(each) or self._term(each) for each in terms[:_CLASSES])
+                yield f"{listing(sorted(words), len(terms))} could be one thing"
 
     def _walk(self, things: Iterable[Thing]) -> Iterator[str]:
         todo = deque((thing, 0) for thing in dict.fromkeys(things))
         seen = {thing for thing, _ in todo}
         while todo:
             thing, depth = todo.popleft()
-            if isinstance(thing, Unnamed) and thing.parent is None:
-                yield f"there is {self._introduce(thing, labelled=True)}"
-            elif not isinstance(thing, Unnamed) and (classes := self._classes(thing)):
+            if self._is_nameless(thing):
+                if thing not in self._labels:
+                    yield f"there is {self._introduce(thing, labelled=True)}"
+            elif classes := self._classes(thing):
                 yield f"{self.name(thing)} is {listing([f'a {each}' for each in classes])}"
             reached: list[Thing] = []
-            if not isinstance(thing, Unnamed) and depth < self._steps:
+            if not isinstance(thing, Unnamed) and depth < self._reach(thing):
                 yield from self._edges(thing, depth, reached)
             for witness in self._witnesses(thing, depth):
                 yield self._witness(thing, witness, depth + 1)
@@ -70,14 +93,21 @@ class Narrator:
             todo += ((each, depth + 1) for each in reached if each not in seen)
             seen.update(reached)
 
+    def _is_nameless(self, thing: Thing) -> bool:
+        return isinstance(thing, Unnamed) or self._model.is_placed(thing)
+
+    def _reach(self, thing: int) -> int:
+        """The depth up to which its explicit edges are told."""
+        return max(self._steps, _DEPTH) if self._model.is_placed(thing) else self._steps
+
     def name(self, thing: Thing) -> str:
-        if isinstance(thing, Unnamed):
-            return self._labels[thing]
-        return (
-            "something"
-            if thing == ANYONE
-            else self._preferred.get(thing) or self._wording.words(np.array([thing]))[0]
-        )
+        if isinstance(thing, Unnamed) or self._model.is_placed(thing):
+            return self._labels.get(thing) or self._introduce(thing, labelled=True)
+        self._mentioned[thing] = None
+        return "something" if thing == ANYONE else self._preferred.get(thing) or self._term(thing)
+
+    def _term(self, term: int) -> str:
+        return self._wording.words(np.array([term]))[0]
 
     def _word(self, predicate: int) -> str:
         name = self._symbols.name(predicate)
@@ -93,7 +123,7 @@ class Narrator:
         if not isinstance(thing, Unnamed):
             chosen = [each for each in every if not self._model.settled(each).holds(np.array([thing]))[0]]
         near = [each for each in every if self._symbols.name(each) in self._near]
-        self._guess(each for each in chosen if each in near or isinstance(thing, Unnamed))
+        self._guess(each for each in chosen if each in near or self._is_nameless(thing))
         shown = near or chosen
         if len(shown) > _LISTED:
             shown = self._model.narrowest(shown)
@@ -107,7 +137,8 @@ class Narrator:
         asked = [each for each in roles if symbols.name(each) in self._asked]
         near = [each for each in roles if symbols.name(each) in self._near and each not in asked]
         inwards = [-each for each in asked if not symbols.is_data(each)]
-        for role in (*asked, *(() if depth else (*near, *inwards))):
+        further = near if model.is_placed(individual) else []
+        for role in (*asked, *(further if depth else (*near, *inwards))):
             others = model.neighbours(individual, role)
             settled = model.settled(abs(role))
             given = (settled if role > 0 else settled.inverse).successors(np.array([individual]))[1]
@@ -118,6 +149,7 @@ class Narrator:
                 yield self._edge(self.name(individual), role, words)
                 if role in asked and not symbols.is_data(role):
                     reached += others[:_LISTED].tolist()
+                reached += filter(model.is_placed, others[:_LISTED].tolist())
 
     def _bears(self, individual: int, role: Role, depth: int) -> bool:
         """Whether the query follows such edges from here, or an axiom can make them matter."""
@@ -166,7 +198,7 @@ class Narrator:
                 words = self.name(target)
         return self._edge(self.name(thing), witness.role, words)
 
-    def _introduce(self, thing: Unnamed, labelled: bool) -> str:
+    def _introduce(self, thing: Thing, labelled: bool) -> str:
         classes = self._classes(thing)
         text = f"{f'a {listing(classes)}' if classes else 'something'} that has no name"
         if labelled:
