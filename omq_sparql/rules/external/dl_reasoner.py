@@ -71,6 +71,11 @@ class DLReasoner:
         for query in program.queries:
             for item in query.inputs:
                 self._check(item, query.line)
+            if not self._vocabulary.unique_names and query.takes_names_apart:
+                cause = (
+                    "!= in a query atom needs unique names; ask for owl:differentFrom, or compare with FILTER"
+                )
+                raise error_at(self._name, query.line, cause)
 
     def _check(self, item: Input, line: int) -> None:
         kinds = {"class": self._vocabulary.classes, "property": self._vocabulary.properties}
@@ -102,7 +107,10 @@ class DLReasoner:
 
     @cached_property
     def has_merged_names(self) -> bool:
-        return list(self._answerer.answer(COUNT_MERGES)) != [(Literal(0),)]
+        """Without unique names, even one that the data lacks can be merged."""
+        return not self._vocabulary.unique_names or list(self._answerer.answer(COUNT_MERGES)) != [
+            (Literal(0),)
+        ]
 
     @cached_property
     def _named(self) -> frozenset[Datum]:
@@ -215,6 +223,8 @@ class DLReasoner:
     @cached_property
     def _is_plain(self) -> bool:
         """Whether the axioms call for no unnamed thing and no case distinction."""
+        if self._vocabulary.closures and not self._vocabulary.unique_names:
+            return False  # a thing may have to be one or another of the members
         constructors = owl.Or | owl.Not | owl.OneOf | owl.Some | owl.Only | owl.AtLeast | owl.AtMost
         return not any(isinstance(each, constructors) for each in owl.parts(self._vocabulary.axioms))
 

@@ -148,8 +148,9 @@ class Sandbox:
         if changed := {quad.predicate for quad in (*stale, *new)}:
             self._answerer.changed(changed)
         try:
-            # Merging names could undo an answer, so an input that needs it is a contradiction.
-            self._is_consistent = list(self._answer(COUNT_MERGES.text)) == self._merged
+            # To merge unique names could undo an answer, so an input that needs it is a contradiction.
+            merged = list(self._answer(COUNT_MERGES.text))
+            self._is_consistent = merged == self._merged or not self._answerer.settings.unique_names
         except InconsistentError:
             self._is_consistent = False
 

@@ -182,6 +182,14 @@ class DLQuery:
         return False
 
     @property
+    def takes_names_apart(self) -> bool:
+        """Whether a comparison may hold of two names just because they are not merged."""
+        return any(
+            isinstance(each, Comparison) and not each.equal and not isinstance(each.right, Literal)
+            for each in self.pattern
+        )
+
+    @property
     def is_pairwise(self) -> bool:
         """A denied property with a variable as its object takes one query for each object."""
         return self.negated and isinstance(self.pattern[-1], Slot)
