@@ -13,7 +13,7 @@ from omq_sparql.answering.translation import EQUALITY
 from omq_sparql.engines.lazy.forced_merges import may_merge
 from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES, SCHEMA
 from omq_sparql.knowledge.terminology import Terminology
-from omq_sparql.logic.modules import Cones, reachable, relevant
+from omq_sparql.logic.modules import Cones, can_merge_names, reachable, relevant
 from omq_sparql.logic.normal_form import conclusions, signature
 from omq_sparql.logic.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
 from omq_sparql.logic.theory import Theory
@@ -129,7 +129,10 @@ class Footprints:
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
         self._entailed = {symbol for iri in entailed for symbol in terminology.symbols_of(iri)}
         self._cones = Cones(theory, theory.statements)
-        self.may_merge = any(may_merge(each, self._symbols) for each in theory.statements)
+        self._merges_by_cases = can_merge_names(theory, theory.statements)
+        self.may_merge = self._merges_by_cases or any(
+            may_merge(each, self._symbols) for each in theory.statements
+        )
         # Any closed predicate can be where an existential finds its witness.
         closed = filter(theory.is_closed, signature(theory.statements))
         self.of_consistency: set[Shape] = {
@@ -148,7 +151,7 @@ class Footprints:
     def affects(self, demand: Demand, tautologies: bool) -> bool:
         """Whether a consistent store in which no names are merged may lack answers."""
         has_schema = tautologies or self._ontology.axioms or self._ontology.closures
-        if demand.expressions or (has_schema and (demand.schema or demand.equality)):
+        if self._merges_by_cases or demand.expressions or (has_schema and (demand.schema or demand.equality)):
             return True
         if demand.equality and any(self._store.quads_for_pattern(None, OWL.differentFrom, None)):
             return True  # it is symmetric
@@ -157,6 +160,12 @@ class Footprints:
         if demand.every_class and (tautologies or self._entailed):
             return True
         return any(goal in self._entailed or self._cones.is_derived(goal) for goal in self._goals(demand))
+
+    def under_any_name(self, demand: Demand, matched: Iterable[Shape]) -> set[Shape]:
+        """Where a name may be one thing or another, what is said of each can make a row certain."""
+        if not (self._merges_by_cases or (demand.expressions and not self._ontology.unique_names)):
+            return set()
+        return {(None, verb, value if verb == RDF.type else None) for _, verb, value in matched}
 
     def _goals(self, demand: Demand) -> set[int]:
         classes = demand.classes | (self._ontology.classes if demand.every_class else set())

@@ -133,6 +133,7 @@ class Mirror:
         demand = Demand.of(query, answerer.store, answerer.settings.limits.ontology_depth)
         plain = graphs | _within(scopes, matched)
         needed = footprints.of_consistency | footprints.of(demand, mode == "w3c")
+        needed |= footprints.under_any_name(demand, matched)
         everywhere = _within(EVERY_GRAPH, footprints.of_every_graph(demand, needed))
         wanted = {*also, *base, *graphs, *everywhere, *_within(scopes, needed)}
         may_forward = (

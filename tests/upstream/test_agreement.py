@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from tests.cases import read_cases
 from tests.oracle import KINDS, generate
 from tests.upstream.support import Embedded, Proxy, dataset
 
@@ -44,27 +45,54 @@ def check(server, kind, seed, queries=QUERIES):
         lines = [line for line in lines if "NamedIndividual" not in line]
     store = dataset("\n".join([*lines, BYSTANDERS]))
     server.replace(store)
-    embedded, proxy = Embedded(store), Proxy(server)
+    settings = {"unique_names": case.unique_names}
+    embedded, proxy = Embedded(store, **settings), Proxy(server, settings=settings)
     for text in [case.sparql(), *random.sample(queries, 3)]:
         mode = "w3c" if random.random() < 0.15 else "certain"
         if random.random() < 0.5:
-            proxy = Proxy(server, page_size=random.choice([25, 1000, 1000]))
+            proxy = Proxy(server, settings=settings, page_size=random.choice([25, 1000, 1000]))
         assert proxy.answer(text, reasoning=mode) == embedded.answer(text, reasoning=mode), (
             f"{kind} {seed} {mode}\n{text}\n{case}"
         )
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names"])
 def test_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4):
         check(oxigraph, kind, seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names"])
 def test_many_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4, 60):
         check(oxigraph, kind, seed)
+
+
+@pytest.mark.parametrize("step", [50, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("file", ["standard-names.jsonl", "unique-names.jsonl"])
+def test_the_cases_about_names_through_oxigraph(oxigraph, file, step):
+    settings = {"unique_names": file == "unique-names.jsonl"}
+    for case in read_cases(file)[::step]:
+        oxigraph.replace(store := dataset(case["data"] + BYSTANDERS))
+        embedded = Embedded(store, **settings)
+        for text in (case["query"], Random(case["id"]).choice(QUERIES)):
+            assert Proxy(oxigraph, settings=settings).answer(text) == embedded.answer(text), (
+                case["id"],
+                text,
+            )
+
+
+@pytest.mark.parametrize(
+    "text", ["ASK { :x :note 1 }", "ASK { :x a :Plain }", "ASK { :x ?p 1 }", "ASK { :z :knows :x }"]
+)
+def test_what_is_said_of_each_thing_that_a_name_may_be_is_fetched(oxigraph, text):
+    oxigraph.replace(
+        dataset("""
+            :C omq:closed true . :D rdfs:subClassOf :C . :x a :D . :z :knows :a, :b .
+            :a a :C, :Plain ; :note 1 . :b a :C, :Plain ; :note 1 .""")
+    )
+    assert Proxy(oxigraph, settings={"unique_names": False}).rows(text) is True
 
 
 # Paths that no axiom affects are the store's to answer, and Virtuoso's are not the standard's.
