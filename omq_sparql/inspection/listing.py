@@ -114,6 +114,11 @@ def _lazy(
     query: Query, view: View, names: Names, limits: Limits, w3c: bool, with_facts: bool, unmet: set[Caveat]
 ) -> str:
     task = _task(query, view, limits, w3c, with_triples=False)
+    if task.problem.names_merge:
+        raise InputError(
+            "no program can be printed here without unique names: a limit, a key or a closure can make "
+            "two names one thing. Leave out --no-unique-names (unique_names=False in Python)"
+        )
     search = view.base.lazy.plain().search(task.problem)
     caveats = search.certain().caveats | unmet
     program = Program(tuple(search.rewriting.rules))

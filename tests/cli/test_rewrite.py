@@ -1,6 +1,7 @@
 """A printed program, run by stock clingo, has the answers that `query` gives."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +35,19 @@ def test_the_course_example(command, engine, files, rows):
     assert clingo_answers(program, ["student", "course"]) == rows
     assert ":BScStud SubClassOf :Student" in program
     assert '":ann"' not in command(*arguments)[1]
+
+
+@pytest.mark.parametrize("step", [50, pytest.param(1, marks=pytest.mark.slow)])
+def test_with_counting_and_chains_it_is_right_or_says_that_it_is_incomplete(command, step):
+    for case in read_cases("unique-names.jsonl")[::step]:
+        Path("case.ttl").write_text(case["data"])
+        code, program, _ = command("rewrite", "case.ttl", "-q", case["query"], "--facts")
+        if case["answers"] is None:
+            assert code == 3, case["id"]
+            continue
+        found = clingo_answers(program, re.findall(r"\?(\w+)", case["query"].partition("{")[0]))
+        expected = set(map(tuple, case["answers"]))
+        assert found <= expected if "% Incomplete" in program else found == expected, case["id"]
 
 
 @pytest.mark.parametrize("step", [40, pytest.param(1, marks=pytest.mark.slow)])

@@ -188,3 +188,12 @@ def test_graphs_that_compute_their_triples():
     assert rows(both, PEOPLE, initNs={"": E}) == ["ann", "bob"]
     data.set((E.bob, RDF.type, Literal("x")))
     assert rows(both, PEOPLE, initNs={"": URIRef(E)}) == ["ann"]
+
+
+@STORES
+def test_unique_names_hold_for_one_query(store):
+    graph = graph_of(":Seminar rdfs:subClassOf :Course . :s a :Seminar . :c a :Course .", store)
+    text, options = "ASK { :s owl:sameAs :c }", {"processor": "omq", "closed": E.Course}
+    assert graph.query(text, unique_names=False, **options).askAnswer
+    with pytest.raises(InconsistentError, match="unique_names=False"):
+        graph.query(text, **options)

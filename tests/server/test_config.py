@@ -90,3 +90,18 @@ def test_the_course_example():
     with App(config=ROOT / "config/courses.toml") as app:
         assert app.update("INSERT DATA { :art a :Lab . :Lab rdfs:subClassOf :Course }").status_code == 409
         assert rows(app.query(ATTENDS)) == ANN
+
+
+def test_unique_names(tmp_path):
+    assert not read(tmp_path, "unique_names = false").unique_names
+    assert not read(tmp_path, OMQ_UNIQUE_NAMES="false").unique_names
+    update = """INSERT DATA { <urn:C> omq:closed true . <urn:D> rdfs:subClassOf <urn:C> .
+        <urn:c> a <urn:C> . <urn:d> a <urn:D> }"""
+    with App(updates=True) as app:
+        app.update(update)
+        refusal = app.query("ASK {}")
+        assert refusal.status_code == 409
+        assert "--no-unique-names" in refusal.text
+    with App(updates=True, unique_names=False) as app:
+        assert app.update(update).status_code == 204
+        assert app.query("ASK { <urn:c> owl:sameAs <urn:d> }").json["boolean"]
