@@ -22,7 +22,7 @@ from omq_sparql.knowledge.hierarchy import SCHEMA
 from omq_sparql.knowledge.neighbourhoods import Ends
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.logic.symbols import NamedRole
-from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.sparql.syntax import BasicPattern, PathPattern, Query, TriplePattern
 from omq_sparql.sparql.terms import Source
 
@@ -47,6 +47,7 @@ def demand_of(
         for pattern, reading in readings.items()
         for triple in reading.triples
         if not reading.spells(triple)
+        and (view.base.ontology.unique_names or triple.predicate != OWL.differentFrom)
     ]
     paths = [(pattern, path) for pattern in readings for path in pattern.paths]
     steps = [*(triple for _, triple in triples), *(step for _, path in paths for step in _steps(path))]

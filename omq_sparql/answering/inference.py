@@ -1,7 +1,7 @@
 """The certain triples of the classes and properties that a query names, under every name of their terms."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -15,7 +15,7 @@ from omq_sparql.answering.view import Inferred, View
 from omq_sparql.datalog.relations import LOW, Ids, Relation, distinct
 from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, ABOUT_PROPERTIES, SCHEMA, is_tautology
 from omq_sparql.knowledge.neighbourhoods import Ends
-from omq_sparql.logic.caveats import Caveat
+from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.symbols import NamedClass, NamedRole
 from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.reader import TRAITS
@@ -27,6 +27,7 @@ from omq_sparql.store.overlay import Part
 # These are part of OWL's syntax for axioms that follow from others, but are never inferred.
 _ASSERTED_ONLY = (OWL.disjointWith, OWL.inverseOf, OWL.propertyDisjointWith, OWL.complementOf)
 _ALL: Ends = (None, None)
+_DIFFERENT: Part = (OWL.differentFrom, None)
 
 
 @dataclass(frozen=True)
@@ -105,13 +106,16 @@ def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inf
         if (part[0] in (*EQUALITY, *ABOUT_CLASSES) or growing.intersection(goals[part]))
         and not any(subjects is None and objects is None for subjects, objects in wanted[part])
     }
+    different, unsure = _entailed_different(view, wanted.get(_DIFFERENT, ()))
+    if different is not None:
+        sliced.add(_DIFFERENT)
     seeded = {goal: part for part in sliced for goal in goals[part] if view.neighbourhoods.pays(goal)}
     certain, reasons = base.certain(growing - seeded.keys())
     edges, doubts = view.neighbourhoods.edges(
         (goal, ends) for goal in seeded for ends in wanted[seeded[goal]]
     )
     certain |= edges
-    reasons |= doubts
+    reasons |= doubts | unsure
     reasons |= base.reasons(base.theory, (goal for found in goals.values() for goal in found), ())
     if any(predicate in SCHEMA for predicate, _ in parts):
         reasons.update(each for each in base.ontology.skipped if each.own_names)
@@ -129,8 +133,26 @@ def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inf
 
     whole = {part: triples(part, [_ALL]) for part in view.stale(parts) - sliced}
     partial = {part: triples(part, wanted[part]) for part in sliced}
+    if different:
+        partial[_DIFFERENT] |= different
     trivial = {part: _trivial(view, part) for part in view.stale(parts, True)} if tautologies else {}
     return Inferred(whole, partial, trivial, reasons | view.schema.reasons if about_schema else reasons)
+
+
+def _entailed_different(view: View, wanted: Collection[Ends]) -> tuple[Relation | None, set[Reason]]:
+    """For a path or a variable property, without unique names. A pattern that names it has a table."""
+    if view.base.ontology.unique_names or not wanted:
+        return None, set()
+    found, reasons = Relation.empty(2), set[Reason]()
+    for ends in wanted:
+        if view.differences.are_few(ends):
+            pairs, doubts = view.differences.between(ends)
+            found |= Relation.of(view.names(np.concatenate((pairs, pairs[:, ::-1])), ends))
+            reasons |= doubts
+        else:
+            cause = "among this many names, only a pattern that names it finds the pairs that are not stated"
+            reasons.add(Caveat("owl:differentFrom", cause))
+    return found, reasons
 
 
 def has_schema(view: View, tautologies: bool = False) -> bool:

@@ -124,7 +124,9 @@ def _different(view: View, reasons: set[Reason], left: NamedNode | None, right: 
     """
     found = [stated_different(view).rows]
     if not view.base.ontology.unique_names:
-        entailed, doubts = view.differences.of(left or right)
+        entailed, doubts = view.differences.between(
+            (left and view.terms.ids([left]), right and view.terms.ids([right]))
+        )
         found.append(view.names(np.concatenate((entailed, entailed[:, ::-1]))))
         reasons |= doubts
     for ids in map(ids_of, view.base.facts.different_groups):

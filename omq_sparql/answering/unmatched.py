@@ -13,6 +13,8 @@ from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.progress import profiled
 
+_MANY_CASES = 100
+
 
 @dataclass
 class Unmatched:
@@ -58,7 +60,16 @@ def _certain(subquery: Subquery, view: View, limit: int) -> tuple[Relation, set[
     reasons = cases.reasons | ({too_many(limit)} if len(hard) > limit else set())
     goal = theory.symbols.helper("answer", arity=len(head))
     rules = splitter.rules(goal, hard)
-    solution = base.solve(theory, [goal], rules, splitter.caveats)
+    attempts = [(rules, splitter.caveats)]
+    if len(rules) > _MANY_CASES and not base.engine:
+        # Transitive paths multiply the cases, and placing a few witnesses mostly settles the rows sooner.
+        splitter.caveats = set()
+        if len(fewer := splitter.rules(goal, hard, paths=False)) < len(rules) / 2:
+            attempts.insert(0, (fewer, splitter.caveats))
+    for rules, caveats in attempts:
+        solution = base.solve(theory, [goal], rules, caveats)
+        if solution.caveats.isdisjoint(caveats):
+            break
     asked = {atom.predicate for rule in rules for atom in rule.body}
     return solution.certain[goal], reasons | base.reasons(theory, asked, solution.caveats)
 

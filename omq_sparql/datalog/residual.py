@@ -19,7 +19,9 @@ from omq_sparql.datalog.symmetry import Features, Groups, Marks
 from omq_sparql.progress import profiled
 
 Rows = Mapping[int, Relation]  # by predicate
-_LARGE = 20_000  # ground rules; fewer are not worth dividing
+_LARGE = (
+    20_000  # ground rules; fewer are not worth dividing, and nor are those about a fiftieth as many terms
+)
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,9 @@ class ResidualProgram:
         divided: bool,
         fallback: Database | None = None,
         effort: int | None = None,
+        pinned: int = 0,
     ) -> None:
-        """`unary` are the predicates that must agree within a group.
+        """`unary` are the predicates that must agree within a group. The `pinned` terms are in none.
 
         If `divided`, a large program is solved by components, and those of them about which nothing is
         asked keep what they have in `fallback`, where that is a model of theirs. A search that
@@ -61,8 +64,7 @@ class ResidualProgram:
         self._by_rank: dict[int, Ids] = {}
         self._features = Features(size)
         self._features.add_sets(bound.bits(each) for each in unary for bound in (lower, upper))
-        if not grouped:
-            self._features.pin(slice(None))
+        self._features.pin(ids_of(pinned) if grouped else slice(None))
 
         gaps = {each for each, extension in upper.extensions.items() if extension != lower[each]}
         monadic: list[tuple[Rule, int]] = []
@@ -91,7 +93,7 @@ class ResidualProgram:
             self._add_count(each)
         self._solver: Solver | None = None
         self._components: Components | None = None
-        if divided and len(self._program) > _LARGE:
+        if divided and min(len(self._program), 50 * len(self._leaders)) > _LARGE:
             self._components = components_of(self._program)
         self._fallback, self._kept, self._effort = fallback, np.zeros(0, dtype=np.bool_), effort
 

@@ -9,18 +9,19 @@ from functools import cache, cached_property
 from pyoxigraph import NamedNode
 
 from omq_sparql.collector import collector_paused
-from omq_sparql.datalog.program import Atom, Rule
+from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
 from omq_sparql.engines.lazy.engine import LazyEngine
+from omq_sparql.engines.lazy.equality_rules import same_names
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.knowledge.equality import keep_apart, merge_names, stated_merging
 from omq_sparql.knowledge.terminology import Terminology
-from omq_sparql.logic.caveats import Caveat, Doubt, Reason
+from omq_sparql.logic.caveats import Caveat, Doubt, Reason, RowsInDoubt
 from omq_sparql.logic.independence import entangled
 from omq_sparql.logic.modules import Cones, HasFacts, module, module_of, relevant
 from omq_sparql.logic.normal_form import Statement, signature
 from omq_sparql.logic.reduction import folded, without_witnesses
-from omq_sparql.logic.symbols import NOTHING, THING
+from omq_sparql.logic.symbols import NOTHING
 from omq_sparql.logic.theory import Naming, Theory
 from omq_sparql.logic.witnesses import Witnesses
 from omq_sparql.optimisations import Optimisations
@@ -94,11 +95,11 @@ class KnowledgeBase:
             if (merged := merge_names(terminology, export, merging, with_game)) is not merging:
                 merging, base = merged, attempt(merged)
         if not base and not terminology.ontology.unique_names and (base := attempt(merging, apart=False)):
-            same = base._same_names()
+            same = base.solve(base.theory, [same_names(base.symbols)])
             if (merged := merging | same.certain.popitem()[1]).aliases.digest != merging.aliases.digest:
                 base = attempt(merged) or attempt(merged, apart=False)
             if base:
-                base.caveats |= same.caveats
+                base.caveats |= {each for each in same.caveats if not isinstance(each, RowsInDoubt)}
         if not base:
             raise Unsatisfiable(shortage)
         return base
@@ -109,11 +110,6 @@ class KnowledgeBase:
     ) -> KnowledgeBase:
         """Without unique names, `open` less the search for those that must be one. It is the cheaper."""
         return cls._with_names(terminology, export, stated_merging(export), optimisations, None, None, False)
-
-    def _same_names(self) -> Solution:
-        same = self.symbols.helper("same", arity=2)
-        itself = Rule((Atom(same, ("X", "X")),), (Atom(THING, ("X",)),), "owl:sameAs")
-        return self.solve(self.theory, [same], [itself])
 
     @classmethod
     def _with_names(

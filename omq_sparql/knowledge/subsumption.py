@@ -110,9 +110,10 @@ def _played(
         demand(search, open_pairs(search, unseen & above.keys()))
         return search
 
-    guess = base.lazy.guess(problem)
-    search = refute(base.lazy.search(problem, guess and refute(guess)))
-    return above, search.caveats
+    search = None
+    for easier in base.lazy.easier(problem):
+        search = refute(easier(search))
+    return above, refute(base.lazy.search(problem, search)).caveats
 
 
 def _types(model: Model) -> list[Type]:

@@ -25,14 +25,12 @@ class Caveat:
 class Doubt(Caveat):
     """One that holds only of models in which some unnamed things are left implicit, so others can lift it."""
 
-    # If given, it arises from each such edge that has one of these roles,
-    roles: frozenset[int] = frozenset()
-    shared: bool = False  # or only from those that a limit has merged
+    roles: frozenset[int] = frozenset()  # if given, it arises from each implicit edge that has one of these
 
 
 @dataclass(frozen=True)
 class RowsInDoubt(Caveat):
-    """Some of the `total` rows that are neither proved nor refuted. No others can be missing."""
+    """Some of the `total` rows that one search has neither proved nor refuted."""
 
     rows: tuple[tuple[Term, ...], ...] = ()
     total: int = 0

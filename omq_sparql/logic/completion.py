@@ -112,19 +112,7 @@ class Completion:
         self._spread_before.add((source, role, target))
         outer = (*outer, role)
 
-        own = [chain for chain in roles.chains if roles.equivalent(chain.sup, role)]
-        transitive = any(map(roles.is_transitivity, own))
-        words = [chain.chain for chain in own if not roles.is_transitivity(chain)]
-        suffixes = [word[1:] for word in words if roles.equivalent(word[0], role)]
-        words = [word for word in words if not roles.equivalent(word[0], role)]
-        prefixes = [word[:-1] for word in words if roles.equivalent(word[-1], role)]
-        words = [word for word in words if not roles.equivalent(word[-1], role)]
-        words += [
-            (chain.sup,)
-            for chain in roles.chains
-            if role in roles.above(chain.sup) and not roles.equivalent(chain.sup, role)
-        ]
-
+        transitive, words, prefixes, suffixes = roles.grammar(role)
         start, end = source, target
         if transitive or suffixes:
             end = self._symbols.helper("after", role, target)

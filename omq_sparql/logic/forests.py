@@ -4,7 +4,18 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from omq_sparql.logic.completion import Completion
-from omq_sparql.logic.normal_form import AtMost, Disjoint, Exists, Forall, Inclusion, Key, Loop, Statement
+from omq_sparql.logic.normal_form import (
+    AtMost,
+    Clause,
+    Disjoint,
+    Exists,
+    Forall,
+    Inclusion,
+    Joint,
+    Key,
+    Loop,
+    Statement,
+)
 from omq_sparql.logic.roles import Roles
 from omq_sparql.logic.symbols import NOTHING, THING, Role
 from omq_sparql.logic.theory import Theory
@@ -22,7 +33,7 @@ class Forest:
         self._limited: set[Role] = set()
         self._watched = set(filter(theory.is_closed, self._generators))  # by statements that join edges
         for statement in statements:
-            if isinstance(statement, AtMost | Loop | Disjoint | Key | Inclusion):
+            if not isinstance(statement, Clause | Exists | Forall):
                 self._note(statement)
         self._functional_above = {
             role: self.roles.above(role) & self._functional for role in self._generators
@@ -30,7 +41,7 @@ class Forest:
         # The roles of the existentials that can have a new element as their witness, whatever else holds.
         self.branches = self._generators - self._parts(self._watched) - self._counted()
 
-    def _note(self, statement: AtMost | Loop | Disjoint | Key | Inclusion) -> None:
+    def _note(self, statement: Statement) -> None:
         match statement:
             case Inclusion(sup=role) if self.theory.is_closed(role):
                 self._watched.add(role)
@@ -41,8 +52,8 @@ class Forest:
                 self._watched.add(role)
             case Disjoint(left, right):
                 self._watched.update((left, right))
-            case Key(roles=roles):
-                self._watched.update(roles)
+            case Key() | Joint():
+                self._watched.update(statement.roles)
 
     def _parts(self, roles: Iterable[Role]) -> set[Role]:
         return {sign * part for role in roles for part in self.roles.below(role) for sign in (1, -1)}

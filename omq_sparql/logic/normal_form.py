@@ -86,7 +86,17 @@ class Key:
     origin: Origin = field(compare=False)
 
 
-Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Key
+@dataclass(frozen=True, slots=True)
+class Joint:
+    """∃(⊓roles).trigger ⊑ filler. It is applied only to the edge from an element to its witness."""
+
+    roles: frozenset[Role]
+    trigger: Concept
+    filler: Concept
+    origin: Origin = field(compare=False)
+
+
+Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Key | Joint
 
 
 def clause(body: Iterable[Concept], head: Iterable[Concept], origin: Origin) -> Clause:
@@ -115,6 +125,8 @@ def premises(statement: Statement) -> Iterable[int]:
             return (abs(left), abs(right))
         case Key(owner, roles):
             return (owner, *map(abs, roles))
+        case Joint(joined, trigger):
+            return (trigger, *map(abs, joined))
 
 
 def conclusions(statement: Statement) -> Iterable[int]:
@@ -124,7 +136,7 @@ def conclusions(statement: Statement) -> Iterable[int]:
     if isinstance(statement, Exists):
         return (abs(statement.role), statement.filler)
     match statement:
-        case Forall(filler=concept) | AtMost(otherwise=concept):
+        case Forall(filler=concept) | Joint(filler=concept) | AtMost(otherwise=concept):
             return (concept,)
         case Inclusion(_, sup):
             return (abs(sup),)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from omq_sparql.datalog.program import Argument, Atom, Count
 from omq_sparql.digraphs import reachable
@@ -18,6 +19,15 @@ def neighbours(bound: int, along: Exists | AtMost) -> Count:
     return Count(bound, "Y", (edge(along.role, "X", "Y"), Atom(along.filler, ("Y",))))
 
 
+class Grammar(NamedTuple):
+    """How the chains build the paths of one role."""
+
+    transitive: bool
+    words: list[tuple[Role, ...]]  # each is such a path
+    prefixes: list[tuple[Role, ...]]  # each can be put before one,
+    suffixes: list[tuple[Role, ...]]  # or after one
+
+
 class Roles:
     """Answers about inclusions and chains, for roles in either direction."""
 
@@ -27,6 +37,7 @@ class Roles:
         self._parts: dict[Role, set[Role]] = defaultdict(set)
         self._above: dict[Role, frozenset[Role]] = {}
         self._below: dict[Role, frozenset[Role]] = {}
+        self._grammars: dict[Role, Grammar] = {}
         for statement in statements:
             if isinstance(statement, Inclusion):
                 backwards = tuple(-role for role in reversed(statement.chain))
@@ -70,6 +81,19 @@ class Roles:
     def is_recursive(self, role: Role) -> bool:
         """Whether paths of any length can imply it."""
         return any(chain.sup in self.below(part) for chain in self.chains_below(role) for part in chain.chain)
+
+    def grammar(self, role: Role) -> Grammar:
+        if role not in self._grammars:
+            own = [chain for chain in self.chains if self.equivalent(chain.sup, role)]
+            words = [chain.chain for chain in own if not self.is_transitivity(chain)]
+            suffixes = [word[1:] for word in words if self.equivalent(word[0], role)]
+            words = [word for word in words if not self.equivalent(word[0], role)]
+            prefixes = [word[:-1] for word in words if self.equivalent(word[-1], role)]
+            words = [word for word in words if not self.equivalent(word[-1], role)]
+            below = (chain.sup for chain in self.chains if role in self.above(chain.sup))
+            words += ((each,) for each in dict.fromkeys(below) if not self.equivalent(each, role))
+            self._grammars[role] = Grammar(any(map(self.is_transitivity, own)), words, prefixes, suffixes)
+        return self._grammars[role]
 
     def chains_below(self, role: Role) -> list[Inclusion]:
         return [chain for chain in self.chains if chain.sup in self.below(role)]

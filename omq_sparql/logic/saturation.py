@@ -144,7 +144,8 @@ class Saturation:
         """Having the varying witnesses that these concepts call for."""
         if shape not in self._shapes:
             edges = []
-            for group in self._merged([each for concept in shape for each in self._varying.get(concept, ())]):
+            triggers = self._varying.keys() & shape
+            for group in self._merged([each for concept in triggers for each in self._varying[concept]]):
                 down = self.pushes(roles := frozenset(each.role for each in group))
                 pushed = (filler for trigger in down.keys() & shape for filler in down[trigger])
                 edges.append(self._of_edge(roles, (*(each.filler for each in group), *pushed)))

@@ -36,15 +36,18 @@ class Splitter:
         self._theory, self._symbols = theory, theory.symbols
         self._witnesses, self._data, self._limit = witnesses, data, limit
         self.caveats: set[Caveat] = set()
-        self._paths: dict[
-            owl.ClassExpression, tuple[owl.Property, ...]
-        ] = {}  # the steps of each class for a path
+        self._paths: dict[owl.ClassExpression, list[frozenset[Role]]] = {}  # the steps of each such class
+        self._follows_paths = True
 
     def may_match_unnamed(self, query: ConjunctiveQuery) -> bool:
         return any(self._may_be_unnamed(query, variable) for variable in query.existentials)
 
-    def rules(self, goal: int, union: Iterable[ConjunctiveQuery]) -> list[Rule]:
-        """Rules whose head is certain of exactly the answers to the union."""
+    def rules(self, goal: int, union: Iterable[ConjunctiveQuery], paths: bool = True) -> list[Rule]:
+        """Rules whose head is certain of exactly the answers to the union, but for the `caveats`.
+
+        Without `paths` they are far fewer, and transitivity is a doubt like any other chain.
+        """
+        self._follows_paths = paths
         todo = [self._roll_up(self._canonical(query)) for query in union]
         cases = dict.fromkeys(todo)
         room = len(cases) + self._limit
@@ -115,7 +118,7 @@ class Splitter:
         """Any other chain is a doubt."""
         roles, found = self._witnesses.roles, list[Role]()
         for chain in roles.chains_below(role) if self._witnesses.touches_unnamed(role) else ():
-            if not roles.is_transitivity(chain):
+            if not (self._follows_paths and roles.is_transitivity(chain)):
                 self.caveats.add(Doubt(chain.origin, _MISSED, roles=frozenset({role})))
             elif role in roles.above(chain.sup) and not any(
                 roles.equivalent(chain.sup, each) for each in found
@@ -137,12 +140,12 @@ class Splitter:
         classes = query.classes_of(variable)
         ways: list[owl.ClassExpression] = []
         if not query.is_individual(variable) and not any(paths.values()):
-            ways += (owl.Some(each, owl.LITERAL) for each in self._steps(variable, paths, data=True))
+            ways += (self._one_step(each, owl.LITERAL) for each in self._steps(variable, paths, data=True))
         steps = self._steps(variable, paths, data=False)
         if ending:
-            ways += (owl.Some(each, conjunction(classes)) for each in steps)
+            ways += (self._one_step(each, conjunction(classes)) for each in steps)
         elif steps and [self._paths.get(each) for each in classes] != [steps]:  # or else it has moved already
-            ways.append(below := self._theory.leading_to(steps, conjunction(classes)))
+            ways.append(below := self._theory.leading_to(steps, conjunction(classes), repeatedly=True))
             self._paths[below] = steps
         if ways:
             parent = min(
@@ -156,22 +159,24 @@ class Splitter:
             rest = replace(rest, edges=rest.edges.union(going_on))
             yield rest.substitute(dict.fromkeys(ending, parent)).plus(parent, disjunction(ways))
 
-    def _steps(
-        self, variable: str, paths: Mapping[Edge, Role | None], data: bool
-    ) -> tuple[owl.Property, ...]:
+    def _steps(self, variable: str, paths: Mapping[Edge, Role | None], data: bool) -> list[frozenset[Role]]:
         """An edge to an unnamed element has the roles above that of one existential, unless limits merge."""
         witnesses = self._witnesses
-        wanted = {
+        wanted = frozenset(
             -path if path else self._symbols.role(owl.Property(iri, source == variable), data)
             for (source, iri, _), path in paths.items()
-        }
-        for role in wanted if len(wanted) > 1 else ():
-            if witnesses.touches_unnamed(role) and (limit := witnesses.limit_that_merges(role)):
-                self.caveats.add(Doubt(limit.origin, _MISSED, roles=frozenset({role}), shared=True))
-        steps = (
+        )
+        single = (
             step for step in sorted({*wanted, *witnesses.descending}) if wanted <= witnesses.roles.above(step)
         )
-        return tuple(map(self._symbols.property, steps))
+        steps = [frozenset({step}) for step in single]
+        may_merge = all(map(witnesses.touches_unnamed, wanted)) and any(map(witnesses.can_be_merged, wanted))
+        return [*steps, wanted] if may_merge and len(wanted) > 1 else steps
+
+    def _one_step(self, step: frozenset[Role], filler: owl.Filler) -> owl.ClassExpression:
+        if len(step) > 1:
+            return self._theory.leading_to([step], filler)
+        return owl.Some(self._symbols.property(min(step)), filler)
 
     def _targets(self, role: Role) -> list[Term]:
         if (targets := self._witnesses.targets(role)) is None:

@@ -21,6 +21,7 @@ from omq_sparql.logic.normal_form import (
     Exists,
     Forall,
     Inclusion,
+    Joint,
     Key,
     Loop,
     Origin,
@@ -149,12 +150,24 @@ class Theory:
             self.statements.append(clause([concept], [proposition], self._origin))
         return proposition
 
-    def leading_to(self, steps: Sequence[owl.Property], goal: owl.ClassExpression) -> owl.Class:
-        """A class that has whatever leads to the goal by one or more of the steps, in any order."""
-        start = owl.Class(BlankNode(blake2b(repr((steps, goal)).encode(), digest_size=16).hexdigest()))
-        if self._is_new(self.symbols.concept(start.name)):
-            for step, filler in product(steps, (goal, start)):
-                self._subsume([owl.Some(step, filler)], [start])
+    def leading_to(
+        self, steps: Sequence[frozenset[Role]], goal: owl.Filler, repeatedly: bool = False
+    ) -> owl.Class:
+        """A class for what leads to the goal by one of the steps, or `repeatedly` by a path of them.
+
+        A step is an edge that has all of some roles.
+        """
+        ways = [sorted(map(self.symbols.property, step), key=repr) for step in steps]
+        label = blake2b(repr((ways, goal, repeatedly)).encode(), digest_size=16).hexdigest()
+        start = owl.Class(BlankNode(label))
+        if self._is_new(concept := self.symbols.concept(start.name)):
+            for step, filler in product(steps, (goal, start) if repeatedly else (goal,)):
+                role, premise = self._premise(self.symbols.property(min(step)), filler, Membership.SURE)
+                one, joint = (
+                    Forall(premise, -role, concept, self._origin),
+                    Joint(step, premise, concept, self._origin),
+                )
+                self.statements.append(joint if len(step) > 1 else one)
         return start
 
     def _is_new(self, concept: Concept) -> bool:

@@ -65,8 +65,8 @@ class Witnesses:
             return False
         return abs(role) in self.looping or any(isinstance(each, AtMost) for each in self._statements)
 
-    def limit_that_merges(self, role: Role) -> AtMost | None:
-        """A limit that can put edges of several existentials, one under this role, between the same two."""
+    def can_be_merged(self, role: Role) -> bool:
+        """Whether a limit can make one edge of those of several existentials, one under this role."""
         for limit in self._statements:
             if isinstance(limit, AtMost):
                 steps = {
@@ -77,8 +77,8 @@ class Witnesses:
                 }
                 related = any({role, -role} & self.roles.above(step) for step in steps)
                 if related and not all(self.roles.equivalent(step, min(steps)) for step in steps):
-                    return limit
-        return None
+                    return True
+        return False
 
     def targets(self, role: Role) -> list[Term] | None:
         """The given terms that an unnamed element can have an edge to; None if they cannot be listed."""
@@ -131,13 +131,16 @@ class Witnesses:
                     ranges.add(self._symbols.range(concept))
                 case Exists(_, role, concept) if above & self.roles.above(role):
                     ranges.add(self._symbols.range(concept))
+                case AtMost(role=role, filler=concept) if role in above:
+                    ranges.add(self._symbols.range(concept))
         ranges -= {own, owl.LITERAL}
         if len(ranges) > _MAX_RANGES:
             return None
         values: list[Term] = []
+        most = sum(each.count for each in self._open if self._symbols.is_data(each.role))  # for one thing
         for cell in product(*([each, owl.DataNot(each)] for each in ranges)):
             solutions = datatypes.solve([own, *cell], [])
-            if not solutions.known:
+            if not solutions.known or (not solutions.literals and 0 < solutions.size <= most):
                 return None
             values += solutions.literals
         return values

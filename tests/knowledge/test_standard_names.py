@@ -48,10 +48,34 @@ def test_a_listed_name_can_itself_be_an_alias():
     assert exact(standard(data), SAME) == "c d, d c"
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        ":a a :K, [ owl:oneOf ( :b :c ) ] .",
+        f":a a :K, {some(':p')} . :b :p :k . :c :p :k . :p omq:closed true .",
+        ":a a :K, :C ; owl:differentFrom :x . :x a :C . :C owl:oneOf ( :b :c ) .",
+        ":a a :K, [ owl:oneOf ( :b :c :d ) ] . :K rdfs:subClassOf [ owl:oneOf ( :a :e ) ] .",
+    ],
+)
+def test_one_of_two_alike_names_can_be_an_alias_without_the_other(data):
+    assert exact(standard(data), "SELECT * { ?x a :K }") == "a"
+
+
+def test_differences_are_found_among_many_names():
+    many = " ".join(f":i{number} a :P ." for number in range(150))
+    source = standard(f":A owl:disjointWith :B . :a a :A . :b a :B . {many} :z a :B .")
+    assert exact(source, "ASK { :a owl:differentFrom :b }") == "yes"
+    assert exact(source, "SELECT * { ?x owl:differentFrom :a }") == "b, z"
+    assert source.query("SELECT * { ?s ?p ?o }").status == "incomplete"
+    assert exact(source, "SELECT * { :a ?p :z }") == "differentFrom"
+
+
 def test_differences_are_entailed():
     source = standard(":A owl:disjointWith :B . :a a :A . :b a :B . :c :p :a .")
     assert exact(source, DIFFERENT) == "a b, b a"
     assert exact(source, "SELECT * { ?x owl:differentFrom :a }") == "b"
+    assert exact(source, "SELECT * { :a owl:differentFrom+ ?x }") == "a, b"
+    assert exact(source, "SELECT ?s ?o { ?s ?p ?o FILTER(?p = owl:differentFrom) }") == "a b, b a"
     assert exact(standard(":a :p :b ."), DIFFERENT) == ""
 
 

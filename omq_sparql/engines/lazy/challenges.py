@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from omq_sparql.engines.lazy.core_program import CoreProgram
 from omq_sparql.engines.lazy.types import Conflict, Type
-from omq_sparql.logic.normal_form import AtMost, Clause, Disjoint, Exists, Forall, clause
+from omq_sparql.logic.normal_form import AtMost, Clause, Disjoint, Exists, Forall, Joint, clause
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
 
 
@@ -61,6 +61,7 @@ class Challenges:
         self._existentials: dict[Concept, list[Exists]] = defaultdict(list)
         self._foralls: dict[Role, list[Forall]] = defaultdict(list)
         self._disjoint = [each for each in program.statements if isinstance(each, Disjoint)]
+        self._joints = [each for each in program.statements if isinstance(each, Joint)]
         self._edges: dict[frozenset[Role], _Edge] = {}
         self._known: dict[tuple[Type, bool], list[Challenge]] = {}
         # What shows that a named individual has the witnesses among its explicit neighbours.
@@ -92,7 +93,7 @@ class Challenges:
                 *(each.filler for each in counting.parent_serves),
                 *counting.parent_serves.values(),
                 *counting.own.values(),
-                *(turn.filler for turn in program.turns),
+                *(each.filler for each in self._joints),
                 *(each.trigger for role in stepped for each in self._foralls.get(role, ())),
                 *(each.filler for role in stepped for each in self._foralls.get(-role, ())),
             ]
@@ -202,9 +203,9 @@ class Challenges:
                     edge.down[forall.trigger].add(forall.filler)
                 for forall in self._foralls.get(-role, ()):
                     edge.send(forall.trigger, forall.filler)
-            for turn in self._program.turns:
-                if turn.down in roles and -turn.up in roles:
-                    edge.send(turn.trigger, turn.filler)
+            for joint in self._joints:
+                if joint.roles <= roles:
+                    edge.send(joint.trigger, joint.filler)
             self._tell_of_parent(edge)
         return self._edges[generators]
 

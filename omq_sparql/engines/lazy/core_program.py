@@ -87,7 +87,6 @@ class CoreProgram:
             Excursions(self.theory, self.roles, self.statements, *each) for each in detail.routes.items()
         ]
         self.statements += dict.fromkeys(each for route in routes for each in route.statements)
-        self.turns = [each for route in routes for each in route.turns]
         explicit += (each for route in routes for each in route.rules)
 
         self.contested = self._contested()

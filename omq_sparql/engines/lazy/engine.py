@@ -1,8 +1,9 @@
 """The lazy engine on one version of the facts, with what it keeps from one search to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from omq_sparql.datalog.database import Database
@@ -17,7 +18,7 @@ from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat, RowsInDoubt
 from omq_sparql.logic.normal_form import Clause
 from omq_sparql.logic.symbols import THING, Symbols, ValuesIn
-from omq_sparql.logic.theory import Theory
+from omq_sparql.logic.theory import Naming, Theory
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.store.facts import Facts
 
@@ -60,7 +61,9 @@ class LazyEngine:
             if problem.theory is self._theory and not problem.rules:  # a query's own predicates do not last
                 self._keep(search)
             return solution
-        guessed = self._try(problem, Guess(self._hint)) if self._hint and not problem.names_merge else None
+        if problem.names_merge:
+            return self._with_merges(problem)
+        guessed = self._try(problem, Guess(self._hint)) if self._hint else None
         if guessed and guessed[1].is_doubtful and not guessed[0].rewriting.in_bulk:
             guessed = None
         search = self.search(problem, guessed[0] if guessed else None)
@@ -70,16 +73,30 @@ class LazyEngine:
             search.rewriting.fallback = guessed[1].rewriting.facts_of(guessed[1].core)
         return search.certain(guessed[1].goals if guessed else None)
 
+    def _with_merges(self, problem: Problem) -> Solution:
+        """Where names can all differ, the models in which they do are the easier way to refute rows."""
+        if self._can_keep_apart(problem):
+            apart = self.solve(replace(problem, takes_names_apart=True))
+            if not apart.caveats:
+                return self.search(problem).certain(apart.certain)
+        return self.search(problem).certain()
+
     def search(self, problem: Problem, after: Search | None = None) -> Search:
         return Search(problem, self._workspace, after=after)
 
-    def guess(self, problem: Problem) -> Search | None:
-        """A search among the models that keep the choices of the first one. It has little to ground."""
-        return (
-            Search(problem, self._workspace, Guess(self._hint))
-            if self._hint and not problem.names_merge
-            else None
-        )
+    def easier(self, problem: Problem) -> Iterator[Callable[[Search | None], Search]]:
+        """Searches among some of the models, which have less to ground. Each goes on from the last.
+
+        The first keeps the choices of the model that showed consistency, and the second keeps names apart.
+        """
+        apart = replace(problem, takes_names_apart=True)
+        if self._hint:
+            yield partial(Search, apart, self._workspace, Guess(self._hint))
+        if self._can_keep_apart(problem):
+            yield partial(self.search, apart)
+
+    def _can_keep_apart(self, problem: Problem) -> bool:
+        return self._optimisations.hints and problem.names_merge and problem.theory.naming is Naming.SEPARABLE
 
     def plain(self) -> "LazyEngine":
         """One whose every conclusion follows from the rules of its rewriting, so that they can be printed."""
@@ -178,7 +195,7 @@ class LazyEngine:
 
     def settle(self, problem: Problem, accepted: set[Caveat]) -> dict[int, Relation]:
         """The certain rows of the goals that one model settles, with no caveats but the `accepted` ones."""
-        guessed = None if problem.names_merge else self._try(problem, Guess(self._hint))
+        guessed = self._try(replace(problem, takes_names_apart=True), Guess(self._hint))
         if not guessed or not guessed[0].caveats <= accepted:
             return {}
         candidates, settled = guessed[1].goals, self.search(problem).rewriting.settled()

@@ -19,20 +19,26 @@ from omq_sparql.clock import TooHard
 from omq_sparql.datalog.database import EVERYONE, Database
 from omq_sparql.datalog.fixpoint import Fixpoint
 from omq_sparql.datalog.program import Atom, Count, Rule
-from omq_sparql.datalog.relations import Extension, Ids, Relation, bits_of, has
+from omq_sparql.datalog.relations import SHIFT, Extension, Ids, Relation, bits_of, has
 from omq_sparql.engines.lazy.core_program import CoreProgram, key_atoms
 from omq_sparql.engines.lazy.placement import Placement, Tree
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.completion import closed_above
 from omq_sparql.logic.normal_form import Exists, Key, signature
 from omq_sparql.logic.roles import edge
-from omq_sparql.logic.symbols import THING, Has, ValuesIn, singleton
+from omq_sparql.logic.symbols import THING, Has, Symbols, ValuesIn, singleton
 from omq_sparql.owl import model as owl
 from omq_sparql.store.facts import Facts
 
 _ORIGIN = "two terms for one thing"
 # Placed witnesses are given up where their merges would take more rules than these, and a few for each.
 _MAX_MOVES = 300_000
+_UNLISTED = 2**30  # a tier of rank
+
+
+def same_names(symbols: Symbols) -> int:
+    """A goal whose rows are the pairs of two names of one thing."""
+    return symbols.helper("same", arity=2)
 
 
 class Equality:
@@ -52,6 +58,8 @@ class Equality:
         self.own: set[int] = set()  # the predicates that say nothing of a thing
         self._probes: dict[Rule, None] = {}
         self._wanted: dict[int, int] = {}
+        self.banned: dict[int, int] = {}  # by concept, once the pairs are found
+        self._lists: set[int] = set()  # the terms that closures have in one place
         self._moved: set[int] = set()
         self._first, self.alias = self._own("first"), self._symbols.helper("alias")
         self._to, self._pairs, self._asked = (self._own(each, arity=2) for each in ("to", "pair", "asked"))
@@ -165,9 +173,8 @@ class Equality:
     ) -> Iterator[Rule]:
         """The term may be any thing that the closed predicate has in this place."""
         listed = self._facts.asserted(closed)
-        ends = self._given(
-            "ends", listed if isinstance(listed, int) else bits_of(listed.rows[:, place]), closed, place
-        )
+        self._lists.add(members := listed if isinstance(listed, int) else bits_of(listed.rows[:, place]))
+        ends = self._given("ends", members, closed, place)
         self._ask(term, "Z", (premise, Atom(ends, ("Z",))), absent)
         return self._moves([ends] if self._problem.names_merge else ())
 
@@ -210,6 +217,14 @@ class Equality:
                 closed := closed_above(program.theory, program.roles, each.role)
             ):
                 yield from self._ask_for_listed("X", Atom(each.trigger, ("X",)), abs(closed), int(closed < 0))
+        if (same := same_names(self._symbols)) in self._problem.goals:
+            self._moved.add(same)
+            to, also = Atom(self._to, ("X", "Z")), Atom(self._to, ("Y", "Z"))
+            placed = tuple(Atom(self._is_placed, (each,)) for each in "XY")
+            yield from (
+                Rule((Atom(same, ends),), (to,), _ORIGIN, placed[:1]) for ends in (to.args, to.args[::-1])
+            )
+            yield Rule((Atom(same, ("X", "Y")),), (to, also), _ORIGIN, placed, unequal=(("X", "Y"),))
         asking = [self._without_constants(rule) for rule in program.asking]
         read = {*self._problem.goals, *(atom.predicate for rule in asking for atom in rule.body)}
         given = (each for each in sorted(signature(program.statements) | read) if lower[each])
@@ -220,7 +235,7 @@ class Equality:
             if not all(isinstance(x, str) for x in a.args)
         )
         yield from self._moves([*given, *named, *self._problem.goals, different, *groups])
-        for predicate in sorted(filter(self._can_move, read)):
+        for predicate in sorted(filter(self._can_move, read - {same})):
             yield from self._copies(predicate, "Z", "Y", (Atom(self._is_placed, ("Y",)),))
 
     def _can_move(self, predicate: int) -> bool:
@@ -242,9 +257,13 @@ class Equality:
             old, new = (Atom(predicate, tuple(shape.replace("*", each))) for each in (source, target))
             yield Rule((new,), (old, Atom(self._to, ("Y", "Z"))), _ORIGIN, absent)
 
-    def upper_bound(self, rules: Sequence[Rule], saturated: bool) -> tuple[Database, int]:
-        """With the terms that have a pair. Unless all those are `loose`, the lower bound is not one."""
+    def find_pairs(self, rules: Sequence[Rule], saturated: bool) -> int:
+        """Returns the terms that have one. Unless all those are `loose`, the lower bound is not one.
+
+        Nothing is ruled out by the lower bound here, as that may rest on a merge not being possible.
+        """
         lower = self._lower
+        lower.extensions[self._pairs] = Relation.empty(2)
         banned = {
             wanted: ~listed & ~self.placed
             for closed, wanted in self._wanted.items()
@@ -258,11 +277,16 @@ class Equality:
                 self._check_size(upper.facts, upper.facts.relation(self._pairs) | new)
             upper.assume({self._pairs: new})
         pairs = lower.extensions[self._pairs] = upper.facts.relation(self._pairs)
-        return upper.facts, bits_of(pairs.rows[:, 0])
+        unary = (each for each in self._wanted if self._symbols.arity(each) == 1)
+        self.banned = banned | {each: ~upper.facts.bits(each) for each in unary}
+        return bits_of(pairs.rows[:, 0])
 
     def _ranked(self, pairs: Ids) -> Relation:
-        """Each from the higher rank to the lower."""
-        ranks = pairs + (np.where(has(self._fixed, pairs), 0, 1 + has(self.placed, pairs)) << 32)
+        """Each from the higher rank to the lower. Members of short lists rank low, as many may be them."""
+        tiers = _UNLISTED + has(self.placed, pairs)
+        for members in sorted(self._lists, key=int.bit_count, reverse=True):
+            tiers[has(members, pairs)] = members.bit_count()
+        ranks = pairs + (np.where(has(self._fixed, pairs), 0, tiers) << SHIFT)
         pairs = np.where(ranks[:, :1] > ranks[:, 1:], pairs, pairs[:, ::-1])
         return Relation.of(pairs[(pairs[:, 0] != pairs[:, 1]) & has(self._movable, pairs[:, 0])])
 

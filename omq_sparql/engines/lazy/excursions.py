@@ -9,29 +9,19 @@ below one element, or leads from or to a named witness. The last two are concept
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.digraphs import reachable
 from omq_sparql.engines.lazy.detail import Edges
 from omq_sparql.logic.completion import Completion
-from omq_sparql.logic.normal_form import Clause, Exists, Forall, Loop, Statement, clause
+from omq_sparql.logic.normal_form import Clause, Exists, Forall, Joint, Loop, Statement, clause
 from omq_sparql.logic.roles import Roles, edge
 from omq_sparql.logic.symbols import THING, Concept, Role, singleton
 from omq_sparql.logic.theory import Theory
 from omq_sparql.rdf.vocabulary import Term
 
 State = Concept
-
-
-class Turn(NamedTuple):
-    """A witness in `trigger` puts its parent in `filler`, if their edge leads `down` and back `up`."""
-
-    down: Role
-    up: Role
-    trigger: Concept
-    filler: Concept
 
 
 def can_be_routed(theory: Theory, roles: Roles, role: Role) -> bool:
@@ -51,7 +41,7 @@ class Excursions:
         automaton = Completion(theory, roles, [whole], (), roles.below(role)).statements
         free: dict[State, set[State]] = defaultdict(set)
         for move in automaton:
-            if isinstance(move, Clause):
+            if isinstance(move, Clause) and move.body:
                 free[min(move.body)] |= move.head
         self._moves = [
             (move.trigger, move.role, state)
@@ -60,7 +50,6 @@ class Excursions:
             for state in sorted({move.filler, *reachable(free, [move.filler])})
         ]
         self.statements: list[Statement] = []
-        self.turns: list[Turn] = []
         self.rules = [
             *(
                 self._rule(self._at(each, "S"), Atom(THING, ("S",)))
@@ -92,7 +81,7 @@ class Excursions:
         return [(before, after) for before, role, after in self._moves if role in above]
 
     def _round_trips(self, generators: Iterable[Role]) -> None:
-        """A limit can put any two roles on one edge, so the game looks up the turns of each edge."""
+        """A limit can put any two roles on one edge, so a trip may go down by one and up by another."""
         implicit = {
             role for each in generators for sign in (1, -1) for role in self._roles.above(sign * each)
         }
@@ -121,7 +110,10 @@ class Excursions:
             checkpoint()
             first, last, inner = todo.pop()
             for before, down in arriving[first]:
-                self.turns += (Turn(down, up, inner, trip(before, after)) for up, after in leaving[last])
+                self.statements += [
+                    Joint(frozenset({down, -up}), inner, trip(before, after), self._origin)
+                    for up, after in leaving[last]
+                ]
             if inner != THING:
                 starting[first].append((last, inner))
                 ending[last].append((first, inner))

@@ -67,7 +67,7 @@ class ModelCheck:
             (each.concept, doubt)
             for doubt in problem.unsplit
             for each in program.statements
-            if isinstance(each, Loop) and each.role in self._parts(doubt.roles) and not doubt.shared
+            if isinstance(each, Loop) and each.role in self._parts(doubt.roles)
         ]
         self._static: dict[frozenset[Role], list[Doubt]] = {}
 
@@ -158,11 +158,7 @@ class ModelCheck:
         if steps not in self._static:
             self._static[steps] = [
                 *self._route(chain for chain in self._chains if self._turns(chain, roles, steps)),
-                *(
-                    doubt
-                    for doubt, parts, in_trees in self._unfollowed
-                    if in_trees and roles & parts and (len(steps) > 1 or not doubt.shared)
-                ),
+                *(doubt for doubt, parts, in_trees in self._unfollowed if in_trees and roles & parts),
             ]
         return self._static[steps]
 
@@ -210,6 +206,7 @@ class ModelCheck:
                 findings.caveats.add(
                     Caveat(origin, "its data values cannot be worked out", about - {LITERAL})
                 )
+            yield from (doubt for doubt, parts, _ in self._unfollowed if challenge.roles & parts)
             if size == inf or (element.named and size > self._values_in_use):
                 return
         elif size < response.amount:
@@ -249,6 +246,10 @@ class ModelCheck:
             self._findings.track.update(
                 (sign * chain.sup, each) for sign in (1, -1) for each in response.named
             )
+            if response.values and chain.sup > 0:
+                self._findings.track.update((chain.sup, each) for each in response.values.literals)
+                if not response.values.literals:
+                    yield Doubt(chain.origin, _UNNAMED)
         exits = [(step, each) for step in steps for each in response.named]
         yield from self._route((each for each in chains if not self._is_short(each)), exits)
         origins: list[Origin] = [
@@ -262,5 +263,5 @@ class ModelCheck:
                 origins.append(key.origin)
         yield from (Doubt(each, _UNNAMED) for each in origins)
         for doubt, parts, _ in self._unfollowed:
-            if roles & parts and (len(steps) > 1 or not doubt.shared):
+            if roles & parts:
                 yield doubt

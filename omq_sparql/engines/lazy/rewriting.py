@@ -208,7 +208,7 @@ class Rewriting:
                 self._fixpoint.add(new)
             self._tighten()
             if self.equality:
-                self.upper, loose = self.equality.upper_bound(list(self.rules), self._optimisations.bounds)
+                loose = self.equality.find_pairs(list(self.rules), self._optimisations.bounds)
                 if loose & ~self._loose:
                     self._loose |= loose
                     self._load()
@@ -241,7 +241,7 @@ class Rewriting:
         self._shared.update(dict.fromkeys(general))
         self._add(self._lemma_rules(lemmas))
         constraints = map(self.program.rule_of, lemmas)
-        is_light = self._optimisations.bounds and general == lemmas and not self.equality and self._residual
+        is_light = self._optimisations.bounds and general == lemmas and self._residual
         if not (is_light and self.residual.restrict(constraints)):
             self._settle()
 
@@ -254,8 +254,8 @@ class Rewriting:
             if self._propagation:
                 (lower, rules), banned = self._propagation.open_choices(rules), self._propagation.banned
             saturated = self._optimisations.bounds
-            if not self.equality:
-                self.upper = upper_bound(lower, rules, self._problem.goals, saturated, banned)
+            banned = self.equality.banned if self.equality else banned
+            self.upper = upper_bound(lower, rules, self._problem.goals, saturated, banned)
             placement = self.detail.placement
             concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
             self._residual = ResidualProgram(
@@ -269,6 +269,7 @@ class Rewriting:
                 grouped=self._optimisations.groups,
                 divided=self._optimisations.components,
                 fallback=self.fallback,
+                pinned=self._loose,  # it may take one of two alike terms to be an alias, and not both
                 effort=_EFFORT_ON_POOL if isinstance(placement, Pool) else _EFFORT if placement else None,
             )
             if used := self._residual.gap.memo:

@@ -7,18 +7,20 @@ from omq_sparql.datalog.relations import Relation
 from omq_sparql.logic.caveats import RowsInDoubt
 from omq_sparql.logic.symbols import Symbols
 from omq_sparql.rdf.vocabulary import RDF, Term
-from omq_sparql.store.dictionary import ANYONE, Terms
+from omq_sparql.store.dictionary import ANYONE
+from omq_sparql.store.facts import Facts
 
 _SHOWN = 20
 
 
-def rows_in_doubt(doubtful: Mapping[int, Relation], symbols: Symbols, terms: Terms) -> RowsInDoubt:
+def rows_in_doubt(doubtful: Mapping[int, Relation], symbols: Symbols, facts: Facts) -> RowsInDoubt:
     """Those of a class or a property are triples, and those of a pattern are the values of its variables."""
-    found = {goal: rows.rows[(rows.rows != ANYONE).all(axis=1)] for goal, rows in sorted(doubtful.items())}
+    named = {goal: rows.rows[(rows.rows != ANYONE).all(axis=1)] for goal, rows in sorted(doubtful.items())}
+    found = {goal: facts.merging.expand(rows) for goal, rows in named.items()}
 
     def spelled() -> Iterator[tuple[Term, ...]]:
         for goal, rows in found.items():
-            for row in map(terms.terms, rows[:_SHOWN].tolist()):
+            for row in map(facts.terms.terms, rows[:_SHOWN].tolist()):
                 if name := symbols.name(goal):
                     yield (row[0], name, row[1]) if row[1:] else (row[0], RDF.type, name)
                 else:

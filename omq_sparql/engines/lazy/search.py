@@ -198,8 +198,8 @@ class Search:
         doubtful = {goal: possible[goal] - rows for goal, rows in certain.items()}
         if not any(doubtful.values()):
             return Solution(certain, {each for each in self.caveats if not isinstance(each, Doubt)})
-        symbols, terms = self._problem.theory.symbols, self._workspace.facts.terms
-        return Solution(certain, self.caveats | {rows_in_doubt(doubtful, symbols, terms)})
+        listed = rows_in_doubt(doubtful, self._problem.theory.symbols, self._workspace.facts)
+        return Solution(certain, self.caveats | {listed})
 
     def learn(self, lemmas: Sequence[Clause]) -> None:
         """Lemmas from elsewhere than this search's game."""

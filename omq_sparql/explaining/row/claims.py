@@ -128,7 +128,11 @@ def _different(base: KnowledgeBase) -> Iterator[list[int]]:
 
 
 def _entailed_others(base: KnowledgeBase, name: Term) -> list[int]:
-    return Differences(base).of(name)[0][:, 1].tolist() if isinstance(name, Node) else []
+    return (
+        Differences(base).between((base.facts.terms.ids([name]), None))[0][:, 1].tolist()
+        if isinstance(name, Node)
+        else []
+    )
 
 
 Claim = Matches | Related

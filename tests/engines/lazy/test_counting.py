@@ -84,6 +84,39 @@ CASES = {
         (select ?x (where (edge ?x r ?y) (edge ?y r ?z) (edge ?z r ?y)))""",
         "",
     ),
+    "two properties meet in one value": (
+        """(subproperty u w) (subproperty v w) (functional w)
+        (type a (some p (and (some u (top)) (some v (top)))))
+        (select ?x (where (edge ?x p ?y) (edge ?y u ?z) (edge ?y v ?z)))""",
+        "a",
+    ),
+    "two properties meet on each step of an endless path": (
+        """(subproperty p r) (subproperty q r) (functional r) (inverse-functional r)
+        (sub A (and (some p A) (some q A))) (type a (and A (all (inv r) (bottom)))) (type b (some p (top)))
+        (select ?x (where (edge ?x p ?y) (edge ?x q ?y)))""",
+        "a",
+    ),
+    "a maximum forces a value": (
+        """(type a (some p (and (max 1 v (integer (>= 3))) (min 2 v (integer (>= 2))))))
+        (select ?x ?z (where (edge ?x p ?y) (edge ?y v ?z)))""",
+        "a 2",
+    ),
+    "a closed chain beside one that turns": (
+        f"""(chain t p t) (closed t) (chain s p (inv p) r) (type a (some p (top))) (edge a r b) (edge c t b)
+        {EDGES}""",
+        "a b",
+    ),
+    "a chain ends in a value": (
+        "(chain v p u) (type a (some p (value u 1))) (select ?x ?y (where (edge ?x v ?y)))",
+        "a 1",
+    ),
+    "transitive paths give many cases": (
+        """(transitive r) (transitive q) (subproperty q r) (subproperty (inv p) r) (sub A (or C (some p C)))
+        (sub C (value p b)) (sub C (some q (one a b))) (sub D (some (inv q) (top))) (sub B (some q C))
+        (type a A) (edge b p a)
+        (select ?x (where (edge ?x r ?y) (edge ?w r ?y) (edge ?x r ?w) (type ?y A)))""",
+        "a, b",
+    ),
     "two properties meet in one witness": (
         """(subproperty p r) (subproperty q r) (functional r) (type a (and (some p (top)) (some q (top))))
         (select ?x (where (edge ?x p ?y) (edge ?x q ?y)))""",
@@ -122,12 +155,19 @@ def test_a_key_needs_a_value_for_each_witness():
     assert reasoner(f"{data} :a a :A . :b a :A . :c a :A .").query("ASK {}").status == "incomplete"
 
 
+def test_values_that_are_too_many_to_list_are_not_denied_exactly():
+    case = parse_case("""(type a (some p (min 300 v (integer (>= 1) (<= 300))))) (edge a u 2)
+        (select ?x (where (edge ?x p ?y) (edge ?y v ?z) (edge ?x u ?z)))""")
+    assert answer(case).reasons
+
+
 def test_where_the_search_gives_up_it_says_which_rows_are_in_doubt(monkeypatch):
     monkeypatch.setattr(deepening, "_MAX_ROUNDS", 1)
     text = CASES["an endless tree does not fit under an individual's limit"][0]
-    outcome = answer(parse_case(f"{text} (type c B)"))
+    outcome = answer(parse_case(f"{text} (type c B) (same b e)"))
     assert outcome.rows == {("c",)}
-    assert outcome.reasons[-1] == "in doubt: :b rdf:type :B"
+    listed = outcome.reasons[-1].removeprefix("in doubt: ")
+    assert sorted(listed.split(", ")) == [":b rdf:type :B", ":e rdf:type :B"]
 
 
 def test_the_top_property_links_any_two():
