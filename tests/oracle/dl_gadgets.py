@@ -319,6 +319,10 @@ EQUALITY = templates("""
     (type a (one b c)) (type b B) [(type c B)|(type a (not B))] (edge c r d)
     [(select ?x (where (type ?x B)))|(select ?x ?y (where (same ?x ?y)))]
 
+    (type a B) [(type a (one b c))|(type a (one b c d))|(closed C) (type b C) (type c C) (sub B C)|
+    (closed r) (edge b r d) (edge c r d) (sub B (some r (top)))] [(type e B) (different a e)|]
+    [(select ?x (where (type ?x B)))|(select ?x ?y (where (different ?x ?y)))]
+
     (functional r) (edge a r b) (edge c r d) [(different b d)|(type b B) (type d (not B))]
     (select ?x ?y (where (different ?x ?y)))
 
