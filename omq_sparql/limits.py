@@ -14,4 +14,4 @@ class Limits:
     explanation_seconds: float = 10  # to find the clash; beyond it the error names less
     ground_rules: int = 3_000_000  # that the polynomial engine may expect to ground
     horn_steps: int = 3_000_000  # of the horn engine's resolution, where it might never end
-    splittings: int = 5000  # cases of one pattern; beyond it the status is `incomplete`
+    splittings: int = 5000  # cases of one pattern; beyond it the status can be `incomplete`

@@ -5,14 +5,16 @@
     game   the course that ann attends would make her Busy, which gives the lemma Student ⊑ Busy
     out    Busy(ann)
 
-Start at `search.Search.find_model`, whose loop has these steps:
+Start at `search.Search._find`, whose loop has these steps:
 
 1. `rewriting` gives a core: a model of the `core_program`, which speaks of named individuals only.
-2. The `game` meets the `challenges` of each type with unnamed `types` or named individuals. Where it cannot,
-   it gives a lemma, which joins the rewriting.
-3. The `model_check` looks at what a won game did not, and makes an edge explicit or gives a caveat.
+2. The `game` meets the `challenges` of each type, as the `responder` finds unnamed `types` or named
+   individuals, and fits them within "at most n" as `stars`. Where it cannot, it gives a lemma, which joins
+   the rewriting.
+3. The `model_check` looks at what a won game did not. It asks for more `detail`, such as `excursions` of
+   chains; or it has a doubt, for which `deepening` gives some witnesses a `placement` in the core.
 
-`counting`, `neighbour_counts` and `witness_merging` add "at most n".
+`equality_rules` let placed witnesses, and names that are not unique, be one thing with other terms.
 `engine` is what the rest of the package calls. On large data it settles rows by `propagation` and `flows`,
 and refutes `candidates` by `guessing`, before it searches.
 """

@@ -10,10 +10,10 @@ from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.relations import Relation, as_relation
 from omq_sparql.engines.lazy.candidates import with_all_twins
 from omq_sparql.engines.lazy.guessing import Guess
-from omq_sparql.engines.lazy.rewriting import Workspace
 from omq_sparql.engines.lazy.rolling_up import roll_up
 from omq_sparql.engines.lazy.search import Model, Search
 from omq_sparql.engines.lazy.type_lemmas import type_lemmas
+from omq_sparql.engines.lazy.workspace import Workspace
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat, RowsInDoubt
 from omq_sparql.logic.normal_form import Clause

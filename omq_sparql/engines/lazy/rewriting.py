@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from omq_sparql.datalog.bounds import upper_bound
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.fixpoint import Fixpoint
-from omq_sparql.datalog.instances import Memo
 from omq_sparql.datalog.maintenance import Materialisation
 from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import (
@@ -31,28 +30,15 @@ from omq_sparql.engines.lazy.named_types import concepts_of, types_in
 from omq_sparql.engines.lazy.placement import Pool
 from omq_sparql.engines.lazy.propagation import Propagation
 from omq_sparql.engines.lazy.types import Type
+from omq_sparql.engines.lazy.workspace import Workspace, fits
 from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.normal_form import Clause, Key, signature
-from omq_sparql.logic.symbols import THING, Concept, ValuesIn, Witnessed
-from omq_sparql.optimisations import Optimisations
-from omq_sparql.store.facts import Facts
+from omq_sparql.logic.symbols import THING, Concept, ValuesIn
 
 _MANY_TERMS = 1000  # with fewer, grounding is cheaper than avoiding it
 _FEW_STATEMENTS = 200  # a pass in bulk costs the same for each, so more of them need more terms to pay
 _EFFORT, _EFFORT_ON_POOL = 100_000, 2000  # conflicts of one search with placed witnesses
-
-
-@dataclass
-class Workspace:
-    """What the searches on one version of the facts share."""
-
-    facts: Facts
-    optimisations: Optimisations
-    lemmas: dict[Clause, None]  # these outlive the facts: they hold under the same axioms and closures
-    known: Materialisation = field(default_factory=Materialisation)  # a lower bound to start from
-    memo: Memo = field(default_factory=dict)
-    places: bool = True  # whether witnesses may be placed
 
 
 @dataclass(frozen=True)
@@ -114,7 +100,7 @@ class Rewriting:
         start = Materialisation(self._start.extensions) if program.has_equality else self._start
         self.clash: Unsatisfiable | None = None
         known = signature(program.statements)
-        fitting = (lemma for lemma in self._shared if self._fits(lemma, known))
+        fitting = (lemma for lemma in self._shared if fits(lemma, known, self._symbols))
         self.initial_lemmas = lemmas = list(dict.fromkeys((*fitting, *self._own)))
         self.lower, self._data_caveats = self._facts.database(program.statements, program.rules)
         self.lower.extensions.update(start.extensions)
@@ -166,13 +152,6 @@ class Rewriting:
 
     def _rows(self, bound: Database, predicate: int) -> Relation:
         return as_relation(bound[predicate], self._symbols.arity(predicate))
-
-    def _fits(self, lemma: Clause, known: set[int]) -> bool:
-        for concept in lemma.head - known:
-            wanted = self._symbols[concept]
-            if not (isinstance(wanted, Witnessed) and wanted.closed | wanted.need | wanted.shun <= known):
-                return False
-        return lemma.body <= known
 
     def _is_concept(self, symbol: int) -> bool:
         return self._symbols.arity(symbol) == 1 and symbol != THING and not self._is_range(symbol)

@@ -12,8 +12,9 @@ from omq_sparql.engines.lazy.guessing import Guess
 from omq_sparql.engines.lazy.model_check import Findings, ModelCheck
 from omq_sparql.engines.lazy.placement import Call, Demand, Placement, Pool
 from omq_sparql.engines.lazy.responder import Response
-from omq_sparql.engines.lazy.rewriting import Core, Rewriting, Workspace
+from omq_sparql.engines.lazy.rewriting import Core, Rewriting
 from omq_sparql.engines.lazy.rows_in_doubt import rows_in_doubt
+from omq_sparql.engines.lazy.workspace import Workspace
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.errors import LimitError
 from omq_sparql.logic.caveats import Caveat, Doubt
