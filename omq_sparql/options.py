@@ -12,9 +12,11 @@ from omq_sparql.engines import ENGINES, LAZY
 from omq_sparql.errors import InputError
 from omq_sparql.limits import Limits
 from omq_sparql.optimisations import Optimisations
+from omq_sparql.owl.closures import Scope
 from omq_sparql.owl.ontology import Closure
 
 T = TypeVar("T")
+SET_ASIDE = "set-aside"
 
 
 def _option(default: T, help: str, *, choices: tuple[str, ...] = (), metavar: str | None = None) -> T:
@@ -30,8 +32,11 @@ class Options:
 
     closed: tuple[str, ...] = _option((), "close to the asserted members", metavar="IRI")
     closed_entailed: tuple[str, ...] = _option((), "close to the entailed members", metavar="IRI")
+    closed_on: tuple[str, ...] = _option((), "close a name on the members of a class", metavar="'NAME CLASS'")
+    complete: tuple[str, ...] = _option((), "close a name for one individual", metavar="'INDIVIDUAL NAME'")
     union_default_graph: bool = _option(False, "take the triples of all graphs as facts")
-    unique_names: bool = _option(True, "let any two names denote one thing, as in standard OWL")
+    unique_names: bool = _option(True, "take two names to denote two things")
+    on_clash: str = _option("fail", "what to do about facts that clash", choices=("fail", SET_ASIDE))
     engine: str = _option(LAZY, "how to reason", choices=ENGINES)
     limits: Limits = field(default_factory=Limits)
 
@@ -42,6 +47,8 @@ class Options:
             value, choices = getattr(self, each.name), each.metadata.get("choices")
             if choices and value not in choices:
                 raise InputError(f"there is no {each.name} {value!r}; choose one of {', '.join(choices)}")
+        if self.on_clash == SET_ASIDE and self.engine != LAZY:
+            raise InputError(f"the {self.engine} engine cannot set facts aside; use the {LAZY} engine")
         if not self.unique_names and self.engine != LAZY:
             raise InputError(
                 f"the {self.engine} engine needs unique names; without them, use the {LAZY} engine"
@@ -62,8 +69,10 @@ class Options:
         return Options(**values)
 
 
-def _listed(names: str | Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def _listed(names: str | Iterable[str | tuple[str, str]]) -> tuple[str, ...]:
+    """The two names of a scope can be given as a pair."""
+    items = [names] if isinstance(names, str) else names
+    return tuple(" ".join(each) if isinstance(each, tuple | list) else each for each in items)
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,7 @@ class Settings(Options):
     """The options, and what no user sets directly."""
 
     closures: Mapping[NamedNode, Closure] = field(default_factory=dict)  # `load` adds the options' own
+    scopes: tuple[Scope, ...] = ()  # likewise
     optimisations: Optimisations = field(default_factory=Optimisations)
     services: frozenset[str] = frozenset()  # the IRIs that SERVICE may call
     loads: frozenset[str] = frozenset()  # the IRIs that LOAD may fetch

@@ -1,6 +1,6 @@
 """From files and options to an `Answerer`. The reasoner, the server and the plugins all start here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,11 +10,13 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InputError
 from omq_sparql.explaining.clash.diagnosis import inconsistency
 from omq_sparql.options import Settings
+from omq_sparql.owl import model as owl
+from omq_sparql.owl.closures import Scope
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.progress import stage
 from omq_sparql.rdf.imports import load_with_imports
 from omq_sparql.rdf.loading import load_bytes
-from omq_sparql.rdf.vocabulary import is_built_in
+from omq_sparql.rdf.vocabulary import PREFIXES, is_built_in
 
 
 @dataclass(frozen=True)
@@ -41,22 +43,48 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
         **dict.fromkeys(closed_iris(settings.closed, prefixes), Closure.ASSERTED),
         **dict.fromkeys(closed_iris(settings.closed_entailed, prefixes), Closure.ENTAILED),
     }
-    return Answerer(store, replace(settings, closures=closures), prefixes, loaded.provided, inconsistency)
+    scopes = (*settings.scopes, *_scopes(settings, prefixes))
+    return Answerer(
+        store, replace(settings, closures=closures, scopes=scopes), prefixes, loaded.provided, inconsistency
+    )
+
+
+def _scopes(settings: Settings, prefixes: Mapping[str, str]) -> Iterator[Scope]:
+    """Each is written like its triple without the predicate. `^` marks an inverse, as in SPARQL."""
+
+    def halves(text: str, example: str) -> list[str]:
+        if len(words := str(text).split()) != 2:
+            raise InputError(
+                f"cannot close {text!r}: give two names with a space between, such as {example!r}"
+            )
+        return words
+
+    def closed(name: str) -> owl.Property:
+        (iri,) = closed_iris([name.removeprefix("^")], prefixes)
+        return owl.Property(iri, name.startswith("^"))
+
+    for name, scope in (halves(each, ":hasPart :Finished") for each in settings.closed_on):
+        yield Scope(closed(name), owl.Class(_iri(scope, {**PREFIXES, **prefixes})))
+    for thing, name in (halves(each, ":engine1 :hasPart") for each in settings.complete):
+        yield Scope(closed(name), owl.OneOf((_iri(thing, prefixes),)))
 
 
 def closed_iris(names: Iterable[str], prefixes: Mapping[str, str]) -> Iterable[NamedNode]:
-    """From IRIs, with or without angle brackets, or prefixed names."""
     for name in names:
-        prefix, colon, local = name.partition(":")
-        is_prefixed = colon and prefix in prefixes and not local.startswith("//")
-        try:
-            iri = NamedNode(
-                prefixes[prefix] + local if is_prefixed else name.removeprefix("<").removesuffix(">")
-            )
-        except ValueError:
-            raise InputError(
-                f"cannot close {name!r}: give an IRI, or a name with a prefix of the files"
-            ) from None
-        if is_built_in(iri):
+        if is_built_in(iri := _iri(name, prefixes)):
             raise InputError(f"cannot close {name!r}: it is built in")
         yield iri
+
+
+def _iri(name: str, prefixes: Mapping[str, str]) -> NamedNode:
+    """From an IRI, with or without angle brackets, or a prefixed name."""
+    prefix, colon, local = name.partition(":")
+    is_prefixed = colon and prefix in prefixes and not local.startswith("//")
+    try:
+        return NamedNode(
+            prefixes[prefix] + local if is_prefixed else name.removeprefix("<").removesuffix(">")
+        )
+    except ValueError:
+        raise InputError(
+            f"cannot close {name!r}: give an IRI, or a name with a prefix of the files"
+        ) from None

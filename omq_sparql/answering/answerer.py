@@ -1,7 +1,7 @@
 """A store, and all that is known about it, kept in step with its changes."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TypeVar
@@ -26,9 +26,10 @@ from omq_sparql.engines import FIXED_ENGINES
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import InconsistentError, LimitError, QueryError
 from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.setting_aside import without_clashes
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Reason, RowsInDoubt
-from omq_sparql.options import Settings
+from omq_sparql.options import SET_ASIDE, Settings
 from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.owl.plain_facts import are_plain_facts
 from omq_sparql.owl.reader import read_ontology
@@ -93,7 +94,9 @@ class Answerer:
     @profiled("reading the axioms", patterns=lambda: ())
     def _read_ontology(self) -> Ontology:
         settings = self.settings
-        ontology = read_ontology(self.store, self.names, settings.limits.ontology_depth, settings.closures)
+        ontology = read_ontology(
+            self.store, self.names, settings.limits.ontology_depth, settings.closures, settings.scopes
+        )
         return replace(ontology, unique_names=settings.unique_names)
 
     @profiled("reading the axioms", patterns=lambda: ())
@@ -153,6 +156,9 @@ class Answerer:
                     self.terminology, export, self.settings.optimisations, solve, clashing, earlier
                 )
         except Unsatisfiable as clash:
+            if self.settings.on_clash == SET_ASIDE and clashing is None:
+                with suppress(Unsatisfiable), stage("Finding the facts to set aside"):
+                    return without_clashes(self.terminology, export, self.settings.optimisations)
             raise self._diagnose(self, export, clash) from None
 
     def reasoning(self, view: View, work: Callable[[], T]) -> T:
@@ -223,6 +229,7 @@ class Answerer:
             named,
             prefixes,
             self.describe(rewritten.reasons),
+            view.withheld.count if view.withheld else 0,
         )
 
     def describe(self, reasons: Collection[Reason]) -> tuple[str, ...]:
@@ -252,7 +259,7 @@ class Answerer:
     @profiled("evaluating the query in the store", patterns=lambda plan: [plan.question])
     def _result(self, plan: Plan) -> Result:
         with evaluation_errors():
-            return Result(self.run(plan), plan.form, plan.reasons, plan.prefixes)
+            return Result(self.run(plan), plan.form, plan.reasons, plan.prefixes, plan.set_aside)
 
     def question(
         self,

@@ -38,6 +38,7 @@ class Plan:
     named_graphs: Sequence[GraphName]
     prefixes: Mapping[str, str]  # to write the results with
     reasons: tuple[str, ...] = ()
+    set_aside: int = 0  # facts
 
     @property
     def status(self) -> str:

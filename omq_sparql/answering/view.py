@@ -20,6 +20,7 @@ from omq_sparql.store.dictionary import ANYONE, Terms
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
 from omq_sparql.store.overlay import Overlay, Part, Tables
+from omq_sparql.store.withheld import Masks, Withheld
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ class View:
         open_base: Callable[[Export, Merging | None, KnowledgeBase | None], KnowledgeBase],
     ) -> None:
         self.store, self.terms, self._open_base = store, terms, open_base
-        self.export = Export(store, graphs, terms)
+        self._export = Export(store, graphs, terms)
+        self._masks: Masks | None = None
         self._inferred, self._tautologies = Overlay(store, terms), Overlay(store, terms)
         self.tables = Tables(store, terms)
         self._base: KnowledgeBase | InconsistentError | None = None
@@ -55,13 +57,23 @@ class View:
     def base(self) -> KnowledgeBase:
         if self._base is None:
             try:
-                self._base = self._open_base(self.export, self._clashing, self._earlier)
+                self._base = self._open_base(self._export, self._clashing, self._earlier)
                 self._earlier = None
             except InconsistentError as error:
                 self._base = error
         if isinstance(self._base, InconsistentError):
             raise self._base.with_traceback(None)
         return self._base
+
+    @property
+    def withheld(self) -> Withheld | None:
+        """If facts are set aside, the others. It is None until the data has been checked."""
+        export = self._base.facts.export if isinstance(self._base, KnowledgeBase) else None
+        return export if isinstance(export, Withheld) else None
+
+    @property
+    def export(self) -> Export:
+        return self.withheld or self._export
 
     @cached_property
     def schema(self) -> Schema:
@@ -80,12 +92,19 @@ class View:
         return Differences(self.base)
 
     def graphs(self, tautologies: bool = False) -> list[GraphName]:
-        return [*self.export.graphs, self._inferred.name, *([self._tautologies.name] if tautologies else [])]
+        if self.withheld and not self._masks:
+            self._masks = Masks(self.withheld)
+        return [
+            *(self._masks or self._export).graphs,
+            self._inferred.name,
+            *([self._tautologies.name] if tautologies else []),
+        ]
 
     def changed(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad] = ()) -> None:
         """These quads, or those of these predicates, have changed, and the ontology has not."""
-        self.export.forget(predicates)
-        self.export.amend(quads)
+        self._export.forget(predicates)
+        self._export.amend(quads)
+        self._unmask()
         if isinstance(self._base, KnowledgeBase):
             self._earlier = self._base
         self._base = self._clashing = None
@@ -93,6 +112,11 @@ class View:
             self.__dict__.pop(cached, None)
         self._fresh, self._sliced, self._fresh_tautologies = set(), set(), set()
         self.drop_tables()
+
+    def _unmask(self) -> None:
+        if self._masks:
+            self._masks.drop()
+        self._masks = None
 
     def found_clash(self) -> None:
         """A query has found one that the check missed. Either more names are merged, or there is no model."""
@@ -106,6 +130,7 @@ class View:
 
     def clear(self) -> None:
         """Take all that was inferred out of the store."""
+        self._unmask()
         self._inferred.drop()
         self._tautologies.drop()
         self._inferred, self._tautologies = Overlay(self.store, self.terms), Overlay(self.store, self.terms)

@@ -17,10 +17,13 @@ def upper_bound(
     rules: Sequence[Rule],
     goals: Collection[int],
     saturated: bool,
-    banned: Mapping[int, int] = {},
+    banned: Mapping[int, int] | None,
 ) -> Database:
-    """Every model has one within this bound that gives the goals no more. `banned` is known to be in none."""
-    if saturated and any(len(rule.head) > 1 or rule.choice for rule in rules):
+    """Every model has one within this bound that gives the goals no more. `banned` is known to be in none.
+
+    If that is None, nothing at all is ruled out.
+    """
+    if banned is not None and saturated and any(len(rule.head) > 1 or rule.choice for rule in rules):
         banned = dict(banned)
         rule_out(lower, rules, banned)
         upper = Fixpoint(lower.copy(), lower, banned, _harmless(lower, rules, goals))

@@ -122,6 +122,24 @@ class Solver:
                     backend.add_rule([], [*filter(None, (*negated, *row[block.heads :]))])
 
     @profiled("clingo's search", origins=lambda self: self.sizes)
+    def optimum(self, *levels: Ids) -> Flags:
+        """Those of these atoms that a model has, with the fewest of the first level, and then of the next."""
+        self._control.configuration.solver.opt_strategy = "usc"  # type: ignore[union-attr]
+        with self._control.backend() as backend:
+            for place, atoms in enumerate(levels):
+                backend.add_minimize(-place, [(each, 1) for each in atoms.tolist()])
+        true, wanted = np.zeros(len(self.loaded), dtype=np.bool_), np.concatenate(levels)
+        with interruptible(self._control.interrupt), self._control.solve(yield_=True) as models:
+            for model in models:
+                true[wanted] = list(map(model.is_true, wanted.tolist()))
+                if not true.any():
+                    return true
+            is_optimal = models.get().exhausted
+        if not is_optimal:
+            raise TooHard
+        return true
+
+    @profiled("clingo's search", origins=lambda self: self.sizes)
     def model(self, atoms: list[int], value: bool) -> Flags | None:
         """One that gives `value` to one of `atoms`, if any are given, and to many if it can.
 

@@ -13,6 +13,7 @@ from omq_sparql.datalog.components import Components, components_of
 from omq_sparql.datalog.database import Database, Table
 from omq_sparql.datalog.ground import Block, GroundProgram, Solver, Threshold
 from omq_sparql.datalog.instances import Gap, Instances, Memo
+from omq_sparql.datalog.optimum import keep_cheapest
 from omq_sparql.datalog.program import Atom, Count, Rule
 from omq_sparql.datalog.relations import Flags, Ids, Relation, as_relation, bits_of, has, ids_of, pack
 from omq_sparql.datalog.symmetry import Features, Groups, Marks
@@ -50,12 +51,14 @@ class ResidualProgram:
         fallback: Database | None = None,
         effort: int | None = None,
         pinned: int = 0,
+        costly: Iterable[int] | None = None,
     ) -> None:
         """`unary` are the predicates that must agree within a group. The `pinned` terms are in none.
 
         If `divided`, a large program is solved by components, and those of them about which nothing is
         asked keep what they have in `fallback`, where that is a model of theirs. A search that
-        meets more conflicts than `effort` raises `TooHard`.
+        meets more conflicts than `effort` raises `TooHard`. With `costly` predicates, only the models that
+        have the fewest of their rows count.
         """
         self._lower, self._upper, self._size = lower, upper, size
         self.gap = Gap(lower, upper, memo)
@@ -91,6 +94,12 @@ class ResidualProgram:
         parts += (_block_of(rule, self._ground(each)[1], len(rule.head)) for rule, each in joined)
         for each in counted:
             self._add_count(each)
+        self._troubled = np.zeros(0, dtype=np.bool_)
+        if costly is not None:
+            atoms = (self._atoms(each, self._open[each][0].keys) for each in costly if each in self._open)
+            self._troubled = keep_cheapest(
+                self._program, np.concatenate([np.zeros(0, np.int64), *atoms]), effort
+            )
         self._solver: Solver | None = None
         self._components: Components | None = None
         if divided and min(len(self._program), 50 * len(self._leaders)) > _LARGE:
@@ -214,6 +223,10 @@ class ResidualProgram:
             Threshold(reached[wanting], missing[wanting], places[order], elements[order], rule.origin)
         )
         program.parts.append(self._block(rule, counted.holders, reached if rule.enough else -reached))
+
+    def is_troubled(self, predicate: int, rows: Ids) -> Flags:
+        """Which rows are open in a component that has no model, or only `costly` ones."""
+        return self._troubled[self._atoms(predicate, pack(self.groups.representative[rows]))]
 
     def restrict(self, rules: Iterable[Rule]) -> bool:
         """Keep the models that already satisfy these monadic rules. Returns whether it could."""

@@ -12,6 +12,7 @@ from itertools import pairwise
 from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.engines.data_values import named_value, subject_clauses
 from omq_sparql.engines.problem import Problem
+from omq_sparql.errors import InputError
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.completion import Completion, closed_above, looping_roles
 from omq_sparql.logic.normal_form import (
@@ -28,6 +29,7 @@ from omq_sparql.logic.normal_form import (
     clause,
     conclusions,
     premises,
+    signature,
 )
 from omq_sparql.logic.roles import Roles, edge
 from omq_sparql.logic.symbols import LITERAL, NOTHING, THING, Concept, NamedRole, Nominal, Role, Subjects
@@ -47,6 +49,8 @@ class Fragment:
     def __init__(self, problem: Problem, extra: Sequence[Statement] = ()) -> None:
         self.problem, self.theory, self.symbols = problem, problem.theory, problem.theory.symbols
         given = [*problem.statements, *extra]
+        if any(self.symbols.is_of_scope(each) and self.theory.is_closed(each) for each in signature(given)):
+            raise InputError("only the lazy engine takes a closure that has a scope")
         self.roles = Roles(given)
         self.watched = self._watched()
         self.caveats: set[Caveat] = set()

@@ -10,6 +10,7 @@ from omq_sparql.logic.caveats import Caveat, Doubt
 from omq_sparql.logic.modules import can_merge_names
 from omq_sparql.logic.normal_form import AtMost, Exists, Statement
 from omq_sparql.logic.theory import Theory
+from omq_sparql.store.merging import Merging
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,17 @@ class Problem:
     deterministic: bool = False  # no case distinction reaches the goals, so any one model settles them
     unsplit: frozenset[Doubt] = frozenset()  # where the rules match the elements of the core alone
     takes_names_apart: bool = False  # it is about the models in which names differ, even if they need not
+    # In a search for repairs: the classes and roles that have `optional_facts`,
+    optional: frozenset[int] | None = None
+    mergeable: Merging | None = None  # and the names that may be one thing or not, even if names are unique
 
     @cached_property
     def names_merge(self) -> bool:
         """Whether two names may denote one thing, and that can matter here."""
         is_settled = self.deterministic or self.takes_names_apart
-        return not is_settled and can_merge_names(self.theory, self.statements)
+        return self.mergeable is not None or (
+            not is_settled and can_merge_names(self.theory, self.statements)
+        )
 
 
 @dataclass

@@ -14,7 +14,7 @@ from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_r
 from omq_sparql.engines.lazy.engine import LazyEngine
 from omq_sparql.engines.lazy.equality_rules import same_names
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
-from omq_sparql.knowledge.equality import keep_apart, merge_names, stated_merging
+from omq_sparql.knowledge.equality import merge_names, stated_merging, wrongly_merged
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Caveat, Doubt, Reason, RowsInDoubt
 from omq_sparql.logic.independence import entangled
@@ -47,16 +47,18 @@ class KnowledgeBase:
         self,
         terminology: Terminology,
         facts: Facts,
-        closed: Collection[NamedNode],
+        closed: Collection[NamedNode] | None,
         optimisations: Optimisations,
         engine: Engine | None,
     ) -> None:
+        """For `closed`, None also lifts the closures that have a scope."""
         self.terminology, self.ontology, self.facts = terminology, terminology.ontology, facts
-        self.theory = terminology.theory.closing(closed)
-        self.symbols, self._closed = self.theory.symbols, set(closed)
+        self.theory = terminology.theory.closing(closed, () if closed is None else facts.export.bounded)
+        self.symbols = self.theory.symbols
+        self._closed = None if closed is None else (frozenset(closed), facts.export.bounded)
         self.optimisations, self.engine = optimisations, engine
         self.caveats: set[Caveat] = set()  # whether there is a model, and what could not be closed
-        self.lazy = LazyEngine(facts, optimisations, terminology.lemmas[frozenset(closed)])
+        self.lazy = LazyEngine(facts, optimisations, terminology.lemmas[self._closed])
         self._certain: dict[int, _Entry] = {}
         self._has_settled_all = False
 
@@ -69,8 +71,9 @@ class KnowledgeBase:
         engine: Engine | None = None,
         clashing: Merging | None = None,
         earlier: KnowledgeBase | None = None,
+        closes: bool = True,
     ) -> KnowledgeBase:
-        """Raises `Unsatisfiable`. The lazy engine is the default.
+        """Raises `Unsatisfiable`. The lazy engine is the default. Unless it `closes`, closures are ignored.
 
         `clashing` are names as they were merged when a query found a clash that this check had missed.
         `earlier` is the last version, which shares the export. What still holds is taken over from it.
@@ -80,7 +83,9 @@ class KnowledgeBase:
         def attempt(merging: Merging, apart: bool = True) -> KnowledgeBase | None:
             nonlocal shortage
             try:
-                return cls._with_names(terminology, export, merging, optimisations, engine, earlier, apart)
+                return cls._with_names(
+                    terminology, export, merging, optimisations, engine, earlier, apart, closes
+                )
             except Unsatisfiable as clash:
                 shortage = clash.shortage
                 return None
@@ -121,16 +126,26 @@ class KnowledgeBase:
         engine: Engine | None,
         earlier: KnowledgeBase | None,
         apart: bool,
+        closes: bool = True,
     ) -> KnowledgeBase:
         """`apart` asks for a model in which the names that are not merged differ, which is the easier."""
         ontology, symbols = terminology.ontology, terminology.theory.symbols
-        keep_apart(ontology, export, merging)
+        if len(wrongly_merged(ontology, export, merging)):
+            raise Unsatisfiable
         closed, caveats = set(ontology.closures), set()
         fixed: dict[int, Extension] = {}
-        entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
-        if entailed:
-            unclosed = cls(terminology, Facts(export, ontology, symbols, merging), (), optimisations, engine)
+        entailed = [
+            iri
+            for iri, closure in ontology.closures.items()
+            if closure is Closure.ENTAILED and iri not in export.bounded
+        ]
+        if entailed or not closes:
+            unclosed = cls(
+                terminology, Facts(export, ontology, symbols, merging), None, optimisations, engine
+            )
             unclosed._find_model(apart)
+            if not closes:
+                return unclosed
             for iri in entailed:
                 certain, reasons = unclosed.certain(terminology.symbols_of(iri))
                 if reasons:  # closing too few members would give wrong rows
@@ -147,7 +162,7 @@ class KnowledgeBase:
             earlier
             and optimisations.maintenance
             and earlier.terminology is terminology
-            and earlier._closed == closed
+            and earlier._closed == base._closed
         ):
             base._take_over(earlier)
         base._find_model(apart)

@@ -1,6 +1,7 @@
 """An ontology in normal form, with what has been learned about it."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 from functools import cached_property
 
 from pyoxigraph import NamedNode
@@ -19,7 +20,7 @@ class Terminology:
         self.ontology = ontology
         self.theory = Theory(ontology.axioms, Naming.UNIQUE if ontology.unique_names else Naming.FREE)
         self.stand_ins = StandIns(ontology.skipped, self.theory.symbols)
-        self.lemmas: dict[frozenset[NamedNode], dict[Clause, None]] = defaultdict(dict)  # by what is closed
+        self.lemmas: dict[Hashable, dict[Clause, None]] = defaultdict(dict)  # by what is closed
 
     @cached_property
     def mentioned(self) -> set[NamedNode]:

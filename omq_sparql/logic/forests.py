@@ -15,6 +15,7 @@ from omq_sparql.logic.normal_form import (
     Key,
     Loop,
     Statement,
+    Within,
 )
 from omq_sparql.logic.roles import Roles
 from omq_sparql.logic.symbols import NOTHING, THING, Role
@@ -48,7 +49,7 @@ class Forest:
             case AtMost(guard, role, filler, count, otherwise) if self.roles.is_simple(role):
                 is_plain = (guard, filler, count, otherwise) == (THING, THING, 1, NOTHING)
                 (self._functional if is_plain else self._limited).add(role)
-            case AtMost(role=role) | Loop(role=role):
+            case AtMost(role=role) | Loop(role=role) | Within(role=role):
                 self._watched.add(role)
             case Disjoint(left, right):
                 self._watched.update((left, right))

@@ -96,7 +96,17 @@ class Joint:
     origin: Origin = field(compare=False)
 
 
-Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Key | Joint
+@dataclass(frozen=True, slots=True)
+class Within:
+    """Each edge of the role from a member of the guard is an edge of the bound, which is closed."""
+
+    guard: Concept
+    role: Role
+    bound: Role
+    origin: Origin = field(compare=False)
+
+
+Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Key | Joint | Within
 
 
 def clause(body: Iterable[Concept], head: Iterable[Concept], origin: Origin) -> Clause:
@@ -125,6 +135,8 @@ def premises(statement: Statement) -> Iterable[int]:
             return (abs(left), abs(right))
         case Key(owner, roles):
             return (owner, *map(abs, roles))
+        case Within(guard, role):
+            return (guard, abs(role))
         case Joint(joined, trigger):
             return (trigger, *map(abs, joined))
 
@@ -138,7 +150,7 @@ def conclusions(statement: Statement) -> Iterable[int]:
     match statement:
         case Forall(filler=concept) | Joint(filler=concept) | AtMost(otherwise=concept):
             return (concept,)
-        case Inclusion(_, sup):
+        case Inclusion(sup=sup) | Within(bound=sup):
             return (abs(sup),)
         case Loop(concept, role):
             return (concept, abs(role))

@@ -9,8 +9,10 @@ from omq_sparql.datalog.printing import Printer, comment, identifier, unused
 from omq_sparql.datalog.program import Program
 from omq_sparql.logic.caveats import describe
 from omq_sparql.logic.symbols import (
+    Asserted,
     Has,
     Helper,
+    Listed,
     More,
     NamedClass,
     NamedRole,
@@ -79,6 +81,10 @@ class Listing(Printer):
                 return "is_" + _local(next(iter(individuals))) if len(individuals) == 1 else "one_of"
             case Subjects(role):
                 return ("has_" if role > 0 else "is_value_of_") + self._stem(role)
+            case Asserted(listed):
+                return f"asserted_{self._stem(listed)}"
+            case Listed(role):
+                return f"listed_{self._stem(role)}"
             case Has(role, _, count):
                 return f"has_{count}_{self._stem(role)}"
             case More(role, _, count):

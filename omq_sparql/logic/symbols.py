@@ -74,6 +74,21 @@ class Subjects:
 
 
 @dataclass(frozen=True)
+class Asserted:
+    """The members that a closure allows a class or a role. Unlike its facts, they need not hold."""
+
+    symbol: int
+
+
+@dataclass(frozen=True)
+class Listed:
+    """The edges of a role that are also edges of a closed one."""
+
+    role: Role
+    bound: Role
+
+
+@dataclass(frozen=True)
 class Given:
     """Those that the facts put in one of these concepts."""
 
@@ -126,6 +141,8 @@ Meaning = (
     | Nominal
     | ValuesIn
     | Subjects
+    | Asserted
+    | Listed
     | Given
     | Helper
     | Witnessed
@@ -133,7 +150,7 @@ Meaning = (
     | More
 )
 
-_LISTED = (Nominal, ValuesIn, Subjects)
+_LISTED = (Nominal, ValuesIn, Subjects, Asserted)
 
 
 def singleton(term: Term) -> Meaning:
@@ -161,7 +178,9 @@ class Symbols:
         symbol = self._ids.setdefault(meaning, len(self._meanings))
         if symbol == len(self._meanings):
             self._meanings.append(meaning)
-            self._arities.append(_arity(meaning))
+            self._arities.append(
+                self.arity(meaning.symbol) if isinstance(meaning, Asserted) else _arity(meaning)
+            )
             if isinstance(meaning, _LISTED):
                 self.listed.add(symbol)
         return symbol
@@ -198,8 +217,21 @@ class Symbols:
         return self._arities[abs(symbol)]
 
     def is_data(self, role: Role) -> bool:
-        meaning = self[role]
-        return isinstance(meaning, NamedRole) and meaning.data
+        meaning = self._meanings[abs(role)]
+        if isinstance(meaning, NamedRole):
+            return meaning.data
+        return isinstance(meaning, Asserted | Listed) and self.is_data(
+            meaning.symbol if isinstance(meaning, Asserted) else meaning.role
+        )
+
+    def asserted(self, symbol: int) -> int:
+        bound = self.of(Asserted(abs(symbol)))
+        return bound if symbol > 0 else -bound
+
+    def is_of_scope(self, symbol: int) -> bool:
+        """Whether it is closed only because a closure is in force."""
+        meaning = self[symbol]
+        return isinstance(self[meaning.role] if isinstance(meaning, Subjects) else meaning, Asserted)
 
     def top(self, role: Role) -> Concept:
         """The concept of everything that can be the source of the role."""
@@ -226,4 +258,4 @@ class Symbols:
 def _arity(meaning: Meaning) -> int:
     if isinstance(meaning, Helper):
         return meaning.arity
-    return 2 if isinstance(meaning, NamedRole) else 0 if isinstance(meaning, Witnessed) else 1
+    return 2 if isinstance(meaning, NamedRole | Listed) else 0 if isinstance(meaning, Witnessed) else 1

@@ -26,6 +26,7 @@ from omq_sparql.logic.normal_form import (
     Loop,
     Origin,
     Statement,
+    Within,
     clause,
     conclusions,
     premises,
@@ -40,6 +41,7 @@ from omq_sparql.logic.symbols import (
     Nominal,
     Role,
     Stronger,
+    Subjects,
     Symbols,
     ValuesIn,
     Weaker,
@@ -68,6 +70,7 @@ class Theory:
         # From the position of each D ⊑ C that D ≡ … ⊓ C ⊓ … states, to that of the converse of the whole.
         self.converses: dict[int, int] = {}
         self._closed: frozenset[NamedNode] = frozenset(EMPTY_PROPERTIES)
+        self._has_closures = False
         self._is_closed: dict[int, bool] = {NOTHING: True}
         self.translations: dict[Statement, list[Rule]] = {}  # kept for `CoreProgram`
         self._defined: set[Concept] = set()
@@ -90,11 +93,20 @@ class Theory:
         fork.statements, fork._defined = list(self.statements), set(self._defined)
         return fork
 
-    def closing(self, names: Collection[NamedNode]) -> Theory:
-        """The same statements, with these classes and properties closed."""
-        closed = copy.copy(self)
-        closed._closed, closed._is_closed = frozenset((*names, *EMPTY_PROPERTIES)), {NOTHING: True}
-        closed.translations = {}
+    def closing(self, names: Collection[NamedNode] | None, bounded: Collection[NamedNode] = ()) -> Theory:
+        """With these classes and properties closed and the scopes in force; or for None, with neither.
+
+        The `bounded` ones have no members but the asserted ones either, though not each of those is a fact.
+        """
+        closed = self.fork() if bounded else copy.copy(self)
+        closed._closed = frozenset((*(names or ()), *EMPTY_PROPERTIES)).difference(bounded)
+        closed._has_closures, closed._is_closed, closed.translations = names is not None, {NOTHING: True}, {}
+        for iri in sorted(bounded, key=str):
+            concept, *roles = self.symbols.named(iri)
+            origin = owl.ClosedOn(owl.Class(iri), owl.THING)
+            closed.statements.append(clause([concept], [self.symbols.asserted(concept)], origin))
+            origin = owl.ClosedOn(owl.Property(iri), owl.THING)
+            closed.statements += (Inclusion((role,), self.symbols.asserted(role), origin) for role in roles)
         return closed
 
     def named(self, naming: Naming) -> Theory:
@@ -104,16 +116,18 @@ class Theory:
 
     def opening(self, concepts: Iterable[Concept]) -> Theory:
         """The same statements, with these enumerations taken as classes that may have further members."""
-        opened = self.closing(self._closed)
+        opened = self.closing(self._closed if self._has_closures else None)
         opened._is_closed.update(dict.fromkeys(concepts, False))
         return opened
 
     def is_closed(self, symbol: int) -> bool:
         """Whether the members are given, so that no statement can add one."""
         if symbol not in self._is_closed:
-            self._is_closed[symbol] = (
-                symbol in self.symbols.listed or self.symbols.name(symbol) in self._closed
+            symbols = self.symbols
+            is_listed = abs(symbol) in symbols.listed and (
+                self._has_closures or not symbols.is_of_scope(symbol)
             )
+            self._is_closed[symbol] = is_listed or symbols.name(symbol) in self._closed
         return self._is_closed[symbol]
 
     def closed_among(self, symbols: Container[int]) -> set[int]:
@@ -220,10 +234,27 @@ class Theory:
             case owl.NegativeAssertion(subject, prop, target):
                 value = owl.Values((target,)) if isinstance(target, Literal) else owl.OneOf((target,))
                 self._subsume([owl.OneOf((subject,)), owl.Some(prop, value)], [])
+            case owl.ClosedOn(closed, scope):
+                if isinstance(closed, owl.Class):
+                    self._subsume([closed, scope], [self.symbols.asserted(self.symbols.concept(closed.name))])
+                else:
+                    self._close_on(closed, self.weaker(scope))
             case owl.DifferentIndividuals():
                 pass  # names differ anyway; it only forbids merging them
             case _:
                 assert_never(axiom)
+
+    def _close_on(self, prop: owl.Property, guard: Concept) -> None:
+        """Both ends of such an edge have names, which the types must know."""
+        symbols, origin = self.symbols, self._origin
+        for (role,) in self._halves(prop):
+            bound, is_data = symbols.asserted(role), symbols.is_data(role)
+            self.statements.append(Within(guard, role, bound, origin))
+            self._subsume(
+                [guard, owl.Some(prop, owl.LITERAL if is_data else owl.THING)], [symbols.of(Subjects(bound))]
+            )
+            if not is_data:
+                self.statements.append(Forall(guard, role, symbols.of(Subjects(-bound)), origin))
 
     def _subclass(self, sub: owl.ClassExpression, sup: owl.ClassExpression) -> None:
         """A large ontology is mostly A ⊑ B and A ⊑ ∃r.B, which are in normal form as they are."""

@@ -214,6 +214,14 @@ class DifferentIndividuals:
     individuals: tuple[Node, ...]
 
 
+@dataclass(frozen=True)
+class ClosedOn:
+    """A thing in the scope is in the class, or has a value of the property, only where that is asserted."""
+
+    closed: Class | Property
+    scope: ClassExpression
+
+
 Axiom = (
     SubClassOf
     | EquivalentClasses
@@ -227,6 +235,7 @@ Axiom = (
     | HasKey
     | NegativeAssertion
     | DifferentIndividuals
+    | ClosedOn
 )
 
 

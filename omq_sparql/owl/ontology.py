@@ -42,6 +42,7 @@ class Skipped:
 class Ontology:
     axioms: tuple[Axiom, ...] = ()
     closures: Mapping[NamedNode, Closure] = field(default_factory=dict)
+    scoped: frozenset[NamedNode] = frozenset()  # the names that some scope closes
     skipped: tuple[Skipped, ...] = ()
     classes: frozenset[NamedNode] = frozenset()  # declared, or used in an axiom
     properties: frozenset[NamedNode] = frozenset()

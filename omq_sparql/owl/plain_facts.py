@@ -21,7 +21,12 @@ def _is_plain(name: NamedNode, ontology: Ontology, nodes: Nodes) -> bool:
     def has(subject: NamedNode | None, predicate: NamedNode, value: NamedNode | None) -> bool:
         return any(nodes.quads(subject, predicate, value))
 
-    if name in ontology.closures or has(name, OWL.sameAs, None) or has(None, OWL.sameAs, name):
+    if (
+        name in ontology.closures
+        or name in ontology.scoped
+        or has(name, OWL.sameAs, None)
+        or has(None, OWL.sameAs, name)
+    ):
         return False  # it becomes vocabulary by being used
     if is_built_in(name) and name not in (RDFS.label, RDFS.comment, OWL.NamedIndividual):
         return False

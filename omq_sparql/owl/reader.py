@@ -6,8 +6,8 @@ from itertools import islice
 from pyoxigraph import BlankNode, Literal, NamedNode, QuerySolutions, Store
 
 from omq_sparql.collector import collector_paused
-from omq_sparql.errors import InputError
 from omq_sparql.owl import model as owl
+from omq_sparql.owl.closures import Scope, as_axioms, read_closures, read_scopes
 from omq_sparql.owl.constructs import Expressions
 from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable, in_order
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
@@ -15,13 +15,11 @@ from omq_sparql.owl.rendering import Names
 from omq_sparql.owl.skipping import skip
 from omq_sparql.rdf.vocabulary import (
     EMPTY_PROPERTIES,
-    OMQ,
     OWL,
     RDF,
     RDFS,
     SWRL,
     UNIVERSAL_PROPERTIES,
-    XSD,
     Node,
     Term,
     is_built_in,
@@ -30,11 +28,6 @@ from omq_sparql.rdf.vocabulary import (
 TRAITS = {NamedNode(f"{OWL.iri}{trait.value}Property"): trait for trait in owl.Trait}
 _CLASS_KINDS = (OWL.Class, RDFS.Class, OWL.DeprecatedClass)
 _PROPERTY_KINDS = (OWL.ObjectProperty, OWL.DatatypeProperty, RDF.Property, OWL.DeprecatedProperty)
-_CLOSURES: dict[Term, Closure | None] = {
-    Literal("true", datatype=XSD.boolean): Closure.ASSERTED,
-    Literal("false", datatype=XSD.boolean): None,
-    OMQ.entailed: Closure.ENTAILED,
-}
 # Built-in properties that only carry data, so axioms may use them like any other.
 _ANNOTATIONS = (
     *(RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, OWL.versionInfo, OWL.deprecated),
@@ -59,19 +52,30 @@ Reading = Callable[[Node, Term], Iterator[owl.Axiom]]
 
 @collector_paused()
 def read_ontology(
-    store: Store, names: Names, max_depth: int, closures: Mapping[NamedNode, Closure]
+    store: Store,
+    names: Names,
+    max_depth: int,
+    closures: Mapping[NamedNode, Closure],
+    scopes: Iterable[Scope] = (),
 ) -> Ontology:
-    """`closures` come from outside the data, and overrule it."""
+    """`closures` come from outside the data, and overrule it. `scopes` add to its own."""
     reader = _Reader(Expressions(store, max_depth))
     reader.read()
     nodes = reader.nodes
     classes, properties, individuals = reader.signature()
-    closures = {**_read_closures(nodes, names), **closures}
+    closures = {**read_closures(nodes, names), **closures}
+    scopes = [*read_scopes(nodes, names), *scopes]
+    everywhere = [each for each in scopes if each.within == owl.THING and not each.closed.inverse]
+    closures.update((each.closed.iri, Closure.ASSERTED) for each in everywhere)
+    if scoped := list(as_axioms((e for e in scopes if e not in everywhere), nodes, classes, properties)):
+        reader.axioms.update(dict.fromkeys(scoped))
+        classes, properties, individuals = reader.signature()
     classes.update(iri for iri in closures if any(nodes.quads(None, RDF.type, iri)))
     properties.update(iri for iri in closures if any(nodes.quads(None, iri, None)))
     return Ontology(
         axioms=tuple(in_order(reader.axioms, key=repr)),  # not by the labels of blank nodes, which vary
         closures=closures,
+        scoped=frozenset(each.closed.iri for each in scopes),
         skipped=tuple(reader.skipped),
         classes=frozenset(classes),
         properties=frozenset(properties),
@@ -84,19 +88,6 @@ def read_ontology(
 
 def _iris(nodes: Iterable[Node]) -> set[NamedNode]:
     return {node for node in nodes if isinstance(node, NamedNode)}
-
-
-def _read_closures(nodes: Expressions, names: Names) -> dict[NamedNode, Closure]:
-    values: dict[NamedNode, Term] = {}
-    for subject, value in nodes.pairs(OMQ.closed):
-        triple = f"{names.term(subject)} omq:closed {names.term(value)}"
-        if value not in _CLOSURES:
-            raise InputError(f"{triple}: the value must be true, false or omq:entailed")
-        if not isinstance(subject, NamedNode) or is_built_in(subject):
-            raise InputError(f"{triple}: only a class or property of your own, with an IRI, can be closed")
-        if values.setdefault(subject, value) != value:
-            raise InputError(f"{triple}: it is also closed with {names.term(values[subject])}; keep one")
-    return {subject: closure for subject, value in values.items() if (closure := _CLOSURES[value])}
 
 
 class _Reader:

@@ -104,6 +104,7 @@ class _Binding(IntEnum):
     ATOM = 4
 
 
+_LISTED = 20  # of the individuals for which a name is complete
 _Expression = owl.Filler | owl.Property
 _Phrase = tuple[str, _Binding]
 
@@ -155,6 +156,11 @@ class _Writer:
                 return f"{self._term(first)} DifferentFrom {self._term(second)}"
             case owl.DifferentIndividuals():
                 return f"DifferentIndividuals: {self._terms(axiom.individuals)}"
+            case owl.ClosedOn(closed, owl.OneOf(individuals)):
+                more = f" and {len(individuals) - _LISTED:,} more" if len(individuals) > _LISTED else ""
+                return f"{show(closed)} is complete for {self._terms(individuals[:_LISTED])}{more}"
+            case owl.ClosedOn(closed, scope):
+                return f"{show(closed)} is closed on {show(scope)}"
         assert_never(axiom)
 
     def expression(self, value: _Expression, context: _Binding = _Binding.OR) -> str:

@@ -32,7 +32,7 @@ class Result:
     """Rows of pyoxigraph terms, with None where a variable is unbound.
 
     CONSTRUCT and DESCRIBE give a row for each triple. ASK gives one empty row or none, so
-    `bool(result)` is its answer.
+    `bool(result)` is its answer. `set_aside` is the number of facts that were left out because they clash.
     """
 
     def __init__(
@@ -41,9 +41,10 @@ class Result:
         form: str,
         reasons: tuple[str, ...],
         prefixes: Mapping[str, str],
+        set_aside: int = 0,
     ) -> None:
         self.form = form
-        self.reasons = reasons
+        self.reasons, self.set_aside = reasons, set_aside
         self.prefixes = dict(prefixes)
         self.variables: tuple[str, ...] = TRIPLE_COLUMNS
         # Held as bytes: pyoxigraph's own results can be read only once, and on one thread.

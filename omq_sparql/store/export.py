@@ -15,10 +15,17 @@ GraphName = NamedNode | BlankNode | DefaultGraph
 
 
 class Export:
+    bounded: frozenset[NamedNode] = frozenset()  # the closed names of which `whole` has more than this
+
     def __init__(self, store: Store, graphs: Sequence[GraphName], terms: Terms) -> None:
         self.store, self.graphs, self.terms = store, list(graphs), terms
         self._triples: dict[NamedNode, Relation] = {}
         self._predicates: set[NamedNode] | None = None
+
+    @property
+    def whole(self) -> "Export":
+        """Where this lacks some facts, one with those too. It has the individuals, and what closures list."""
+        return self
 
     def forget(self, predicates: Collection[NamedNode] | None) -> None:
         """Note that the triples of these predicates, or of any, have changed."""

@@ -19,6 +19,7 @@ from omq_sparql.logic.symbols import (
     HUB,
     LITERAL,
     THING,
+    Asserted,
     Given,
     NamedClass,
     NamedRole,
@@ -60,6 +61,11 @@ class Facts:
         self._extensions = dict(fixed or {})
         self._constants: dict[Term, int] = {}
         self._ranges = DataRanges(self.terms.literals)
+
+    @cached_property
+    def whole(self) -> "Facts":
+        whole = self.export.whole
+        return self if whole is self.export else Facts(whole, self._ontology, self._symbols, self.merging)
 
     def constant(self, term: Term) -> int:
         if term == HUB:
@@ -161,6 +167,8 @@ class Facts:
                 return bits_of(canonical(self.terms.ids(individuals)))
             case Given(concepts):
                 return self._members_of_any(concepts)
+            case Asserted(listed):
+                return self.whole.asserted(listed)
             case Subjects(role):
                 return bits_of(self.edges(role).rows[:, int(role < 0)])
         arity = self._symbols.arity(symbol)
@@ -175,6 +183,8 @@ class Facts:
     @cached_property
     def individuals(self) -> Ids:
         """The terms that the data treats as things, rather than only as vocabulary."""
+        if self.whole is not self:
+            return self.whole.individuals
         export, ontology, terms = self.export, self._ontology, self.terms
         logical = self._logical_properties()
         kinds = {each for each in self._used_classes if is_built_in(each)}.difference(_INDIVIDUAL_KINDS)
@@ -242,7 +252,7 @@ class Facts:
                 return self.asserted(symbol)
             pools = {}
             for role in {abs(test.role) for test in tests[symbol]}:
-                edges = map(self.edges, self._sources({role}, roles, picking))
+                edges = map(self.whole.edges, self._sources({role}, roles, picking))
                 pools[role] = reduce(or_, (bits_of(each.rows[:, 1]) for each in edges), literals)
             members, unknown = self._ranges.members(
                 values, reduce(or_, pools.values(), literals), self.constant

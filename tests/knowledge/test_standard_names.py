@@ -42,6 +42,11 @@ def test_a_closure_bounds_the_things_that_its_names_denote():
     assert exact(standard(f"{data} :c a :C ."), "SELECT * { ?x a :C }") == "a, b, c"
 
 
+def test_a_value_of_a_closed_property_can_be_an_alias():
+    data = f":r omq:closed true . :b :r :c . :d :r :a . :c a {on(':r', hasValue=':e')} ."
+    assert exact(standard(data), "SELECT * { :c :r ?y }") == "e"
+
+
 def test_a_listed_name_can_itself_be_an_alias():
     data = f""":b a {on(":s", hasValue=":c")}, {some(":s", ":F")}, :F . :s a owl:FunctionalProperty .
     :F rdfs:subClassOf [ owl:oneOf ( :d :a ) ] . :c owl:differentFrom :a ."""

@@ -13,6 +13,7 @@ from omq_sparql.datalog.program import Atom, Count, Rule
 from omq_sparql.engines.lazy.counting import Counting, picking_rules
 from omq_sparql.engines.lazy.detail import Detail
 from omq_sparql.engines.lazy.excursions import Excursions
+from omq_sparql.engines.lazy.optional_facts import optional_rule
 from omq_sparql.engines.lazy.seeded import along_automaton, seeded_role
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.caveats import Doubt
@@ -28,9 +29,11 @@ from omq_sparql.logic.normal_form import (
     Loop,
     Origin,
     Statement,
+    Within,
     conclusions,
 )
 from omq_sparql.logic.roles import Roles, edge, neighbours
+from omq_sparql.logic.scopes import Scopes
 from omq_sparql.logic.symbols import (
     LITERAL,
     NOTHING,
@@ -62,6 +65,8 @@ class CoreProgram:
         self.has_equality = problem.names_merge or bool(detail.placement)
         self._translations = {} if self.has_equality else self.theory.translations
         statements = list(problem.statements)
+        self.scopes = Scopes(self.theory, statements)
+        statements += self.scopes.statements
         self.roles = Roles(statements)
         # Roles whose edges are answers, and roles whose edges rules look at.
         self.asked = _both_ways(goal for goal in problem.goals if self._is_role(goal))
@@ -69,7 +74,10 @@ class CoreProgram:
         self.joined = self._joined(problem.statements, problem.rules)
         read = self.asked | self._joined(problem.statements, set(problem.rules) - seeded.keys())
 
-        explicit = []
+        explicit = [
+            *self.scopes.rules,
+            *(optional_rule(self.symbols, each) for each in sorted(problem.optional or ())),
+        ]
         self.reaching: dict[tuple[Role, Concept], Concept] = {}  # for each tracked role and target
         for role, target in detail.tracked:
             named = self.symbols.of(singleton(target))
@@ -92,7 +100,9 @@ class CoreProgram:
         self.contested = self._contested()
         self.assignable = self._assignable() if is_large or self.contested else []
         placed = detail.placement.links if detail.placement else ()
-        self.counted = dict.fromkeys((*filter(self.is_open, self.assignable), *placed))
+        self.counted = dict.fromkeys(
+            (*filter(self.is_open, self.assignable), *placed, *self.scopes.existentials)
+        )
 
         rules = [rule for statement in self.statements for rule in self._rules_of(statement)]
         self.asking = self.tidy(
@@ -132,6 +142,8 @@ class CoreProgram:
                     incoming.add(-role)
                 case AtMost(_, role):
                     roles.append(role)
+                case Within(_, role) if not self.roles.is_simple(role):
+                    roles.append(role)
                 case Inclusion(_, sup) if self.theory.is_closed(sup) and not self.roles.is_simple(sup):
                     roles.append(sup)
         return _both_ways(roles) | incoming
@@ -154,7 +166,7 @@ class CoreProgram:
         }
         for statement in statements:
             match statement:
-                case AtMost(role=role):
+                case AtMost(role=role) | Within(role=role):
                     read.add(role)
                 case Inclusion(sup=role) | Exists(role=role) if closed_above(self.theory, roles, role):
                     read.add(role)
@@ -241,6 +253,8 @@ class CoreProgram:
                 yield Rule((Atom(concept, ("X",)),), (edge(role, "X", "X"),), origin)
             case Disjoint(left, right):
                 yield Rule((), (edge(left, "X", "Y"), edge(right, "X", "Y")), origin)
+            case Within(guard, role, bound):
+                yield Rule((edge(bound, "X", "Y"),), (Atom(guard, ("X",)), edge(role, "X", "Y")), origin)
             case Key() if not self.has_equality:
                 yield Rule((), key_atoms(statement), origin, unequal=(("X", "Y"),))
 

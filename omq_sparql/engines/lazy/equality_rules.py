@@ -24,10 +24,12 @@ from omq_sparql.engines.lazy.core_program import CoreProgram, key_atoms
 from omq_sparql.engines.lazy.placement import Placement, Tree
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.completion import closed_above
-from omq_sparql.logic.normal_form import Exists, Key, signature
+from omq_sparql.logic.normal_form import Exists, Key, Origin, signature
 from omq_sparql.logic.roles import edge
-from omq_sparql.logic.symbols import THING, Has, Symbols, ValuesIn, singleton
+from omq_sparql.logic.symbols import THING, Has, NamedRole, Symbols, ValuesIn, singleton
+from omq_sparql.logic.theory import Naming
 from omq_sparql.owl import model as owl
+from omq_sparql.rdf.vocabulary import OWL
 from omq_sparql.store.facts import Facts
 
 _ORIGIN = "two terms for one thing"
@@ -65,12 +67,16 @@ class Equality:
         self._to, self._pairs, self._asked = (self._own(each, arity=2) for each in ("to", "pair", "asked"))
         self.placed = bits_of(facts.terms.placeholders(placement.size if placement else 0))
         self._is_placed = self._given("placed", self.placed)
+        self._is_free = problem.names_merge and program.theory.naming is not Naming.UNIQUE
         self._apart = sorted(facts.different_groups, key=int.bit_count) if problem.names_merge else []
-        # The longest list of different names ranks lowest, so it needs no rule.
-        self._fixed = (self._apart.pop() if self._apart else 0) if problem.names_merge else ~self.placed
-        movable = ~self._fixed & (EVERYONE if isinstance(placement, Tree) else ~self.placed)
-        self._movable = movable
-        self._if_movable = () if problem.names_merge else (self._given("movable", movable & self.placed),)
+        names = bits_of(problem.mergeable.aliases.rows.ravel()) if problem.mergeable else 0
+        if self._is_free:  # the longest list of different names ranks lowest, so it needs no rule
+            self._fixed = self._apart.pop() if self._apart else 0
+        else:
+            self._fixed = ~(self.placed | names)
+            self._apart = [each & names for each in self._apart if (each & names).bit_count() > 1]
+        self._movable = ~self._fixed & (EVERYONE if isinstance(placement, Tree) else ~self.placed)
+        self._if_movable = () if self._is_free else (self._given("movable", self._movable),)
         for predicate, extension in placement.given(self._symbols, facts.terms).items() if placement else ():
             self.own.add(predicate)
             lower.extensions[predicate] = extension
@@ -101,7 +107,7 @@ class Equality:
         yield Rule((first, alias), loose, _ORIGIN, checks=True)
         yield Rule((), (first, alias), _ORIGIN)
         yield Rule((), loose, _ORIGIN, enough=Count(2, "Y", (Atom(to, ("X", "Y")),)))
-        yield from self.guarded(map(self._without_constants, self._program.rules))
+        yield from (rules := self.guarded(map(self._without_constants, self._program.rules)))
         yield from self._keys()
         if self._placement:
             placing = self._program.tidy(self._placement.rules(self._symbols, self._first), placing=True)
@@ -109,7 +115,7 @@ class Equality:
             if self._movable:
                 yield from self._moves(rule.head[0].predicate for rule in placing if rule.is_definite)
         if self._problem.names_merge:
-            yield from self._among_names()
+            yield from self._among_names(rules)
 
     def settle_firsts(self) -> None:
         """To be called once all terms of the program are known."""
@@ -187,9 +193,13 @@ class Equality:
                 terms = sorted({arg for each in atoms for arg in each.args}, key=str)
                 is_key = not isinstance(key.origin, owl.Characteristic)
                 absent = tuple(Atom(self._is_placed, (each,)) for each in terms if is_key)
-                self._ask("X", "Y", atoms, absent)
-                firsts = (Atom(self._first, (each,)) for each in "XY")
-                yield Rule((), (*atoms, *firsts), key.origin, absent, unequal=(("X", "Y"),))
+                yield from self._one_thing(atoms, absent, key.origin)
+
+    def _one_thing(self, body: tuple[Atom, ...], absent: tuple[Atom, ...], origin: Origin) -> Iterator[Rule]:
+        """X and Y are."""
+        self._ask("X", "Y", body, absent)
+        firsts = (Atom(self._first, (each,)) for each in "XY")
+        yield Rule((), (*body, *firsts), origin, absent, unequal=(("X", "Y"),))
 
     def _without_constants(self, rule: Rule) -> Rule:
         """A name in the head of a query's rule stands for all names of its thing."""
@@ -204,9 +214,10 @@ class Equality:
         args = tuple(more[place].args[0] if place in more else arg for place, arg in enumerate(args))
         return replace(rule, head=(Atom(goal, args),), body=(*rule.body, *more.values()))
 
-    def _among_names(self) -> Iterator[Rule]:
+    def _among_names(self, rules: Iterable[Rule]) -> Iterator[Rule]:
         program, lower = self._program, self._lower
-        different = self._given("different", self._facts.different_pairs)
+        different, stated = (self._symbols.of(NamedRole(each)) for each in (OWL.differentFrom, OWL.sameAs))
+        yield from self._one_thing((Atom(stated, ("X", "Y")),), (), "owl:sameAs")
         yield Rule((), (Atom(different, ("X", "X")),), "owl:differentFrom")
         groups = [self._given("all different", each, place) for place, each in enumerate(self._apart)]
         for group, members in zip(groups, self._apart, strict=True):
@@ -226,15 +237,14 @@ class Equality:
             )
             yield Rule((Atom(same, ("X", "Y")),), (to, also), _ORIGIN, placed, unequal=(("X", "Y"),))
         asking = [self._without_constants(rule) for rule in program.asking]
-        read = {*self._problem.goals, *(atom.predicate for rule in asking for atom in rule.body)}
+        optional = self._problem.optional
+        goals = self._problem.goals if optional is None else ()  # a dropped fact is dropped under one name
+        read = {*goals, *(atom.predicate for rule in asking for atom in rule.body)}
         given = (each for each in sorted(signature(program.statements) | read) if lower[each])
         named = (
-            a.predicate
-            for rule in program.rules
-            for a in rule.head
-            if not all(isinstance(x, str) for x in a.args)
+            a.predicate for rule in rules for a in rule.head if not all(isinstance(x, str) for x in a.args)
         )
-        yield from self._moves([*given, *named, *self._problem.goals, different, *groups])
+        yield from self._moves([*given, *named, *goals, *sorted(optional or ()), different, stated, *groups])
         for predicate in sorted(filter(self._can_move, read - {same})):
             yield from self._copies(predicate, "Z", "Y", (Atom(self._is_placed, ("Y",)),))
 
@@ -288,7 +298,10 @@ class Equality:
             tiers[has(members, pairs)] = members.bit_count()
         ranks = pairs + (np.where(has(self._fixed, pairs), 0, tiers) << SHIFT)
         pairs = np.where(ranks[:, :1] > ranks[:, 1:], pairs, pairs[:, ::-1])
-        return Relation.of(pairs[(pairs[:, 0] != pairs[:, 1]) & has(self._movable, pairs[:, 0])])
+        keep = (pairs[:, 0] != pairs[:, 1]) & has(self._movable, pairs[:, 0])
+        if self._problem.mergeable and not self._is_free:
+            keep &= np.equal(*self._problem.mergeable.canonical(pairs).T) | has(self.placed, pairs[:, 0])
+        return Relation.of(pairs[keep])
 
     def _check_size(self, upper: Database, pairs: Relation) -> None:
         sources = pairs.rows[has(self.placed, pairs.rows[:, 0]), 0]

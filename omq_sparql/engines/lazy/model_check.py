@@ -221,11 +221,20 @@ class ModelCheck:
         elif (
             chains
             or challenge.roles & program.joined
+            or self._is_in_scope(element, response)
             or (challenge.roles & program.asked and size <= response.taken)
         ):
             if not choices:
                 findings.caveats.add(Caveat(origin, "it allows too many data values to try each"))
             findings.track.update((step, choice) for step in challenge.steps for choice in choices)
+
+    def _is_in_scope(self, element: Element, response: Response) -> bool:
+        roles = response.challenge.roles
+        return any(
+            (each.role in roles and each.guard in element.type)
+            or (-each.role in roles and any(each.guard in witness for witness in response.named))
+            for each in self._program.scopes.all
+        )
 
     @cached_property
     def _values_in_use(self) -> int:

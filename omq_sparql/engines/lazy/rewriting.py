@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 
 from omq_sparql.datalog.bounds import upper_bound
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.fixpoint import Fixpoint
 from omq_sparql.datalog.maintenance import Materialisation
 from omq_sparql.datalog.program import Atom, Rule
+from omq_sparql.datalog.provenance import Provenance
 from omq_sparql.datalog.relations import (
     Ids,
     Relation,
@@ -87,7 +90,7 @@ class Rewriting:
 
     def _compile(self) -> None:
         switches = self._optimisations
-        may_be_bulk = switches.bounds and switches.propagation
+        may_be_bulk = switches.bounds and switches.propagation and self._problem.optional is None
         may_be_bulk &= not (self._problem.names_merge or self.detail.placement)
         enough = _MANY_TERMS * min(max(1, len(self._problem.statements) / _FEW_STATEMENTS), 10)
         self._is_large = may_be_bulk and len(self._facts.terms) >= enough
@@ -234,7 +237,9 @@ class Rewriting:
                 (lower, rules), banned = self._propagation.open_choices(rules), self._propagation.banned
             saturated = self._optimisations.bounds
             banned = self.equality.banned if self.equality else banned
-            self.upper = upper_bound(lower, rules, self._problem.goals, saturated, banned)
+            goals, is_repair = self._problem.goals, self._problem.optional is not None
+            self.upper = upper_bound(lower, rules, goals, saturated, None if is_repair else banned)
+            costly = (self._rows(self.upper, each).rows.ravel() for each in goals if is_repair)
             placement = self.detail.placement
             concepts = [*self._concepts, *([THING] if THING in self.lower.extensions else [])]
             self._residual = ResidualProgram(
@@ -248,7 +253,9 @@ class Rewriting:
                 grouped=self._optimisations.groups,
                 divided=self._optimisations.components,
                 fallback=self.fallback,
-                pinned=self._loose,  # it may take one of two alike terms to be an alias, and not both
+                # It may take one of two alike terms to be an alias, or to lose a fact, and not both.
+                pinned=reduce(or_, map(bits_of, costly), self._loose),
+                costly=goals if is_repair else None,
                 effort=_EFFORT_ON_POOL if isinstance(placement, Pool) else _EFFORT if placement else None,
             )
             if used := self._residual.gap.memo:
@@ -258,15 +265,15 @@ class Rewriting:
         return self._residual
 
     def next_core(
-        self, lacking: Mapping[int, Relation] | None, having: Sequence[Concept], typed: bool
+        self, lacking: Mapping[int, Relation] | None, having: Mapping[int, Relation], typed: bool
     ) -> Core | None:
-        """A core that is `lacking` one of some rows, or `having` one of some propositions.
+        """A core that is `lacking` one of some rows, or `having` one of some that are in no group.
 
         The rows may only shrink from one call to the next. Its types are worked out only if `typed`.
         """
         while not self.clash:
             if lacking is None:
-                true = self.residual.model(dict.fromkeys(having, as_relation(1, 0)), True)
+                true = self.residual.model(having, True)
             elif any((rows := self.unsettled(lacking)).values()):
                 representative = self.residual.groups.representative
                 true = self.residual.model(
@@ -279,6 +286,11 @@ class Rewriting:
             if not self._settle():  # as mere constraints, the latest lemmas may have been too strict
                 break
         return None
+
+    def behind_trouble(self) -> dict[int, Relation]:
+        """In a search for repairs, the atoms that feed the constraints which make it fail or cost."""
+        is_troubled = self.residual.is_troubled
+        return Provenance(list(self.rules), self.lower, self.upper).behind(is_troubled)
 
     def start_afresh(self) -> None:
         """Forget what `next_core` has asked for."""

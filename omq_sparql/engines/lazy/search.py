@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from omq_sparql.clock import TooHard
-from omq_sparql.datalog.relations import Relation
+from omq_sparql.datalog.relations import Relation, as_relation
 from omq_sparql.engines.lazy.challenges import Challenge
 from omq_sparql.engines.lazy.deepening import Deepening, more_detail
 from omq_sparql.engines.lazy.game import Game, Strategy
@@ -56,7 +56,7 @@ class _Wish:
     """What a model is to be like."""
 
     lacking: Rows | None = None
-    having: Sequence[Concept] = ()
+    having: Rows = field(default_factory=dict)
     demands: Mapping[Concept, Challenge] = field(default_factory=dict)
 
 
@@ -86,7 +86,7 @@ class Search:
     def find_model(
         self,
         lacking: Rows | None = None,
-        having: Sequence[Concept] = (),
+        having: Mapping[int, Relation] = {},
         demands: Mapping[Concept, Challenge] = {},
     ) -> Model | None:
         wish = _Wish(lacking, having, demands)
@@ -153,8 +153,14 @@ class Search:
             (Demand(key, wish.demands[key].need, wish.demands[key].shun) for key in findings.demands), None
         )
         if placement and not isinstance(placement, Pool) and (model := self._finite_model(placement, wish)):
-            return model
+            # A pool has cheapest models of its own, which may cost more than others.
+            if self._problem.optional is None or self._cost(model.core) <= self._cost(core):
+                return model
+            self._finite = None
         return self._deepening.grown(placement, calls, demand)
+
+    def _cost(self, core: Core) -> int:
+        return sum(len(core.rows.get(goal, ())) for goal in self._problem.goals)
 
     def _finite_model(self, tree: Placement, wish: _Wish) -> Model | None:
         """The search that gave the last one is asked first."""
@@ -210,7 +216,7 @@ class Search:
 
     def meet(self, demands: Mapping[Concept, Challenge]) -> Iterator[Model]:
         """Models that between them meet every demand that any model can meet."""
-        pending, having, postponed = dict(demands), list[Concept](), list[Concept]()
+        pending, having, postponed = dict(demands), dict[Concept, Relation](), list[Concept]()
         while pending and (model := self.find_model(having=having, demands=pending)):
             yield model
             postponed += model.postponed
@@ -219,7 +225,7 @@ class Search:
                 for each, demand in pending.items()
                 if each not in model.strategy.demands and each not in model.postponed
             }
-            having = list(pending)
+            having = dict.fromkeys(pending, as_relation(1, 0))
         self._finite = None
         if (placement := self.rewriting.detail.placement) and placement.demand:
             self._deepening = Deepening(self._workspace.facts, may_place=self._workspace.places)

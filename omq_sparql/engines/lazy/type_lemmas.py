@@ -15,7 +15,7 @@ from omq_sparql.logic.symbols import Concept, Nominal
 def type_lemmas(problem: Problem, wanted: Iterable[tuple[Type, Concept]]) -> list[Clause]:
     """For those pairs in which the type implies the concept even with nothing closed."""
     symbols, used = problem.theory.symbols, signature(problem.statements)
-    theory = problem.theory.closing(()).opening(each for each in used if isinstance(symbols[each], Nominal))
+    theory = problem.theory.closing(None).opening(each for each in used if isinstance(symbols[each], Nominal))
     game = Game(
         CoreProgram(replace(problem, theory=theory, goals=frozenset(), rules=(), takes_names_apart=True)), []
     )

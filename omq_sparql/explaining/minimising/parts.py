@@ -113,7 +113,7 @@ class Whole:
         ontology, symbols = terminology.ontology, terminology.theory.symbols
         merging = merge_names(terminology, export, stated_merging(export))
         unclosed = KnowledgeBase(
-            terminology, Facts(export, ontology, symbols, merging), (), optimisations, None
+            terminology, Facts(export, ontology, symbols, merging), None, optimisations, None
         )
         closed, fixed = [], {}
         for iri, kind in ontology.closures.items():
@@ -152,7 +152,7 @@ class Whole:
     def _unclosed(self) -> KnowledgeBase:
         base = self.base
         facts = Facts(self.export, self.ontology, base.symbols, stated_merging(self.export))
-        return KnowledgeBase(base.terminology, facts, (), base.optimisations, None)
+        return KnowledgeBase(base.terminology, facts, None, base.optimisations, None)
 
     def names_of(self, terms: Ids) -> Ids:
         """These terms under all their names."""

@@ -1,0 +1,185 @@
+"""The facts that are in some smallest repair, and the knowledge base without them.
+
+Facts are firm until they are *suspects*, which a model may drop. Each round finds the cheapest models, and
+makes a suspect of every fact that feeds a constraint where those models pay or there is none. When there are
+no new ones, the cost is due to suspects alone, so no smallest repair has another fact.
+
+Merged names stay merged, unless they feed such a constraint too. Then a model may merge them or not.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+from pyoxigraph import NamedNode
+
+from omq_sparql.datalog.relations import Extension, Ids, Relation, as_extension, pack
+from omq_sparql.engines.lazy.optional_facts import dropped, optional, value_of
+from omq_sparql.engines.lazy.search import Model, Search
+from omq_sparql.engines.problem import Unsatisfiable
+from omq_sparql.errors import LimitError
+from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.equality import merge_names, stated_merging, wrongly_merged
+from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.logic.symbols import THING, NamedClass, NamedRole
+from omq_sparql.optimisations import Optimisations
+from omq_sparql.owl.ontology import Closure
+from omq_sparql.progress import profiled
+from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.store.export import Export
+from omq_sparql.store.facts import Facts
+from omq_sparql.store.merging import Merging
+from omq_sparql.store.withheld import Extended, Triples, Withheld
+
+Rows = dict[int, Relation]  # by class or role
+
+
+@profiled("finding the facts to set aside")
+def without_clashes(terminology: Terminology, export: Export, optimisations: Optimisations) -> KnowledgeBase:
+    """For facts that have no model. Raises `Unsatisfiable` if no facts are to blame."""
+    closures = terminology.ontology.closures
+    listing, bounded = _entailed_members(terminology, export, optimisations)
+    closed = [iri for iri, how in closures.items() if how is Closure.ASSERTED or iri in bounded]
+    return _Repairs(terminology, Withheld(export, {}, listing, bounded), closed, optimisations).rest()
+
+
+def _entailed_members(
+    terminology: Terminology, export: Export, optimisations: Optimisations
+) -> tuple[Export, set[NamedNode]]:
+    """What `omq:entailed` allows: the asserted members, and those that are certain in spite of clashes."""
+    entailed = [iri for iri, how in terminology.ontology.closures.items() if how is Closure.ENTAILED]
+    if not entailed:
+        return export, set()
+    unclosed = _Repairs(terminology, Withheld(export, {}, export, ()), None, optimisations).rest()
+    members: Rows = {}
+    for iri in list(entailed):
+        certain, reasons = unclosed.certain(terminology.symbols_of(iri))
+        if reasons:
+            entailed.remove(iri)
+        else:
+            members.update(
+                {
+                    each: Relation.of(unclosed.facts.merging.expand(rows.rows))
+                    for each, rows in certain.items()
+                }
+            )
+    return Extended(export, _as_triples(members, unclosed)), set(entailed)
+
+
+def _as_triples(rows: Mapping[int, Relation], base: KnowledgeBase) -> dict[NamedNode, Relation]:
+    found: dict[NamedNode, Relation] = {}
+    for symbol, pairs in rows.items():
+        predicate = base.symbols.name(symbol)
+        assert predicate
+        if pairs.width == 1:
+            kind = np.full_like(pairs.keys, base.facts.terms.id(predicate))
+            predicate, pairs = RDF.type, Relation.of(np.stack((pairs.keys, kind), axis=1))
+        assert isinstance(predicate, NamedNode)
+        found[predicate] = found.get(predicate, pairs) | pairs
+    return found
+
+
+class _Repairs:
+    """`closed` is as for a `KnowledgeBase`."""
+
+    def __init__(
+        self,
+        terminology: Terminology,
+        export: Withheld,
+        closed: Collection[NamedNode] | None,
+        optimisations: Optimisations,
+    ) -> None:
+        self._terminology, self._export, self._closed = terminology, export, closed
+        self._symbols, self._optimisations = terminology.theory.symbols, optimisations
+
+    def rest(self) -> KnowledgeBase:
+        """Names that the dropped facts merged come apart, which can make others clash. So it may repeat."""
+        while True:
+            found, base = self._in_repairs()
+            self._export = self._without(found, base)
+            try:
+                return KnowledgeBase.open(
+                    self._terminology, self._export, self._optimisations, closes=self._closed is not None
+                )
+            except Unsatisfiable:
+                if not any(found.values()):
+                    raise
+
+    def _without(self, facts: Rows, base: KnowledgeBase) -> Withheld:
+        export, more = self._export, _as_triples(facts, base)
+        removed: Triples = {
+            **export.removed,
+            **{p: export.removed.get(p, rows) | rows for p, rows in more.items() if rows},
+        }
+        names = {self._symbols.name(symbol) for symbol, rows in facts.items() if rows}
+        opened = (each for each in self._closed or () if each in names)
+        return Withheld(export, removed, export.whole, export.bounded.union(opened))
+
+    def _in_repairs(self) -> tuple[Rows, KnowledgeBase]:
+        terminology, symbols, export = self._terminology, self._symbols, self._export
+        merged = merge_names(terminology, export, stated_merging(export))
+        loose, suspects = wrongly_merged(terminology.ontology, export, merged), Rows()
+        facts = Facts(export, terminology.ontology, symbols, merged)
+        base = KnowledgeBase(terminology, facts, self._closed, self._optimisations, None)
+        while True:
+            merging = Merging(Relation(merged.aliases.keys[~np.isin(merged.aliases.rows[:, 0], loose)], 2))
+            facts = Facts(self._without(suspects, base), terminology.ontology, symbols, merging)
+            base = KnowledgeBase(terminology, facts, self._closed, self._optimisations, None)
+            problem = replace(
+                base.problem(base.theory, (), has_facts=facts.whole.has_facts),
+                goals=frozenset(dropped(symbols, each) for each in suspects),
+                optional=frozenset(suspects),
+                mergeable=Merging(merged.aliases - merging.aliases) if len(loose) else None,
+            )
+            with facts.giving(self._given(suspects, facts)):
+                search = base.lazy.search(problem)
+                model = search.find_model()
+                behind = search.rewriting.behind_trouble()
+                new = {
+                    each: rows for each in behind if (rows := self._facts_among(each, behind[each], facts))
+                }
+                terms = merged.canonical(np.concatenate([loose, *(e.rows.ravel() for e in behind.values())]))
+                looser = np.union1d(loose, np.intersect1d(terms, merged.aliases.rows[:, 0]))
+                if len(looser) > len(loose):
+                    loose = looser
+                elif new:
+                    suspects.update({each: suspects.get(each, rows) | rows for each, rows in new.items()})
+                elif model:
+                    return self._dropped(search, model, suspects), base
+                else:
+                    raise Unsatisfiable
+
+    def _given(self, suspects: Rows, facts: Facts) -> dict[int, Extension]:
+        symbols = self._symbols
+        given = {optional(symbols, each): as_extension(rows) for each, rows in suspects.items()}
+        spellings = [rows.rows[:, 1] for each, rows in suspects.items() if symbols.is_data(each)]
+        literals = np.concatenate([np.zeros(0, dtype=np.int64), *spellings])
+        return given | {
+            value_of(symbols): Relation.of(np.stack((literals, facts.terms.by_value(literals)), axis=1))
+        }
+
+    def _facts_among(self, symbol: int, rows: Relation, facts: Facts) -> Relation | None:
+        """The firm ones, as they are asserted. Those about merged names wait until the names are loose."""
+        match self._symbols[symbol]:
+            case NamedClass(name) if symbol != THING:
+                return Relation(np.intersect1d(facts.export.members(name), rows.keys), 1)
+            case NamedRole(iri, data):
+                asserted: Ids = facts.export.triples(iri).rows
+                asserted = asserted[facts.terms.is_literal(asserted[:, 1]) == data]
+                values = facts.terms.by_value(asserted[:, 1]) if data else asserted[:, 1]
+                return Relation.of(asserted[rows.holds(pack(np.stack((asserted[:, 0], values), axis=1)))])
+        return None
+
+    def _dropped(self, search: Search, first: Model, suspects: Rows) -> Rows:
+        """By any of the cheapest models."""
+        left = {dropped(self._symbols, each): rows for each, rows in suspects.items()}
+        model: Model | None = first
+        while model:
+            if model.is_doubtful:  # a guess here would give wrong rows, and not just too few
+                raise LimitError(
+                    "the facts to set aside depend on things that have no name, beyond the search's budget"
+                )
+            found = model.holding(left)
+            left = {goal: rows - found[goal] for goal, rows in left.items()}
+            model = search.find_model(having=left) if any(left.values()) else None
+        return {each: rows - left[dropped(self._symbols, each)] for each, rows in suspects.items()}

@@ -1,0 +1,76 @@
+"""The asserted triples without some of them, for reasoning and for the store's own matching."""
+
+from collections.abc import Collection, Mapping
+
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad
+
+from omq_sparql.datalog.relations import Relation
+from omq_sparql.rdf.vocabulary import hidden_graph
+from omq_sparql.store.export import Export, GraphName
+
+Triples = Mapping[NamedNode, Relation]  # the subjects and objects of each predicate
+
+
+class Extended(Export):
+    def __init__(self, source: Export, added: Triples) -> None:
+        super().__init__(source.store, source.graphs, source.terms)
+        self._source = source
+        self._triples = {predicate: source.triples(predicate) | rows for predicate, rows in added.items()}
+
+    def triples(self, predicate: NamedNode) -> Relation:
+        return self._triples[predicate] if predicate in self._triples else self._source.triples(predicate)
+
+    def predicates(self) -> list[NamedNode]:
+        return sorted({*self._source.predicates(), *self._triples}, key=str)
+
+
+class Withheld(Extended):
+    """The `bounded` closures still allow all that `listing` has."""
+
+    def __init__(
+        self, source: Export, removed: Triples, listing: Export, bounded: Collection[NamedNode]
+    ) -> None:
+        super().__init__(source, {})
+        self._triples = {predicate: source.triples(predicate) - rows for predicate, rows in removed.items()}
+        self.removed, self._listing, self.bounded = removed, listing, frozenset(bounded)
+
+    @property
+    def whole(self) -> Export:
+        return self._listing
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.removed.values()))
+
+    def quads(self, graph: GraphName) -> list[Quad]:
+        """The withheld triples that this graph has."""
+        found: list[Quad] = []
+        for predicate, rows in self.removed.items():
+            ends = self.terms.terms(rows.rows.ravel().tolist())
+            found += (Quad(s, predicate, o, graph) for s, o in zip(ends[::2], ends[1::2], strict=True))  # type: ignore[arg-type]
+        return [each for each in found if each in self.store]
+
+
+class Masks:
+    """A hidden copy of each graph that has a withheld triple, since a query can only take whole graphs."""
+
+    def __init__(self, export: Withheld) -> None:
+        self._store, self._copies = export.store, list[NamedNode]()
+        self.graphs = [self._masked(graph, export.quads(graph)) for graph in export.graphs]
+
+    def _masked(self, graph: GraphName, withheld: list[Quad]) -> GraphName:
+        if not withheld:
+            return graph
+        self._copies.append(copy := hidden_graph())
+        if isinstance(graph, BlankNode):
+            quads = self._store.quads_for_pattern(None, None, None, graph)
+            self._store.bulk_extend([Quad(each.subject, each.predicate, each.object, copy) for each in quads])
+        else:
+            self._store.update(f"ADD {'DEFAULT' if isinstance(graph, DefaultGraph) else graph} TO {copy}")
+        for quad in withheld:
+            self._store.remove(Quad(quad.subject, quad.predicate, quad.object, copy))
+        return copy
+
+    def drop(self) -> None:
+        for copy in self._copies:
+            self._store.remove_graph(copy)
