@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from unittest.mock import patch
 
-from omq_sparql import InconsistentError, Result
+from omq_sparql import InconsistentError
 from omq_sparql.answering.question import Question
 from omq_sparql.datalog import residual
 from omq_sparql.engines.lazy import propagation, rewriting
@@ -17,7 +17,7 @@ from omq_sparql.logic import reduction
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.options import Settings
 from omq_sparql.sources import Sources, load
-from tests.oracle import certain_answers, chase_answers, generate
+from tests.oracle import certain_answers, chase_answers, generate, repaired_answers, set_aside
 
 CHASED = ("horn-cyclic", "paths")  # the kinds whose countermodels are infinite
 
@@ -26,11 +26,15 @@ CHASED = ("horn-cyclic", "paths")  # the kinds whose countermodels are infinite
 class Outcome:
     rows: set | None  # None: inconsistent
     reasons: tuple = ()
+    set_aside: int = 0
 
 
 def answer(case, optimisations=None):
-    settings = Settings(optimisations=optimisations or Optimisations(), unique_names=case.unique_names)
-    return ask(load(Sources(data=case.turtle()), settings), case.sparql())
+    options = {} if case.on_clash == "fail" else {"on_clash": case.on_clash}
+    settings = Settings(
+        optimisations=optimisations or Optimisations(), unique_names=case.unique_names, **options
+    )
+    return ask(load(Sources(data=case.turtle()), settings), case.sparql(), count_set_aside=bool(options))
 
 
 @contextmanager
@@ -45,14 +49,13 @@ def at_any_size():
         yield
 
 
-def ask(answerer, query):
+def ask(answerer, query, count_set_aside=False):
     try:
-        plan = answerer.plan(Question(query))
+        result = answerer.answer(Question(query))
     except InconsistentError:
         return Outcome(None)
-    result = Result(answerer.run(plan), plan.form, plan.reasons, {})
     rows = {tuple(term.value.removeprefix("http://example.org/") for term in row) for row in result}
-    return Outcome(rows, result.reasons)
+    return Outcome(rows, result.reasons, result.set_aside if count_set_aside else 0)
 
 
 def agrees(outcome, expected):
@@ -65,9 +68,18 @@ def agrees(outcome, expected):
 def expected_rows(case, outcome, horn=False):
     if horn:
         return chase_answers(case)
+    answers = certain_answers if case.on_clash == "fail" else repaired_answers
     # A countermodel may need more unnamed elements than the first try has.
-    expected = certain_answers(case)
-    return expected if agrees(outcome, expected) else certain_answers(case, spare=6)
+    expected = answers(case)
+    return expected if agrees(outcome, expected) else answers(case, spare=6)
+
+
+def expected_set_aside(case, outcome):
+    """How many facts are set aside. None are where the answer is an error."""
+    if case.on_clash == "fail" or outcome.rows is None:
+        return 0
+    expected = len(set_aside(case) or ())
+    return expected if expected == outcome.set_aside else len(set_aside(case, spare=6) or ())
 
 
 def fails(case, horn):
@@ -80,6 +92,8 @@ def fails(case, horn):
     for outcome in outcomes:
         if not agrees(outcome, expected := expected_rows(case, outcome, horn)):
             return f"got {outcome}, expected {expected}"
+        if not outcome.reasons and outcome.set_aside != (count := expected_set_aside(case, outcome)):
+            return f"got {outcome}, expected {count} set aside"
     return False
 
 

@@ -2,7 +2,7 @@ import argparse
 import sys
 from contextlib import closing, suppress
 
-from tests.oracle import DL_KINDS, generate
+from tests.oracle import DL_KINDS, SCOPED_KINDS, generate
 
 from .hunt import Hunt, Worker
 from .jvm import Hermit, NoVerdictError, missing
@@ -12,7 +12,7 @@ def arguments():
     parser = argparse.ArgumentParser(
         "python -m tests.hermit", description="Compare the reasoner with HermiT."
     )
-    parser.add_argument("kinds", help=f"one or more of {','.join(DL_KINDS)}")
+    parser.add_argument("kinds", help=f"one or more of {','.join(DL_KINDS + SCOPED_KINDS)}")
     parser.add_argument("first", type=int, help="the first seed")
     parser.add_argument("last", type=int, help="the seed to stop before")
     parser.add_argument("--cache", default=".hermit-cache", help="the file that keeps HermiT's answers")

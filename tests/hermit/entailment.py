@@ -15,6 +15,7 @@ from tests.oracle.terms import (
     is_class,
     is_variable,
     property_of,
+    scope_parts,
     substitute,
 )
 
@@ -27,6 +28,8 @@ def entailed_answers(case, is_consistent):
 
 def entailed_rows(case, is_consistent):
     statements = plain_statements(case)
+    for predicate, concept in map(scope_parts, case.scopes):
+        statements += bounds(predicate, case.asserted(predicate), case.unique_names, concept)
     for closure in case.closures:
         statements += bounds(closure.predicate, members(case, closure, is_consistent), case.unique_names)
     if not is_consistent(statements):
@@ -63,7 +66,7 @@ def plain_statements(case):
                     ("sub", ("value", r, x), ("value", simple[r], x)) for r in simple for x in names
                 ]
                 statements.append(("key", concept, *(simple.get(role, role) for role in roles)))
-            case _:
+            case _ if statement not in case.scopes:
                 statements.append(statement)
     return statements
 
@@ -75,21 +78,25 @@ def members(case, closure, is_consistent):
     if closure.members != "entailed":
         raise ValueError(f"neither asserted nor entailed: {closure}")
     atom = ("type", "?x", name) if is_class(name) else ("edge", "?x", name, "?y")
-    opened = replace(case.without(*case.closures), query=Query(atom[1::2], ((atom,),)))
+    opened = replace(case.opened(), query=Query(atom[1::2], ((atom,),)))
     return entailed_rows(opened, is_consistent) or set()
 
 
-def bounds(predicate, extension, unique_names):
-    """Statements that allow a predicate no more than its extension."""
+def bounds(predicate, extension, unique_names, scope=TOP):
+    """Statements that allow a predicate no more than its extension, on the things in a class."""
+
+    def within(concept):
+        return concept if scope == TOP else ("or", ("not", scope), concept)
+
     pairs = sorted(extension)
     subjects = sorted({member[0] for member in pairs})
     if is_class(predicate):
-        return [("sub", predicate, ("one", *subjects))]
-    statements = [("sub", ("some", predicate, TOP), ("one", *subjects))]
+        return [("sub", predicate, within(("one", *subjects)))]
+    statements = [("sub", ("some", predicate, TOP), within(("one", *subjects)))]
     targets = sorted({target for _, target in pairs})
     for subject in subjects:
         allowed = [y for x, y in pairs if x == subject] if unique_names else targets
-        statements.append(("type", subject, ("all", predicate, ("one", *allowed))))
+        statements.append(("type", subject, within(("all", predicate, ("one", *allowed)))))
         for target in (each for each in allowed if (subject, each) not in extension):
             # Such an edge must be a listed one under other names.
             aliases = [
@@ -97,7 +104,8 @@ def bounds(predicate, extension, unique_names):
                 for x, y in pairs
                 if predicate not in DATA_PROPERTIES or y == target
             ]
-            statements.append(("type", subject, ("or", ("not", ("value", predicate, target)), *aliases)))
+            absent = ("not", ("value", predicate, target))
+            statements.append(("type", subject, within(("or", absent, *aliases))))
     return statements
 
 

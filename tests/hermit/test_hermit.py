@@ -4,7 +4,7 @@ import pytest
 
 from tests.comparison import Outcome, answer
 from tests.oracle import certain_answers, generate, parse_case
-from tests.oracle.test_oracle import WITHOUT_UNIQUE_NAMES
+from tests.oracle.test_oracle import SCOPED, WITHOUT_UNIQUE_NAMES
 
 from .jvm import Hermit, NoVerdictError, missing
 
@@ -20,6 +20,7 @@ def hermit():
 def test_the_oracle_agrees_with_hermit(hermit):
     cases = [generate(kind, seed) for kind in ("dl", "dl-names") for seed in range(18)]
     cases += [parse_case(f"(no-unique-names) {text}") for text, _ in WITHOUT_UNIQUE_NAMES]
+    cases += [parse_case(text) for text, _ in SCOPED]
     for case in cases:
         expected = hermit.answers(case)
         assert certain_answers(case) == expected or certain_answers(case, spare=6) == expected, str(case)

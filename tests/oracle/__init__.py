@@ -9,15 +9,20 @@ Nothing here may import omq_sparql: a shared mistake would go unseen.
 
 from .case import Case, Closure, Query, parse_case
 from .chase import chase_answers
+from .dirty import DIRTY_KINDS
 from .dl import DL_KINDS
 from .generators import KINDS, generate
 from .large_numbers import large_case
+from .repairs import repaired_answers, repairs, set_aside
 from .rl import owlrl_facts, rl_case
+from .scoped import SCOPED_KINDS
 from .search import certain_answers, fix_closures
 
 __all__ = [
+    "DIRTY_KINDS",
     "DL_KINDS",
     "KINDS",
+    "SCOPED_KINDS",
     "Case",
     "Closure",
     "Query",
@@ -28,5 +33,8 @@ __all__ = [
     "large_case",
     "owlrl_facts",
     "parse_case",
+    "repaired_answers",
+    "repairs",
     "rl_case",
+    "set_aside",
 ]

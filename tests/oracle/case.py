@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from . import render
-from .terms import FACT_TAGS, is_individual, is_variable, parse, show, substitute, subterms
+from .terms import FACT_TAGS, SCOPE_TAGS, is_individual, is_variable, parse, show, substitute, subterms
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Case:
     query: Query = Query()
     declared: tuple = ()  # individuals that exist even when no statement mentions them
     unique_names: bool = True
+    on_clash: str = "fail"  # for the reasoner; the oracle's answers for "set-aside" are `repaired_answers`
+    doubted: tuple = ()  # facts that need not hold, but that closures and scopes still allow
 
     @property
     def statements(self):
@@ -43,9 +45,13 @@ class Case:
     def closed(self):
         return {closure.predicate for closure in self.closures}
 
+    @property
+    def scopes(self):
+        return tuple(axiom for axiom in self.axioms if axiom[0] in SCOPE_TAGS)
+
     def symbols(self):
         """Every name, variable and number of the case."""
-        terms = [*self.axioms, *self.facts, *self.query.atoms, *self.declared, *self.closed]
+        terms = [*self.axioms, *self.facts, *self.doubted, *self.query.atoms, *self.declared, *self.closed]
         for closure in self.closures:
             if isinstance(closure.members, frozenset):
                 terms += [name for member in closure.members for name in member]
@@ -59,15 +65,25 @@ class Case:
         return self.names(is_individual)
 
     def asserted(self, predicate):
-        """The tuples that the facts list for a class or a property."""
-        types = {(fact[1],) for fact in self.facts if fact[0] == "type" and fact[2] == predicate}
-        return types | {fact[1::2] for fact in self.facts if fact[0] == "edge" and fact[2] == predicate}
+        """The tuples that the facts list for a class, a property or an inverse."""
+        if isinstance(predicate, tuple):
+            return {pair[::-1] for pair in self.asserted(predicate[1])}
+        facts = self.facts + self.doubted
+        types = {(fact[1],) for fact in facts if fact[0] == "type" and fact[2] == predicate}
+        return types | {fact[1::2] for fact in facts if fact[0] == "edge" and fact[2] == predicate}
 
     def without(self, *statements):
         """The case less some axioms, facts or closures. Its individuals stay."""
         parts = (self.axioms, self.facts, self.closures)
-        kept = (tuple(statement for statement in part if statement not in statements) for part in parts)
-        return Case(*kept, self.query, tuple(self.individuals), self.unique_names)
+        axioms, facts, closures = (tuple(each for each in part if each not in statements) for part in parts)
+        return replace(self, axioms=axioms, facts=facts, closures=closures, declared=tuple(self.individuals))
+
+    def opened(self):
+        return self.without(*self.closures, *self.scopes)
+
+    def doubting(self, *facts):
+        kept = tuple(fact for fact in self.facts if fact not in facts)
+        return replace(self, facts=kept, doubted=self.doubted + facts)
 
     def renamed(self, mapping):
         def rename(terms):
@@ -81,8 +97,8 @@ class Case:
 
         query = replace(self.query, branches=tuple(map(rename, self.query.branches)))
         closures = tuple(map(rename_closure, self.closures))
-        axioms, facts, declared = map(rename, (self.axioms, self.facts, self.declared))
-        return Case(axioms, facts, closures, query, declared, self.unique_names)
+        axioms, facts, declared, doubted = map(rename, (self.axioms, self.facts, self.declared, self.doubted))
+        return Case(axioms, facts, closures, query, declared, self.unique_names, self.on_clash, doubted)
 
     def turtle(self):
         return render.turtle(self)
@@ -102,6 +118,8 @@ class Case:
         ]
         query = ("select", *self.query.variables, *(("where", *branch) for branch in self.query.branches))
         names = [("individuals", *self.individuals)] + [("no-unique-names",)] * (not self.unique_names)
+        names += [("on-clash", self.on_clash)] * (self.on_clash != "fail")
+        names += [("doubted", fact) for fact in self.doubted]
         return "\n".join(map(show, [*names, *self.axioms, *self.facts, *closures, query]))
 
 
@@ -109,10 +127,10 @@ def parse_case(text):
     """Read axioms and facts as in `terms`, and these:
 
     (closed A) (closed A entailed) (closed r ((a b) (a c))) (individuals a b) (no-unique-names)
-    (select ?x (where ATOM...) (where ATOM...))
+    (on-clash set-aside) (doubted FACT) (select ?x (where ATOM...) (where ATOM...))
     """
     axioms, facts, closures, query, declared = [], [], [], Query(), ()
-    unique_names = True
+    unique_names, on_clash, doubted = True, "fail", ()
     for term in parse(text):
         match term:
             case ("closed", predicate, tuple(members)):
@@ -123,9 +141,15 @@ def parse_case(text):
                 declared += tuple(names)
             case ("no-unique-names",):
                 unique_names = False
+            case ("on-clash", mode):
+                on_clash = mode
+            case ("doubted", fact):
+                doubted += (fact,)
             case ("select", *parts):
                 branches = tuple(part[1:] for part in parts if not is_variable(part))
                 query = Query(tuple(filter(is_variable, parts)), branches)
             case _:
                 (facts if term[0] in FACT_TAGS else axioms).append(term)
-    return Case(tuple(axioms), tuple(facts), tuple(closures), query, declared, unique_names)
+    return Case(
+        tuple(axioms), tuple(facts), tuple(closures), query, declared, unique_names, on_clash, doubted
+    )

@@ -8,7 +8,9 @@ from .terms import (
     inclusions,
     inverse,
     is_variable,
+    property_of,
     role_inclusions,
+    scope_parts,
     show,
     tags,
 )
@@ -37,6 +39,15 @@ def one_member_class(axiom):
     return None
 
 
+def scoped_properties(case):
+    """The predicates that have a scope, and the properties below them."""
+    found = {property_of(scope_parts(scope)[0]) for scope in case.scopes}
+    links = [(path[0], sup) for each in case.axioms for path, sup in role_inclusions(each) if len(path) == 1]
+    while more := {property_of(sub) for sub, sup in links if property_of(sup) in found} - found:
+        found |= more
+    return found
+
+
 class Chase:
     """What the rules derive, with unnamed elements down to `depth` steps from a name.
 
@@ -47,6 +58,7 @@ class Chase:
     def __init__(self, case, depth):
         self.case = case
         self.limit = depth
+        self.checked = case.closed | scoped_properties(case)  # on these, a class's max-1 merges nothing
         self.named = set(case.individuals)
         self.depth = dict.fromkeys(case.individuals, 0)
         self.members = defaultdict(set)
@@ -145,7 +157,7 @@ class Chase:
                     self.link(element, role, element)
             case ("some", role, filler) if role not in DATA_PROPERTIES:
                 self.impose_existential(role, filler, elements)
-            case ("max" | "exactly", 1, role, filler) if not {role, inverse(role)} & self.case.closed:
+            case ("max" | "exactly", 1, role, filler) if property_of(role) not in self.checked:
                 self.skipped.add(concept)
                 self.equate_successors(elements, role, filler)
             case _:

@@ -87,14 +87,15 @@ class Noise(Grammar):
         return self.random.choices(list(choices), list(choices.values()))[0]
 
 
-def dl_case(kind, seed):
+def dl_case(kind, seed, templates=None):
     if kind == "dl-large":
         return large_case(seed)[0]
     random = Random(f"{kind} {seed}")
+    templates = templates or TEMPLATES[kind]
     # Chosen once, or the retries would favour the gadgets that suit most others.
-    first = random.choice(TEMPLATES[kind])
+    first = random.choice(templates)
     while True:
-        others = random.sample(TEMPLATES[kind], random.choice((0, 0, 1, 1, 1, 1, 2)))
+        others = random.sample(templates, random.choice((0, 0, 1, 1, 1, 1, 2)))
         parts = [disguised(gadgets.instantiate(each, random), random) for each in (first, *others)]
         parts[1:] = [weakened(part, random) for part in parts[1:]]
         planted = replace(joined(parts), unique_names=kind != "dl-names")

@@ -10,10 +10,12 @@ from . import gadgets
 from .assignments import assignment_case
 from .case import Case
 from .chase import Chase, chase_answers
+from .dirty import DIRTY_KINDS, dirty_case
 from .dl import DL_KINDS, dl_case
-from .grammar import Grammar, variables_of
+from .grammar import Grammar, disguise, variables_of
 from .paths import paths_case
 from .restrictions import has_clear_equality, has_finite_countermodels, is_c_acyclic, is_owl_dl
+from .scoped import SCOPED_KINDS, scoped_case
 from .search import certain_answers
 from .terms import TOP, is_class, substitute, subterms, tags
 
@@ -142,13 +144,17 @@ KINDS = {
 
 
 def generate(kind, seed):
-    """The case of one of the KINDS or DL_KINDS, or of `assignments` or `paths`, for a seed.
+    """The case of one of the KINDS, DL_KINDS, SCOPED_KINDS or DIRTY_KINDS, or of `assignments` or `paths`.
 
     By `seed % 3`, `cyclic` is ALCH, ALCHI, or ALCHOI with closures. For even and odd seeds, `horn-cyclic`
     is Horn-ALCH or Horn-ALCHI, `crowd` is like `shoi` or `owl`, and `tiny` may have closures or has none.
     """
     if kind in DL_KINDS:
         return dl_case(kind, seed)
+    if kind in SCOPED_KINDS:
+        return scoped_case(kind, seed)
+    if kind in DIRTY_KINDS:
+        return dirty_case(kind, seed)
     if kind == "paths":
         return paths_case(seed)
     if kind == "assignments":
@@ -205,24 +211,6 @@ def draw(profile, grammar, gadget, own_query):
     return Case(
         tuple(dict.fromkeys(axioms)), tuple(dict.fromkeys(facts)), tuple(closures), query, individuals
     )
-
-
-def disguise(gadget, grammar):
-    """A gadget under other names. Some lose a statement, so that near misses are tested too."""
-    if grammar.chance(0.2):
-        gadget = gadget.without(grammar.random.choice(gadget.statements))
-    mapping = {}
-    for names in (grammar.classes, grammar.individuals, grammar.properties):
-        mapping |= zip(names, grammar.random.sample(names, len(names)), strict=True)
-    gadget = gadget.renamed(mapping)
-    # Turn a property round, unless it stands where OWL's usual forms take a name.
-    name = grammar.property()
-    plain = [
-        statement for statement in gadget.axioms + gadget.facts if statement[0] not in ("sub", "edge", "type")
-    ]
-    if "inv" in grammar.constructs and grammar.chance(0.4) and name not in subterms(plain):
-        return replace(gadget.renamed({name: ("inv", name)}), closures=gadget.closures)
-    return gadget
 
 
 def multiply(facts, grammar):

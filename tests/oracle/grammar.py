@@ -1,5 +1,7 @@
 """Random axioms, facts and queries from a given set of constructs."""
 
+from dataclasses import replace
+
 from .case import Closure, Query
 from .terms import BOTTOM, CARDINALITIES, TOP, edge, is_variable, parse, subterms
 
@@ -318,3 +320,21 @@ class Grammar:
 
 def variables_of(atoms):
     return tuple(dict.fromkeys(filter(is_variable, subterms(atoms))))
+
+
+def disguise(gadget, grammar):
+    """A gadget under other names. Some lose a statement, so that near misses are tested too."""
+    if grammar.chance(0.2):
+        gadget = gadget.without(grammar.random.choice(gadget.statements))
+    mapping = {}
+    for names in (grammar.classes, grammar.individuals, grammar.properties):
+        mapping |= zip(names, grammar.random.sample(names, len(names)), strict=True)
+    gadget = gadget.renamed(mapping)
+    # Turn a property round, unless it stands where OWL's usual forms take a name.
+    name = grammar.property()
+    plain = [
+        statement for statement in gadget.axioms + gadget.facts if statement[0] not in ("sub", "edge", "type")
+    ]
+    if "inv" in grammar.constructs and grammar.chance(0.4) and name not in subterms(plain):
+        return replace(gadget.renamed({name: ("inv", name)}), closures=gadget.closures)
+    return gadget

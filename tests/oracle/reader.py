@@ -11,6 +11,7 @@ from .terms import TOP
 CONNECTIVES = {OWL.intersectionOf: "and", OWL.unionOf: "or", OWL.oneOf: "one"}
 QUANTIFIERS = {OWL.someValuesFrom: "some", OWL.allValuesFrom: "all"}
 INCLUSIONS = {RDFS.subClassOf: "sub", RDFS.subPropertyOf: "subproperty"}
+SCOPES = {URIRef("urn:omq:closedOn"): "closed-on", URIRef("urn:omq:complete"): "complete"}
 
 
 def read_case(turtle, sparql):
@@ -38,6 +39,8 @@ def read_case(turtle, sparql):
             individuals.append(term(subject))
         elif link == URIRef("urn:omq:closed"):
             closures.append(Closure(term(subject)))
+        elif link in SCOPES:
+            axioms.append((SCOPES[link], term(subject), term(target)))
         elif link == RDF.type and target.startswith(BASE):
             facts.append(("type", term(subject), term(target)))
         elif link.startswith(BASE):

@@ -34,6 +34,8 @@ BINARY = {
     "disjoint-properties": "owl:propertyDisjointWith",
     "same": "owl:sameAs",
     "different": "owl:differentFrom",
+    "closed-on": "omq:closedOn",
+    "complete": "omq:complete",
 }
 LISTING = {"disjoint-union": "owl:disjointUnionOf", "chain": "owl:propertyChainAxiom", "key": "owl:hasKey"}
 CONNECTIVES = {"and": "owl:intersectionOf", "or": "owl:unionOf", "one": "owl:oneOf"}
@@ -42,6 +44,8 @@ FACETS = {">=": "minInclusive", ">": "minExclusive", "<=": "maxInclusive", "<": 
 
 
 def turtle(case):
+    if case.doubted:
+        raise ValueError("Turtle cannot state a fact that need not hold")
     lines = [f"@prefix {prefix}: <{iri}>" for prefix, iri in PREFIXES.items()]
     for sort, names in (
         ("Class", case.names(is_class)),

@@ -129,23 +129,28 @@ def has_finite_countermodels(case):
     return True
 
 
+def may_merge(case):
+    """Whether some axiom could force names together."""
+
+    def merges(axiom):
+        if axiom[0] == "key" or one_member_class(axiom):
+            return True
+        exempt = set() if axiom[0].endswith("functional") else case.closed
+        return any(count == 1 and property_of(role) not in exempt for count, role in upper_bounds(axiom))
+
+    return any(map(merges, case.axioms))
+
+
 def has_clear_equality(case):
     """Whether all readings of "forced together without a case distinction" give the same answers.
 
     They do if, after the simplest merges, some model with nothing closed keeps the other names apart, for
     then no inference can merge more. They also do if there is a clash that no merge could mend.
     """
-
-    def may_merge(axiom):
-        if axiom[0] == "key" or one_member_class(axiom):
-            return True
-        exempt = set() if axiom[0].endswith("functional") else case.closed
-        return any(count == 1 and property_of(role) not in exempt for count, role in upper_bounds(axiom))
-
-    if not any(map(may_merge, case.axioms)):
+    if not may_merge(case):
         return True
     merged, _ = merge_names(case)
-    opened = merged.without(*merged.closures)
+    opened = merged.opened()
     if search(opened, spare=3) is not None:
         return True
     mendable = {"key", "functional", "inverse-functional", "one", *CARDINALITIES}

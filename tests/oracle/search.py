@@ -7,7 +7,7 @@ unique names, the element that each name denotes is guessed too.
 
 import re
 from dataclasses import replace
-from itertools import combinations, pairwise, product
+from itertools import combinations, count, pairwise, product
 
 import clingo
 
@@ -16,12 +16,15 @@ from .chase import merge_names
 from .terms import (
     DATA_PROPERTIES,
     OBJECT_PROPERTIES,
+    SCOPE_TAGS,
+    TOP,
     TOP_PROPERTY,
     compared,
     inclusions,
     is_class,
     is_variable,
     role_inclusions,
+    scope_parts,
 )
 
 COMPARISONS = {"min": ">=", "max": "<=", "exactly": "="}
@@ -69,18 +72,15 @@ def members(case, closure, spare):
         case "entailed":
             name = closure.predicate
             atom = ("type", "?x", name) if is_class(name) else ("edge", "?x", name, "?y")
-            opened = replace(case.without(*case.closures), query=Query(atom[1::2], ((atom,),)))
+            opened = replace(case.opened(), query=Query(atom[1::2], ((atom,),)))
             # With no open model there is no closed one, whatever the members.
-            return search(opened, spare) or set()
+            return (search(opened, spare) or set()) | case.asserted(name)
     raise ValueError(f"not a closure: {closure}")
 
 
 def search(case, spare):
     """Certain answers, with unique names all taken to differ."""
-    # Refuting one row at a time, under this heuristic, avoids searches of minutes on transitive properties.
-    control = clingo.Control(["--heuristic=Vmtf", "--warn=none"])
-    control.add("\n".join(Encoding(case, spare).rules))
-    control.ground()
+    control = Encoding(case, spare).grounded()
 
     def answers_in_a_model(*assumptions):
         with control.solve(assumptions, yield_=True) as models:
@@ -124,17 +124,36 @@ class Encoding:
     def __init__(self, case, spare):
         self.rules = []
         self.defined = {}
+        self.bounds = count()
         self.add_domain(case, spare)
         for name in case.names(is_class):
             self.rules.append(f'{{ fact("{name}",X) }} :- element(X).')
         for name in case.names((OBJECT_PROPERTIES + DATA_PROPERTIES).__contains__):
             self.rules.append(f"{{ {related(name, 'X', 'Y')} }} :- element(X), {sort_of_targets(name)}(Y).")
         for statement in case.axioms + case.facts:
-            for violation in self.violations(statement):
-                self.add("", violation)
+            if statement[0] in SCOPE_TAGS:
+                predicate, concept = scope_parts(statement)
+                self.add_bound(predicate, case.asserted(predicate), concept)
+            else:
+                self.require(statement)
         for closure in case.closures:
-            self.add_closure(closure.predicate, members(case, closure, spare))
+            name, extension = closure.predicate, members(case, closure, spare)
+            self.add_bound(name, extension, TOP)
+            for first, *rest in sorted(extension, key=str):
+                if (fact := ("edge" if rest else "type", first, name, *rest)) not in case.doubted:
+                    self.require(fact)
         self.add_query(case.query)
+
+    def grounded(self):
+        # Refuting one row at a time, with this heuristic, avoids minutes of search on transitive properties.
+        control = clingo.Control(["--heuristic=Vmtf", "--warn=none"])
+        control.add("\n".join(self.rules))
+        control.ground()
+        return control
+
+    def require(self, statement, condition="#true"):
+        for violation in self.violations(statement):
+            self.add("", f"{violation}, {condition}")
 
     def add(self, head, body):
         names = sorted(set(re.findall(r"Denoted_(\w+)", f"{head} {body}")))
@@ -168,13 +187,16 @@ class Encoding:
                 self.rules.append(f"integer({number - few}..{number + few}).")
             self.rules.append(f"value(other(1..{few})). value(X) :- integer(X). denotes(X,X) :- integer(X).")
 
-    def add_closure(self, predicate, extension):
+    def add_bound(self, predicate, extension, concept):
+        """On the things in a class, allow a predicate no more than an extension."""
+        listed = f"listed{next(self.bounds)}"
         for member in sorted(extension, key=str):
-            arguments = ",".join((f'"{predicate}"', *map(encode, member)))
-            self.add(f"listed({arguments})", "#true")
-            self.add("", f"not fact({arguments})")
-        arguments = f'"{predicate}",{"X" if is_class(predicate) else "X,Y"}'
-        self.rules.append(f":- fact({arguments}), not listed({arguments}).")
+            self.add(f"{listed}({','.join(map(encode, member))})", "#true")
+        if is_class(predicate):
+            unlisted = f"{self.holds(predicate, 'X')}, not {listed}(X)"
+        else:
+            unlisted = f"{related(predicate, 'X', 'Y')}, not {listed}(X,Y)"
+        self.add("", f"{self.holds(concept, 'X')}, {unlisted}")
 
     def add_query(self, query):
         variables = list(map(encode, query.variables))
@@ -262,8 +284,8 @@ class Encoding:
                 return [self.successor(role, filler)]
             case ("all", role, filler):
                 return [f"not {self.holds(('some', role, ('not', filler)), 'X')}"]
-            case (tag, count, role, filler) if tag in COMPARISONS:
-                return [f"#count {{ Y : {self.successor(role, filler)} }} {COMPARISONS[tag]} {count}"]
+            case (tag, number, role, filler) if tag in COMPARISONS:
+                return [f"#count {{ Y : {self.successor(role, filler)} }} {COMPARISONS[tag]} {number}"]
         raise ValueError(f"not an expression: {expression}")
 
     def successor(self, role, filler):

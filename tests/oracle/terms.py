@@ -12,6 +12,7 @@ An int is a literal or a count.
               | (domain r C) | (range r C) | (subproperty R S) | (inverse r s) | (chain s R...)
               | (universal r)
               | (disjoint-properties r s) | (transitive r), and so for the other CHARACTERISTICS
+    scope     (closed-on P C) | (complete a P), where P is a class name or a property; kept with the axioms
     fact      (type a C) | (edge a r b) | (no-edge a r b) | (same a b) | (different a b...)
     atom      (type ?x C) | (edge ?x r ?y), with names and literals for variables as needed
               | (same ?x ?y) | (different ?x ?y), on answer variables, which must get two names
@@ -33,6 +34,7 @@ CHARACTERISTICS = (
     "inverse-functional",
 )
 FACT_TAGS = ("type", "edge", "no-edge", "same", "different")
+SCOPE_TAGS = ("closed-on", "complete")
 TOP = ("top",)
 BOTTOM = ("bottom",)
 
@@ -136,6 +138,12 @@ def inclusions(axiom):
         case ("irreflexive", role):
             return [(("self", role), BOTTOM)]
     return []
+
+
+def scope_parts(scope):
+    """The predicate that a scope closes, and the class on which it does."""
+    tag, first, second = scope
+    return (first, second) if tag == "closed-on" else (second, ("one", first))
 
 
 def role_inclusions(axiom):

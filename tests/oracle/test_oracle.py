@@ -7,8 +7,10 @@ import pytest
 from tests.cases import answer_set, read_cases
 
 from . import (
+    DIRTY_KINDS,
     DL_KINDS,
     KINDS,
+    SCOPED_KINDS,
     Query,
     certain_answers,
     chase_answers,
@@ -16,6 +18,8 @@ from . import (
     generate,
     owlrl_facts,
     parse_case,
+    repaired_answers,
+    set_aside,
 )
 from .generators import plain_answers
 from .large_numbers import FAMILIES, family_case
@@ -23,7 +27,8 @@ from .reader import read_case
 from .render import BASE
 from .restrictions import has_clear_equality, has_finite_countermodels, is_c_acyclic, is_owl_dl
 from .rl import rl_case, rl_ontology
-from .terms import OBJECT_PROPERTIES, is_class
+from .scoped import scopes_add_rows
+from .terms import OBJECT_PROPERTIES, is_class, parse
 
 IN_B = "(select ?x (where (type ?x B)))"
 R_EDGES = "(select ?x ?y (where (edge ?x r ?y)))"
@@ -97,9 +102,45 @@ WITHOUT_UNIQUE_NAMES = [
     (f"(key A r) (type a A) (type b A) (edge a r c) (edge b r d) (different a b) {DIFFERENT}", "ab ba cd dc"),
     (f"(key A r) (sub A (value r c)) (type a A) (type b (some s (and A B))) {IN_B}", ""),
 ]
+SCOPED = [
+    (f"(sub A (or B C)) (type a A) (type b A) (type a D) (closed-on C D) {IN_B}", "a"),
+    (f"(sub A (or B C)) (type a A) (type b A) (complete b C) {IN_B}", "b"),
+    (f"(sub A (some r B)) (type a A) (type c A) (edge a r b) (edge c r d) (complete a r) {IN_B}", "b"),
+    (f"(type b (some (inv r) B)) (edge a r b) (complete b (inv r)) {IN_B}", "a"),
+    (f"(type b (some (inv r) B)) (edge a r b) (complete b r) {IN_B}", ""),
+    (f"{TAKES_A_COURSE} (closed-on (inv r) C) (edge a r c) {R_EDGES}", "ac"),
+    (f"{TAKES_A_COURSE} (closed-on r (or A D)) {IN_B}", None),
+    (f"{TAKES_A_COURSE} (sub A (or B D)) (closed-on r D) {IN_B}", "a"),
+    (f"(sub (all u (integer (< 3))) B) (edge a u 2) (edge b u 2) (complete a u) {IN_B}", "a"),
+    (f"(sub A (or B C)) (type a A) (complete a C) (closed B entailed) {IN_B}", None),
+    (f"(type a (max 1 r (top))) {TWO_SUCCESSORS} (subproperty r s) (complete d (inv s)) {IN_B}", None),
+    (f"(no-unique-names) (complete a r) (edge a r b) (type a (value r c)) {SAME}", "bc cb"),
+    (f"(no-unique-names) (complete a r) (edge b r c) (type a (some r (top))) {SAME}", "ab ba"),
+]
+# The facts that are set aside, and the rows.
+REPAIRED = [
+    (f"(type a B) {IN_B}", "", "a"),
+    (f"(disjoint A B) (type a A) (type a B) (type b B) {IN_B}", "(type a A) (type a B)", "b"),
+    (f"(disjoint A B) (sub C B) (type a A) (type a B) (type a C) {IN_B}", "(type a A)", "a"),
+    (f"(sub (top) B) (closed B) (type a B) (different a b c) {IN_B}", None, None),
+    (f"(sub (top) (or A B)) (closed B) (type a B) (no-edge a r b) (edge a r b) {IN_B}", "(edge a r b)", "a"),
+    (
+        f"{TAKES_A_COURSE} (closed C) (type c C) (type d C) (disjoint C D) (type d D) {R_EDGES}",
+        "(type d C) (type d D)",
+        "",
+    ),
+    (f"(functional u) (edge a u 1) (edge a u 2) (edge b u 1) {U_VALUES}", "(edge a u 1) (edge a u 2)", "b1"),
+    (f"(same a b) (different a b) (type a B) {IN_B}", "(same a b) (different a b)", "a"),
+    (f"(same a b) (different a b c) (type a B) {IN_B}", "(same a b)", "a"),
+    (
+        f"(functional r) {TWO_SUCCESSORS} (disjoint A B) (sub C A) (type c A) (type c C) {IN_B}",
+        "(edge a r b) (edge a r c) (type b B)",
+        "",
+    ),
+]
 
 
-@pytest.mark.parametrize(("text", "rows"), WORKED)
+@pytest.mark.parametrize(("text", "rows"), WORKED + SCOPED)
 def test_worked_example(text, rows):
     assert certain_answers(parse_case(text)) == (None if rows is None else set(map(tuple, rows.split())))
 
@@ -107,6 +148,14 @@ def test_worked_example(text, rows):
 @pytest.mark.parametrize(("text", "rows"), WITHOUT_UNIQUE_NAMES)
 def test_worked_example_without_unique_names(text, rows):
     test_worked_example(f"(no-unique-names) {text}", rows)
+
+
+@pytest.mark.parametrize("names", ["", "(no-unique-names)"])
+@pytest.mark.parametrize(("text", "facts", "rows"), REPAIRED)
+def test_worked_repair(names, text, facts, rows):
+    case = parse_case(f"{names} {text}")
+    assert set_aside(case) == (None if facts is None else set(parse(facts)))
+    assert repaired_answers(case) == (None if rows is None else set(map(tuple, rows.split())))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -194,10 +243,18 @@ def test_owlrl_agrees_with_the_search(seed):
     assert owlrl_facts(rl_case(seed)) == rl_facts_by_search(rl_ontology(seed))
 
 
-def test_the_search_gives_the_recorded_answers():
-    for record in read_cases("random.jsonl")[::8]:
+@pytest.mark.parametrize(
+    ("file", "answers"),
+    [
+        ("random.jsonl", certain_answers),
+        ("scoped.jsonl", certain_answers),
+        ("set-aside.jsonl", repaired_answers),
+    ],
+)
+def test_the_search_gives_the_recorded_answers(file, answers):
+    for record in read_cases(file)[::8]:
         expected = answer_set(record)
-        assert certain_answers(read_case(record["data"], record["query"])) == expected, record["id"]
+        assert answers(read_case(record["data"], record["query"])) == expected, record["id"]
 
 
 def store_answers(case):
@@ -229,3 +286,16 @@ def test_generated_dl_cases_are_well_formed(kind):
             assert store_answers(case) == plain_answers(case), str(case)
         else:
             assert store_answers(case) <= set(product(case.individuals, repeat=2))
+
+
+@pytest.mark.parametrize("kind", SCOPED_KINDS + DIRTY_KINDS)
+def test_scopes_and_clashes_bear_on_the_generated_cases(kind):
+    cases = [generate(kind, seed) for seed in range(8)]
+    for case in cases:
+        assert is_owl_dl(case) and parse_case(str(case)) == case
+        pyoxigraph.Store().load(case.turtle(), format=pyoxigraph.RdfFormat.TURTLE)
+    if kind in DIRTY_KINDS:
+        assert sum(bool(set_aside(case)) for case in cases) >= 4
+    else:
+        assert sum(map(scopes_add_rows, cases)) >= 3
+    assert generate(kind, 0) == cases[0]
