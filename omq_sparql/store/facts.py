@@ -1,7 +1,7 @@
 """The given members of each symbol: asserted triples, read up to merged names and equal values."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property, reduce
 from operator import or_
@@ -230,9 +230,15 @@ class Facts:
         return reach(found | owl.names(others)[1], children)
 
     def database(
-        self, statements: Iterable[Statement], rules: Iterable[Rule]
+        self,
+        statements: Iterable[Statement],
+        rules: Iterable[Rule],
+        more: Sequence[Mapping[int, Extension]] = (),
     ) -> tuple[Database, set[Caveat]]:
-        """The facts for one program. A data range gets the literals that it is tested on there."""
+        """The facts for one program. A data range gets the literals that it is tested on there.
+
+        `more` facts will be added to them, from other programs, whose rules may have had other literals.
+        """
         statements = list(statements)
         roles, caveats = Roles(statements), set[Caveat]()
         literals = _bits([self.constant(each) for each in constants_in(rules) if isinstance(each, Literal)])
@@ -252,7 +258,11 @@ class Facts:
                 return self.asserted(symbol)
             pools = {}
             for role in {abs(test.role) for test in tests[symbol]}:
-                edges = map(self.whole.edges, self._sources({role}, roles, picking))
+                sources = self._sources({role}, roles, picking)
+                added = (
+                    e for each in more for source in sources if isinstance(e := each.get(source), Relation)
+                )
+                edges = {*map(self.whole.edges, sources), *added}
                 pools[role] = reduce(or_, (bits_of(each.rows[:, 1]) for each in edges), literals)
             members, unknown = self._ranges.members(
                 values, reduce(or_, pools.values(), literals), self.constant

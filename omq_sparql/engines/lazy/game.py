@@ -44,9 +44,17 @@ class Game:
 
     @profiled("the type game")
     def play(
-        self, named: Mapping[Type, int], true: Set[Concept], demands: Mapping[Concept, Challenge]
+        self,
+        named: Mapping[Type, int],
+        true: Set[Concept],
+        demands: Mapping[Concept, Challenge],
+        thrifty: bool = False,
     ) -> Strategy:
-        """A demand asks for some element anywhere. Its lemmas have its proposition as the body."""
+        """A demand asks for some element anywhere. Its lemmas have its proposition as the body.
+
+        If `thrifty`, witnesses are taken from the core wherever that can be.
+        """
+        self._is_thrifty = thrifty
         self._strategy = strategy = Strategy(named, true)
         self._responder = Responder(self._symbols, self.challenges, self.solver, named, true)
         todo: dict[Element | Concept, None] = dict.fromkeys(
@@ -89,7 +97,12 @@ class Game:
         """Each challenge gets witnesses of its own, unless that would exceed a limit."""
         responses, failed = [], False
         for challenge in self.challenges.of(*element):
-            if isinstance(found := self._responder.respond(element.type, challenge), Response):
+            found: Response | list[Clause] | None = None
+            if self._is_thrifty:
+                found = self._responder.in_core(
+                    challenge, self.counts.limits(-role for role in challenge.roles)
+                )
+            if isinstance(found := found or self._responder.respond(element.type, challenge), Response):
                 responses.append(found)
                 continue
             failed = True
@@ -114,6 +127,10 @@ class Game:
         for conflict in response:
             self._learn(clause([proposition], conflict.propositions, "the class hierarchy"))
         return []
+
+    def forget(self, lemmas: Iterable[Clause]) -> None:
+        """The rewriting was not given these, so a later game must report them again."""
+        self._lemmas.difference_update(lemmas)
 
     def _learn(self, lemma: Clause) -> None:
         """One about an element's parent stays in the game, since the elements of a core have none."""

@@ -1,14 +1,14 @@
 """The witnesses for one challenge: an unnamed type, named individuals or data values; or why none fit."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from omq_sparql.engines.lazy.challenges import Challenge, Challenges
+from omq_sparql.engines.lazy.challenges import Challenge, Challenges, is_active
 from omq_sparql.engines.lazy.types import Conflict, Type, TypeSolver
-from omq_sparql.logic.normal_form import Clause, clause
+from omq_sparql.logic.normal_form import AtMost, Clause, clause
 from omq_sparql.logic.symbols import Concept, Symbols, Witnessed
 from omq_sparql.owl import datatypes
 from omq_sparql.owl import model as owl
@@ -102,6 +102,15 @@ class Responder:
                 return Response(challenge, count, named=tuple(matches), taken=count)
             self._settled[key] = tuple(matches)
         return Response(challenge, count, named=self._settled[key], taken=count)
+
+    def in_core(self, challenge: Challenge, limits: Sequence[AtMost]) -> Response | None:
+        """Any elements of the core that will do, and that have none of these limits on further neighbours."""
+        if self._challenges.is_impossible(challenge) or self._symbols.is_data(challenge.existentials[0].role):
+            return None
+        fitting = _matching(self.sizes, challenge.need - self._challenges.parental, challenge.shun)
+        free = tuple(each for each in fitting if not any(is_active(limit, each) for limit in limits))
+        count = challenge.count
+        return Response(challenge, count, named=free, taken=count) if self.size(free) >= count else None
 
     def _in_any(self, concepts: Type) -> list[Type]:
         return list({each: None for concept in sorted(concepts) for each in self._with.get(concept, ())})

@@ -105,7 +105,8 @@ class Rewriting:
         known = signature(program.statements)
         fitting = (lemma for lemma in self._shared if fits(lemma, known, self._symbols))
         self.initial_lemmas = lemmas = list(dict.fromkeys((*fitting, *self._own)))
-        self.lower, self._data_caveats = self._facts.database(program.statements, program.rules)
+        more = [start.extensions, self._guess.assumed if self._guess else {}]
+        self.lower, self._data_caveats = self._facts.database(program.statements, program.rules, more)
         self.lower.extensions.update(start.extensions)
         self._fixpoint = Fixpoint(self.lower)
         self.rules: dict[Rule, None] = {}

@@ -117,6 +117,8 @@ class Search:
                 rewriting.refine(detail)
                 self.game = Game(rewriting.program, rewriting.initial_lemmas)
                 continue
+            if findings.doubts and rewriting.detail.placement and not wish.demands:
+                strategy, findings = self._thrifty(core, strategy, findings)
             # Several demands are placed one at a time, as their elements would only get in each other's way.
             postponed = list(findings.demands) if len(wish.demands) > 1 else []
             for proposition in postponed:
@@ -141,6 +143,19 @@ class Search:
                 demands[placed.proposition], 1, named=tuple(kinds)
             )
         return strategy
+
+    def _thrifty(self, core: Core, strategy: Strategy, findings: Findings) -> tuple[Strategy, Findings]:
+        """An endless tree may have to share a placed witness, as when an individual allows only a few."""
+        sharing, terms = (
+            self.game.play(core.sizes, core.propositions, {}, thrifty=True),
+            self._workspace.facts.terms,
+        )
+        if not sharing.lemmas:
+            found = ModelCheck(self._problem, self.game.counts, terms).of(sharing)
+            if not found.doubts and more_detail(self.rewriting, core, found, terms) == self.rewriting.detail:
+                return sharing, found
+        self.game.forget(sharing.lemmas)
+        return strategy, findings
 
     def _deepen(self, core: Core, findings: Findings, wish: _Wish) -> Model | Placement | None:
         """Close in on a doubt from both sides: a finite model that has none, or else more of the chase."""

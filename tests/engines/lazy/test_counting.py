@@ -57,6 +57,17 @@ CASES = {
         (type a (and A (all (inv r) (bottom)))) (type b B) {MEMBERS}""",
         "b",
     ),
+    "an endless path shares the few things that an individual allows": (
+        f"""(sub B (some q B)) (inverse-functional q) (type a (and B (all (inv q) (bottom))))
+        (sub B (some r D)) (sub D (value s e)) (type e (and (not D) (max 1 (inv s) (top)))) (different a e)
+        (sub D (not B)) {MEMBERS}""",
+        "a",
+    ),
+    "values that one search chose are counted in the next": (
+        f"""(type a (and (min 2 u (one 0 1 2)) (min 2 u (one 2 3 4)))) (sub (min 3 u (top)) B)
+        (key J u) (type e J) {MEMBERS}""",
+        "a",
+    ),
     "two disjoint properties share two values": (
         f"(disjoint-properties u v) (type a (and B (some u (one 1 2)) (some v (one 1 2)))) {MEMBERS}",
         "a",
