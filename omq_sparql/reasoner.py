@@ -9,6 +9,8 @@ from pathlib import Path
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
+from pyoxigraph import Triple
+
 from omq_sparql.explaining import Explanation, explain
 from omq_sparql.inspection.listing import listing
 from omq_sparql.inspection.profiling import Profile
@@ -88,6 +90,11 @@ class Reasoner:
         with self._lock:
             return report(self._answerer)
 
+    def set_aside(self) -> list[Triple]:
+        """The facts that `on_clash="set-aside"` leaves out of the answers. They stay in the data."""
+        with self._lock:
+            return self._answerer.set_aside()
+
     def explain(
         self,
         query: str | None = None,
@@ -136,5 +143,5 @@ class Reasoner:
         return Profile(self._answerer).sampling()
 
     def materialize(self) -> Result:
-        """All certain triples, the asserted ones included."""
+        """All certain triples, the asserted ones included, unless they are set aside."""
         return self.query("CONSTRUCT WHERE { ?s ?p ?o }")

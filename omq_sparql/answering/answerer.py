@@ -15,6 +15,7 @@ from pyoxigraph import (
     QuerySolutions,
     QueryTriples,
     Store,
+    Triple,
     Variable,
 )
 
@@ -174,6 +175,14 @@ class Answerer:
                 self.hide_inferences()
                 self._views.clear()
                 raise
+
+    def set_aside(self, graphs: Sequence[GraphName] | None = None) -> list[Triple]:
+        """The facts of a `view` that are set aside, sorted. Raises `InconsistentError` as a query would."""
+        view = self.view(graphs)
+        self.reasoning(view, lambda: view.base)
+        if not (withheld := view.withheld):
+            return []
+        return sorted({quad.triple for graph in withheld.graphs for quad in withheld.quads(graph)}, key=str)
 
     def parse(self, question: Question) -> Query:
         if question.reasoning not in MODES:

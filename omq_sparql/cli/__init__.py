@@ -30,6 +30,7 @@ COMMANDS = {
     "query": "answer a SPARQL query",
     "serve": "run a SPARQL endpoint",
     "check": "say whether the files are consistent, what is closed, and which axioms are used",
+    "set-aside": "list the facts that --on-clash set-aside leaves out",
     "explain": "say why a row is an answer, why it is not, or why the files are inconsistent",
     "materialize": "write all certain triples",
     "rewrite": "print the program that answers a query",
@@ -84,7 +85,7 @@ def _parse(arguments: Sequence[str], options: Namespace) -> ModuleType:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         if name in arguments[:1]:  # so that a query does not wait for Flask to be imported
-            module = import_module(f"{__name__}.{name}")
+            module = import_module(f"{__name__}.{name.replace('-', '_')}")
             module.add_arguments(command)
             if name != "serve":
                 command.add_argument("--profile", action="store_true", help="say where the time went")

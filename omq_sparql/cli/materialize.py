@@ -33,5 +33,5 @@ def run(options: Namespace) -> int:
         path.write_bytes(gzip.compress(output, compresslevel=6) if name.endswith(".gz") else output)
     else:
         write(output)
-    show_status(result.status, result.reasons)
+    show_status(result.status, result.reasons, result.set_aside)
     return 0

@@ -29,7 +29,7 @@ def run(options: Namespace) -> int:
         default = "table" if result.form in ROW_FORMS and sys.stdout.isatty() else None
         output = _formatted(result, options.format or default)
     write(output if output.endswith(b"\n") or not output else output + b"\n")
-    show_status(result.status, result.reasons)
+    show_status(result.status, result.reasons, result.set_aside)
     if reasoner.query(_ONLY_NAMED_GRAPHS, reasoning="none") and not result:
         complain("all triples are in named graphs; --union-default-graph takes them as facts")
     return 0

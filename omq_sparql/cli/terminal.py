@@ -31,8 +31,15 @@ def write(output: str | bytes) -> None:
     sys.stdout.buffer.flush()
 
 
-def show_status(status: str, reasons: Iterable[str]) -> None:
+def show_status(status: str, reasons: Iterable[str], set_aside: int = 0) -> None:
     print(f"status: {status}", *(f"  {printable(each)}" for each in reasons), sep="\n", file=sys.stderr)
+    if set_aside:
+        show_set_aside(set_aside)
+
+
+def show_set_aside(count: int, advice: bool = True) -> None:
+    where = " (listed by omq-sparql set-aside)" * advice
+    print(f"set aside: {count} fact{'s' * (count != 1)}{where}", file=sys.stderr)
 
 
 @contextmanager

@@ -26,6 +26,7 @@ class _Solution(dict[Variable, Node]):
 class _Solutions(list[_Solution]):
     status: str
     reasons: tuple[str, ...]
+    set_aside: int
 
 
 class _FromSolutions:
@@ -43,7 +44,7 @@ class _FromSolutions:
         return getattr(vars(result).get("_bindings"), self._name)
 
 
-for _name in ("status", "reasons"):
+for _name in ("status", "reasons", "set_aside"):
     if not hasattr(SPARQLResult, _name):
         setattr(SPARQLResult, _name, _FromSolutions(_name))
 
@@ -52,7 +53,7 @@ def converted(
     results: Results, plan: Plan, speller: Speller, outline: Outline, given: Mapping[ox.Variable, Node]
 ) -> Mapping[str, Any]:
     solutions, decode = _Solutions(), cache(speller.decode)
-    solutions.status, solutions.reasons = plan.status, plan.reasons
+    solutions.status, solutions.reasons, solutions.set_aside = plan.status, plan.reasons, plan.set_aside
     found: dict[str, Any] = {"type_": plan.form, "bindings": solutions}
     if isinstance(results, ox.QueryBoolean):
         found["askAnswer"] = bool(results)
