@@ -18,7 +18,6 @@ from omq_sparql.datalog.relations import Flags, Ids
 from omq_sparql.progress import profiled
 
 _BATCH = 10_000  # rules
-_SMALL = 20_000  # rules; a larger program is allowed fewer conflicts, as each takes longer
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,6 @@ class Solver:
     def __init__(self, program: GroundProgram, loaded: Flags, effort: int | None = None) -> None:
         self.loaded, self._atoms = loaded, np.flatnonzero(loaded[1:]) + 1
         self._program, self._passes = program, 0
-        effort = effort and max(effort * _SMALL // max(len(program), _SMALL), 100)
         options = ["--heuristic=Domain", "--sign-def=neg", *([f"--solve-limit={effort}"] if effort else [])]
         self._control = clingo.Control(options, logger=lambda *_: None)
         everything = bool(loaded.all())

@@ -23,6 +23,8 @@ Rows = Mapping[int, Relation]  # by predicate
 _LARGE = (
     20_000  # ground rules; fewer are not worth dividing, and nor are those about a fiftieth as many terms
 )
+_SMALL = 20_000  # ground rules, up to which a search has all of its `effort`
+_EFFORT_ON_COSTS = 100_000  # conflicts; counting arguments are exponential for clingo
 
 
 @dataclass(frozen=True)
@@ -94,12 +96,14 @@ class ResidualProgram:
         parts += (_block_of(rule, self._ground(each)[1], len(rule.head)) for rule, each in joined)
         for each in counted:
             self._add_count(each)
+        # In a large program each conflict takes longer.
+        effort = effort and max(effort * _SMALL // max(len(self._program), _SMALL), 100)
         self._troubled = np.zeros(0, dtype=np.bool_)
         if costly is not None:
             atoms = (self._atoms(each, self._open[each][0].keys) for each in costly if each in self._open)
-            self._troubled = keep_cheapest(
-                self._program, np.concatenate([np.zeros(0, np.int64), *atoms]), effort
-            )
+            costs = np.concatenate([np.zeros(0, np.int64), *atoms])
+            effort = _EFFORT_ON_COSTS + 20 * len(costs)
+            self._troubled = keep_cheapest(self._program, costs, effort)
         self._solver: Solver | None = None
         self._components: Components | None = None
         if divided and min(len(self._program), 50 * len(self._leaders)) > _LARGE:

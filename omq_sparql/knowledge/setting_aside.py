@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 from pyoxigraph import NamedNode
 
+from omq_sparql.clock import TooHard
 from omq_sparql.datalog.relations import Extension, Ids, Relation, as_extension, pack
 from omq_sparql.engines.lazy.optional_facts import dropped, optional, value_of
 from omq_sparql.engines.lazy.search import Model, Search
@@ -38,9 +39,15 @@ Rows = dict[int, Relation]  # by class or role
 def without_clashes(terminology: Terminology, export: Export, optimisations: Optimisations) -> KnowledgeBase:
     """For facts that have no model. Raises `Unsatisfiable` if no facts are to blame."""
     closures = terminology.ontology.closures
-    listing, bounded = _entailed_members(terminology, export, optimisations)
-    closed = [iri for iri, how in closures.items() if how is Closure.ASSERTED or iri in bounded]
-    return _Repairs(terminology, Withheld(export, {}, listing, bounded), closed, optimisations).rest()
+    try:
+        listing, bounded = _entailed_members(terminology, export, optimisations)
+        closed = [iri for iri, how in closures.items() if how is Closure.ASSERTED or iri in bounded]
+        return _Repairs(terminology, Withheld(export, {}, listing, bounded), closed, optimisations).rest()
+    except TooHard:
+        raise LimitError(
+            "the facts to set aside were not found within the search's budget, as happens where many things "
+            "compete for too few places; `omq-sparql check` shows what clashes"
+        ) from None
 
 
 def _entailed_members(
@@ -176,9 +183,7 @@ class _Repairs:
         model: Model | None = first
         while model:
             if model.is_doubtful:  # a guess here would give wrong rows, and not just too few
-                raise LimitError(
-                    "the facts to set aside depend on things that have no name, beyond the search's budget"
-                )
+                raise TooHard
             found = model.holding(left)
             left = {goal: rows - found[goal] for goal, rows in left.items()}
             model = search.find_model(having=left) if any(left.values()) else None

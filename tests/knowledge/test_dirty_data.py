@@ -1,0 +1,120 @@
+"""Closures with a scope, and facts that are set aside."""
+
+import pytest
+
+from omq_sparql import InconsistentError, InputError, LimitError
+from omq_sparql.datalog import residual
+from tests.support import exact, on, only, reasoner, rows, some
+
+PARTS = f""":LeadFree owl:equivalentClass {only(":hasPart", ":Certified")} .
+:a a :Finished ; :hasPart :p . :b a :Draft ; :hasPart :p . :p a :Certified ."""
+LEAD_FREE = "SELECT ?x { ?x a :LeadFree }"
+PEOPLE = """:worksFor rdfs:domain :Person . :born rdfs:domain :Person ; a owl:FunctionalProperty .
+:Person owl:disjointWith :Company . :ann :worksFor :acme ; :born 1970 ."""
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "expected"),
+    [
+        ("", {}, ""),
+        (":hasPart omq:closedOn :Finished .", {}, "a"),
+        (":hasPart omq:closedOn :Finished, :Draft .", {}, "a, b"),
+        (":hasPart omq:closedOn owl:Thing .", {}, "a, b, p"),
+        (":hasPart omq:closedOn :Final . :Finished rdfs:subClassOf :Final .", {}, "a"),
+        (":b omq:complete :hasPart .", {}, "b"),
+        (":p omq:complete [ owl:inverseOf :hasPart ] .", {}, ""),
+        ("", {"closed_on": ":hasPart :Finished"}, "a"),
+        ("", {"closed_on": [(":hasPart", ":Finished")], "complete": [":b :hasPart"]}, "a, b"),
+        ("", {"closed_on": "^:hasPart owl:Thing"}, "a, b, p"),
+    ],
+)
+def test_a_scope_closes_only_its_members(data, options, expected):
+    assert exact(PARTS + data, LEAD_FREE, **options) == expected
+
+
+def test_a_scope_follows_updates():
+    source = reasoner(PARTS + ":hasPart omq:closedOn :Finished .")
+    assert exact(source, LEAD_FREE) == "a"
+    source.update("INSERT DATA { :a :hasPart :lead . :b omq:complete :hasPart }")
+    assert exact(source, LEAD_FREE) == "b"
+
+
+def test_entailed_members_are_found_with_no_scope_in_force():
+    data = PARTS + ":hasPart omq:closedOn :Finished . :LeadFree omq:closed omq:entailed ."
+    with pytest.raises(InconsistentError):
+        reasoner(data).query(LEAD_FREE)
+
+
+@pytest.mark.parametrize(
+    "triple",
+    [
+        ":p omq:closedOn 1",
+        ":p omq:closedOn xsd:int",
+        ":p omq:closedOn []",
+        "rdf:type omq:closedOn :C",
+        ":a omq:complete 'p'",
+    ],
+)
+def test_a_bad_scope_names_its_triple(triple):
+    with pytest.raises(InputError, match=" ".join(triple.split()[:2])):
+        reasoner(f"{triple} .").query(LEAD_FREE)
+
+
+@pytest.mark.parametrize("engine", ["horn", "polynomial"])
+def test_the_other_engines_refuse_a_scope(engine):
+    with pytest.raises(InputError, match="lazy engine"):
+        reasoner(PARTS + ":hasPart omq:closedOn :Finished .", engine=engine).query(LEAD_FREE)
+
+
+def about_ann(source):
+    result = source.query("SELECT ?p ?o { :ann ?p ?o }")
+    assert result.status == "exact"
+    return rows(result), result.set_aside
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        ("", ("born 1970, type Person, worksFor acme", 0)),
+        (":ann a :Company .", ("born 1970, type Person, worksFor acme", 1)),
+        (":ann :born 1971 .", ("type Person, worksFor acme", 2)),
+        (":ann :born 1970.0, 1971 .", ("born 1970, born 1970, type Person, worksFor acme", 1)),
+        (":ann owl:sameAs :bob . :bob :born 1980 .", ("type Person, worksFor acme", 3)),
+        (":ann owl:differentFrom :ann .", ("born 1970, type Person, worksFor acme", 1)),
+    ],
+)
+def test_each_fact_of_a_smallest_repair_is_set_aside(data, expected):
+    assert about_ann(reasoner(PEOPLE + data, on_clash="set-aside")) == expected
+
+
+def test_setting_aside_changes_no_data_and_follows_updates():
+    source = reasoner(PEOPLE + ":ann a :Company .", on_clash="set-aside")
+    assert exact(source, "ASK { :ann a :Company }") == ""
+    assert rows(source.query("ASK { :ann a :Company }", reasoning="none")) == "yes"
+    assert exact(source, "SELECT ?g { GRAPH ?g { ?s ?p ?o } }") == ""
+    source.update("DELETE DATA { :ann :born 1970 }")
+    assert about_ann(source) == ("", 2)
+    source.update("DELETE WHERE { :ann :worksFor ?o }")
+    assert about_ann(source) == ("type Company", 0)
+
+
+def test_a_closure_still_allows_a_fact_that_is_set_aside():
+    data = f""":Course omq:closed true ; owl:disjointWith :Room . :x a :Course, :Room . :y a :Course .
+    :ann a {some(":attends", ":Course")} ."""
+    assert exact(data, "SELECT ?c { :ann :attends ?c }", on_clash="set-aside") == ""
+    assert exact(data, "SELECT ?c { ?c a :Course }", on_clash="set-aside") == "y"
+
+
+def test_axioms_that_clash_alone_are_an_error():
+    data = "owl:Thing rdfs:subClassOf :A, :B . :A owl:disjointWith :B . :a a :A ."
+    with pytest.raises(InconsistentError):
+        reasoner(data, on_clash="set-aside").query("ASK {}")
+
+
+def test_a_search_for_repairs_that_is_too_hard_is_an_error(monkeypatch):
+    monkeypatch.setattr(residual, "_EFFORT_ON_COSTS", 100)
+    data = f":S rdfs:subClassOf {some(':seat', ':Seat')} . :Seat omq:closed true ."
+    data += f":Seat rdfs:subClassOf {on('[ owl:inverseOf :seat ]', maxCardinality=1)} ."
+    seats = "".join(f":s{each} a :S . :t{each} a :Seat ." for each in range(12))
+    with pytest.raises(LimitError, match="set aside"):
+        reasoner(f"{data} {seats} :last a :S .", on_clash="set-aside").query("ASK {}")
