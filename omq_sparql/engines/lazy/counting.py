@@ -80,7 +80,7 @@ class Counting:
         """The concepts for the neighbours that an unnamed element has before its witnesses."""
         helper, is_data = self._symbols.helper, self._symbols.is_data
         looping = looping_roles(self._statements) if self.limits else ()
-        counts_loops = any(self._above(role) or self._above(-role) for role in looping)
+        self.counts_loops = counts_loops = any(self._above(role) or self._above(-role) for role in looping)
         filled = {limit for each in existentials for limit in self.over.get(each, ())}
         filled.update(self.limits if counts_loops else ())
         turning = {each for each in existentials if not filled.isdisjoint(self._above(-each.role))}

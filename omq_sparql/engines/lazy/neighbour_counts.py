@@ -28,7 +28,8 @@ class NeighbourCounts:
         for limit in self.counting.limits:
             self._limits[limit.role].append(limit)
         self._loops: dict[AtMost, list[Concept]] = defaultdict(list)
-        for loop in program.statements if self._limits else ():
+        # Otherwise nothing says that a loop can be a witness, so a lemma that counted one would be false.
+        for loop in program.statements if self.counting.counts_loops else ():
             if isinstance(loop, Loop):
                 for limit in self.limits(program.roles.above(loop.role) | program.roles.above(-loop.role)):
                     self._loops[limit].append(loop.concept)

@@ -38,6 +38,12 @@ CASES = {
         f"(sub B (self r)) (inverse-functional r) (type a (some r B)) {MEMBERS}",
         "a",
     ),
+    "a loop that only the data has can be a witness": (
+        """(sub F (value s a)) (sub (self r) J) (subproperty p s) (sub J (some (inv r) (some p B)))
+        (type a (and (max 1 (inv r) (top)) (max 1 (inv s) (top)) (some p F))) (edge a r a) (edge b s a)
+        (different a b) (select ?x (where (edge ?x s ?y) (type ?y B)))""",
+        "a",
+    ),
     "a limit is stated twice": (
         f"(functional (inv r)) (inverse-functional r) (type a (some r (some (inv r) B))) {MEMBERS}",
         "a",
