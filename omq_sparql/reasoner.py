@@ -86,7 +86,7 @@ class Reasoner:
             return listing(self._answerer, self._answerer.question(text, reasoning, base), facts, format)
 
     def check(self) -> Report:
-        """Whether there is a model, what is closed, and how far each axiom is used."""
+        """Whether there is a model, each violation and merge, what is closed, and how axioms are used."""
         with self._lock:
             return report(self._answerer)
 

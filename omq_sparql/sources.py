@@ -15,6 +15,7 @@ from omq_sparql.owl.closures import Scope
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.progress import stage
 from omq_sparql.rdf.imports import load_with_imports
+from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.rdf.vocabulary import PREFIXES, is_built_in
 
@@ -30,6 +31,7 @@ class Sources:
 
 def load(sources: Sources, settings: Settings, store: Store | None = None) -> Answerer:
     """Add the sources to the store, or to a new one. Nothing is reasoned about yet."""
+    are_all = store is None and sources.data is None
     store, limits = Store() if store is None else store, settings.limits
     own = {}
     with stage("Loading"):
@@ -44,9 +46,11 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
         **dict.fromkeys(closed_iris(settings.closed_entailed, prefixes), Closure.ENTAILED),
     }
     scopes = (*settings.scopes, *_scopes(settings, prefixes))
-    return Answerer(
+    answerer = Answerer(
         store, replace(settings, closures=closures, scopes=scopes), prefixes, loaded.provided, inconsistency
     )
+    answerer.files = LoadedFiles.of(loaded.paths, limits, {**sources.imports, **sources.contexts}, are_all)
+    return answerer
 
 
 def _scopes(settings: Settings, prefixes: Mapping[str, str]) -> Iterator[Scope]:

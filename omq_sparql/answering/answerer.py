@@ -37,6 +37,7 @@ from omq_sparql.owl.reader import read_ontology
 from omq_sparql.owl.rendering import Names
 from omq_sparql.progress import profiled, stage
 from omq_sparql.rdf.imports import unmet_imports
+from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
 from omq_sparql.results.result import Result
@@ -78,6 +79,7 @@ class Answerer:
         self._provided, self._diagnose = provided, diagnose
         self._terms = Terms(settings.optimisations.places)
         self._terminology: Terminology | None = None
+        self.files: LoadedFiles | None = None  # that the store was loaded from
         self._is_stale = False
         self._views: dict[frozenset[GraphName], View] = {}
         self._plans: dict[Question, Plan] = {}
@@ -336,6 +338,7 @@ class Answerer:
 
     def _note_change(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad] = ()) -> None:
         self._plans.clear()
+        self.files = self.files and replace(self.files, are_all=False)
         for cached in ("graph_names", "unmet_imports"):
             self.__dict__.pop(cached, None)
         for view in self._views.values():

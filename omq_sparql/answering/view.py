@@ -72,6 +72,11 @@ class View:
         return export if isinstance(export, Withheld) else None
 
     @property
+    def asserted(self) -> Export:
+        """With the facts that are set aside."""
+        return self._export
+
+    @property
     def export(self) -> Export:
         return self.withheld or self._export
 

@@ -48,6 +48,11 @@ class Provenance:
                 self._follow(rule, self._open_instances(rule, self._upper.start(atom, as_extension(rows))))
         return self._found
 
+    def failing(self, constraint: Rule) -> Table:
+        """The instances that fail whatever is chosen."""
+        table = self._open_instances(constraint)
+        return table.where(self._fails(constraint, table))
+
     def _open_instances(self, rule: Rule, start: Table | None = None) -> Table:
         """Those whose body may hold, less the ones that are surely satisfied in another way."""
         upper, lower, table = self._upper, self._lower, start

@@ -10,6 +10,8 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, Node, is_built_in, is_hidden
 from omq_sparql.store.export import GraphName
 
+_CLOSING = (OMQ.closed, OMQ.closedOn, OMQ.complete)
+
 
 def idle_closures(answerer: Answerer) -> Iterator[str]:
     """It costs a few lookups where all is well."""
@@ -21,7 +23,7 @@ def idle_closures(answerer: Answerer) -> Iterator[str]:
             store.quads_for_pattern(None, None, iri),
         )
         if all(quad.predicate == OMQ.closed or is_hidden(quad.graph_name) for quad in uses):
-            export = answerer.view().export
+            export = answerer.view().asserted
             vocabulary = {*ontology.classes, *ontology.properties, *export.classes(), *export.predicates()}
             known = [names.term(each) for each in vocabulary if isinstance(each, NamedNode)]
             yield f"{names.term(iri)} is closed but occurs nowhere else{_hint(names.term(iri), known)}"
@@ -72,18 +74,18 @@ def misspellings(answerer: Answerer) -> Iterator[str]:
     """It reads every triple."""
     import rdflib  # slow to import
 
-    ontology, names, export = answerer.terminology.ontology, answerer.names, answerer.view().export
+    ontology, names, export = answerer.terminology.ontology, answerer.names, answerer.view().asserted
     terms = [NamedNode(each) for each in (*dir(rdflib.RDFS), *dir(rdflib.OWL))]
     vocabulary = ontology.classes | ontology.properties
     for used in (*export.predicates(), *export.classes()):
-        if not isinstance(used, NamedNode) or used == OMQ.closed:
+        if not isinstance(used, NamedNode) or used in _CLOSING:
             continue
         if used.value.startswith("urn:omq") or (
             used.value.endswith("closed")
             and used not in vocabulary
             and _is_said_of(answerer, used, vocabulary)
         ):
-            yield f"{used} has no meaning here; did you mean {OMQ.closed}?"
+            yield f"{used} has no meaning here; did you mean {_closure_like(used)}?"
         elif (
             (used in RDFS or used in OWL)
             and used not in terms
@@ -92,6 +94,11 @@ def misspellings(answerer: Answerer) -> Iterator[str]:
             yield f"{names.term(used)} is no term of OWL 2 or RDFS{hint}"
     if not answerer.settings.union_default_graph and answerer.graph_names and not export.triples(RDF.type):
         yield "the default graph has no class members; named graphs count only with --union-default-graph"
+
+
+def _closure_like(used: NamedNode) -> NamedNode:
+    known = [each.value for each in _CLOSING]
+    return NamedNode(next(iter(get_close_matches(used.value, known, n=1, cutoff=0.85)), known[0]))
 
 
 def _is_said_of(answerer: Answerer, predicate: NamedNode, vocabulary: frozenset[NamedNode]) -> bool:

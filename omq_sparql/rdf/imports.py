@@ -22,6 +22,7 @@ _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
 class Loaded:
     prefixes: dict[str, str]  # where files disagree, the first one's
     provided: frozenset[str]  # the imports that a file met
+    paths: tuple[Path, ...]  # the imported files too
 
 
 def load_with_imports(
@@ -36,14 +37,14 @@ def load_with_imports(
     `mapping` serves for JSON-LD contexts too, so that one option says where any URL's file is.
     """
     prefixes: dict[str, str] = {}
-    seen: set[Path] = set()
+    seen: dict[Path, Path] = {}
     met: set[str] = set()
 
     def load(batch: Iterable[Path]) -> None:
         new = []
         for path in batch:
             if (real := path.resolve()) not in seen:
-                seen.add(real)
+                seen[real] = path
                 new.append(path)
         for path, document in zip(
             new, load_documents(store, new, limits, {**mapping, **contexts}), strict=True
@@ -62,7 +63,8 @@ def load_with_imports(
     while wanted := sorted({_key(iri.value) for iri in _imports(store)} & files.keys()):
         load(map(files.pop, wanted))
         met.update(wanted)
-    return Loaded(prefixes, frozenset(iri.value for iri in _imports(store) if _key(iri.value) in met))
+    provided = frozenset(iri.value for iri in _imports(store) if _key(iri.value) in met)
+    return Loaded(prefixes, provided, tuple(seen.values()))
 
 
 def unmet_imports(store: Store, provided: frozenset[str]) -> list[NamedNode]:

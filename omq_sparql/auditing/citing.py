@@ -1,0 +1,41 @@
+"""Triples as the user wrote them, each with its graph and its file."""
+
+from collections.abc import Sequence
+
+from pyoxigraph import DefaultGraph, Quad
+
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.auditing.derivations import Triple
+from omq_sparql.auditing.findings import Fact
+from omq_sparql.explaining.wording import triple_text
+
+
+class Citations:
+    """Nothing is noted while files load. The few triples that are shown are looked up afterwards."""
+
+    def __init__(self, answerer: Answerer) -> None:
+        self._store, self._names, self._terms = answerer.store, answerer.names, answerer.view().terms
+        self._graphs, self._files = answerer.default_graphs(), answerer.files
+
+    def of(self, evidence: Sequence[Sequence[Triple]]) -> list[tuple[Fact, ...]]:
+        """Give it all at once, as it may read the files again."""
+        triples = list(dict.fromkeys(triple for each in evidence for triple in each))
+        terms = self._terms.terms(term for triple in triples for term in triple)
+        quads = [self._in_graph(Quad(*terms[at : at + 3])) for at in range(0, len(terms), 3)]  # type: ignore[arg-type]
+        files = self._files.holding(quads) if self._files else {}
+        facts = {}
+        for triple, quad in zip(triples, quads, strict=True):
+            graph, spelled = quad.graph_name, tuple(quad.triple)
+            facts[triple] = Fact(
+                triple_text(self._names, *spelled),
+                spelled,
+                None if isinstance(graph, DefaultGraph) else self._names.term(graph),
+                files.get(quad),
+            )
+        return [tuple(facts[triple] for triple in each) for each in evidence]
+
+    def _in_graph(self, quad: Quad) -> Quad:
+        if len(self._graphs) == 1 or quad in self._store:
+            return quad
+        found = self._store.quads_for_pattern(quad.subject, quad.predicate, quad.object)
+        return next((each for each in found if each.graph_name in self._graphs), quad)
