@@ -9,7 +9,7 @@ from pyoxigraph import NamedNode, Store
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InputError
 from omq_sparql.explaining.clash.diagnosis import inconsistency
-from omq_sparql.options import Settings
+from omq_sparql.options import Options, Settings
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.closures import Scope
 from omq_sparql.owl.ontology import Closure
@@ -45,7 +45,7 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
         **dict.fromkeys(closed_iris(settings.closed, prefixes), Closure.ASSERTED),
         **dict.fromkeys(closed_iris(settings.closed_entailed, prefixes), Closure.ENTAILED),
     }
-    scopes = (*settings.scopes, *_scopes(settings, prefixes))
+    scopes = (*settings.scopes, *stated_scopes(settings, prefixes))
     answerer = Answerer(
         store, replace(settings, closures=closures, scopes=scopes), prefixes, loaded.provided, inconsistency
     )
@@ -53,7 +53,7 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
     return answerer
 
 
-def _scopes(settings: Settings, prefixes: Mapping[str, str]) -> Iterator[Scope]:
+def stated_scopes(settings: Options, prefixes: Mapping[str, str]) -> Iterator[Scope]:
     """Each is written like its triple without the predicate. `^` marks an inverse, as in SPARQL."""
 
     def halves(text: str, example: str) -> list[str]:

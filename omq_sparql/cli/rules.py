@@ -53,5 +53,5 @@ def run(options: Namespace) -> int:
             output = result.serialize(options.format)
     write(printable(output.decode()) if result is not None and options.format == "text" else output)
     if result is not None:
-        show_status(result.status, result.reasons)
+        show_status(result.status, result.reasons, result.set_aside)
     return 0

@@ -124,6 +124,8 @@ def _lazy(
     program = Program(tuple(search.rewriting.rules))
     task = replace(task, problem=replace(task.problem, statements=tuple(search.rewriting.program.statements)))
     title = "The lazy rewriting. Its lemmas hold for any data, but other data may need more of them."
+    if view.withheld:
+        title += f" It is for the facts that are not set aside; {view.withheld.count} are."
     return _clingo(
         title, program, _with_reasons(task, view.base, program, caveats), view.base, names, with_facts
     )
@@ -184,7 +186,7 @@ def _task(query: Query, view: View, limits: Limits, w3c: bool, with_triples: boo
         union = [each for branch in branches for each in cases.queries(branch, head)]
         rules += (own := splitter.rules(goal, union))
         # A join on something unnamed is split into a case for each member of a closed class.
-        lists_names |= bool(base.ontology.closures) and bool(constants_in(own) - _terms(union))
+        lists_names |= bool(base.ontology.closures or base.ontology.scoped) and bool(constants_in(own) - _terms(union))
         if with_triples:
             plain.update(s for each in union if not each.existentials for s in _symbols(each, theory.symbols))
 

@@ -106,9 +106,12 @@ class Profile:
 
     def _closures(self, axioms: Mapping[owl.Axiom, float], names: Names) -> dict[str, float]:
         found: dict[str, float] = defaultdict(float)
-        if self.answerer and (closed := self.answerer.known_closures):
+        closed = {*(self.answerer.known_closures if self.answerer else ())}
+        scoped = [each.closed for each in axioms if isinstance(each, owl.ClosedOn)]
+        closed.update(each.iri if isinstance(each, owl.Property) else each.name for each in scoped)  # type: ignore[misc]
+        if closed:
             for axiom, seconds in axioms.items():
-                for iri in closed.keys() & {each for kind in owl.names([axiom]) for each in kind}:
+                for iri in closed & {each for kind in owl.names([axiom]) for each in kind}:
                     found[names.term(iri)] += seconds
         return found
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from pyoxigraph import DefaultGraph, Variable
 from rdflib import BNode, Graph, Literal, URIRef
+from rdflib.paths import InvPath
 from rdflib.plugins.sparql.sparql import Query
 
 from omq_sparql.answering.answerer import Answerer, evaluation_errors
@@ -24,7 +25,7 @@ from omq_sparql.plugin.graphs import Graphs
 from omq_sparql.plugin.registry import replicated
 from omq_sparql.plugin.spelling import Speller
 from omq_sparql.rdf.vocabulary import PREFIXES
-from omq_sparql.sources import Sources, closed_iris, load
+from omq_sparql.sources import Sources, closed_iris, load, stated_scopes
 from omq_sparql.sparql.outline import Graph as InGraph
 from omq_sparql.sparql.outline import Outline
 from omq_sparql.sparql.outliner import read_outline
@@ -50,6 +51,9 @@ def answer(
     infer: str | bool | None = None,
     **keywords: Any,
 ) -> Mapping[str, Any]:
+    for name in ("closed_on", "complete"):
+        if (scopes := keywords.get(name)) and not isinstance(scopes, str):
+            keywords[name] = list(map(_scope_text, scopes))
     options = Options.of(keywords, "reasoning and base")
     mode = next(str(each).lower() for each in (reasoning, infer, "certain") if each is not None)
     question = _question(graphs, query, namespaces, base, mode)
@@ -63,7 +67,9 @@ def answer(
     source = Source(question.text, question.base, prefixes, options.limits.query_depth)
     outline = _outline(question.text, question.base, question.prefixes, options.limits.query_depth)
     used = _used(given, outline)
-    with replicated(_naming(graphs, outline), options, lambda: load(sources, settings)) as replica:
+    # The same words are another scope under other prefixes.
+    key = replace(options, closed_on=(), complete=()), frozenset(stated_scopes(options, prefixes))
+    with replicated(_naming(graphs, outline), key, lambda: load(sources, settings)) as replica:
         answerer, codec = replica.answerer, replica.codec
         speller = Speller(codec, outline, source, used.values())
         values = {variable: codec.encode(term) for variable, term in used.items()}
@@ -135,6 +141,15 @@ def _iris(names: Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:
     """Written out, so that a closure is the same closure under any prefixes."""
     texts = (str(iri(str(name)) if isinstance(name, URIRef) else name) for name in names)
     return tuple(sorted(set(map(str, closed_iris(texts, prefixes)))))
+
+
+def _scope_text(scope: object) -> str:
+    """A pair may have rdflib's terms, and `~property` for an inverse."""
+    if isinstance(scope, tuple | list):
+        return " ".join(map(_scope_text, scope))
+    if isinstance(scope, InvPath):
+        return f"^{_scope_text(scope.arg)}"
+    return str(iri(str(scope)) if isinstance(scope, URIRef) else scope)
 
 
 def _used(given: Mapping[str, Any], outline: Outline) -> dict[Variable, URIRef | BNode | Literal]:

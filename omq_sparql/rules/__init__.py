@@ -67,6 +67,7 @@ def run(
             found.costs,
             tuple(sorted(grounder.reasoner.reasons | grounder.reasons)),
             grounder.program.prefixes,
+            grounder.reasoner.set_aside,
         )
 
     with _bounded_recursion():

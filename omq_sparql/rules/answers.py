@@ -45,6 +45,7 @@ class RulesResult:
     costs: tuple[int, ...]  # of the optimum, highest priority first
     reasons: tuple[str, ...]
     prefixes: Mapping[str, str] = field(repr=False, compare=False)
+    set_aside: int = 0  # facts that the query atoms did not see, as they clash
 
     @property
     def status(self) -> str:
@@ -64,6 +65,7 @@ class RulesResult:
         document = {
             "status": self.status,
             "reasons": self.reasons,
+            **({"set_aside": self.set_aside} if self.set_aside else {}),
             "satisfiable": self.satisfiable,
             "exhausted": self.exhausted,
             "consequences": self.consequences,

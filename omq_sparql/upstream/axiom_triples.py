@@ -26,7 +26,7 @@ PREDICATES = frozenset(
         *_terms(XSD, "pattern totalDigits fractionDigits enumeration whiteSpace explicitTimezone assertions"),
         *_terms(SWRL, "body head classPredicate propertyPredicate dataRange argument1 argument2"),
         RDF.langRange,
-        OMQ.closed,
+        *_terms(OMQ, "closed closedOn complete"),
     ]
 )
 KINDS = frozenset(

@@ -21,7 +21,7 @@ from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.reader import TRAITS
-from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, UNIVERSAL_PROPERTIES, Term
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, RDFS, UNIVERSAL_PROPERTIES, Term
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
 
 Shape = tuple[NamedNode | None, NamedNode | None, NamedNode | None]  # None matches every term
@@ -127,7 +127,7 @@ class Footprints:
         self._theory = theory = terminology.theory.closing(ontology.closures)
         self._symbols = theory.symbols
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
-        self._entailed = {symbol for iri in entailed for symbol in terminology.symbols_of(iri)}
+        self._entailed = set(self._symbols_of(entailed))
         self._cones = Cones(theory, theory.statements)
         self._merges_by_cases = can_merge_names(theory, theory.statements)
         self.may_merge = self._merges_by_cases or any(
@@ -137,15 +137,18 @@ class Footprints:
         closed = filter(theory.is_closed, signature(theory.statements))
         self.of_consistency: set[Shape] = {
             *self._module(theory, ()),
-            *self._shapes([*closed, *self._entailed]),
+            *self._shapes([*closed, *self._entailed, *self._symbols_of(ontology.scoped)]),
             *((None, each, None) for each in EQUALITY),
         }
+
+    def _symbols_of(self, names: Iterable[NamedNode]) -> Iterator[int]:
+        return (symbol for iri in names for symbol in self.terminology.symbols_of(iri))
 
     @cached_property
     def of_everything(self) -> set[Shape]:
         """What the certain members of all classes and properties depend on."""
         demand = Demand(every_class=True, every_property=True)
-        closed = (symbol for iri in self._ontology.closures for symbol in self.terminology.symbols_of(iri))
+        closed = self._symbols_of(self._ontology.closures)
         return {*self.of_consistency, *self.of(demand, False), *self._shapes([*self._goals(demand), *closed])}
 
     def affects(self, demand: Demand, tautologies: bool) -> bool:
@@ -191,25 +194,32 @@ class Footprints:
             theory.stronger(each)
         # Facts bear on what the schema entails only through closures and enumerations.
         symbols = signature(theory.statements) | spelled
-        if self._ontology.closures or any(isinstance(self._symbols[each], Nominal) for each in symbols):
+        has_closures = self._ontology.closures or self._ontology.scoped
+        if has_closures or any(isinstance(self._symbols[each], Nominal) for each in symbols):
             names = (*self._ontology.classes, *self._ontology.properties, *self._ontology.closures)
             spelled |= symbols - {THING}
-            spelled.update(each for iri in names for each in self.terminology.symbols_of(iri))
+            spelled.update(self._symbols_of(names))
         return {*self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
 
     @cached_property
     def undeclared(self) -> set[Shape]:
         """The properties of which only their use, in any graph, tells whether they lead to literals."""
-        kinds = (OWL.ObjectProperty, OWL.DatatypeProperty)
-        declared = {
-            quad.subject for kind in kinds for quad in self._store.quads_for_pattern(None, RDF.type, kind)
-        }
+        declared = self._declared(OWL.ObjectProperty, OWL.DatatypeProperty)
         return {(None, iri, None) for iri in self._ontology.properties - declared}
+
+    @cached_property
+    def undeclared_scoped(self) -> set[Shape]:
+        """Only its use, in any graph, tells whether the name that a scope closes is that of a class."""
+        declared = self._declared(OWL.ObjectProperty, OWL.DatatypeProperty, OWL.Class, RDFS.Class)
+        return set(self._shapes(self._symbols_of(self._ontology.scoped - declared)))
+
+    def _declared(self, *kinds: NamedNode) -> set[object]:
+        return {quad.subject for kind in kinds for quad in self._store.quads_for_pattern(None, RDF.type, kind)}
 
     def of_every_graph(self, demand: Demand, needed: Collection[Shape]) -> set[Shape]:
         """The facts that can change how a needed axiom is read, or that are axioms themselves."""
         if demand.schema.intersection(ABOUT_PROPERTIES):
-            return self.undeclared | self._characteristics
+            return self.undeclared | self._characteristics | self.undeclared_scoped
         restricted = {quad.object for quad in self._store.quads_for_pattern(None, OWL.onProperty, None)}
         restricted.update(
             each.iri for each in owl.parts(tuple(demand.expressions)) if isinstance(each, owl.Property)
@@ -218,7 +228,8 @@ class Footprints:
             each[1] for each in self.undeclared if each[1] in restricted and (demand.schema or each in needed)
         )
         relatives = reach(filter(None, unsure), self._related)
-        return {each for each in self.undeclared if each[1] in relatives} | self._characteristics
+        found = {each for each in self.undeclared if each[1] in relatives}
+        return found | self._characteristics | self.undeclared_scoped
 
     @cached_property
     def _related(self) -> dict[Term, set[Term]]:

@@ -93,7 +93,7 @@ class Mirror:
             wanted = {
                 *self._schema,
                 *_within(scopes, footprints.of_everything),
-                *_within(EVERY_GRAPH, footprints.undeclared),
+                *_within(EVERY_GRAPH, footprints.undeclared | footprints.undeclared_scoped),
             }
             if self._cache.hold(wanted):
                 return None
@@ -152,8 +152,11 @@ class Mirror:
                 return None
         merged = self._merging(question, query, scopes, footprints)
         # Planning checks consistency, and finds what would make the answer incomplete.
-        if may_forward and not merged and not answerer.plan(question).reasons and self._passes(question):
-            return True
+        if may_forward and not merged:
+            plan = answerer.plan(question)
+            # The store knows nothing of facts that are set aside, and could not report them.
+            if not (plan.reasons or plan.set_aside) and self._passes(question):
+                return True
         shapes = {each for shape in matched for each in under_every_name(shape, *merged)} if merged else ()
         return None if cache.hold(wanted | plain | _within(scopes, shapes)) else False
 

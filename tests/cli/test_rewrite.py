@@ -50,6 +50,19 @@ def test_with_counting_and_chains_it_is_right_or_says_that_it_is_incomplete(comm
         assert found <= expected if "% Incomplete" in program else found == expected, case["id"]
 
 
+@pytest.mark.parametrize("step", [30, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("file", "on_clash"), [("scoped.jsonl", "fail"), ("set-aside.jsonl", "set-aside")])
+def test_with_scopes_and_with_facts_set_aside(command, file, on_clash, step):
+    for case in read_cases(file)[::step]:
+        Path("case.ttl").write_text(case["data"])
+        code, program, _ = command("rewrite", "case.ttl", "-q", case["query"], "--facts", "--on-clash", on_clash)
+        if case["answers"] is None:
+            assert code == 3, case["id"]
+            continue
+        found = clingo_answers(program, re.findall(r"\?(\w+)", case["query"].partition("{")[0]))
+        assert found == set(map(tuple, case["answers"])), case["id"]
+
+
 @pytest.mark.parametrize("step", [40, pytest.param(1, marks=pytest.mark.slow)])
 def test_the_random_cases(command, step):
     for case in read_cases("random.jsonl")[::step]:

@@ -197,3 +197,31 @@ def test_unique_names_hold_for_one_query(store):
     assert graph.query(text, unique_names=False, **options).askAnswer
     with pytest.raises(InconsistentError, match="unique_names=False"):
         graph.query(text, **options)
+
+
+PARTS = """:Engine rdfs:subClassOf [ owl:onProperty :has ; owl:someValuesFrom :Valve ] .
+    :in owl:inverseOf :has . :e a :Engine , :Final ; :has :v . :f a :Engine . :w :in :f ."""
+VALVES = "SELECT ?x { ?x a <http://e/Valve> }"
+
+
+def test_scopes_are_given_as_text_or_as_terms():
+    graph = graph_of(PARTS)
+    assert rows(graph, VALVES) == []
+    assert rows(graph, VALVES, complete=":e :has") == ["v"]
+    assert rows(graph, VALVES, closed_on=[(E.has, E.Final)]) == ["v"]
+    assert rows(graph, VALVES, complete=[(E.f, ~E["in"])]) == ["w"]
+    assert rows(graph, VALVES, complete="p:e p:has", initNs={"p": E}) == ["v"]
+    assert rows(graph, VALVES, complete="p:e p:has", initNs={"p": "http://other/"}) == []
+
+
+@pytest.mark.parametrize(("store", "options"), [("default", {"processor": "omq"}), ("OMQ", {})])
+def test_facts_are_set_aside_and_stay_in_the_graph(store, options):
+    graph = graph_of(":Cat owl:disjointWith :Dog . :tom a :Cat . :rex a :Cat , :Dog .", store)
+    before, cats = set(graph), "SELECT ?x { ?x a :Cat }"
+    result = graph.query(cats, on_clash="set-aside", **options)
+    assert (list(result), result.set_aside, set(graph)) == ([(E.tom,)], 2, before)
+    with pytest.raises(InconsistentError):
+        graph.query(cats, **options)
+    graph.remove((E.rex, None, E.Dog))
+    result = graph.query(cats, on_clash="set-aside", **options)
+    assert (len(result), result.set_aside) == (2, 0)

@@ -4,9 +4,10 @@ from random import Random
 
 import pytest
 
+from omq_sparql.sources import Sources
 from tests.cases import read_cases
-from tests.oracle import KINDS, generate
-from tests.upstream.support import Embedded, Proxy, dataset
+from tests.oracle import DIRTY_KINDS, KINDS, SCOPED_KINDS, generate
+from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset
 
 # Each reads the copy in a way of its own. They share one proxy, in a random order.
 QUERIES = [
@@ -45,7 +46,7 @@ def check(server, kind, seed, queries=QUERIES):
         lines = [line for line in lines if "NamedIndividual" not in line]
     store = dataset("\n".join([*lines, BYSTANDERS]))
     server.replace(store)
-    settings = {"unique_names": case.unique_names}
+    settings = {"unique_names": case.unique_names, "on_clash": case.on_clash}
     embedded, proxy = Embedded(store, **settings), Proxy(server, settings=settings)
     for text in [case.sparql(), *random.sample(queries, 3)]:
         mode = "w3c" if random.random() < 0.15 else "certain"
@@ -56,24 +57,27 @@ def check(server, kind, seed, queries=QUERIES):
         )
 
 
-@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names"])
+EVERY_KIND = [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS]
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
 def test_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4):
         check(oxigraph, kind, seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names"])
+@pytest.mark.parametrize("kind", EVERY_KIND)
 def test_many_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4, 60):
         check(oxigraph, kind, seed)
 
 
 @pytest.mark.parametrize("step", [50, pytest.param(1, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("file", ["standard-names.jsonl", "unique-names.jsonl"])
-def test_the_cases_about_names_through_oxigraph(oxigraph, file, step):
-    settings = {"unique_names": file == "unique-names.jsonl"}
+@pytest.mark.parametrize("file", ["standard-names.jsonl", "unique-names.jsonl", "scoped.jsonl", "set-aside.jsonl"])
+def test_the_listed_cases_through_oxigraph(oxigraph, file, step):
     for case in read_cases(file)[::step]:
+        settings = {"unique_names": file != "standard-names.jsonl", **case.get("options", {})}
         oxigraph.replace(store := dataset(case["data"] + BYSTANDERS))
         embedded = Embedded(store, **settings)
         for text in (case["query"], Random(case["id"]).choice(QUERIES)):
@@ -93,6 +97,40 @@ def test_what_is_said_of_each_thing_that_a_name_may_be_is_fetched(oxigraph, text
             :a a :C, :Plain ; :note 1 . :b a :C, :Plain ; :note 1 .""")
     )
     assert Proxy(oxigraph, settings={"unique_names": False}).rows(text) is True
+
+
+PARTS = """:Engine rdfs:subClassOf [ owl:onProperty :has ; owl:someValuesFrom :Valve ] .
+    :e a :Engine ; :has :v . :f a :Engine ; :has :w ."""
+VALVES = "SELECT ?x { ?x a :Valve }"
+
+
+@pytest.mark.parametrize(
+    ("stored", "local", "settings"),
+    [
+        (":g { :e omq:complete :has }", "", {}),
+        (":has omq:closedOn :Final . :e a :Final .", "", {}),
+        ("", ":e omq:complete :has .", {}),
+        ("", "", {"complete": (":e :has",)}),
+    ],
+)
+def test_a_scope_holds_wherever_it_is_stated(oxigraph, stored, local, settings):
+    oxigraph.replace(dataset(PARTS + stored))
+    assert Proxy(oxigraph, Sources(data=PROLOGUE + local), settings).rows(VALVES) == ["v"]
+
+
+def test_a_member_in_any_graph_shows_that_a_scoped_name_is_a_class(oxigraph):
+    oxigraph.replace(store := dataset(":Staff omq:closedOn :Local . :a a :Local . :g { :b a :Staff }"))
+    text = "SELECT ?x { ?x a :Local FILTER EXISTS { ?x a [ owl:complementOf :Staff ] } }"
+    assert Proxy(oxigraph).rows(text) == Embedded(store).rows(text) == ["a"]
+
+
+def test_nothing_is_forwarded_while_facts_are_set_aside(oxigraph):
+    clean = ":Cat owl:disjointWith :Dog . :tom a :Cat ; :age 3 . :rex a :Dog ."
+    for data, cats in ((clean, ["tom"]), (f"{clean} :tom a :Dog .", [])):
+        oxigraph.replace(dataset(data))
+        proxy = Proxy(oxigraph, settings={"on_clash": "set-aside"})
+        assert proxy.rows("SELECT ?x { ?x a :Cat ; :age 3 }") == cats
+        assert proxy.forwarded == bool(cats)
 
 
 # Paths that no axiom affects are the store's to answer, and Virtuoso's are not the standard's.

@@ -66,8 +66,9 @@ class DLReasoner:
         self._cells = 0
         self._sandboxes: dict[bool, Sandbox] = {}
         self._domains: dict[bool, frozenset[Datum]] = {}
-        self._answerer.view().base  # noqa: B018 (opening it checks that there is a model)
+        self.set_aside = len(answerer.set_aside())  # which also checks that there is a model
         self._vocabulary = self._answerer.terminology.ontology
+        self._closed = self._vocabulary.scoped.union(self._vocabulary.closures)
         for query in program.queries:
             for item in query.inputs:
                 self._check(item, query.line)
@@ -78,6 +79,9 @@ class DLReasoner:
                 raise error_at(self._name, query.line, cause)
 
     def _check(self, item: Input, line: int) -> None:
+        if self.set_aside:  # an input would change which facts those are, and could be set aside itself
+            cause = "a query atom cannot have inputs while facts are set aside; mend the data first"
+            raise error_at(self._name, line, cause)
         kinds = {"class": self._vocabulary.classes, "property": self._vocabulary.properties}
         wanted, other = ("class", "property") if item.source.arity == 1 else ("property", "class")
         if item.target in kinds[other] and item.target not in kinds[wanted]:
@@ -98,7 +102,7 @@ class DLReasoner:
 
     def opens_closure(self, item: Input) -> bool:
         """Then the input can take answers away as well as add some."""
-        return item.operator is Operator.ADD and item.target in self._vocabulary.closures
+        return item.operator is Operator.ADD and item.target in self._closed
 
     def is_monotone(self, query: DLQuery) -> bool:
         return not any(
@@ -223,7 +227,7 @@ class DLReasoner:
     @cached_property
     def _is_plain(self) -> bool:
         """Whether the axioms call for no unnamed thing and no case distinction."""
-        if self._vocabulary.closures and not self._vocabulary.unique_names:
+        if self._closed and not self._vocabulary.unique_names:
             return False  # a thing may have to be one or another of the members
         constructors = owl.Or | owl.Not | owl.OneOf | owl.Some | owl.Only | owl.AtLeast | owl.AtMost
         return not any(isinstance(each, constructors) for each in owl.parts(self._vocabulary.axioms))

@@ -95,7 +95,7 @@ class Sandbox:
         )
         self._answerer = Answerer(
             self._store,
-            replace(original.settings, closures=closures),
+            replace(original.settings, closures=closures, on_clash="fail"),  # an input is never set aside
             original.prefixes,
             original._provided,
             lambda *_: InconsistentError(),  # no one reads the explanation
