@@ -4,7 +4,7 @@ import json
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from omq_sparql.cli.arguments import add_knowledge, add_query, open_reasoner, query_of
-from omq_sparql.cli.terminal import working, write
+from omq_sparql.cli.terminal import show_set_aside, working, write
 from omq_sparql.errors import InputError
 from omq_sparql.results.plain_text import printable
 
@@ -41,4 +41,6 @@ def run(options: Namespace) -> int:
         write(json.dumps(explanation.to_json(), indent=2, ensure_ascii=False) + "\n")
     else:
         write(printable(str(explanation)) + "\n")
+    if explanation.set_aside:
+        show_set_aside(explanation.set_aside)
     return 3 if explanation.kind == "inconsistent" else 0

@@ -17,6 +17,7 @@ the text of an `explanation`.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from omq_sparql.answering.answerer import Answerer, evaluation_errors
 from omq_sparql.answering.question import Question
@@ -44,10 +45,15 @@ def explain(answerer: Answerer, question: Question | None, row: Mapping[str, str
             return _of_row(Inquiry(answerer, question), row)
         if row:
             raise InputError("a row can only be explained together with its query")
-        base = answerer.view().base
+        view = answerer.view()
+        base = view.base
         reasons = answerer.describe([*base.caveats, *base.ontology.skipped])
         notes = tuple(f"a clash may have been missed: {each}" for each in reasons)
-        return Explanation("consistent", "The axioms, facts and closures are consistent.", notes=notes)
+        count = view.withheld.count if view.withheld else 0
+        summary = "The axioms, facts and closures are consistent."
+        if count:
+            summary = "Without the facts that are set aside, the axioms, facts and closures are consistent."
+        return Explanation("consistent", summary, notes=notes, set_aside=count)
     except InconsistentError as error:
         if isinstance(error.explanation, Explanation):
             return error.explanation
@@ -63,6 +69,7 @@ def _of_row(inquiry: Inquiry, row: Mapping[str, str | Term]) -> Explanation:
     with stage("Explaining"), evaluation_errors():
         found = inquiry.row(inquiry.top, wanted)
         deadline = Deadline(inquiry.limits.explanation_seconds)
-        if found is None:
-            return why_not(inquiry, view, wanted, deadline)
-        return why(inquiry, view, found, deadline)
+        told = (
+            why_not(inquiry, view, wanted, deadline) if found is None else why(inquiry, view, found, deadline)
+        )
+        return replace(told, set_aside=inquiry.set_aside)

@@ -24,10 +24,13 @@ class Explanation:
     countermodel: tuple[str, ...] = ()  # what holds in one model in which the row fails
     suggestions: tuple[str, ...] = ()  # changes that make the row certain or mend the clash; each was tried
     notes: tuple[str, ...] = ()  # what the rest does not cover
+    set_aside: int = 0  # facts that clash; the explanation is about the others
 
     def to_json(self) -> dict[str, Any]:
         """The fields as a value for `json.dumps`, and the printed form as `text`."""
         fields = {key: list(each) if isinstance(each, tuple) else each for key, each in asdict(self).items()}
+        if not self.set_aside:
+            del fields["set_aside"]
         return {**fields, "text": str(self)}
 
     def __str__(self) -> str:

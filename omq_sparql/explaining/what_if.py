@@ -16,21 +16,27 @@ from omq_sparql.explaining.minimising.parts import (
     by_predicate,
     individuals_in,
 )
+from omq_sparql.explaining.minimising.scope_lists import joined, split
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.store.export import Export
 
 
 def edited(
-    whole: Whole, added: Ids = NO_FACTS, removed: Parts = NO_PARTS, closures: Mapping[NamedNode, Closure] = {}
+    whole: Whole,
+    added: Ids = NO_FACTS,
+    removed: Parts = NO_PARTS,
+    closures: Mapping[NamedNode, Closure] = {},
+    scopes: tuple[owl.ClosedOn, ...] = (),
 ) -> KnowledgeBase | None:
     """None if it would have no model."""
     opened = {each.iri for each in removed.closures}
     kept = {iri: kind for iri, kind in whole.ontology.closures.items() if iri not in opened}
     ontology = replace(whole.ontology, closures={**kept, **closures})
-    if removed.axioms:
-        axioms = tuple(each for each in ontology.axioms if each not in removed.axioms)
+    if removed.axioms or scopes:
+        axioms = (*joined(each for each in split(ontology.axioms) if each not in removed.axioms), *scopes)
         terminology = Terminology(
             replace(ontology, axioms=axioms, individuals=frozenset(individuals_in(axioms)))
         )
@@ -39,21 +45,27 @@ def edited(
         terminology.ontology = ontology
     try:
         return KnowledgeBase.open(
-            terminology, _Edited(whole.export, added, removed.facts), whole.base.optimisations
+            terminology, Edited(whole.export, added, removed.facts), whole.base.optimisations
         )
     except Unsatisfiable:
         return None
 
 
-class _Edited(Export):
+class Edited(Export):
+    """Where facts are set aside, closures go on allowing what they did."""
+
     def __init__(self, source: Export, added: Ids, removed: Ids) -> None:
         super().__init__(source.store, [], source.terms)
-        self._source = source
+        self._source, self.bounded = source, source.bounded
         more, less = by_predicate(added, self.terms), by_predicate(removed, self.terms)
         none = Relation.empty(2)
         self._edited = {
             each: (source.triples(each) | more.get(each, none)) - less.get(each, none) for each in more | less
         }
+
+    @property
+    def whole(self) -> Export:
+        return self if self._source.whole is self._source else self._source.whole
 
     def triples(self, predicate: NamedNode) -> Relation:
         return self._edited[predicate] if predicate in self._edited else self._source.triples(predicate)

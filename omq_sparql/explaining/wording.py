@@ -8,6 +8,7 @@ from pyoxigraph import BlankNode
 from omq_sparql.datalog.relations import Ids
 from omq_sparql.explaining.explanation import Statement
 from omq_sparql.explaining.minimising.parts import Closed, Parts, Whole
+from omq_sparql.explaining.minimising.scope_lists import scopes_in
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.rendering import Names, render
@@ -47,12 +48,13 @@ class Wording:
             *(Statement("fact", text) for text in self.facts(parts.facts)),
             *(Statement("axiom", render(each, self.names)) for each in self.axioms(parts)),
             *(Statement("closure", self._closure(each, mentioned)) for each in parts.closures),
+            *(Statement("closure", self._scope(each, mentioned)) for each in scopes_in(parts.axioms)),
         )
 
     def axioms(self, parts: Parts) -> list[owl.Axiom]:
-        """Those that are no part of a fact."""
+        """Those that are no part of a fact, and no closure with a scope."""
         folded = {self._definitions.get(each) for each in self._terms.terms(parts.facts[:, 2].tolist())}
-        return [each for each in parts.axioms if each not in folded]
+        return [each for each in parts.axioms if each not in folded and not isinstance(each, owl.ClosedOn)]
 
     def facts(self, facts: Ids) -> list[str]:
         terms = self._terms.terms(facts.ravel().tolist())
@@ -73,16 +75,35 @@ class Wording:
         members = closed.pairs if len(closed.pairs) else closed.individuals[:, None]
         if not len(members):
             return f"{name} is closed{entailed} and empty"
+        return f"{name} is closed{entailed} to {self._extension(members, mentioned)}"
+
+    def _scope(self, scope: owl.ClosedOn, mentioned: Ids) -> str:
+        closed, stated = self._whole.listed_within(scope), render(scope, self.names)
+        is_of_one = isinstance(scope.scope, owl.OneOf) and self._whole.ontology.unique_names
+        if isinstance(scope.closed, owl.Class):
+            members = closed.individuals[:, None]
+            if is_of_one and not len(members):
+                return f"{stated}, which is not listed as one"
+        elif is_of_one:
+            values = np.unique(closed.pairs[:, int(not scope.closed.inverse)])[:, None]
+            return f"{stated}, which has {f'only {self._members(values)}' if len(values) else 'none'}"
+        else:
+            members = closed.pairs
+        if not len(members):
+            return f"{stated}, and nothing is listed"
+        return f"{stated}, where it allows only {self._extension(members, mentioned)}"
+
+    def _extension(self, members: Ids, mentioned: Ids) -> str:
         if len(members) <= _LISTED:
-            return f"{name} is closed{entailed} to {self._members(members)}"
+            return self._members(members)
         near = members[np.isin(members, mentioned).any(axis=1)]
-        if len(closed.pairs):
+        if members.shape[1] == 2:
             which = f"only {self._members(near)}" if len(near) else "none"
-            return f"{name} is closed{entailed} to {len(members):,} pairs; with a term from above: {which}"
+            return f"{len(members):,} pairs; with a term from above: {which}"
         others = np.setdiff1d(mentioned[~self._terms.is_literal(mentioned)], members)[:, None]
         among = f", among them {self._members(near)}" if len(near) else ""
         outside = f", but not to {self._members(others)}" if len(others) else ""
-        return f"{name} is closed{entailed} to {len(members):,} members{among}{outside}"
+        return f"{len(members):,} members{among}{outside}"
 
     def _members(self, rows: Ids) -> str:
         texts = (" ".join(self.words(row)) for row in rows[:_LISTED])

@@ -186,7 +186,9 @@ def _task(query: Query, view: View, limits: Limits, w3c: bool, with_triples: boo
         union = [each for branch in branches for each in cases.queries(branch, head)]
         rules += (own := splitter.rules(goal, union))
         # A join on something unnamed is split into a case for each member of a closed class.
-        lists_names |= bool(base.ontology.closures or base.ontology.scoped) and bool(constants_in(own) - _terms(union))
+        lists_names |= bool(base.ontology.closures or base.ontology.scoped) and bool(
+            constants_in(own) - _terms(union)
+        )
         if with_triples:
             plain.update(s for each in union if not each.existentials for s in _symbols(each, theory.symbols))
 

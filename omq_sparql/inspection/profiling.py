@@ -108,7 +108,7 @@ class Profile:
         found: dict[str, float] = defaultdict(float)
         closed = {*(self.answerer.known_closures if self.answerer else ())}
         scoped = [each.closed for each in axioms if isinstance(each, owl.ClosedOn)]
-        closed.update(each.iri if isinstance(each, owl.Property) else each.name for each in scoped)  # type: ignore[misc]
+        closed.update(each.iri if isinstance(each, owl.Property) else each.name for each in scoped)
         if closed:
             for axiom, seconds in axioms.items():
                 for iri in closed & {each for kind in owl.names([axiom]) for each in kind}:

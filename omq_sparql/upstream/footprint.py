@@ -214,7 +214,9 @@ class Footprints:
         return set(self._shapes(self._symbols_of(self._ontology.scoped - declared)))
 
     def _declared(self, *kinds: NamedNode) -> set[object]:
-        return {quad.subject for kind in kinds for quad in self._store.quads_for_pattern(None, RDF.type, kind)}
+        return {
+            quad.subject for kind in kinds for quad in self._store.quads_for_pattern(None, RDF.type, kind)
+        }
 
     def of_every_graph(self, demand: Demand, needed: Collection[Shape]) -> set[Shape]:
         """The facts that can change how a needed axiom is read, or that are axioms themselves."""

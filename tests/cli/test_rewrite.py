@@ -55,7 +55,9 @@ def test_with_counting_and_chains_it_is_right_or_says_that_it_is_incomplete(comm
 def test_with_scopes_and_with_facts_set_aside(command, file, on_clash, step):
     for case in read_cases(file)[::step]:
         Path("case.ttl").write_text(case["data"])
-        code, program, _ = command("rewrite", "case.ttl", "-q", case["query"], "--facts", "--on-clash", on_clash)
+        code, program, _ = command(
+            "rewrite", "case.ttl", "-q", case["query"], "--facts", "--on-clash", on_clash
+        )
         if case["answers"] is None:
             assert code == 3, case["id"]
             continue

@@ -45,3 +45,20 @@ def test_in_python_the_list_follows_updates_and_the_data_stays():
     assert (reasoner.set_aside(), reasoner.query("ASK {}").set_aside) == ([], 0)
     with pytest.raises(InconsistentError):
         Reasoner(Path("a.ttl")).set_aside()
+
+
+def test_explain_and_rules_count_them(command):
+    code, output, errors = command("explain", written("a.ttl", DIRTY), *OPTION, "-q", "ASK { :rex a :Pet }")
+    assert (code, errors) == (0, STATUS.removeprefix("status: exact\n"))
+    assert "set aside: :rex a :Cat." in output
+    Path("pets.lp").write_text("pet(X) :- &ask{ X a :Pet }.")
+    assert command("rules", "pets.lp", "a.ttl", *OPTION) == (0, "Answer set 1:\n  pet(:tom)\n", STATUS)
+
+
+def test_the_inputs_of_rules_are_never_set_aside(command):
+    Path("dog.lp").write_text("p(:tom). clash :- &ask[:Dog += p]{ :tom a :Bird }. #show clash/0.")
+    clean = written("clean.ttl", ":Cat owl:disjointWith :Dog . :tom a :Cat .")
+    assert command("rules", "dog.lp", clean, *OPTION)[:2] == (0, "Answer set 1:\n  clash\n")
+    code, _, errors = command("rules", "dog.lp", written("a.ttl", DIRTY), *OPTION)
+    assert code == 2
+    assert "cannot have inputs while facts are set aside" in errors

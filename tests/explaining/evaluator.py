@@ -127,6 +127,12 @@ class Structure:
     def obeys(self, closure):
         return self.facts[closure.predicate] == {tuple(map(self.name, each)) for each in closure.members}
 
+    def keeps_within(self, predicate, concept, members):
+        """Whether the things in the class have no more of the predicate than these members."""
+        rows = self.facts[predicate] if is_class(predicate) else self.pairs(predicate)
+        inside = {row for row in rows if self.has(row[0], concept)}
+        return inside <= {tuple(map(self.name, each)) for each in members}
+
     def matches(self, atoms, values=None):
         values = values or {}
         ends = [[atom[1]] if atom[0] == "type" else [atom[1], atom[3]] for atom in atoms]

@@ -1,5 +1,6 @@
 """Asking for explanations, and reading them back as statements of the oracle."""
 
+import re
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -13,7 +14,15 @@ from omq_sparql.sources import Sources, load
 from tests.oracle import Case, Closure, Query, certain_answers, fix_closures
 from tests.oracle.chase import merge_names
 from tests.oracle.render import node, statement
-from tests.oracle.terms import DATA_PROPERTIES, OBJECT_PROPERTIES, is_class, substitute
+from tests.oracle.terms import (
+    DATA_PROPERTIES,
+    OBJECT_PROPERTIES,
+    SCOPE_TAGS,
+    TOP,
+    is_class,
+    scope_parts,
+    substitute,
+)
 
 PREFIXES = """
 @prefix : <http://example.org/> . @prefix omq: <urn:omq:> .
@@ -61,6 +70,11 @@ def one_axiom_each(case):
         if axiom[0] == "disjoint-union":
             axioms.append(("equivalent", axiom[1], ("or", *axiom[2:])))
             axioms += (("disjoint", *pair) for pair in combinations(axiom[2:], 2))
+        elif axiom[0] == "closed-on" and axiom[2][0] == "one":
+            axioms += (("complete", each, axiom[1]) for each in axiom[2][1:])
+        elif axiom[0] == "closed-on" and axiom[2] == TOP and isinstance(axiom[1], str):
+            others = (each for each in case.closures if each.predicate != axiom[1])
+            case = replace(case, closures=(*others, Closure(axiom[1])))
         else:
             axioms.append(axiom)
     return replace(case, axioms=tuple(dict.fromkeys(axioms)))
@@ -108,10 +122,18 @@ def read_back(case, explanation):
     known = {wording(term): term for term in case.axioms + case.facts}
     known |= {f":{name} a owl:NamedIndividual": ("type", name, ("top",)) for name in case.individuals}
     closures = {f":{each.predicate}": each for each in fix_closures(case).closures}
-    return [
-        closures[each.text.split()[0]] if each.kind == "closure" else known[each.text]
-        for each in explanation.statements
+
+    def closure(text):
+        stated = re.sub(", (which|where|and nothing) .*", "", text)
+        return known[stated] if stated != text else closures[text.split()[0]]
+
+    found = [
+        closure(each.text) if each.kind == "closure" else known[each.text] for each in explanation.statements
     ]
+    assert not [
+        each for each in explanation.statements if each.kind == "axiom" and known[each.text] in case.scopes
+    ]
+    return found
 
 
 def case_of(case, parts):
@@ -130,7 +152,12 @@ def case_of(case, parts):
             closures.append(Closure(spare, part.members))
     facts = tuple(each for each in statements if each in case.facts or each[0] == "type")
     axioms = tuple(each for each in statements if each not in facts)
-    return Case(axioms, facts, tuple(closures), case.query, unique_names=case.unique_names)
+    scoped = {scope_parts(each)[0] for each in axioms if each[0] in SCOPE_TAGS}
+    scoped = {each if isinstance(each, str) else each[1] for each in scoped}
+    # What a scope allows stays the same when facts are dropped.
+    listed = (each for each in case.facts + case.doubted if each[0] in ("type", "edge") and each[2] in scoped)
+    doubted = tuple(each for each in listed if each not in facts)
+    return Case(axioms, facts, tuple(closures), case.query, unique_names=case.unique_names, doubted=doubted)
 
 
 def gives(case, parts, expected, spare=3):

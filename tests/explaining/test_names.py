@@ -61,7 +61,7 @@ def test_a_clash_without_unique_names_says_why_they_differ():
     found = clash(CROWD + ALL_APART, unique_names=False)
     assert "DifferentIndividuals: :b, :c, :d" in texts(found)
     assert "remove the axiom DifferentIndividuals: :b, :c, :d" in found.suggestions
-    assert not found.notes
+    assert ["--on-clash" in each for each in found.notes] == [True]  # and none about names
 
 
 @pytest.mark.parametrize(

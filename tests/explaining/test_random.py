@@ -30,9 +30,10 @@ from tests.explaining.support import (
     with_row,
     wording,
 )
-from tests.oracle import Closure, Query, certain_answers, fix_closures, generate
+from tests.oracle import Closure, Query, certain_answers, fix_closures, generate, set_aside
+from tests.oracle.repairs import removable_facts
 from tests.oracle.restrictions import is_c_acyclic
-from tests.oracle.terms import compared, parse, tags
+from tests.oracle.terms import TOP, compared, is_class, parse, scope_parts, tags
 
 # An edge back up stands for an endless tree only where nothing counts edges or looks for cycles.
 FRAGILE = {
@@ -57,6 +58,8 @@ def check_answer(case, answerer, values):
     yield "justification"
     if any(each.kind == "closure" for each in explanation.statements):
         yield "justification with a closure"
+    if set(read_back(case, explanation)).intersection(case.scopes):
+        yield "justification with a scope"
 
 
 def check_non_answer(case, answerer, values):
@@ -68,9 +71,14 @@ def check_non_answer(case, answerer, values):
         "_:" in line for line in explanation.countermodel if not line.startswith("nothing matches")
     )
     for suggestion in explanation.suggestions:
-        name, value = re.search(r":(\w+) omq:closed (\S+)", suggestion).groups()
-        closure = Closure(name, "asserted" if value == "true" else "entailed")
-        closed = replace(boolean, closures=(*case.closures, closure))
+        if found := re.search(r":(\w+) omq:complete (\[ owl:inverseOf )?:(\w+)", suggestion):
+            scope = "complete", found[1], ("inv", found[3]) if found[2] else found[3]
+            closed = replace(boolean, axioms=(*case.axioms, scope))
+            yield "completing"
+        else:
+            name, value = re.search(r":(\w+) omq:closed (\S+)", suggestion).groups()
+            closure = Closure(name, "asserted" if value == "true" else "entailed")
+            closed = replace(boolean, closures=(*case.closures, closure))
         assert certain_answers(closed) == {()} or certain_answers(closed, spare=6) == {()}, suggestion
         yield "closing"
 
@@ -81,8 +89,16 @@ def check_non_answer(case, answerer, values):
     if countermodel.caveats or model.has_unknown_value or (model.is_folded and is_fragile):
         yield "countermodel with no finite form to check"
         return
-    assert [each for each in case.axioms + case.facts if not model.satisfies(each)] == []
-    assert [each for each in fix_closures(case).closures if not model.obeys(each)] == []
+    assert [
+        each for each in case.axioms + case.facts if each not in case.scopes and not model.satisfies(each)
+    ] == []
+    for closure in fix_closures(case).closures:
+        if any(closure.predicate in fact for fact in case.doubted):
+            assert model.keeps_within(closure.predicate, TOP, closure.members), closure
+        else:
+            assert model.obeys(closure), closure
+    for predicate, concept in map(scope_parts, case.scopes):
+        assert model.keeps_within(predicate, concept, case.asserted(predicate)), predicate
     assert not any(map(model.matches, boolean.query.branches))
     yield "countermodel"
     if any(isinstance(each, tuple) for each in model.domain):
@@ -116,6 +132,9 @@ def repaired(case, suggestion):
         if name := re.fullmatch(r":(\w+) a owl:NamedIndividual", found[1]):
             return replace(case, declared=tuple(each for each in case.individuals if each != name[1]))
         return case.without(*(each for each in case.axioms + case.facts if wording(each) == found[1]))
+    if found := re.fullmatch(r"leave (.*) open (for|on) (.*)", suggestion):
+        text = f"{found[1]} is {'complete' if found[2] == 'for' else 'closed'} {found[2]} {found[3]}"
+        return case.without(*(each for each in case.scopes if wording(each) == text))
     verb, name = re.match(r"(leave|close) :(\w+)", suggestion).groups()
     others = tuple(each for each in case.closures if each.predicate != name)
     return replace(case, closures=others + (Closure(name, "entailed"),) * (verb == "close"))
@@ -126,7 +145,13 @@ def check_clash(case, explanation):
     assert_minimal(replace(case, query=Query()), read_back(case, explanation), None)
     assert explanation.suggestions
     yield "clash"
-    others = [each for each in explanation.notes if "--no-unique-names" not in each]
+    others = [
+        each for each in explanation.notes if "--no-unique-names" not in each and "--on-clash" not in each
+    ]
+    bare = replace(case.doubting(*removable_facts(case)), query=Query())
+    if all(each.members == "asserted" for each in case.closures):
+        can_help = certain_answers(bare) is not None or certain_answers(bare, spare=6) is not None
+        assert can_help == any("--on-clash" in each for each in explanation.notes)
     if case.unique_names:
         free = replace(case, query=Query(), unique_names=False)
         has_model = certain_answers(free) is not None or certain_answers(free, spare=6) is not None
@@ -139,12 +164,29 @@ def check_clash(case, explanation):
         yield "repair"
 
 
+def spoiled(case, seed):
+    """With random members of classes, until there is no model or eight have been added."""
+    random, classes = Random(seed), case.names(is_class)
+    for _ in range(8):
+        if certain_answers(replace(case, query=Query())) is not None:
+            fact = "type", random.choice(case.individuals), random.choice(classes)
+            case = replace(case, facts=tuple(dict.fromkeys((*case.facts, fact))))
+    return case
+
+
 def check(kind, seed):
+    """A kind such as `scoped+fail` or `scoped+set-aside` is spoiled, and has that for `on_clash`."""
+    kind, _, on_clash = kind.partition("+")
     case = one_axiom_each(generate(kind, seed))
-    answerer, random = knowing(case.turtle(), unique_names=case.unique_names), Random(seed)
-    if (overall := explain(answerer, None, {})).kind == "inconsistent":
-        yield from check_clash(case, overall)
+    case = replace(spoiled(case, seed), on_clash=on_clash) if on_clash else case
+    answerer = knowing(case.turtle(), unique_names=case.unique_names, on_clash=case.on_clash)
+    random, overall = Random(seed), explain(answerer, None, {})
+    if overall.kind == "inconsistent":
+        yield from check_clash(case, overall) if case.on_clash == "fail" else ()
         return
+    if overall.set_aside:  # from here on, the case has only the facts that are kept
+        case = case.doubting(*sorted(set_aside(case), key=str))
+        yield "facts set aside"
     outcome = comparison.ask(answerer, case.sparql())
     if outcome.reasons:
         return
@@ -155,7 +197,7 @@ def check(kind, seed):
     for found, checker in ((rows, check_answer), (others, check_non_answer)):
         if found:
             yield from checker(case, answerer, random.choice(sorted(found)))
-    for closure in case.closures:
+    for closure in () if case.doubted else case.closures:
         yield from check_missing_closure(case, closure, rows)
 
 
@@ -188,6 +230,22 @@ def test_the_oracle_agrees_where_terms_can_be_one_thing(kind, seeds, rare):
     checked = Counter(each for seed in seeds for each in check(kind, seed))
     assert checked["justification"]
     assert checked[f"countermodel with {rare}"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "seeds", "rare"),
+    [
+        ("scoped", range(8), ("justification with a scope",)),
+        ("scoped+fail", range(6), ("repair",)),
+        ("scoped+set-aside", range(3, 8), ("facts set aside",)),
+        ("dl-scoped", range(2), ()),
+        ("dirty", range(8), ("facts set aside",)),
+        ("dirty-merges", range(4), ("facts set aside",)),
+    ],
+)
+def test_the_oracle_agrees_on_scopes_and_on_facts_that_are_set_aside(kind, seeds, rare):
+    checked = Counter(each for seed in seeds for each in check(kind, seed))
+    assert all(checked[each] for each in ("justification", "countermodel", *rare)), checked
 
 
 def hunt(kind, seeds):

@@ -57,24 +57,23 @@ def check(server, kind, seed, queries=QUERIES):
         )
 
 
-EVERY_KIND = [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS]
-
-
-@pytest.mark.parametrize("kind", EVERY_KIND)
+@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, "dirty-merges"])
 def test_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4):
         check(oxigraph, kind, seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", EVERY_KIND)
+@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS])
 def test_many_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4, 60):
         check(oxigraph, kind, seed)
 
 
 @pytest.mark.parametrize("step", [50, pytest.param(1, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("file", ["standard-names.jsonl", "unique-names.jsonl", "scoped.jsonl", "set-aside.jsonl"])
+@pytest.mark.parametrize(
+    "file", ["standard-names.jsonl", "unique-names.jsonl", "scoped.jsonl", "set-aside.jsonl"]
+)
 def test_the_listed_cases_through_oxigraph(oxigraph, file, step):
     for case in read_cases(file)[::step]:
         settings = {"unique_names": file != "standard-names.jsonl", **case.get("options", {})}

@@ -12,5 +12,6 @@
 `diagnosis` finds the individuals of a violated constraint, and has the statements around them minimised.
 `repairs` proposes changes that end that clash, and tries each on the whole knowledge base. All that waits
 until the error is read, and works on a `snapshot`. Large `shortages` are told by their numbers instead.
-`names_apart` checks whether the clash would go without unique names.
+`names_apart` checks whether the clash would go without unique names, and `without_facts` whether any
+fact is to blame.
 """

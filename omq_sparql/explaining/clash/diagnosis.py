@@ -17,6 +17,7 @@ from omq_sparql.explaining.clash.names_apart import names_note
 from omq_sparql.explaining.clash.repairs import repairs
 from omq_sparql.explaining.clash.shortages import Misfit
 from omq_sparql.explaining.clash.snapshot import Snapshot
+from omq_sparql.explaining.clash.without_facts import clash_alone
 from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation
 from omq_sparql.explaining.minimising.expansion import Justification, expand_and_contract
@@ -24,6 +25,7 @@ from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.explaining.wording import Wording
 from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.options import SET_ASIDE
 from omq_sparql.owl import model as owl
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import OWL
@@ -31,6 +33,11 @@ from omq_sparql.store.export import Export
 
 _SUMMARY = "The axioms, facts and closures contradict each other."
 _COUNTED = "the facts about these individuals belong to the clash, as do any axioms that bring them into it."
+_ADVICE = (
+    "`omq-sparql check` lists every violation, and --on-clash set-aside "
+    '(on_clash="set-aside" in Python) answers in spite of them.'
+)
+_ALONE = "the axioms and closures clash with no facts at all, so it does not help to set any aside."
 _MERGEABLE = 200  # individuals of a shortage; with more, trying their merges would only delay the message
 
 
@@ -52,11 +59,22 @@ class _Diagnosis:
     def explanation(self) -> Explanation:
         with self._lock:
             if not self._found:
-                bare = _unexplained(" within the time limit")
+                bare = self._advised(_unexplained(" within the time limit"), None)
                 supervisor().verdict(InconsistentError.explained_by(lambda: bare))
                 with stage("Looking for the statements that clash"):
                     self._found = self._explain(Deadline(self._settings.limits.explanation_seconds))
             return self._found
+
+    def _advised(self, found: Explanation, deadline: Deadline | None) -> Explanation:
+        """With no `deadline`, there is no time to see whether any fact is to blame."""
+        alone = _has_no_facts(found)
+        if deadline and not (alone or deadline.passed):
+            alone = clash_alone(
+                self._ontology, self._snapshot.export(), self._settings.optimisations, deadline
+            )
+        if self._settings.on_clash == SET_ASIDE:
+            return replace(found, notes=(*found.notes, _ALONE)) if alone else found
+        return found if alone else replace(found, notes=(*found.notes, _ADVICE))
 
     def _explain(self, deadline: Deadline) -> Explanation:
         export, counted, suspects = self._snapshot.export(), None, None
@@ -65,7 +83,7 @@ class _Diagnosis:
             summary, suspects = f"{_SUMMARY} {misfit.sentence()}", misfit.individuals
             counted = Explanation("inconsistent", summary, misfit.statements(), False, notes=(_COUNTED,))
             if not misfit.is_small and len(misfit.individuals) > _MERGEABLE:
-                return counted
+                return self._advised(counted, deadline)
         found, about_names = None, tuple[str, ...]()
         try:
             with deadline.enforced():
@@ -82,7 +100,9 @@ class _Diagnosis:
             found = _unexplained(f": {str(error) or 'out of memory'}")
         if counted and not (found and found.minimal):
             found = counted
-        found = found or _unexplained(f" within {deadline}" if deadline.passed else "")
+        found = self._advised(
+            found or _unexplained(f" within {deadline}" if deadline.passed else ""), deadline
+        )
         return replace(found, notes=(*found.notes, *about_names))
 
     def _told(self, whole: Whole, trial: Trial, found: Justification, deadline: Deadline) -> Explanation:
@@ -93,6 +113,10 @@ class _Diagnosis:
             return Explanation("inconsistent", _SUMMARY, statements, minimal=False, notes=(note,))
         suggestions, notes = repairs(whole, trial, found.parts, wording, deadline)
         return Explanation("inconsistent", _SUMMARY, statements, suggestions=suggestions, notes=notes)
+
+
+def _has_no_facts(found: Explanation) -> bool:
+    return found.minimal and all(each.kind != "fact" for each in found.statements)
 
 
 def _unexplained(cause: str) -> Explanation:

@@ -11,6 +11,7 @@ from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import LimitError
 from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.minimising.parts import Parts, Whole
+from omq_sparql.explaining.minimising.scope_lists import scopes_in
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.explaining.row.claims import Related, all_hold
 from omq_sparql.explaining.why_not.interpretation import Interpretation
@@ -60,8 +61,13 @@ def names_note(
     return (f"this clash exists only because names are taken to be different. {_FLAG}, {outcome}{which}.",)
 
 
-def _narrowed(whole: Whole, clash: Parts) -> Parts:
+def _narrowed(whole: Whole, clash: Parts) -> Parts | None:
     """With few members in each closure. A model of that is a model of the clash's own statements."""
+    if any(
+        len(each.individuals) + len(each.pairs) > _MEMBERS
+        for each in map(whole.listed, scopes_in(clash.axioms))
+    ):
+        return None
     if all(len(each.individuals) + len(each.pairs) <= _MEMBERS for each in clash.closures):
         return clash
     mentioned = whole.individuals(clash)

@@ -12,6 +12,7 @@ from omq_sparql.clock import OutOfTime, checkpoint
 from omq_sparql.datalog.relations import Ids, Relation, distinct_rows
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.explaining.deadline import Deadline
+from omq_sparql.explaining.minimising.contraction import contract
 from omq_sparql.explaining.minimising.parts import (
     NO_FACTS,
     NO_PARTS,
@@ -22,9 +23,11 @@ from omq_sparql.explaining.minimising.parts import (
     names_in,
     triples,
 )
+from omq_sparql.explaining.minimising.scope_lists import scopes_in
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.explaining.what_if import edited
 from omq_sparql.explaining.wording import Wording, listing
+from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.rendering import render
 from omq_sparql.rdf.vocabulary import OMQ, RDF
@@ -76,7 +79,7 @@ def _texts(found: list[_Repair]) -> tuple[str, ...]:
     firsts: dict[object, str] = {}
     for repair in found:
         firsts.setdefault(repair.guess_for or repair, repair.text)
-    return tuple(firsts.values())[:_SUGGESTED]
+    return tuple(dict.fromkeys(firsts.values()))[:_SUGGESTED]
 
 
 class _Repairer:
@@ -93,8 +96,14 @@ class _Repairer:
         for closed in clash.closures:
             with suppress(OutOfTime):
                 yield from self._widenings(closed)
+        scopes = scopes_in(clash.axioms)
+        for scope in scopes[:_OF_A_KIND]:
+            with suppress(OutOfTime):
+                yield from self._listings(scope)
         for closed in clash.closures:
             yield _Repair(f"leave {wording.names.term(closed.iri)} open", removed=Parts(closures=(closed,)))
+        for scope in scopes[:_OF_A_KIND]:
+            yield _Repair(self._opening(scope), removed=Parts(axioms=(scope,)))
         facts = (
             _Repair(f"remove the fact {text}", removed=Parts(fact[None]))
             for fact, text in zip(clash.facts, wording.facts(clash.facts), strict=True)
@@ -103,8 +112,29 @@ class _Repairer:
         for axiom in wording.axioms(clash):
             yield _Repair(f"remove the axiom {render(axiom, wording.names)}", removed=Parts(axioms=(axiom,)))
 
-    def _widenings(self, closed: Closed) -> Iterator[_Repair]:
-        missing = self._missing(closed, tuple(each for each in self._clash.closures if each is not closed))
+    def _opening(self, scope: owl.ClosedOn) -> str:
+        names = self._wording.names
+        if isinstance(scope.scope, owl.OneOf):
+            return f"leave {render(scope.closed, names)} open for {names.term(scope.scope.individuals[0])}"
+        return f"leave {render(scope.closed, names)} open on {render(scope.scope, names)}"
+
+    def _listings(self, scope: owl.ClosedOn) -> Iterator[_Repair]:
+        """Members that lie outside the scope need not be listed."""
+        closed = self._whole.listed(scope)
+        rest = replace(self._clash, axioms=tuple(each for each in self._clash.axioms if each != scope))
+        missing = self._missing(closed, rest)
+        if len(missing) > 1 and self._ends_clash(closed, missing):
+            every = missing
+            keep, _ = contract(
+                len(every),
+                [np.arange(len(every))],
+                lambda keep: self._ends_clash(closed, every[keep]),
+                self._deadline,
+            )
+            missing = every[keep]
+        return self._additions(closed, missing)
+
+    def _additions(self, closed: Closed, missing: Ids) -> Iterator[_Repair]:
         if len(missing) and self._ends_clash(closed, missing):
             yield self._addition(missing)
         else:
@@ -114,8 +144,14 @@ class _Repairer:
             yield from (
                 replace(self._addition(each), guess_for=closed) for each in islice(guesses, _OF_A_KIND)
             )
+
+    def _widenings(self, closed: Closed) -> Iterator[_Repair]:
+        clash = self._clash
+        rest = replace(clash, closures=tuple(each for each in clash.closures if each is not closed))
+        yield from self._additions(closed, self._missing(closed, rest))
         if closed.kind is Closure.ASSERTED:
-            entailed = self._missing(closed, ())
+            axioms = tuple(each for each in clash.axioms if not isinstance(each, owl.ClosedOn))
+            entailed = self._missing(closed, Parts(clash.facts, axioms))
             if len(entailed) and self._ends_clash(closed, entailed):
                 name = self._wording.names.term(closed.iri)
                 text = f"close {name} to its entailed members instead: {name} omq:closed omq:entailed"
@@ -129,10 +165,10 @@ class _Repairer:
             return _Repair(f"add the fact {text}, for a new X", facts)
         return _Repair(f"add the fact{'s' * (len(texts) > 1)} {listing(texts)}", facts)
 
-    def _missing(self, closed: Closed, closures: tuple[Closed, ...]) -> Ids:
-        """The members beyond its own that the clash gives the predicate under the other closures."""
+    def _missing(self, closed: Closed, rest: Parts) -> Ids:
+        """The members beyond its own that the rest of the clash gives the predicate."""
         try:
-            base = self._trial.open(replace(self._clash, closures=closures))
+            base = self._trial.open(rest)
         except Unsatisfiable:
             return NO_FACTS
         found, own = [NO_FACTS], self._terms.id(closed.iri)

@@ -8,9 +8,12 @@ import numpy as np
 from omq_sparql.datalog.relations import Ids
 from omq_sparql.engines.problem import Shortage
 from omq_sparql.explaining.explanation import Statement
+from omq_sparql.explaining.minimising.scope_lists import closed_name, joined, scopes_in, split
 from omq_sparql.explaining.wording import listing
 from omq_sparql.logic.normal_form import Clause, Exists, Forall, Inclusion, Origin
+from omq_sparql.logic.symbols import Listed
 from omq_sparql.logic.theory import Theory
+from omq_sparql.owl.model import ClosedOn
 from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.owl.rendering import Names, render
 from omq_sparql.rdf.vocabulary import Node
@@ -28,10 +31,13 @@ class Misfit:
     ) -> None:
         self._shortage, self._theory, self._symbols = shortage, theory, theory.symbols
         self._closures, self._export, self._names = ontology.closures, export, names
+        self._scoped = ontology.scoped
         self._origins = dict.fromkeys(
             [*(each.origin for each in shortage.existentials), shortage.limit.origin]
         )
-        roles = self._above({each.role: () for each in shortage.existentials}, self._role_steps())
+        roles = self._above(
+            {self._stated(each.role): () for each in shortage.existentials}, self._role_steps()
+        )
         self._closed_roles = self._closed(roles)
         fillers: dict[int, tuple[Origin, ...]] = {
             each.filler: (*roles[each.role], each.origin)
@@ -41,6 +47,13 @@ class Misfit:
         fillers.update((each.filler, ()) for each in shortage.existentials)
         concepts = self._above(fillers, self._class_steps())
         self._closed_classes = self._closed(concepts)
+        reached = set(map(self._symbols.name, (*roles, *concepts)))
+        self._scopes = [each for each in scopes_in(ontology.axioms) if closed_name(each) in reached]
+
+    def _stated(self, role: int) -> int:
+        """Within a scope, an existential is on the listed edges of the user's role."""
+        meaning = self._symbols[role]
+        return (meaning.role if role > 0 else -meaning.role) if isinstance(meaning, Listed) else role
 
     def _role_steps(self) -> Iterable[tuple[int, int, Origin]]:
         for each in self._theory.statements:
@@ -74,7 +87,7 @@ class Misfit:
         for symbol, way in ways.items():
             if (name := self._symbols.name(symbol)) and name in self._closures:
                 found[name] = None
-            if name in found or symbol in self._symbols.listed:
+            if name in found or name in self._scoped or symbol in self._symbols.listed:
                 self._origins.update(dict.fromkeys(way))
         return list(found)
 
@@ -116,9 +129,9 @@ class Misfit:
         return text if text and not text.startswith(("_:", "[")) else None
 
     def _property(self, existential: Exists) -> str:
-        if not self._symbols.name(existential.role):
+        if not self._symbols.name(role := self._stated(existential.role)):
             return "neighbour"
-        return render(self._symbols.property(existential.role), self._names)
+        return render(self._symbols.property(role), self._names)
 
     def _some(self, ids: Ids) -> str:
         texts = self._export.terms.texts
@@ -126,7 +139,10 @@ class Misfit:
         return listing(list(map(self._names.term, self._export.terms.terms(first))), len(ids))
 
     def statements(self) -> tuple[Statement, ...]:
-        axioms = (render(each, self._names) for each in self._origins if not isinstance(each, str))
+        axioms = (render(each, self._names) for each in self._origins if not isinstance(each, str | ClosedOn))
+        involved = {
+            each for each in self._export.terms.terms(self.individuals.tolist()) if isinstance(each, Node)
+        }
         closures = (
             f"{self._names.term(iri)} is closed{' (omq:entailed)' * (kind is Closure.ENTAILED)}"
             for iri, kind in self._closures.items()
@@ -135,6 +151,10 @@ class Misfit:
         return (
             *(Statement("axiom", text) for text in axioms),
             *(Statement("closure", text) for text in closures),
+            *(
+                Statement("closure", render(each, self._names))
+                for each in joined(split(self._scopes, involved))
+            ),
         )
 
 

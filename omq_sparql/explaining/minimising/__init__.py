@@ -6,5 +6,6 @@
     out       Student(ann), Student ⊑ Person
 
 Start at `expansion.expand_and_contract`. `parts` takes the knowledge base apart, `relevance` orders the
-parts, a `trial` reasons over some of them, and `contraction` finds a minimal subset.
+parts, a `trial` reasons over some of them, and `contraction` finds a minimal subset. A closure that has a
+scope is among the axioms; `scope_lists` takes apart those that list individuals.
 """

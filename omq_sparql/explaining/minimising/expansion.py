@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.minimising.contraction import contract
 from omq_sparql.explaining.minimising.parts import NO_PARTS, Parts, Whole, individuals_in, names_in
 from omq_sparql.explaining.minimising.relevance import Neighbourhood, Ranking
+from omq_sparql.explaining.minimising.scope_lists import split
 from omq_sparql.explaining.minimising.trial import Trial
+from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import Node
 
 _ROUNDS = 9
@@ -89,12 +91,24 @@ def _expansions(whole: Whole, names: Collection[Node], seeds: Ids) -> Iterator[P
             *(each.individuals for each in parts.closures),
         ]
         facts = neighbourhood.grow(listed)
-        axioms = ranking.axioms(facts)[: _FIRST_AXIOMS << number]
+        axioms = _nearby(whole, Parts(facts, ranking.axioms(facts)[: _FIRST_AXIOMS << number]), seeds)
         used = names_in(axioms).union(names)
         closures = tuple(each for each in relevant.closures if each.iri in used)
         before, parts = parts, Parts(facts, axioms, closures)
         if (len(facts), set(axioms)) != (len(before.facts), set(before.axioms)):
             yield parts
-    rest = Parts(axioms=relevant.axioms, closures=relevant.closures)
+    rest = Parts(axioms=tuple(split(relevant.axioms)), closures=relevant.closures)
     yield Parts(neighbourhood.everything(), parts.axioms) | rest
-    yield whole.everything()
+    everything = whole.everything()
+    yield replace(everything, axioms=tuple(split(everything.axioms)))
+
+
+def _nearby(whole: Whole, parts: Parts, seeds: Ids) -> tuple[owl.Axiom, ...]:
+    """The axioms, with scopes for only those listed individuals that something else mentions."""
+    others = tuple(each for each in parts.axioms if not isinstance(each, owl.ClosedOn))
+    if len(others) == len(parts.axioms):
+        return others
+    near = whole.names_of(np.union1d(seeds, whole.individuals(Parts(parts.facts, others))))
+    return tuple(
+        split(parts.axioms, {each for each in whole.terms.terms(near.tolist()) if isinstance(each, Node)})
+    )

@@ -12,6 +12,7 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.datalog.relations import Flags, Ids, Relation, as_extension, as_relation, pack
 from omq_sparql.engines.problem import Unsatisfiable
+from omq_sparql.explaining.minimising.scope_lists import closed_name
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.equality import merge_names, stated_merging
 from omq_sparql.knowledge.terminology import Terminology
@@ -106,6 +107,7 @@ class Whole:
     def __init__(self, base: KnowledgeBase) -> None:
         self.base, self.ontology, self.merging = base, base.ontology, base.facts.merging
         self.export, self.terms = base.facts.export, base.facts.terms
+        self._lists: dict[NamedNode, Closed] = {}
 
     @classmethod
     def inconsistent(cls, terminology: Terminology, export: Export, optimisations: Optimisations) -> Whole:
@@ -117,7 +119,7 @@ class Whole:
         )
         closed, fixed = [], {}
         for iri, kind in ontology.closures.items():
-            if kind is Closure.ASSERTED:
+            if kind is Closure.ASSERTED or iri in export.bounded:
                 closed.append(iri)
                 continue
             with suppress(Unsatisfiable):  # then there is a clash without any closure
@@ -131,21 +133,46 @@ class Whole:
     @cached_property
     def closures(self) -> tuple[Closed, ...]:
         """Those that are in force, with every name of their members."""
-        base, found = self.base, []
-        for iri, kind in self.ontology.closures.items():
-            symbols = base.terminology.symbols_of(iri)
-            if base.theory.is_closed(symbols[0]):
-                individuals, *pairs = (self._members(each, kind) for each in symbols)
-                found.append(Closed(iri, kind, individuals[:, 0], np.concatenate(pairs)))
-        return tuple(found)
+        base, bounded = self.base, self.export.bounded
+        return tuple(
+            self._closed(iri, kind, kind is Closure.ASSERTED or iri in bounded)
+            for iri, kind in self.ontology.closures.items()
+            if iri in bounded or base.theory.is_closed(base.terminology.symbols_of(iri)[0])
+        )
 
-    def _members(self, symbol: int, kind: Closure) -> Ids:
+    def listed(self, scope: owl.ClosedOn) -> Closed:
+        """All that a scope allows, whether or not it is within the scope."""
+        if (iri := closed_name(scope)) not in self._lists:
+            self._lists[iri] = self._closed(iri, Closure.ASSERTED, is_listed=True)
+        return self._lists[iri]
+
+    def listed_within(self, scope: owl.ClosedOn) -> Closed:
+        """With unique names, a scope that lists individuals only needs what is said of those."""
+        listed = self.listed(scope)
+        if not (isinstance(scope.scope, owl.OneOf) and self.ontology.unique_names):
+            return listed
+        ids = self.names_of(self.terms.ids(scope.scope.individuals))
+        ends = listed.pairs[:, int(isinstance(scope.closed, owl.Property) and scope.closed.inverse)]
+        return replace(
+            listed,
+            individuals=np.intersect1d(listed.individuals, ids),
+            pairs=listed.pairs[np.isin(ends, ids)],
+        )
+
+    def _closed(self, iri: NamedNode, kind: Closure, is_listed: bool) -> Closed:
+        individuals, *pairs = (
+            self._members(each, is_listed) for each in self.base.terminology.symbols_of(iri)
+        )
+        return Closed(iri, kind, individuals[:, 0], np.concatenate(pairs))
+
+    def _members(self, symbol: int, is_listed: bool) -> Ids:
         """Without unique names a closure can be why names merge, so it must not list them as merged."""
         base = self.base if self.ontology.unique_names else self._unclosed
-        if kind is Closure.ENTAILED and base is not self.base:
-            rows = base.certain([symbol])[0][symbol]
+        if is_listed or base is self.base:
+            facts = base.facts.whole if is_listed else base.facts
+            rows = as_relation(facts.asserted(symbol), base.symbols.arity(symbol))
         else:
-            rows = as_relation(base.facts.asserted(symbol), base.symbols.arity(symbol))
+            rows = base.certain([symbol])[0][symbol]
         return base.facts.merging.expand(rows.rows)
 
     @cached_property
@@ -199,7 +226,8 @@ class Whole:
         return Parts(facts[about_individuals], self.ontology.axioms, self.closures)
 
     def axioms_of(self, statements: Iterable[Statement]) -> tuple[owl.Axiom, ...]:
-        return tuple({each.origin: None for each in statements if not isinstance(each.origin, str)})
+        origins = {each.origin: None for each in statements if not isinstance(each.origin, str)}
+        return tuple(each for each in origins if not _is_bound(each))
 
     def _names(self, statements: Iterable[Statement]) -> set[Node]:
         return {name for each in signature(statements) if (name := self.base.symbols.name(each))}
@@ -217,6 +245,14 @@ class Whole:
     def _triples(self, predicate: NamedNode) -> Ids:
         rows = self.export.triples(predicate).rows
         return triples(rows[:, 0], self.terms.id(predicate), rows[:, 1])
+
+
+def _is_bound(axiom: owl.Axiom) -> bool:
+    """Whether it stands for a closure that has had a fact set aside, which is among the `closures`."""
+    match axiom:
+        case owl.ClosedOn(owl.Class() | owl.Property(inverse=False), scope):
+            return scope == owl.THING
+    return False
 
 
 def _meanings(name: Node) -> list[NamedClass | NamedRole]:

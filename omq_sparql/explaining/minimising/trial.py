@@ -9,7 +9,16 @@ from pyoxigraph import NamedNode, QueryResultsFormat, parse_query_results
 
 from omq_sparql.datalog.relations import Ids, Relation
 from omq_sparql.engines.problem import Unsatisfiable
-from omq_sparql.explaining.minimising.parts import Closed, Parts, Whole, by_predicate, individuals_in, triples
+from omq_sparql.explaining.minimising.parts import (
+    NO_FACTS,
+    Closed,
+    Parts,
+    Whole,
+    by_predicate,
+    individuals_in,
+    triples,
+)
+from omq_sparql.explaining.minimising.scope_lists import joined, scopes_in
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.equality import stated_merging
 from omq_sparql.knowledge.terminology import Terminology
@@ -45,9 +54,8 @@ class Trial:
         would follow from that which is not so.
         """
         if len(aliases := self._whole.merging.aliases.rows):
-            members = (
-                each.ravel() for closed in parts.closures for each in (closed.individuals, closed.pairs)
-            )
+            lists = (*parts.closures, *self._scope_lists(parts))
+            members = (each.ravel() for closed in lists for each in (closed.individuals, closed.pairs))
             used = np.concatenate((self._whole.individuals(parts), self._individuals, *members))
             aliases = aliases[np.isin(aliases[:, 1], used)]
         same = triples(aliases[:, 0], self._terms.id(OWL.sameAs), aliases[:, 1])
@@ -93,13 +101,25 @@ class Trial:
             )
             if not self._ontology.unique_names:  # only an individual can be another's thing
                 facts.append(triples(closed.individuals, term(RDF.type), term(OWL.NamedIndividual)))
-        return _Listed(self._whole.export, np.concatenate(facts))
+        allowed = [NO_FACTS]
+        for closed in self._scope_lists(parts):
+            own = term(closed.iri)
+            allowed += (
+                triples(closed.individuals, term(RDF.type), own),
+                triples(closed.pairs[:, 0], own, closed.pairs[:, 1]),
+            )
+        return _listed(self._whole.export, np.concatenate(facts), np.concatenate(allowed))
+
+    def _scope_lists(self, parts: Parts) -> list[Closed]:
+        """Like a closure's members, they stay the same when facts are dropped."""
+        listed = self._whole.listed_within if self._ontology.unique_names else self._whole.listed
+        return list(dict.fromkeys(map(listed, scopes_in(joined(parts.axioms)))))
 
     def _terminology(self, parts: Parts) -> Terminology:
         """A closure puts its predicate under a new one, which is closed and has the fixed members."""
         key = parts.axioms, [each.iri for each in parts.closures]
         if not self._last or self._last[0] != key:
-            axioms = list(parts.axioms)
+            axioms = joined(parts.axioms)
             for closed in parts.closures:
                 axioms += (
                     owl.SubClassOf(owl.Class(closed.iri), owl.Class(_bound(closed))),
@@ -120,18 +140,28 @@ def _bound(closed: Closed) -> NamedNode:
     return NamedNode(f"{OMQ.iri}bound:{closed.iri.value.encode().hex()}")
 
 
+def _listed(source: Export, facts: Ids, allowed: Ids) -> Export:
+    """The `allowed` triples are no facts, but scopes take them as asserted."""
+    terms, both = source.terms, np.concatenate((facts, allowed))
+    if len(both) < _FEW:
+        used, places = np.unique(both, return_inverse=True)
+        texts, terms = terms.texts, Terms()
+        table = b"\n".join([b"?x", *(texts[each] for each in used.tolist()), b""])
+        both = terms.read(parse_query_results(table, QueryResultsFormat.TSV))[places.reshape(-1, 3), 0]
+    whole = _Listed(source, terms, both, None) if len(allowed) else None
+    return _Listed(source, terms, both[: len(facts)], whole)
+
+
 class _Listed(Export):
     """Triples that are in no store."""
 
-    def __init__(self, source: Export, facts: Ids) -> None:
-        terms = source.terms
-        if len(facts) < _FEW:
-            used, places = np.unique(facts, return_inverse=True)
-            texts, terms = terms.texts, Terms()
-            table = b"\n".join([b"?x", *(texts[each] for each in used.tolist()), b""])
-            facts = terms.read(parse_query_results(table, QueryResultsFormat.TSV))[places.reshape(-1, 3), 0]
+    def __init__(self, source: Export, terms: Terms, facts: Ids, whole: Export | None) -> None:
         super().__init__(source.store, [], terms)
-        self._listed = by_predicate(facts, terms)
+        self._listed, self._whole = by_predicate(facts, terms), whole
+
+    @property
+    def whole(self) -> Export:
+        return self._whole or self
 
     def triples(self, predicate: NamedNode) -> Relation:
         return self._listed.get(predicate) or Relation.empty(2)

@@ -61,6 +61,9 @@ class Inquiry:
         text = splice(self.query.text, (((each, each), f" #{self._tag}{each}\n") for each in places))
         self._plan = self.answerer.plan(replace(self.question, text=text, piecewise=True))
         self.reasons, self.certain_graphs = self._plan.reasons, self._plan.default_graphs
+        self.set_aside = self._plan.set_aside
+        # The plan's graphs start with the asserted ones, or with copies that lack what is set aside.
+        self.kept_graphs = self.certain_graphs[: len(self.asserted_graphs)]
         found = re.finditer(rf" #{self._tag}(\d+)\n", self._plan.text)
         self._moved = {int(each[1]): each.end() for each in found}
 

@@ -101,7 +101,7 @@ class Evidence:
             and isinstance(value, Term)
             and any(
                 Quad(subject, predicate, value, each) in self._view.store
-                for each in self._inquiry.asserted_graphs
+                for each in self._inquiry.kept_graphs
             )
         )
 
@@ -167,7 +167,7 @@ class Evidence:
             name = graph if isinstance(graph, Node) else None
             self._quote(match.pattern, solution, [] if name is None else [name], name)
         elif self._inquiry.mode == "none":
-            self._quote(match.pattern, solution, self._inquiry.asserted_graphs, None)
+            self._quote(match.pattern, solution, self._inquiry.kept_graphs, None)
         else:
             self._certain_match(match.pattern, solution)
 
@@ -184,7 +184,7 @@ class Evidence:
         for group in components(reading.triples, existential):
             self._component(group, reading, binding)
         for path in pattern.paths:
-            for step in self._steps(path, binding, inquiry.asserted_graphs, inquiry.certain_graphs):
+            for step in self._steps(path, binding, inquiry.kept_graphs, inquiry.certain_graphs):
                 self._component([TriplePattern(*_ENDS)], EMPTY_READING, dict(zip(_ENDS, step, strict=True)))
 
     def _quote(
@@ -208,7 +208,7 @@ class Evidence:
     def _component(self, triples: Sequence[TriplePattern], reading: OwlReading, binding: Binding) -> None:
         found = None
         if not any(map(reading.spells, triples)):
-            found = self._find(triples, (), reading, binding, self._inquiry.asserted_graphs)
+            found = self._find(triples, (), reading, binding, self._inquiry.kept_graphs)
         if found is not None:
             facts = _facts(triples, found)
             if not all(isinstance(term, Term) for fact in facts for term in fact):  # a triple term
@@ -251,7 +251,7 @@ class Evidence:
         binding: Binding,
     ) -> Binding | None:
         """An asserted one, if there is any."""
-        found = self._find(triples, paths, reading, binding, self._inquiry.asserted_graphs)
+        found = self._find(triples, paths, reading, binding, self._inquiry.kept_graphs)
         return found or self._find(triples, paths, reading, binding, self._inquiry.certain_graphs)
 
     def _find(

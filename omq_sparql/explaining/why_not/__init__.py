@@ -8,5 +8,5 @@
 Start at `absence`. `obstacles` looks for a part of the query that discards the row. If there is none, the
 `alternatives` are the ways in which the query could give it. `countermodels` asks the lazy engine for a model
 in which all fail, `interpretation` reads it as things and edges, and `narration` tells the part near the row.
-`missing_closures` tries each closure that might help.
+`missing_closures` tries each closure that might help, and `set_aside_facts` the facts that clash.
 """

@@ -14,6 +14,7 @@ from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.explanation import Explanation
 from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.row.claims import (
+    Claim,
     Matches,
     Related,
     all_hold,
@@ -26,15 +27,16 @@ from omq_sparql.explaining.row.inquiry import Inquiry, Solution
 from omq_sparql.explaining.why_not.alternatives import RENAMED, Alternative, alternatives
 from omq_sparql.explaining.why_not.countermodels import Countermodel, find_countermodel, separate
 from omq_sparql.explaining.why_not.interpretation import Interpretation, Thing
-from omq_sparql.explaining.why_not.missing_closures import missing_closures
+from omq_sparql.explaining.why_not.missing_closures import Closing
 from omq_sparql.explaining.why_not.narration import Narrator
 from omq_sparql.explaining.why_not.obstacles import discarded
+from omq_sparql.explaining.why_not.set_aside_facts import set_aside_note
 from omq_sparql.explaining.wording import Wording, listing
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.owl.rendering import render
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, is_built_in
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, Term, is_built_in
 from omq_sparql.sparql.outline import Bind, Part, Triples
-from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
+from omq_sparql.sparql.syntax import PatternTerm, TriplePattern, path_ends
 
 # Up to this size every predicate is tried closed, and beyond it only those that the narration shows.
 _FEW_TERMS, _FEW_PREDICATES = 2000, 30
@@ -53,7 +55,10 @@ def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> 
     elif inquiry.mode == "none":
         found = replace(found, notes=("reasoning is off, and no asserted triples match.",))
     else:
-        found = Absence(inquiry, view, row, deadline).explain(found)
+        absence = Absence(inquiry, view, row, deadline)
+        withheld = absence.set_aside_note()
+        found = absence.explain(found)
+        found = replace(found, notes=(*withheld, *found.notes))
     notes = [*found.notes, *_unknown_names(inquiry, row)]
     notes += (
         f"the status is incomplete, so the row may still be certain: {each}" for each in inquiry.reasons
@@ -61,12 +66,22 @@ def why_not(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> 
     return replace(found, notes=tuple(notes))
 
 
+def _terms(inquiry: Inquiry, row: Solution) -> list[Term]:
+    """The values of the row, and the names in the patterns."""
+    patterns = inquiry.query.patterns
+    written: list[PatternTerm] = [
+        term
+        for pattern in patterns
+        for each in pattern.triples
+        for term in (each.subject, each.predicate, each.object)
+    ]
+    return list(dict.fromkeys([*row.values(), *(each for each in written if isinstance(each, NamedNode))]))
+
+
 def _unknown_names(inquiry: Inquiry, row: Solution) -> Iterator[str]:
     """A name that is found nowhere is most often a slip of the pen."""
-    triples = (each for pattern in inquiry.query.patterns for each in pattern.triples)
-    written = (term for each in triples for term in (each.subject, each.predicate, each.object))
     store = inquiry.answerer.store
-    for term in dict.fromkeys([*row.values(), *(each for each in written if isinstance(each, NamedNode))]):
+    for term in _terms(inquiry, row):
         if isinstance(term, Node) and not is_built_in(term):
             uses = [store.quads_for_pattern(term, None, None), store.quads_for_pattern(None, None, term)]
             uses += [store.quads_for_pattern(None, term, None)] if isinstance(term, NamedNode) else []
@@ -93,6 +108,26 @@ class Absence:
             return None
         return find_countermodel(self._whole.base, self._claims, self._limits.splittings)
 
+    def set_aside_note(self) -> tuple[str, ...]:
+        if not self._inquiry.set_aside:
+            return ()
+        ways: list[list[Claim]] = [
+            [*self._matches(each), *self._related(each)] for each in self._every if not each.contrary
+        ]
+
+        def holds(base: KnowledgeBase) -> bool:
+            return any(all_hold(base, each, self._limits.splittings) for each in ways)
+
+        ends = (end for pattern in self._inquiry.query.patterns for end in path_ends(pattern.paths))
+        about = [each for each in (*_terms(self._inquiry, self._row), *ends) if isinstance(each, Node)]
+        return set_aside_note(self._whole, holds, about, self._wording, self._deadline)
+
+    def _related(self, alternative: Alternative) -> list[Related]:
+        reading = alternative.reading
+        pairs = zip(reading.triples, substituted(reading.triples, self._row), strict=True)
+        claims = (related(triple, reading, self._row) for triple, bound in pairs if is_about_names(bound))
+        return [each for each in claims if each and not each.as_match(self._whole.base)]
+
     def explain(self, found: Explanation) -> Explanation:
         notes = [f"{self._texts[each]} does not follow." for each in self._unrelated]
         contrary = dict.fromkeys(part for each in self._every for part in each.contrary[:1])
@@ -114,9 +149,10 @@ class Absence:
         narrator.prefer(each for claim in failing for each in claim.constants)
         lines = narrator.describe(self._focus(countermodel)) + [self._texts[each] for each in failing]
         candidates = self._closable(model, narrator)
-        suggestions, late = missing_closures(
-            self._inquiry, self._whole, self._row, model, candidates, self._may_hold, self._deadline
-        )
+        claims = (*failing, *chain.from_iterable(self._claims))
+        things = [each for claim in claims for each in claim.constants if isinstance(each, NamedNode)]
+        closing = Closing(self._inquiry, self._whole, self._row, self._may_hold, self._deadline)
+        suggestions, late = closing.suggestions(model, candidates, things)
         notes += (*late, *self._caveats(countermodel))
         return replace(found, countermodel=tuple(lines), suggestions=tuple(suggestions), notes=tuple(notes))
 

@@ -77,6 +77,18 @@ COURSES = """
             "p(:d). q :- &ask[:Sub += p]{ :s a :Z }.",
             ["q"],
         ),
+        # Scopes
+        (
+            COURSES + ":s omq:complete :r ; :r :c .",
+            "{ p(:s, :d) }. q(Y) :- &ask[:r += p]{ Y a :C }.",
+            ["", "q(:c)"],
+        ),
+        (
+            COURSES + ":r omq:closedOn :F . :s :r :c .",
+            "{ p(:s) }. q(Y) :- &ask[:F += p]{ Y a :C }.",
+            ["", "q(:c)"],
+        ),
+        (COURSES + ":s omq:complete :r ; :r :c .", "p(:s, :d) :- q. q :- &ask[:r += p]{ :c a :C }.", []),
         # An input merges no names.
         (":r a owl:FunctionalProperty . :a :r :b .", "p(:a, :c). q :- &ask[:r += p]{ :a a :Z }.", ["q"]),
         (
