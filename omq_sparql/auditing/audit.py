@@ -25,7 +25,7 @@ from omq_sparql.explaining.clash.snapshot import Held, Snapshot
 from omq_sparql.explaining.minimising.parts import NO_FACTS, Whole, triples
 from omq_sparql.explaining.wording import listing
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.logic.symbols import Subjects
+from omq_sparql.logic.symbols import THING, Subjects
 from omq_sparql.options import SET_ASIDE
 from omq_sparql.owl import model as owl
 from omq_sparql.progress import stage
@@ -101,7 +101,7 @@ class Audit:
 
     @cached_property
     def _citations(self) -> Citations:
-        return Citations(self._answerer)
+        return Citations(self._answerer, Whole(self._base))
 
     def merges(self) -> tuple[Merge, ...]:
         if not self._base.facts.merging or not (groups := self._fusions.groups):
@@ -144,6 +144,7 @@ class Audit:
         """Several rules come from one axiom. The one that has the value tells most."""
         sentences, symbols = Sentences(self._sure, self._names), self._sure.symbols
         found: dict[tuple[str, int | None, int | None], _Found] = {}
+        texts = self._terms.texts
         echoes = []  # a scope also says that the ends of an edge are among those of the asserted ones
         for number, breach in sorted(enumerate(self._breaches), key=lambda each: each[1].is_lemma):
             reading, table = sentences.reading(breach), breach.table
@@ -152,8 +153,15 @@ class Audit:
                 table.column(arg).tolist() if arg is not None and table.binds(arg) else [None] * table.size
                 for arg in (reading.focus, reading.value)
             )
+            is_mutual = (
+                getattr(breach.rule.origin, "trait", None) is owl.Trait.ASYMMETRIC or breach.rule.unequal
+            )
             is_echo = any(isinstance(symbols[atom.predicate], Subjects) for atom in breach.rule.absent)
             for row, (focus, value) in enumerate(zip(focuses, values, strict=True)):
+                if (
+                    is_mutual and focus and value and texts[focus] > texts[value]
+                ):  # it is found from both sides
+                    continue
                 each = _Found(axiom, focus, value, reading, partial(self._evidence, number, row))
                 if is_echo:
                     echoes.append(each)
@@ -169,11 +177,23 @@ class Audit:
     @cached_property
     def _traces(self) -> tuple[list[list[list[Ground]]], Derivations]:
         atoms = [premises(self._sure, each.rule, each.table) for each in self._breaches]
-        return atoms, Derivations(self._sure, (atom for rows in atoms for row in rows for atom in row))
+        goals = (atom for rows in atoms for row in rows for atom in row)
+        return atoms, Derivations(self._sure, goals)
 
     def _evidence(self, breach: int, row: int) -> list[Triple]:
         atoms, derivations = self._traces
-        return self._fusions.with_merges(derivations.triples(atoms[breach][row]))
+        premises = atoms[breach][row]
+        return self._fusions.with_merges(derivations.triples(premises) or self._mention(premises))
+
+    def _mention(self, atoms: list[Ground]) -> list[Triple]:
+        """For an axiom about all things, a triple that shows that this one exists."""
+        things = {atom[1] for atom in atoms if atom[0] == THING}
+        return [self._mentions[each] for each in things if each in self._mentions]
+
+    @cached_property
+    def _mentions(self) -> dict[int, Triple]:
+        facts = _listed(self._about(self._base.facts.individuals))
+        return {each[2]: each for each in facts} | {each[0]: each for each in facts}
 
     def _said_to_differ(self) -> Iterator[_Found]:
         base, different = self._base, self._terms.id(OWL.differentFrom)
@@ -203,6 +223,7 @@ class Audit:
         sure, spent = self._sure, [self._wrong_differences()]
         behind = sure.provenance.behind(lambda _, rows: np.zeros(len(rows), dtype=np.bool_))
         spent += (asserted_as(sure.facts, sure.symbols[each], rows)[0] for each, rows in behind.items())
+        self._terms.ids(self._snapshot.triples)  # so that the copy of the terms has the same numbers for them
         remainder = Remainder(self._base.ontology, self._snapshot.export(), self._answerer.settings)
         shortage = remainder.shortage() if sure.program.contested else None
         if shortage and {each.focus for each in found}.isdisjoint(shortage.owners.tolist()):
@@ -247,7 +268,7 @@ class Audit:
             start = (
                 f"{focus} cannot meet the axiom {texts[0]} in any way" if focus else f"{texts[0]} cannot hold"
             )
-            return f"{start}, given that {others}" if others else start
+            return f"{start}, given: {others}" if others else start
 
         axiom = texts[0] if texts else _SEVERAL
         return _Found(axiom, clash.focus, None, Reading("Or", say), partial(_listed, parts.facts))

@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from pyoxigraph import DefaultGraph, Quad
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.auditing.derivations import Triple
 from omq_sparql.auditing.findings import Fact
-from omq_sparql.explaining.wording import triple_text
+from omq_sparql.explaining.minimising.parts import Whole
+from omq_sparql.explaining.wording import Wording
 
 
 class Citations:
     """Nothing is noted while files load. The few triples that are shown are looked up afterwards."""
 
-    def __init__(self, answerer: Answerer) -> None:
-        self._store, self._names, self._terms = answerer.store, answerer.names, answerer.view().terms
+    def __init__(self, answerer: Answerer, whole: Whole) -> None:
+        self._wording = Wording(whole, answerer.names)
+        self._store, self._names, self._terms = answerer.store, answerer.names, whole.terms
         self._graphs, self._files = answerer.default_graphs(), answerer.files
 
     def of(self, evidence: Sequence[Sequence[Triple]]) -> list[tuple[Fact, ...]]:
@@ -24,10 +27,11 @@ class Citations:
         quads = [self._in_graph(Quad(*terms[at : at + 3])) for at in range(0, len(terms), 3)]  # type: ignore[arg-type]
         files = self._files.holding(quads) if self._files else {}
         facts = {}
-        for triple, quad in zip(triples, quads, strict=True):
+        texts = self._wording.facts(np.array(triples, dtype=np.int64))
+        for triple, quad, text in zip(triples, quads, texts, strict=True):
             graph, spelled = quad.graph_name, tuple(quad.triple)
             facts[triple] = Fact(
-                triple_text(self._names, *spelled),
+                text,
                 spelled,
                 None if isinstance(graph, DefaultGraph) else self._names.term(graph),
                 files.get(quad),

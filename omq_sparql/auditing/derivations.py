@@ -7,7 +7,7 @@ import numpy as np
 
 from omq_sparql.auditing.sure_facts import SureFacts
 from omq_sparql.datalog.database import Table
-from omq_sparql.datalog.program import Rule
+from omq_sparql.datalog.program import Atom, Rule
 from omq_sparql.datalog.relations import Flags, Ids, Relation, as_extension, has, pack
 from omq_sparql.logic.symbols import THING, NamedClass, NamedRole
 from omq_sparql.rdf.vocabulary import RDF
@@ -39,18 +39,22 @@ def asserted_as(facts: Facts, meaning: object, rows: Relation) -> tuple[Ids, Ids
 
 
 def premises(sure: SureFacts, rule: Rule, table: Table) -> list[list[Ground]]:
-    """Of each instance: its body, and as many elements as it counts."""
+    """Of each instance: its body, as many elements as it counts, and why the listed ones cannot serve."""
     found: list[list[Ground]] = [[] for _ in range(table.size)]
-    for atom in rule.body:
-        for atoms, row in zip(found, table.rows(atom.args).tolist(), strict=True):
-            atoms.append((atom.predicate, *row))
-    if (count := rule.enough) and table.size:
-        elements = sure.lower.join(count.atoms, table.at(places := np.arange(table.size), place=places))
-        elements = _first(elements, elements.columns["place"], elements.columns[count.variable], count.bound)
-        for atom in count.atoms:
-            rows = elements.rows(atom.args).tolist()
-            for place, row in zip(elements.columns["place"].tolist(), rows, strict=True):
+    numbered = table.at(places := np.arange(table.size), place=places)
+
+    def add(atoms: Iterable[Atom], matches: Table) -> None:
+        for atom in atoms:
+            rows = matches.rows(atom.args).tolist()
+            for place, row in zip(matches.columns["place"].tolist(), rows, strict=True):
                 found[place].append((atom.predicate, *row))
+
+    add(rule.body, numbered)
+    if count := rule.enough:
+        elements = sure.lower.join(count.atoms, numbered)
+        add(count.atoms, _first(elements, elements.columns["place"], elements.columns["Y"], count.bound))
+    if rule.too_few and (unfit := sure.unfit(rule.too_few)):
+        add(unfit, sure.lower.join(unfit, numbered))
     return found
 
 
@@ -78,6 +82,9 @@ class Derivations:
             seen |= level
         self._chosen = self._shallowest()
         self._triples = dict(self._asserted())
+        entailed = {each for each in self._given if sure.is_entailed(each)}
+        self._entailed = {atom for atom in seen if atom[0] in entailed and atom not in self._triples}
+        self._unclosed = Derivations(sure.unclosed(entailed), self._entailed) if self._entailed else None
 
     def triples(self, atoms: Iterable[Ground]) -> list[Triple]:
         seen = set(todo := list(dict.fromkeys(atoms)))
@@ -85,7 +92,10 @@ class Derivations:
             new = [each for each in self._chosen.get(atom, ()) if each not in seen]
             seen.update(new)
             todo += new
-        return list(dict.fromkeys(self._triples[atom] for atom in todo if atom in self._triples))
+        found = [self._triples[atom] for atom in todo if atom in self._triples]
+        if self._unclosed:
+            found += self._unclosed.triples(filter(self._entailed.__contains__, todo))
+        return list(dict.fromkeys(found))
 
     def _is_given(self, predicate: int, rows: Ids) -> Flags:
         if predicate == THING or not self._sure.deriving.get(predicate):

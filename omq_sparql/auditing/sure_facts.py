@@ -1,20 +1,26 @@
 """What holds of the named individuals before any case is tried, even where a constraint fails."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
 from omq_sparql.datalog.bounds import upper_bound
 from omq_sparql.datalog.fixpoint import Fixpoint
-from omq_sparql.datalog.program import Atom, Rule
+from omq_sparql.datalog.program import Atom, Count, Rule
 from omq_sparql.datalog.provenance import Provenance
 from omq_sparql.engines.lazy.core_program import CoreProgram
 from omq_sparql.engines.lazy.game import Game
 from omq_sparql.engines.lazy.named_types import types_in
+from omq_sparql.engines.lazy.types import Type
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.logic.normal_form import Clause, signature
+from omq_sparql.logic.normal_form import Clause, Exists, signature
+from omq_sparql.logic.roles import neighbours
 from omq_sparql.logic.symbols import THING, Concept, ValuesIn, Witnessed
+from omq_sparql.owl.ontology import Closure
+from omq_sparql.store.facts import Facts
+
+_TYPES = 20_000  # pairs of a type and a filler that are tried; the search by cases finds the rest
 
 
 class SureFacts:
@@ -24,9 +30,9 @@ class SureFacts:
     With `counts_names` false, it has only the rules that hold whether or not names differ.
     """
 
-    def __init__(self, base: KnowledgeBase, counts_names: bool = True) -> None:
-        self.facts, self.symbols = base.facts, base.symbols
-        problem = base.problem(base.theory, ())
+    def __init__(self, base: KnowledgeBase, counts_names: bool = True, goals: Iterable[int] = ()) -> None:
+        self._base, self.facts, self.symbols = base, base.facts, base.symbols
+        problem = base.problem(base.theory, goals)
         self._counts_names = counts_names and not problem.names_merge
         self.program = CoreProgram(replace(problem, takes_names_apart=True))
         self.lower, _ = self.facts.database(self.program.statements, self.program.rules)
@@ -37,6 +43,9 @@ class SureFacts:
         self._game = Game(self.program, [])
         if not problem.names_merge and self._game.challenges:
             self._play()
+        self._unfit: dict[Concept, Concept] = {}  # for a filler, those who cannot be in it
+        self._reasons = list(self._find_unfit())
+        self._fixpoint.add(self._reasons)
 
     @property
     def decides_all(self) -> bool:
@@ -49,17 +58,69 @@ class SureFacts:
         """Only a lack of values needs the upper bound."""
         rules, upper = list(self.rules), self.lower
         if any(rule.too_few for rule in rules):
-            upper = upper_bound(self.lower, rules, (), saturated=True, banned=None)
+            upper = upper_bound(
+                self.lower, list(map(self._among_fit, rules)), (), saturated=True, banned=None
+            )
         return Provenance(rules, self.lower, upper)
+
+    def unclosed(self, goals: Iterable[int]) -> "SureFacts":
+        """The same with nothing closed, from which the members of an `omq:entailed` closure follow."""
+        base = self._base
+        facts = Facts(self.facts.export, base.ontology, self.symbols, self.facts.merging)
+        return SureFacts(KnowledgeBase(base.terminology, facts, None, base.optimisations, None), goals=goals)
+
+    def is_entailed(self, symbol: int) -> bool:
+        """Whether it is closed to members that need not be asserted."""
+        closure = self._base.ontology.closures.get(self.symbols.name(symbol))  # type: ignore[arg-type]
+        return closure is Closure.ENTAILED and self._base.theory.is_closed(symbol)
 
     @cached_property
     def deriving(self) -> dict[int, list[Rule]]:
         """The definite rules for each predicate."""
         found = defaultdict(list)
-        for rule in self.rules:
+        for rule in (*self.rules, *self._reasons):
             if rule.is_definite:
                 found[rule.head[0].predicate].append(rule)
         return found
+
+    def unfit(self, lack: Count) -> list[Atom]:
+        """For a lack of values: that Y is listed for X, and that it cannot serve."""
+        for rule, existential in self._choices.items():
+            if neighbours(lack.bound, existential) == lack and (bans := self._bans(rule)):
+                return [*(atom for atom in rule.body if len(atom.args) == 2), *bans]
+        return []
+
+    @cached_property
+    def _choices(self) -> dict[Rule, Exists]:
+        """The rules by which existentials choose among listed values."""
+        existentials = (each for each in self.program.statements if isinstance(each, Exists))
+        return {rule: each for each in existentials for rule in self.program.choices(each)}
+
+    def _bans(self, rule: Rule) -> list[Atom]:
+        unfit = (existential := self._choices.get(rule)) and self._unfit.get(existential.filler)
+        return [Atom(unfit, ("Y",))] if unfit else []
+
+    def _among_fit(self, rule: Rule) -> Rule:
+        return replace(rule, absent=(*rule.absent, *bans)) if (bans := self._bans(rule)) else rule
+
+    def _find_unfit(self) -> Iterator[Rule]:
+        """Rules for those who are sound as they are, and would clash if they were chosen as witnesses."""
+        fillers = {
+            each.filler: each.origin
+            for each in self._choices.values()
+            if each.filler != THING and not self.program.theory.is_closed(each.filler)
+        }
+        closure = self._game.solver.closure
+        types = [each for each in self._types() if closure(each)] if fillers and self._counts_names else []
+        for filler, origin in fillers.items():
+            for kept in types[: _TYPES // len(fillers)]:
+                if not closure(kept | {filler}):
+                    for concept in sorted(kept - {THING}):
+                        kept = kept if closure(fewer := kept - {concept} | {filler}) else fewer - {filler}
+                    unfit = self._unfit[filler] = self.symbols.helper("unfit", filler)
+                    yield from self.program.tidy(
+                        [self.program.rule_of(Clause(kept, frozenset({unfit}), origin))]
+                    )
 
     def _add(self, rules: Iterable[Rule]) -> list[Rule]:
         new = [
@@ -81,7 +142,7 @@ class SureFacts:
             and (not rule.enough or any(symbols.is_data(atom.predicate) for atom in rule.enough.atoms))
         )
 
-    def _play(self) -> None:
+    def _types(self) -> dict[Type, int]:
         program, symbols = self.program, self.symbols
         concepts = [
             symbol
@@ -90,10 +151,12 @@ class SureFacts:
         ]
         for concept in concepts:
             self.lower[concept]  # interns its terms
+        return types_in(self.lower, concepts, len(self.facts.terms))
+
+    def _play(self) -> None:
         while True:
-            types = types_in(self.lower, concepts, len(self.facts.terms))
-            lemmas = filter(None, map(self._of_individuals, self._game.play(types, set(), {}).lemmas))
-            if not (new := self._add(rule for lemma in lemmas for rule in program.lemma_rules(lemma))):
+            lemmas = filter(None, map(self._of_individuals, self._game.play(self._types(), set(), {}).lemmas))
+            if not (new := self._add(rule for lemma in lemmas for rule in self.program.lemma_rules(lemma))):
                 return
             self.lemmas.update(new)
 

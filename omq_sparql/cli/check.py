@@ -47,8 +47,9 @@ def _lines(report: Report, verbose: bool) -> Iterator[str]:
     else:
         yield "Consistent."
     yield from _violations(report, verbose)
-    yield "Closed:" if report.closed else "Closed: nothing"
+    yield "Closed:" if report.closed or report.scopes else "Closed: nothing"
     yield from (f"  {name}, to its {kind} members" for name, kind in report.closed.items())
+    yield from (f"  {scope}" for scope in report.scopes)
     for title, items, listed in (
         ("used exactly", report.exact, verbose),
         ("used in part", report.partial, True),

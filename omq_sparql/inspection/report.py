@@ -11,6 +11,7 @@ from omq_sparql.auditing.shacl import validation_report
 from omq_sparql.errors import InconsistentError
 from omq_sparql.inspection.mistakes import idle_closures, misspellings
 from omq_sparql.logic.caveats import Caveat
+from omq_sparql.owl.model import ClosedOn
 from omq_sparql.owl.rendering import render
 from omq_sparql.rdf.vocabulary import UNIVERSAL_PROPERTIES
 
@@ -32,6 +33,7 @@ class _Findings:
     violations: Violations = field(default_factory=Violations)
     merges: tuple[Merge, ...] = ()
     set_aside: int = 0
+    scopes: tuple[str, ...] = ()
     prefixes: Mapping[str, str] = field(default_factory=dict)
 
 
@@ -61,6 +63,11 @@ class Report:
         return self._findings.merges
 
     @property
+    def scopes(self) -> tuple[str, ...]:
+        """The closures that hold of some things only."""
+        return self._findings.scopes
+
+    @property
     def set_aside(self) -> int:
         """How many facts queries do without, if `on_clash` is "set-aside"."""
         return self._findings.set_aside
@@ -76,6 +83,7 @@ class Report:
         return {
             "consistent": self.consistent,
             **fields,
+            "scopes": list(self.scopes),
             "violations": [each.to_json() for each in self.violations],
             "violation_notes": list(self.violations.notes),
             "merges": [each.to_json() for each in self.merges],
@@ -113,5 +121,8 @@ def report(answerer: Answerer) -> Report:
         warnings=(*idle_closures(answerer), *misspellings(answerer)),
     )
     set_aside = view.withheld.count if view.withheld else 0
-    vars(found)["findings"] = _Findings(audit.violations(), audit.merges(), set_aside, answerer.prefixes)
+    scopes = tuple(render(each, names) for each in ontology.axioms if isinstance(each, ClosedOn))
+    vars(found)["findings"] = _Findings(
+        audit.violations(), audit.merges(), set_aside, scopes, answerer.prefixes
+    )
     return found
