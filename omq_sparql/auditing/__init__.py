@@ -8,9 +8,9 @@
 :ann is both a :Company and a :Person, which nothing may be
 
 `sure_facts` are what holds before any case is tried. The `breaches` are the constraints that fail in them,
-`sentences` says so in words, and `derivations` leads back to the triples. `remainder` has the clashes that
-need cases, and `fusions` says why names are merged. `audit` makes `findings` of all these, which `shacl`
-writes as a validation report.
+and `sentences` says so in words. `remainder` has the clashes that need cases, and `fusions` says why names
+are merged. `audit` makes `findings` of all these, which `shacl` writes as a validation report. The `grounds`
+of a violation are the triples that `derivations` leads back to, and `citing` says where each came from.
 """
 
 from omq_sparql.auditing.audit import Audit, violations

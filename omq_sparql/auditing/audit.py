@@ -1,18 +1,17 @@
 """One version of the data, audited."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property, partial
-from threading import Lock
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from omq_sparql.answering.answerer import Answerer
-from omq_sparql.auditing.breaches import Breach, breaches
+from omq_sparql.auditing.breaches import breaches
 from omq_sparql.auditing.citing import Citations
-from omq_sparql.auditing.derivations import Derivations, Ground, Triple, asserted_as, premises
-from omq_sparql.auditing.findings import Fact, Merge, Violation, Violations
+from omq_sparql.auditing.derivations import asserted_as
+from omq_sparql.auditing.findings import Merge, Violation, Violations
 from omq_sparql.auditing.fusions import Fusions
+from omq_sparql.auditing.grounds import Found, Grounds, facts_about
 from omq_sparql.auditing.remainder import Clash, Remainder
 from omq_sparql.auditing.sentences import Reading, Sentences, axiom_text
 from omq_sparql.auditing.sure_facts import SureFacts
@@ -25,32 +24,22 @@ from omq_sparql.explaining.clash.snapshot import Held, Snapshot
 from omq_sparql.explaining.minimising.parts import NO_FACTS, Whole, triples
 from omq_sparql.explaining.wording import listing
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.logic.symbols import THING, Subjects
+from omq_sparql.logic.symbols import Subjects
 from omq_sparql.options import SET_ASIDE
 from omq_sparql.owl import model as owl
+from omq_sparql.owl.ontology import Closure
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import OWL, Term
 
 _NAMED = 5  # names of a merge, and axioms of a clash, in a sentence
 _DIFFER = Reading("Not", lambda x, y: f"{x} is said to differ from {y}, but they are one thing")
+_DIFFERENCE = "things that are owl:differentFrom each other are two"
 _SEVERAL = "several axioms and closures together"
 
 
 def violations(answerer: Answerer) -> Violations:
     """None if there is a model, and otherwise at least one."""
     return Audit(answerer).violations()
-
-
-@dataclass(frozen=True)
-class _Found:
-    """A violation in the numbers of its terms."""
-
-    axiom: str
-    focus: int | None
-    value: int | None
-    reading: Reading
-    evidence: Callable[[], list[Triple]]
-    lacking: int = 0  # places, in a contest
 
 
 class Audit:
@@ -60,7 +49,6 @@ class Audit:
         self._answerer, self._names, self._view = answerer, answerer.names, answerer.view()
         self._terms = self._view.terms
         self.clash = self._clash()
-        self._breaches: list[Breach] = []
 
     def _clash(self) -> InconsistentError | None:
         """As it is where no facts are set aside."""
@@ -128,25 +116,24 @@ class Audit:
         if not self.clash:
             return Violations()
         with stage("Listing the violations"):
-            self._breaches = list(breaches(self._sure))
             found, notes = [*self._failing(), *self._said_to_differ()], []
             if not (found and self._sure.decides_all):
                 notes = self._add_remainder(found)
             if not found:
                 unknown = Reading("Node", lambda *_: "the axioms, facts and closures contradict each other")
                 found, notes = (
-                    [_Found(_SEVERAL, None, None, unknown, list)],
+                    [Found(_SEVERAL, None, None, unknown)],
                     notes or ["no clash was singled out"],
                 )
             return self._told(found, notes)
 
-    def _failing(self) -> list[_Found]:
+    def _failing(self) -> list[Found]:
         """Several rules come from one axiom. The one that has the value tells most."""
         sentences, symbols = Sentences(self._sure, self._names), self._sure.symbols
-        found: dict[tuple[str, int | None, int | None], _Found] = {}
+        found: dict[tuple[str, int | None, int | None], Found] = {}
         texts = self._terms.texts
         echoes = []  # a scope also says that the ends of an edge are among those of the asserted ones
-        for number, breach in sorted(enumerate(self._breaches), key=lambda each: each[1].is_lemma):
+        for breach in sorted(breaches(self._sure), key=lambda each: each.is_lemma):
             reading, table = sentences.reading(breach), breach.table
             axiom = axiom_text(breach.rule.origin, self._names)
             focuses, values = (
@@ -162,7 +149,7 @@ class Audit:
                     is_mutual and focus and value and texts[focus] > texts[value]
                 ):  # it is found from both sides
                     continue
-                each = _Found(axiom, focus, value, reading, partial(self._evidence, number, row))
+                each = Found(axiom, focus, value, reading, (breach, row))
                 if is_echo:
                     echoes.append(each)
                 else:
@@ -174,44 +161,20 @@ class Audit:
         valued = {(axiom, focus) for axiom, focus, value in found if value is not None}
         return [each for key, each in found.items() if each.value is not None or key[:2] not in valued]
 
-    @cached_property
-    def _traces(self) -> tuple[list[list[list[Ground]]], Derivations]:
-        atoms = [premises(self._sure, each.rule, each.table) for each in self._breaches]
-        goals = (atom for rows in atoms for row in rows for atom in row)
-        return atoms, Derivations(self._sure, goals)
-
-    def _evidence(self, breach: int, row: int) -> list[Triple]:
-        atoms, derivations = self._traces
-        premises = atoms[breach][row]
-        return self._fusions.with_merges(derivations.triples(premises) or self._mention(premises))
-
-    def _mention(self, atoms: list[Ground]) -> list[Triple]:
-        """For an axiom about all things, a triple that shows that this one exists."""
-        things = {atom[1] for atom in atoms if atom[0] == THING}
-        return [self._mentions[each] for each in things if each in self._mentions]
-
-    @cached_property
-    def _mentions(self) -> dict[int, Triple]:
-        facts = _listed(self._about(self._base.facts.individuals))
-        return {each[2]: each for each in facts} | {each[0]: each for each in facts}
-
-    def _said_to_differ(self) -> Iterator[_Found]:
-        base, different = self._base, self._terms.id(OWL.differentFrom)
-        canonical = base.facts.merging.canonical
-        for one, _, other in self._wrong_differences().tolist():
-            evidence = partial(self._fusions.with_merges, [(one, different, other)])
-            yield _Found(
-                "things that are owl:differentFrom each other are two", one, other, _DIFFER, evidence
-            )
+    def _said_to_differ(self) -> Iterator[Found]:
+        base = self._base
+        for triple in self._wrong_differences():
+            one, _, other = triple.tolist()
+            yield Found(_DIFFERENCE, one, other, _DIFFER, facts=triple[None], are_one=True)
         for axiom in base.ontology.axioms if base.facts.merging else ():
             if isinstance(axiom, owl.DifferentIndividuals):
                 names = self._terms.ids(sorted(set(axiom.individuals), key=str))
                 first, text = dict[int, int](), axiom_text(axiom, self._names)
-                for name, least in zip(names.tolist(), canonical(names).tolist(), strict=True):
+                for name, least in zip(
+                    names.tolist(), base.facts.merging.canonical(names).tolist(), strict=True
+                ):
                     if (one := first.setdefault(least, name)) != name:
-                        yield _Found(
-                            text, one, name, _DIFFER, partial(self._fusions.with_merges, [], (one, name))
-                        )
+                        yield Found(text, one, name, _DIFFER, are_one=True)
 
     def _wrong_differences(self) -> Ids:
         facts = self._base.facts
@@ -219,19 +182,22 @@ class Audit:
         pairs = pairs[np.equal(*facts.merging.canonical(pairs).T)]
         return triples(pairs[:, 0], self._terms.id(OWL.differentFrom), pairs[:, 1])
 
-    def _add_remainder(self, found: list[_Found]) -> list[str]:
+    def _add_remainder(self, found: list[Found]) -> list[str]:
         sure, spent = self._sure, [self._wrong_differences()]
         behind = sure.provenance.behind(lambda _, rows: np.zeros(len(rows), dtype=np.bool_))
         spent += (asserted_as(sure.facts, sure.symbols[each], rows)[0] for each, rows in behind.items())
         self._terms.ids(self._snapshot.triples)  # so that the copy of the terms has the same numbers for them
         remainder = Remainder(self._base.ontology, self._snapshot.export(), self._answerer.settings)
-        shortage = remainder.shortage() if sure.program.contested else None
-        if shortage and {each.focus for each in found}.isdisjoint(shortage.owners.tolist()):
-            misfit = Misfit(
-                shortage, remainder.terminology.theory, self._base.ontology, sure.facts.export, self._names
-            )
-            spent.append(facts := self._about(misfit.individuals))
+        left_out = [NO_FACTS, *spent] if self._is_monotone else [NO_FACTS]
+        while sure.program.contested and (contest := remainder.shortage(np.concatenate(left_out))):
+            shortage, theory = contest
+            if not {each.focus for each in found}.isdisjoint(shortage.owners.tolist()):
+                break
+            misfit = Misfit(shortage, theory, self._base.ontology, sure.facts.export, self._names)
+            spent.append(facts := facts_about(sure.facts, misfit.individuals))
             found.append(self._contest(shortage, misfit, facts))
+            if self._is_monotone:
+                left_out.append(facts_about(sure.facts, shortage.owners))
         remainder.search(np.concatenate(spent), is_first=not found)
         keys = {(each.axiom, each.focus) for each in found}
         for each in map(self._of_cases, remainder.clashes):
@@ -240,22 +206,18 @@ class Audit:
                 found.append(each)
         return [remainder.note] if remainder.note else []
 
-    def _about(self, individuals: Ids) -> Ids:
-        found = [NO_FACTS]
-        for predicate, pairs in self._snapshot.triples.items():
-            rows = pairs.rows[
-                np.isin(self._base.facts.merging.canonical(pairs.rows), individuals).any(axis=1)
-            ]
-            found.append(triples(rows[:, 0], self._terms.id(predicate), rows[:, 1]))
-        return np.concatenate(found)
+    @property
+    def _is_monotone(self) -> bool:
+        """Otherwise, leaving out facts can make a clash, by parting names or shrinking a closure."""
+        return not self._base.facts.merging and Closure.ENTAILED not in self._base.ontology.closures.values()
 
-    def _contest(self, shortage: Shortage, misfit: Misfit, facts: Ids) -> _Found:
+    def _contest(self, shortage: Shortage, misfit: Misfit, facts: Ids) -> Found:
         axiom, sentence = axiom_text(shortage.limit.origin, self._names), misfit.sentence().removesuffix(".")
         reading, lacking = Reading("MinCount", lambda *_: sentence), max(1, shortage.needed - shortage.places)
         focus = min(shortage.owners.tolist(), key=self._terms.texts.__getitem__)
-        return _Found(axiom, focus, None, reading, partial(_listed, facts), lacking)
+        return Found(axiom, focus, None, reading, facts=facts, lacking=lacking)
 
-    def _of_cases(self, clash: Clash) -> _Found:
+    def _of_cases(self, clash: Clash) -> Found:
         parts = clash.parts
         axioms = sorted(parts.axioms, key=lambda each: (-_cases_in(each), axiom_text(each, self._names)))
         texts = [axiom_text(each, self._names) for each in axioms]
@@ -271,35 +233,26 @@ class Audit:
             return f"{start}, given: {others}" if others else start
 
         axiom = texts[0] if texts else _SEVERAL
-        return _Found(axiom, clash.focus, None, Reading("Or", say), partial(_listed, parts.facts))
+        return Found(axiom, clash.focus, None, Reading("Or", say), facts=parts.facts)
 
-    def _told(self, found: list[_Found], notes: Sequence[str]) -> Violations:
+    def _told(self, found: list[Found], notes: Sequence[str]) -> Violations:
         texts, steady = self._terms.texts, self._steady_names()
 
-        def names(each: _Found) -> list[int | None]:
-            return [
-                t if t is None or each.reading is _DIFFER else steady.get(t, t)
-                for t in (each.focus, each.value)
-            ]
+        def names(each: Found) -> list[int | None]:
+            return [t if t is None or each.are_one else steady.get(t, t) for t in (each.focus, each.value)]
 
-        def order(each: _Found) -> tuple[object, ...]:
+        def order(each: Found) -> tuple[object, ...]:
             words = (b"" if term is None else texts[term] for term in names(each))
             return each.axiom, *((len(word), word) for word in words)
 
         found.sort(key=order)
         ids = list({term for each in found for term in names(each) if term is not None})
         terms = dict[int | None, Term](zip(ids, self._terms.terms(ids), strict=True))
-        citations, lock = self._citations, Lock()
-        cited = cache(lambda: citations.of([each.evidence() for each in found]))
-
-        def facts(number: int) -> tuple[Fact, ...]:
-            with lock:
-                return cited()[number]
-
+        grounds = Grounds(found, self._sure, self._fusions, self._citations)
         told, keys = [], list[Hashable]()
         for number, each in enumerate(found):
             (focus, value), reading = map(terms.get, names(each)), each.reading
-            message, cite = partial(self._message, reading, focus, value), partial(facts, number)
+            message, cite = partial(self._message, reading, focus, value), partial(grounds.of, number)
             told.append(Violation(each.axiom, focus, value, reading.component, reading.path, message, cite))
             # No one owner is to blame for a contest. It gets worse with each further place that is lacking.
             keys += [(each.axiom, place) for place in range(each.lacking)] or [told[-1].key]
@@ -315,10 +268,6 @@ class Audit:
     def _message(self, reading: Reading, focus: Term | None, value: Term | None) -> str:
         one, other = ("" if term is None else self._names.term(term) for term in (focus, value))
         return reading.say(one, other)
-
-
-def _listed(facts: Ids) -> list[Triple]:
-    return list(map(tuple, facts.tolist()))
 
 
 def _cases_in(axiom: owl.Axiom) -> int:

@@ -15,7 +15,7 @@ from omq_sparql.owl import model as owl
 _DEPTH = 4  # of the helper concepts that are unfolded
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Breach:
     rule: Rule
     table: Table  # the instances

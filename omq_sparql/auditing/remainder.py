@@ -13,11 +13,12 @@ from omq_sparql.engines.problem import Shortage, Unsatisfiable
 from omq_sparql.errors import LimitError
 from omq_sparql.explaining.deadline import Deadline
 from omq_sparql.explaining.minimising.expansion import expand_and_contract
-from omq_sparql.explaining.minimising.parts import NO_FACTS, Parts, Whole, triples
+from omq_sparql.explaining.minimising.parts import NO_FACTS, Parts, Whole, by_predicate, triples
 from omq_sparql.explaining.minimising.trial import Trial
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.setting_aside import without_clashes
 from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.logic.theory import Theory
 from omq_sparql.options import Settings
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Ontology
@@ -54,19 +55,24 @@ class Remainder:
     """
 
     def __init__(self, ontology: Ontology, export: Export, settings: Settings) -> None:
-        self.terminology, self._export = Terminology(ontology), export
+        self._ontology, self._export = ontology, export
         self._optimisations = settings.optimisations
         self._deadline = Deadline(settings.limits.explanation_seconds)
         self.clashes: list[Clash] = []
         self.note: str | None = None  # why there may be more
 
-    def shortage(self) -> Shortage | None:
+    def shortage(self, spent: Ids) -> tuple[Shortage, Theory] | None:
+        """The one that the ordinary check finds without these facts, and the theory of its symbols."""
+        ontology, export = self._ontology, self._export
+        removed = by_predicate(spent, export.terms)
+        classes = export.terms.terms(np.unique(spent[spent[:, 1] == export.terms.id(RDF.type), 2]).tolist())
+        rest = Withheld(export, removed, export, ontology.closures.keys() & {*removed, *classes})
+        terminology = Terminology(ontology)
         try:
             with suppress(OutOfTime, LimitError), self._deadline.enforced(0.5):
-                KnowledgeBase.open(self.terminology, self._export, self._optimisations)
+                KnowledgeBase.open(terminology, rest if removed else export, self._optimisations)
         except Unsatisfiable as clash:
-            return clash.shortage
-        self.terminology = Terminology(self.terminology.ontology)
+            return (clash.shortage, terminology.theory) if clash.shortage else None
         return None
 
     def search(self, spent: Ids, is_first: bool) -> None:
@@ -80,7 +86,7 @@ class Remainder:
 
     def _search(self, spent: Ids, is_first: bool) -> None:
         with self._deadline.enforced():
-            whole = Whole.inconsistent(self.terminology, self._export, self._optimisations)
+            whole = Whole.inconsistent(Terminology(self._ontology), self._export, self._optimisations)
             trial = _Without(whole, spent)
             everything = whole.everything()
             if not is_first:  # the names that these keep apart are listed, if they are merged
@@ -122,7 +128,7 @@ class Remainder:
 
     def _set_aside(self) -> Ids:
         """They show where to look. The search can do without them, so they get only part of the time."""
-        terminology, export = Terminology(self.terminology.ontology), self._export
+        terminology, export = Terminology(self._ontology), self._export
         with suppress(Unsatisfiable, OutOfTime, LimitError), self._deadline.enforced(0.5):
             rest = without_clashes(terminology, export, self._optimisations).facts.export
             assert isinstance(rest, Withheld)

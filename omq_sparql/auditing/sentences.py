@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pyoxigraph import BlankNode
 
 from omq_sparql.auditing.breaches import Breach
-from omq_sparql.auditing.sure_facts import SureFacts
+from omq_sparql.auditing.sure_facts import UNFIT, SureFacts
 from omq_sparql.datalog.program import Argument, Atom, Count, Rule
 from omq_sparql.explaining.wording import listing
 from omq_sparql.logic.completion import closed_above
 from omq_sparql.logic.normal_form import Origin
-from omq_sparql.logic.symbols import Asserted, Listed, NamedClass, Nominal, Stronger, ValuesIn, Weaker
+from omq_sparql.logic.symbols import Asserted, Helper, Listed, NamedClass, Nominal, Stronger, ValuesIn, Weaker
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.rendering import Names, render
 from omq_sparql.rdf.vocabulary import XSD
@@ -188,6 +188,14 @@ class Sentences:
                 "Not", lambda x, _: f"{x} is its own {what}, which nothing may be", axiom.property, value="X"
             )
         kinds = sorted(self._kinds(rule.body))
+        meanings = (self._symbols[atom.predicate] for atom in rule.body)
+        if cases := [m.parts[0] for m in meanings if isinstance(m, Helper) and m.kind == UNFIT]:
+            atoms = [*(Atom(each, ("X",)) for each in cases if isinstance(each, int)), *rule.absent]
+            if len(choices := sorted(self._kinds(atoms))) < len(atoms):
+                return None
+            must = f"{f'is {listing(kinds)}, so it ' * bool(kinds)}must be {' or '.join(choices)}"
+            why = "its other facts and the closures" if rule.absent else "its other facts"
+            return Reading("Or", lambda x, _: f"{x} {must}, which {why} rule out")
         if rule.absent:
             if len(self._kinds(rule.absent)) < len(rule.absent):
                 return None

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 from omq_sparql.datalog.bounds import upper_bound
 from omq_sparql.datalog.fixpoint import Fixpoint
@@ -20,7 +21,8 @@ from omq_sparql.logic.symbols import THING, Concept, ValuesIn, Witnessed
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.store.facts import Facts
 
-_TYPES = 20_000  # pairs of a type and a filler that are tried; the search by cases finds the rest
+UNFIT = "unfit"  # the kind of helper for those who cannot be in a concept
+_TRIALS = 20_000  # of a concept on a type; the search by cases finds the rest
 
 
 class SureFacts:
@@ -43,9 +45,10 @@ class SureFacts:
         self._game = Game(self.program, [])
         if not problem.names_merge and self._game.challenges:
             self._play()
-        self._unfit: dict[Concept, Concept] = {}  # for a filler, those who cannot be in it
+        self._unfit: dict[Concept, Concept] = {}  # for a concept, those who cannot be in it
         self._reasons = list(self._find_unfit())
         self._fixpoint.add(self._reasons)
+        self._add(list(self._no_case_left()))
 
     @property
     def decides_all(self) -> bool:
@@ -61,7 +64,7 @@ class SureFacts:
             upper = upper_bound(
                 self.lower, list(map(self._among_fit, rules)), (), saturated=True, banned=None
             )
-        return Provenance(rules, self.lower, upper)
+        return Provenance([*rules, *self._reasons], self.lower, upper)
 
     def unclosed(self, goals: Iterable[int]) -> "SureFacts":
         """The same with nothing closed, from which the members of an `omq:entailed` closure follow."""
@@ -104,23 +107,30 @@ class SureFacts:
         return replace(rule, absent=(*rule.absent, *bans)) if (bans := self._bans(rule)) else rule
 
     def _find_unfit(self) -> Iterator[Rule]:
-        """Rules for those who are sound as they are, and would clash if they were chosen as witnesses."""
-        fillers = {
-            each.filler: each.origin
-            for each in self._choices.values()
-            if each.filler != THING and not self.program.theory.is_closed(each.filler)
-        }
-        closure = self._game.solver.closure
-        types = [each for each in self._types() if closure(each)] if fillers and self._counts_names else []
-        for filler, origin in fillers.items():
-            for kept in types[: _TYPES // len(fillers)]:
-                if not closure(kept | {filler}):
-                    for concept in sorted(kept - {THING}):
-                        kept = kept if closure(fewer := kept - {concept} | {filler}) else fewer - {filler}
-                    unfit = self._unfit[filler] = self.symbols.helper("unfit", filler)
-                    yield from self.program.tidy(
-                        [self.program.rule_of(Clause(kept, frozenset({unfit}), origin))]
-                    )
+        """Rules for those who are sound as they are, and would clash if a concept were chosen for them."""
+        asked = {(each.filler, frozenset[Concept]()): each.origin for each in self._choices.values()}
+        for rule in self._disjunctions():
+            body = frozenset(atom.predicate for atom in rule.body)
+            asked.update(((atom.predicate, body), rule.origin) for atom in rule.head)
+        closure, is_closed = self._game.solver.closure, self.program.theory.is_closed
+        types = [each for each in self._types() if closure(each)] if asked and self._counts_names else []
+        trials = ((*key, origin, each) for key, origin in asked.items() for each in types if key[1] <= each)
+        for chosen, _, origin, kept in islice(trials, _TRIALS):
+            if not (is_closed(chosen) or closure(kept | {chosen})):
+                for concept in sorted(kept - {THING}):
+                    kept = kept if closure(kept - {concept} | {chosen}) else kept - {concept}
+                unfit = self._unfit[chosen] = self.symbols.helper(UNFIT, chosen)
+                yield from self.program.tidy([self.program.rule_of(Clause(kept, frozenset({unfit}), origin))])
+
+    def _disjunctions(self) -> list[Rule]:
+        rules = (rule for rule in self.rules if len(rule.head) > 1 and rule.is_monadic and not rule.choice)
+        return [rule for rule in rules if all(atom.args for atom in rule.head) and rule not in self.lemmas]
+
+    def _no_case_left(self) -> Iterator[Rule]:
+        for rule in self._disjunctions():
+            if all(atom.predicate in self._unfit for atom in rule.head):
+                unfit = (Atom(self._unfit[atom.predicate], atom.args) for atom in rule.head)
+                yield replace(rule, head=(), body=(*rule.body, *unfit))
 
     def _add(self, rules: Iterable[Rule]) -> list[Rule]:
         new = [

@@ -13,6 +13,8 @@ CUSTOMER = f""":Order rdfs:subClassOf {some(":payer", ":Customer")} . :payer omq
     :Customer owl:disjointWith :Robot ."""
 PERSON = ":born rdfs:domain :Person . :Person owl:disjointWith :Company ."
 PETS = f":Pet rdfs:subClassOf {union(':Cat', ':Dog')} . :Fish owl:disjointWith :Cat , :Dog ."
+COLOURS = f""":Land rdfs:subClassOf {union(":Red", ":Blue")} . :Red owl:disjointWith :Blue .
+    :Red rdfs:subClassOf {only(":borders", ":Blue")} . :Blue rdfs:subClassOf {only(":borders", ":Red")} ."""
 COUNTRIES = ":Country omq:closed true . :fr a :Country ."
 SEATS = f""":Guest rdfs:subClassOf {some(":seat", ":Seat")} . :Seat omq:closed true .
     :Seat rdfs:subClassOf {on("[ owl:inverseOf :seat ]", maxCardinality=1)} . :s1 a :Seat . :s2 a :Seat ."""
@@ -116,8 +118,13 @@ SENTENCES = [
     (
         PETS,
         ":nemo a :Pet . :nemo a :Fish",
-        ":nemo cannot meet the axiom :Pet SubClassOf :Cat or :Dog in any way, given: "
-        ":Fish DisjointWith :Cat; :Fish DisjointWith :Dog",
+        ":nemo is a :Pet, so it must be a :Cat or a :Dog, which its other facts rule out",
+    ),
+    (
+        COLOURS,
+        ":a a :Land . :a :borders :a",
+        ":a cannot meet the axiom :Land SubClassOf :Red or :Blue in any way, given: "
+        ":Blue SubClassOf :borders only :Red; :Red DisjointWith :Blue; :Red SubClassOf :borders only :Blue",
     ),
 ]
 
@@ -145,10 +152,11 @@ def test_a_consistent_graph_has_none():
 
 
 def test_independent_violations_are_all_listed_whether_or_not_they_need_cases():
-    facts = ":o a :Order , :Final . :e a :Company ; :born 1 . :nemo a :Pet , :Fish . :dory a :Pet , :Fish ."
-    violations = found(f"{PAYER} {PERSON} {PETS} {facts}")
-    assert focuses(violations) == ["dory", "e", "nemo", "o"] and violations.complete
-    assert [len(each) for each in violations.by_axiom().values()] == [1, 1, 2]
+    facts = """:o a :Order , :Final . :e a :Company ; :born 1 . :g1 a :Guest . :g2 a :Guest . :g3 a :Guest .
+        :a a :Land ; :borders :a . :b a :Land ; :borders :c . :c :borders :d . :d :borders :b ."""
+    violations = found(f"{PAYER} {PERSON} {COLOURS} {SEATS} {facts}")
+    assert focuses(violations) == ["a", "b", "e", "g1", "o"] and violations.complete
+    assert [len(each) for each in violations.by_axiom().values()] == [2, 1, 1, 1]
 
 
 def test_axioms_that_share_an_expression_each_get_their_own():
@@ -187,7 +195,7 @@ def test_axioms_that_clash_alone_are_a_violation():
 
 
 def test_a_list_that_ran_out_of_time_says_so():
-    violations = found(f"{PETS} :nemo a :Pet , :Fish .", limits=Limits(explanation_seconds=1e-9))
+    violations = found(f"{COLOURS} :a a :Land ; :borders :a .", limits=Limits(explanation_seconds=1e-9))
     assert len(violations) == 1 and not violations.complete
     assert "explanation_seconds" in violations.notes[0]
 
