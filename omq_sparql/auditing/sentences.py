@@ -82,8 +82,7 @@ class Sentences:
         prop = self._property(Atom(abs(role), edges[0].args), "X")
         name = self._names.term(self._named(closed or role).iri)
         kind = self._qualifier(count)
-        amount = "a" if count.bound == 1 else f"at least {count.bound:,} values of"
-        what = f"{amount} {self._text(prop)}{kind}"
+        what = self._wanted(count.bound, prop, kind)
         has = "too few" if count.bound > 1 else "no such value" if kind else "none"
         return Reading(
             "QualifiedMinCount" if kind else "MinCount",
@@ -99,6 +98,11 @@ class Sentences:
         what = f"{most} {self._text(prop)}{kind}"
         component = "QualifiedMaxCount" if kind else "MaxCount"
         return Reading(component, lambda x, _: f"{x} may have at most {what}, but has more", prop)
+
+    def _wanted(self, count: int, prop: owl.Property, kind: str) -> str:
+        if count == 1:
+            return f"{'an' if prop.inverse else 'a'} {self._text(prop)}{kind}"
+        return f"at least {count:,} values of {self._text(prop)}{kind.replace(' that is', ', each', 1)}"
 
     def _qualifier(self, count: Count) -> str:
         kinds = self._kinds(atom for atom in count.atoms if len(atom.args) == 1)
@@ -121,7 +125,7 @@ class Sentences:
         prop, filler = wanted[0].property, wanted[0].filler
         count = wanted[0].count if isinstance(wanted[0], owl.AtLeast) else 1
         kind = "" if filler in (owl.THING, owl.LITERAL) else f" that is {self._kind(filler)}"
-        what = f"{'a' if count == 1 else f'at least {count:,} values of'} {self._text(prop)}{kind}"
+        what = self._wanted(count, prop, kind)
         return Reading(
             "QualifiedMinCount" if kind else "MinCount",
             lambda x, _: f"{x} must have {what}, which its other facts and the closures rule out",
