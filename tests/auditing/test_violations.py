@@ -220,7 +220,9 @@ def test_setting_aside_only_adds_its_count():
     data = f"{PERSON} {PAYER} :e a :Company , :Person ; :born 1 . :o a :Order , :Final ."
     failing, tolerant = (reasoner(data, on_clash=mode).check().to_json() for mode in ("fail", "set-aside"))
     assert tolerant.pop("set_aside") == 3
-    assert tolerant == failing and len(failing["violations"]) == 2
+    clash, _, advice = failing["clash"].rpartition("\n")
+    assert "--on-clash set-aside" in advice  # which is of no use to those who have it on
+    assert tolerant == {**failing, "clash": clash} and len(failing["violations"]) == 2
 
 
 def test_a_report_is_plain_data():
