@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--require-consistent",
         action=BooleanOptionalAction,
-        help="refuse an update that leaves the knowledge base inconsistent",
+        help="refuse an update that adds a violation of the axioms or closures",
     )
     add("--cors-origin", action="append", metavar="ORIGIN", help="let pages of this origin, or *, query")
     add("--workers", type=int, metavar="N", help="how many queries may be at work at once")

@@ -1,5 +1,6 @@
 """Errors as HTTP reports them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from omq_sparql.errors import InconsistentError, InputError, LimitError, OMQError, UpstreamError
@@ -7,10 +8,16 @@ from omq_sparql.results.corrections import UnwritableError
 
 
 class Failure(OMQError):
-    """`kind` is for programs to tell causes apart, and `explanation` is a clash as JSON."""
+    """`kind` is for programs to tell causes apart, and `explanation` is a clash as JSON.
 
-    def __init__(self, status: int, kind: str, message: str, explanation: Any = None) -> None:
-        super().__init__(status, kind, message, explanation)  # so that it can be pickled
+    The `details` are further fields of the JSON body.
+    """
+
+    def __init__(
+        self, status: int, kind: str, message: str, explanation: Any = None, details: Mapping[str, Any] = {}
+    ) -> None:
+        super().__init__(status, kind, message, explanation, details)  # so that it can be pickled
+        self.details = details
         self.status, self.kind, self.message, self.explanation = status, kind, message, explanation
 
     def __str__(self) -> str:

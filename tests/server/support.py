@@ -18,6 +18,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from omq_sparql.rdf.vocabulary import OWL, RDFS
 from omq_sparql.server import create_app
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -205,3 +206,10 @@ def gate():
         server.opened.set()
         server.shutdown()
         server.server_close()
+
+
+def turtle(directory, text):
+    path = directory / "data.ttl"
+    prefixes = {"": EX, "owl": OWL.iri, "rdfs": RDFS.iri}
+    path.write_text("".join(f"@prefix {name}: <{iri}> .\n" for name, iri in prefixes.items()) + text)
+    return path

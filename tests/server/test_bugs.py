@@ -32,7 +32,7 @@ def app():
 
 @pytest.mark.parametrize("kind", [None, KeyError, PanicException], ids=["worker", "front", "panic"])
 def test_a_bug_in_a_request(app, monkeypatch, caplog, kind):
-    def fail():
+    def fail(*_):
         raise kind("private")
 
     monkeypatch.setattr(inspection, "Check", fail if kind else Crash)

@@ -1,6 +1,7 @@
 """Changes an answerer's store, and notes the net effect."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
@@ -15,7 +16,7 @@ from omq_sparql.sparql.operations import Data, Load, Operation, Pattern
 
 
 class Edit:
-    """It cannot be undone: after an error, the process that holds the store is thrown away."""
+    """After an error it may be half done, so the process that holds the store is thrown away."""
 
     def __init__(self, answerer: Answerer, contexts: Mapping[str, Path] = {}) -> None:
         self._contexts = contexts  # for the JSON-LD that LOAD finds
@@ -124,3 +125,14 @@ class Edit:
         if delta:
             self._answerer.changed_quads(self._added | self._removed)
         return delta
+
+    @contextmanager
+    def undone(self, delta: Delta) -> Iterator[None]:
+        """Within the block, the data is as it was. `delta` is what `finish` gave."""
+        self._apply(Delta(delta.added, delta.removed, created=delta.dropped, dropped=delta.created))
+        yield
+        self._apply(delta)
+
+    def _apply(self, delta: Delta) -> None:
+        delta.apply(self._store)
+        self._answerer.changed_quads(self._added | self._removed)

@@ -10,15 +10,13 @@ from omq_sparql.rdf.vocabulary import OMQ, RDF, Namespace
 from omq_sparql.results.formats import FORMATS, GRAPH_TYPES
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import bad_request
-from omq_sparql.server.negotiation import not_acceptable
-from omq_sparql.server.web.reading import preferred, service
+from omq_sparql.server.web.reading import graph_type, service
 
 _SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
 
 
 def service_description() -> Response:
-    if not (media_type := preferred(GRAPH_TYPES)):
-        raise not_acceptable(GRAPH_TYPES)
+    media_type = graph_type()
     try:
         endpoint = NamedNode(request.base_url)
     except ValueError:

@@ -6,10 +6,9 @@ from pyoxigraph import NamedNode
 from omq_sparql.errors import LimitError
 from omq_sparql.results.formats import GRAPH_TYPES, standard_types
 from omq_sparql.server.failures import Failure, bad_request
-from omq_sparql.server.negotiation import not_acceptable
 from omq_sparql.server.web.guards import check_may_update, check_updates_are_on
 from omq_sparql.server.web.presence import client_watch
-from omq_sparql.server.web.reading import Parameters, body, preferred, service, unsupported
+from omq_sparql.server.web.reading import Parameters, body, graph_type, service, unsupported
 from omq_sparql.server.web.responses import no_content, relayed, streamed
 from omq_sparql.server.workers.changes import ChangeGraph, Document, VetDocuments
 from omq_sparql.server.workers.jobs import GetGraph
@@ -34,8 +33,7 @@ def store() -> Response:
 
 
 def _read(graph: NamedNode | None) -> Response:
-    if not (media_type := preferred(GRAPH_TYPES)):
-        raise not_acceptable(GRAPH_TYPES)
+    media_type = graph_type()
     if not (client := service().client):
         done = service().run(GetGraph(graph, media_type), client_watch())
         done.value()

@@ -84,7 +84,7 @@ def add_headers(response: Response) -> Response:
     headers["Vary"] = "Accept, Origin" if origins else "Accept"
     if origin is not None and ("*" in origins or _is_listed(origin)):
         headers["Access-Control-Allow-Origin"] = "*" if "*" in origins else origin
-        headers["Access-Control-Expose-Headers"] = "OMQ-Status, OMQ-Reasons, Retry-After"
+        headers["Access-Control-Expose-Headers"] = "OMQ-Status, OMQ-Reasons, OMQ-Set-Aside, Retry-After"
         if request.method == "OPTIONS":
             headers["Access-Control-Allow-Methods"] = headers.get("Allow", "")
             headers["Access-Control-Allow-Headers"] = "Accept, Authorization, Content-Type, Content-Encoding"

@@ -7,6 +7,7 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import LimitError
+from omq_sparql.options import SET_ASIDE
 from omq_sparql.results.formats import GRAPH_TYPES, ROW_TYPES
 from omq_sparql.server.failures import Failure, bad_request
 from omq_sparql.server.negotiation import Accepted, not_acceptable
@@ -16,7 +17,7 @@ from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import Parameters, preferred, service
 from omq_sparql.server.web.responses import no_content, relayed, streamed, with_status
 from omq_sparql.server.workers.changes import Update, VetUpdate
-from omq_sparql.server.workers.jobs import Answer
+from omq_sparql.server.workers.jobs import Answer, Answered
 from omq_sparql.upstream import interruptible
 
 routes = Blueprint("protocol", __name__)
@@ -38,17 +39,23 @@ def sparql() -> Response:
         answered = done.value()
         if answered.forward is not None:
             with interruptible(client_watch()):
-                return _forward(answered.forward, question, answered.media_type)
-    return with_status(streamed(done.body, answered.media_type), answered.reasons)
+                return _forward(answered.forward, question, answered)
+    return _labelled(streamed(done.body, answered.media_type), question, answered)
 
 
-def _forward(text: str, question: Question, media_type: str) -> Response:
+def _labelled(response: Response, question: Question, answered: Answered) -> Response:
+    if service().config.on_clash == SET_ASIDE and question.reasoning != "none":
+        response.headers["OMQ-Set-Aside"] = str(answered.set_aside)
+    return with_status(response, answered.reasons)
+
+
+def _forward(text: str, question: Question, answered: Answered) -> Response:
     client = service().client
     assert client
     try:
         response = client.forward_query(
             text,
-            accept=media_type,
+            accept=answered.media_type,
             default_graphs=_iris(question.default_graphs),
             named_graphs=_iris(question.named_graphs),
             base=question.base,
@@ -56,7 +63,7 @@ def _forward(text: str, question: Question, media_type: str) -> Response:
         )
     except LimitError as error:
         raise Failure(413, "result-limit", str(error)) from None
-    return with_status(relayed(response), ()) if response.status < 300 else relayed(response)
+    return _labelled(relayed(response), question, answered) if response.status < 300 else relayed(response)
 
 
 def _update(text: str, parameters: Parameters) -> Response:

@@ -10,7 +10,9 @@ from werkzeug.datastructures import MultiDict
 from werkzeug.http import parse_list_header
 
 from omq_sparql.answering.question import MODES, Question
+from omq_sparql.results.formats import GRAPH_TYPES
 from omq_sparql.server.failures import Failure, bad_request
+from omq_sparql.server.negotiation import not_acceptable
 from omq_sparql.server.service import Service
 
 _FORM = "application/x-www-form-urlencoded"
@@ -53,6 +55,12 @@ class Parameters:
             raise bad_request(f"the parameter {name} must be true or false")
         return None if value is None else value.lower() == "true"
 
+    def count(self, name: str) -> int | None:
+        value = self.one(name)
+        if value is not None and not re.fullmatch("[1-9][0-9]{0,17}", value):
+            raise bad_request(f"the parameter {name} must be a positive whole number")
+        return None if value is None else int(value)
+
     def iris(self, name: str) -> tuple[NamedNode, ...]:
         try:
             # A form sends its empty fields too.
@@ -60,8 +68,8 @@ class Parameters:
         except ValueError as error:
             raise bad_request(f"the parameter {name} must be an absolute IRI: {error}") from None
 
-    def question(self) -> Question:
-        if (text := self.one("query")) is None:
+    def question(self, default: str | None = None) -> Question:
+        if (text := self.one("query") if "query" in self else default) is None:
             raise bad_request("the parameter query is missing")
         default_graphs = self.iris("default-graph-uri")
         return Question(
@@ -116,6 +124,12 @@ def too_large(limit: int) -> Failure:
 
 def unsupported(message: str) -> Failure:
     return Failure(415, "unsupported-media-type", message)
+
+
+def graph_type() -> str:
+    if not (media_type := preferred(GRAPH_TYPES)):
+        raise not_acceptable(GRAPH_TYPES)
+    return media_type
 
 
 def preferred(choices: Collection[str]) -> str | None:

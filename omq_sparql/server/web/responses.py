@@ -66,7 +66,7 @@ def _reasons_header(reasons: Sequence[str]) -> str:
 def failed(failure: Failure) -> Response:
     if preferred(("text/plain", "application/json")) == "application/json":
         explanation = {} if failure.explanation is None else {"explanation": failure.explanation}
-        response = jsonify(error=failure.kind, message=failure.message, **explanation)
+        response = jsonify(error=failure.kind, message=failure.message, **explanation, **failure.details)
     else:
         response = Response(f"{printable(failure.message)}\n", mimetype="text/plain")
     response.status = "499 Client Closed Request" if failure.status == 499 else failure.status

@@ -10,6 +10,6 @@ The *template* holds the data and the reasoning so far, and only forks. *Workers
 run jobs. A worker that has learnt something, or applied an update, forks the next template.
 
 In the front, `scheduling` gives the job its turn, and the `pool` picks a `process` and sends it the job over
-a `channel`. There the loop of `worker` runs it: `startup` loads the data, the `jobs` read it, and the
-`changes` write it.
+a `channel`. There the loop of `worker` runs it: `startup` loads the data, the `jobs` and `check_jobs` read
+it, and the `changes` write it, unless `mending` refuses them.
 """

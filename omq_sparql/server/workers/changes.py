@@ -6,13 +6,14 @@ from functools import partial
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
-from omq_sparql.errors import InconsistentError, InputError, LimitError
+from omq_sparql.errors import InputError, LimitError
 from omq_sparql.rdf.loading import load_bytes
-from omq_sparql.server.failures import Failure, as_failure
+from omq_sparql.server.failures import Failure
 from omq_sparql.server.storage.delta import Delta, write_quads
 from omq_sparql.server.storage.editing import Edit
 from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.server.workers.jobs import require_graph
+from omq_sparql.server.workers.mending import refuse_new_violations
 from omq_sparql.server.workers.worker import State
 from omq_sparql.sparql.operations import Data, Load, Operation, operations
 
@@ -121,10 +122,6 @@ class ChangeGraph:
 
 def _finish(edit: Edit, state: State) -> Delta:
     delta = edit.finish()
-    if state.config.require_consistent:
-        try:
-            state.answerer.view().base  # noqa: B018
-        except InconsistentError as error:
-            message = f"the update is refused, as it would leave the knowledge base inconsistent.\n{error}"
-            raise Failure(409, "inconsistent", message, as_failure(error).explanation) from None
+    if state.config.require_consistent and delta:
+        refuse_new_violations(edit, delta, state)
     return delta

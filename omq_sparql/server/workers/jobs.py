@@ -1,7 +1,7 @@
 """The jobs that read. Each is made in the front and run in a worker."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO, Any, cast
 
@@ -12,7 +12,6 @@ from omq_sparql.answering.question import Plan, Question
 from omq_sparql.errors import UpstreamError
 from omq_sparql.explaining import explain
 from omq_sparql.inspection.listing import listing
-from omq_sparql.inspection.report import report
 from omq_sparql.progress import profiled
 from omq_sparql.results.formats import GRAPH_TYPES
 from omq_sparql.server.failures import Failure
@@ -32,6 +31,7 @@ class Ping:
 class Answered:
     media_type: str
     reasons: tuple[str, ...] = ()
+    set_aside: int = 0
     forward: str | None = None  # the query to send upstream, if nothing was evaluated here
 
 
@@ -63,10 +63,11 @@ class Answer:
     @profiled("evaluating the query in the store", patterns=lambda plan: [plan.question])
     def _evaluate(self, plan: Plan, state: State) -> Answered:
         answerer, (media_type, format) = state.answerer, self.accepted.choice(plan.form)
-        output, standard = _limited_output(state), format.media_types[0]
+        output, standard = limited_output(state), format.media_types[0]
+        answered = Answered(media_type, plan.reasons, plan.set_aside)
         if (body := state.results.get(plan, standard)) is not None:
             output.write(body)
-            return Answered(media_type, plan.reasons)
+            return answered
         try:
             with evaluation_errors():
                 format.write(answerer.run(plan), output, plan.prefixes)
@@ -75,10 +76,10 @@ class Answer:
                 raise UpstreamError(f"a SERVICE failed: {error}") from None
             raise
         state.results.keep(plan, standard, state.output.file)
-        return Answered(media_type, plan.reasons)
+        return answered
 
 
-def _limited_output(state: State) -> IO[bytes]:
+def limited_output(state: State) -> IO[bytes]:
     state.output.limit = state.config.limits.result_bytes
     return cast("IO[bytes]", state.output)
 
@@ -96,7 +97,7 @@ class GetGraph:
         store, graph = state.answerer.store, self.graph or DefaultGraph()
         require_graph(state, self.graph)
         triples = (quad.triple for quad in store.quads_for_pattern(None, None, None, graph))
-        GRAPH_TYPES[self.media_type].write(triples, _limited_output(state), state.answerer.prefixes)
+        GRAPH_TYPES[self.media_type].write(triples, limited_output(state), state.answerer.prefixes)
 
 
 def require_graph(state: State, graph: NamedNode | None) -> None:
@@ -105,13 +106,21 @@ def require_graph(state: State, graph: NamedNode | None) -> None:
 
 
 @dataclass(frozen=True)
-class Check:
-    def run(self, state: State) -> dict[str, Any]:
+class ListSetAside:
+    """For the default graph of the question."""
+
+    question: Question
+    media_type: str
+
+    def run(self, state: State) -> int:
+        answerer, question = state.answerer, _with_prefixes(self.question, state)
         with state.reasoning():
             if state.mirror:
-                state.mirror.prepare_all()
-            found = report(state.answerer)
-            return {"consistent": found.consistent, **asdict(found)}
+                state.mirror.prepare_all(question)
+            graphs, _ = answerer.dataset(question, answerer.parse(question))
+            triples = answerer.set_aside(graphs)
+        GRAPH_TYPES[self.media_type].write(iter(triples), limited_output(state), answerer.prefixes)
+        return len(triples)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 import gc
 import logging
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from pyoxigraph import NamedNode, RdfFormat, Store
 
@@ -12,6 +13,7 @@ from omq_sparql.explaining.clash.diagnosis import inconsistency
 from omq_sparql.inspection.mistakes import idle_closures
 from omq_sparql.options import Settings
 from omq_sparql.rdf.imports import load_with_imports
+from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.vocabulary import OWL
 from omq_sparql.results.plain_text import printable
 from omq_sparql.server.config import Config
@@ -39,7 +41,7 @@ class Load:
         for delta in self.contents.deltas:
             delta.apply(store)
         added = store if state.input is None and not self.contents.deltas else Store()
-        declarations = self._read_files(store, added)
+        declarations, paths = self._read_files(store, added)
         if self.is_archived:
             added.dump(state.output, RdfFormat.N_QUADS)  # type: ignore[arg-type]
         if added is not store:
@@ -47,6 +49,7 @@ class Load:
         for graph in self.contents.graphs:
             store.add_graph(graph)
         answerer = self._answerer(store, declarations)
+        answerer.files = self._origins(paths, are_all=added is store and not config.upstream)
         if config.upstream:
             state.mirror = Mirror(answerer, config.upstream)
         elif added is store:  # a store with a bad annotation must start, so that it can be mended
@@ -57,7 +60,7 @@ class Load:
         gc.freeze()  # so that the collector of a fork does not write to, and thereby copy, all this
         return declarations
 
-    def _read_files(self, store: Store, added: Store) -> Declarations:
+    def _read_files(self, store: Store, added: Store) -> tuple[Declarations, tuple[Path, ...]]:
         config, before = self.config, self.contents.declarations
         imports = {iri: path for iri, path in config.imports.items() if iri not in before.imports}
         if added is not store:
@@ -66,7 +69,15 @@ class Load:
                 quad for quad in stated if isinstance(quad.object, NamedNode) and quad.object.value in imports
             )
         loaded = load_with_imports(added, self.contents.files, config.limits, imports, config.contexts)
-        return Declarations({**loaded.prefixes, **before.prefixes}, loaded.provided | before.imports)
+        prefixes = {**loaded.prefixes, **before.prefixes}
+        return Declarations(prefixes, loaded.provided | before.imports), loaded.paths
+
+    def _origins(self, paths: tuple[Path, ...], are_all: bool) -> LoadedFiles:
+        """Named without their directories, which are no business of a client."""
+        config = self.config
+        paths = tuple(dict.fromkeys((*config.files, *paths)))  # those that a store has taken in earlier too
+        found = LoadedFiles.of(paths, config.limits, {**config.imports, **config.contexts}, are_all)
+        return replace(found, files=tuple(replace(each, name=each.path.name) for each in found.files))
 
     def _answerer(self, store: Store, declarations: Declarations) -> Answerer:
         config = self.config

@@ -19,6 +19,7 @@ from omq_sparql.errors import InconsistentError, OMQError
 from omq_sparql.inspection.profiling import Profile
 from omq_sparql.server.config import Config
 from omq_sparql.server.failures import Failure, as_failure, internal_error
+from omq_sparql.server.workers.baseline import Baseline
 from omq_sparql.server.workers.channel import receive, send
 from omq_sparql.server.workers.interim import Reporter
 from omq_sparql.server.workers.result_cache import RecentResults
@@ -57,6 +58,7 @@ class State:
     config: Config
     answerer: Answerer
     mirror: Mirror | None = None
+    baseline: Baseline | None = None  # of the present data, if it is known; only with `require_consistent`
     # Of the present job:
     input: int | None = None
     output: Output

@@ -11,7 +11,6 @@ from selenium.webdriver.common.by import By
 from werkzeug.serving import make_server
 
 from omq_sparql import create_app
-from omq_sparql.rdf.vocabulary import OWL, RDFS
 from tests.server.support import ROOT, until
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
@@ -166,10 +165,3 @@ def held(site, path):
     finally:
         site.before = None
         released.set()
-
-
-def turtle(directory, text):
-    path = directory / "data.ttl"
-    prefixes = {"": "http://example.org/", "owl": OWL.iri, "rdfs": RDFS.iri}
-    path.write_text("".join(f"@prefix {name}: <{iri}> .\n" for name, iri in prefixes.items()) + text)
-    return path

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from tests.server.web.console.support import serving, turtle
+from tests.server.support import turtle
+from tests.server.web.console.support import serving
 
 DATA = """
 :Cat rdfs:subClassOf :Pet .  :loves rdfs:subPropertyOf :knows .  :Eel rdfs:subClassOf :Fish .

@@ -3,8 +3,8 @@
 import pytest
 from selenium.webdriver import Keys
 
-from tests.server.support import CLOSED, COURSES, until
-from tests.server.web.console.support import OUTAGE, held, serving, turtle
+from tests.server.support import CLOSED, COURSES, turtle, until
+from tests.server.web.console.support import OUTAGE, held, serving
 
 ROOMS = [":basement inferred", ":lab"]
 
