@@ -6,6 +6,8 @@ from typing import Any
 
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError, OMQError
+from omq_sparql.owl.model import ClosedOn
+from omq_sparql.owl.rendering import render
 from omq_sparql.server.workers.worker import State
 
 
@@ -20,8 +22,9 @@ class Context:
                 if state.mirror:
                     with suppress(InconsistentError):
                         state.mirror.prepare(Question("ASK {}"))  # fetches the axioms and closures
-                closures = answerer.terminology.ontology.closures
+                ontology = answerer.terminology.ontology
         except OMQError as error:  # `reasoning=none` may still work, and needs the prefixes
-            return {"prefixes": answerer.prefixes, "closed": {}, "problem": str(error)}
-        closed = {answerer.names.term(iri): closure.value for iri, closure in closures.items()}
-        return {"prefixes": answerer.prefixes, "closed": closed, "problem": None}
+            return {"prefixes": answerer.prefixes, "closed": {}, "scopes": [], "problem": str(error)}
+        closed = {answerer.names.term(iri): closure.value for iri, closure in ontology.closures.items()}
+        scopes = [render(each, answerer.names) for each in ontology.axioms if isinstance(each, ClosedOn)]
+        return {"prefixes": answerer.prefixes, "closed": closed, "scopes": scopes, "problem": None}

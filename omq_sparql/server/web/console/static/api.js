@@ -67,9 +67,13 @@ export function sparql(question, signal) {
   return request("sparql", question, accept, signal);
 }
 
+/** The facts that were left out of the answers to the question. */
+export const setAside = (question, signal) =>
+  request("set-aside", question, "application/n-triples, application/json;q=0.1", signal);
+
 /** Gives `{blob, status}`: all of the result, in this media type. */
-export async function file(question, type, signal) {
-  const response = await request("sparql", question, `${type}, application/json;q=0.1`, signal);
+export async function file(path, parameters, type, signal) {
+  const response = await request(path, parameters, `${type}, application/json;q=0.1`, signal);
   const blob = await response.blob();
   signal.throwIfAborted();
   return { blob, status: response.headers.get("OMQ-Status") };

@@ -15,7 +15,7 @@ export function refreshContext() {
   );
 }
 
-function show({ closed, problem, prefixes: declared }) {
+function show({ closed, scopes, problem, prefixes: declared }) {
   prefixes = Object.entries(declared);
   fill(
     byId("prefixes"),
@@ -25,10 +25,16 @@ function show({ closed, problem, prefixes: declared }) {
     element("code", {}, name),
     element("span", { className: "muted" }, ` has ${MEMBERS[closure]}`),
   ]);
+  lines.push(...scopes.map(scopeElements));
   const otherwise = problem
     ? `Not known: ${problem}`
     : "Nothing. Any class or property may have more members.";
   fill(byId("closed"), lines.length ? list(lines) : note(otherwise));
+}
+
+function scopeElements(text) {
+  const [, name, words, scope] = /^(.*?)( is \w+ \w+ )(.*)$/s.exec(text) ?? [text, text];
+  return [element("code", {}, name), element("span", { className: "muted" }, words), element("code", {}, scope)];
 }
 
 /** The query's own declarations overrule those of the files. Relative ones are of no use for display. */

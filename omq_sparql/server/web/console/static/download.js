@@ -1,4 +1,4 @@
-// Saves the whole result. The query is sent again, since the page keeps only the first rows.
+// Saves a whole result or list. It is fetched again, since the page keeps only its start.
 
 import { file, Latest } from "./api.js";
 import { byId, element, fill, note } from "./dom.js";
@@ -18,14 +18,21 @@ export function offerDownload(result) {
   byId("saving").hidden = !result || result.boolean !== undefined;
   const format = result?.isGraph ? GRAPH : ROWS;
   fill(button, `Download ${format.label}`);
-  button.onclick = () => download(result.question, format);
+  button.onclick = () => download({ path: "sparql", parameters: result.question, ...format }, remark, requests);
 }
 
-function download(question, { type, name }) {
-  fill(remark, note("Fetching all of the result…"));
+/** A button that saves what `source` describes, and the place for a remark on how that went. */
+export function downloadElements(label, source) {
+  const [remark, requests] = [element("div", { ariaLive: "polite" }), new Latest()];
+  const onclick = () => download(source, remark, requests);
+  return [element("button", { className: "download", onclick }, label), remark];
+}
+
+function download({ path, parameters, type, name }, remark, requests) {
+  fill(remark, note("Fetching all of it…"));
   requests.run(
     async (signal) => {
-      const { blob, status } = await file(question, type, signal);
+      const { blob, status } = await file(path, parameters, type, signal);
       const href = URL.createObjectURL(blob);
       element("a", { href, download: name }).click();
       setTimeout(() => URL.revokeObjectURL(href), KEPT_MILLISECONDS);

@@ -11,6 +11,8 @@ import { errorElement, faultOf } from "./messages.js";
 import { outlineOf } from "./outline.js";
 import { offerProgram } from "./program.js";
 import { readResults } from "./reading.js";
+import { closeReport, reportButton } from "./report.js";
+import { offerSetAside } from "./setting-aside.js";
 import { statusElements } from "./status.js";
 import { Table } from "./table.js";
 
@@ -50,6 +52,7 @@ async function answer(question, signal) {
     seconds: (performance.now() - start) / 1000,
     status: response.headers.get("OMQ-Status"),
     reasons: JSON.parse(response.headers.get("OMQ-Reasons") ?? "[]"),
+    setAside: Number(response.headers.get("OMQ-Set-Aside")),
     outline: outlineOf(question.query),
     question,
     rows,
@@ -63,6 +66,7 @@ async function present(result, version, signal) {
   if (!result.isGraph && result.variables.length) offerWhyNot(result);
   offerProgram(result.question);
   offerDownload(result);
+  offerSetAside(result);
   if (result.question.reasoning === "none" || !(result.rows.length || result.boolean)) return void report();
   report({ caveat: "Looking for the inferred rows…" });
   onStop = () => report(unmarked("you stopped the search"));
@@ -77,17 +81,19 @@ async function present(result, version, signal) {
 function fail(error, question) {
   setBusy(null);
   fill(byId("status"));
-  fill(byId("error"), errorElement(error));
+  fill(byId("error"), errorElement(error, error.kind === "inconsistent" && reportButton()));
   const fault = faultOf(error);
   if (fault && editor.text === question.query) editor.showFault(fault.line, fault.column);
 }
 
 function clear() {
   closeExplanation();
+  closeReport();
   if (byId("output").contains(document.activeElement)) byId("run").focus();
   editor.clearFault();
   offerProgram(null);
   offerDownload(null);
+  offerSetAside(null);
   byId("why-not").hidden = true;
   fill(byId("error"));
   fill(byId("results"));

@@ -40,7 +40,8 @@ export function faultOf(error) {
   return found && { line: Number(found[1]), column: Number(found[2]) };
 }
 
-export function errorElement(error) {
+/** `action` is a button that leads on from it. */
+export function errorElement(error, action) {
   const title = faultOf(error) ? "There is a mistake in the query" : TITLES.get(error.kind);
   return element(
     "div",
@@ -52,5 +53,6 @@ export function errorElement(error) {
     UPDATE.test(error.message) && note("The console only reads. Send updates with a SPARQL client."),
     error.kind === "inconsistent" &&
       note("With reasoning set to None, you can still query the asserted triples."),
+    action && element("p", {}, action),
   );
 }

@@ -32,6 +32,10 @@ export function parseTriple(line) {
   return triple();
 }
 
+/** As the report writes one: an IRI bare, and any other term as in N-Triples. */
+export const parseTerm = (text) =>
+  /^["_<]/.test(text) ? parseTriple(`<> <> ${text}`).object : { type: "uri", value: text };
+
 /** The term in SPARQL. `prefixes` maps names to namespaces; without them, any query can read the text. */
 export function written(term, prefixes = new Map(), blank = (label) => `_:${label}`) {
   const { type, value, datatype, "xml:lang": language, "its:dir": direction } = term;
