@@ -24,8 +24,8 @@ from omq_sparql.reasoner import Reasoner
 _FLAGGED = [each for each in fields(Options) if each.metadata]  # `limits` has a flag of its own form
 
 
-def add_knowledge(parser: ArgumentParser, files: str = "+") -> None:
-    """The files, and how to read them."""
+def add_knowledge(parser: ArgumentParser, files: str = "+", **defaults: str) -> None:
+    """The files, and how to read them. `defaults` are a subcommand's own."""
     add = parser.add_argument
     add(
         "files",
@@ -35,7 +35,7 @@ def add_knowledge(parser: ArgumentParser, files: str = "+") -> None:
         help="the ontology and the data; - is standard input",
     )
     for option in _FLAGGED:
-        _add_option(parser, option)
+        _add_option(parser, option, defaults.get(option.name))
     add(
         "--import",
         dest="imports",
@@ -57,10 +57,10 @@ def add_knowledge(parser: ArgumentParser, files: str = "+") -> None:
     )
 
 
-def _add_option(parser: ArgumentParser, option: Field[Any]) -> None:
+def _add_option(parser: ArgumentParser, option: Field[Any], own: str | None) -> None:
     """An option that is not given is None, so that the server's configuration can still set it."""
-    name, default, about = option.name.replace("_", "-"), option.default, option.metadata
-    add = partial(parser.add_argument, dest=option.name, default=None)
+    name, default, about = option.name.replace("_", "-"), own or option.default, option.metadata
+    add = partial(parser.add_argument, dest=option.name, default=own)
     if isinstance(default, bool):
         flag, words = (f"--no-{name}", "do not ") if default else (f"--{name}", "")
         add(flag, action="store_const", const=not default, help=words + about["help"])

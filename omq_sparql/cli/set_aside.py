@@ -8,8 +8,7 @@ from omq_sparql.options import SET_ASIDE
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_knowledge(parser)
-    parser.set_defaults(on_clash=SET_ASIDE)
+    add_knowledge(parser, on_clash=SET_ASIDE)
 
 
 def run(options: Namespace) -> int:

@@ -187,3 +187,13 @@ def test_a_mistyped_closure_gets_a_warning(command):
 def test_a_query_in_the_place_of_data_gets_advice(command):
     code, _, errors = command("query", OPEN, ATTENDS, "-q", "ASK {}")
     assert (code, "a query goes after -f" in errors) == (2, True)
+
+
+@pytest.mark.parametrize("scope", [("--complete", ":o :payer"), ("--closed-on", ":payer :Order")])
+def test_a_scope_as_a_flag(command, scope):
+    data = """:Order rdfs:subClassOf [ owl:onProperty :payer ; owl:someValuesFrom :Customer ] .
+        :o a :Order ; :payer :c ."""
+    arguments = written("a.ttl", data), "-q", "ASK { :c a :Customer }"
+    assert json.loads(command("query", *arguments, *scope)[1])["boolean"]
+    assert not json.loads(command("query", *arguments)[1])["boolean"]
+    assert command("query", *arguments, *scope, "--engine", "horn")[0] == 2
