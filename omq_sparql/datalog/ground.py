@@ -4,7 +4,7 @@ Atoms are numbered from 1. A negative literal is under `not`, and 0 fills the pl
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -120,21 +120,36 @@ class Solver:
                     backend.add_rule([], [*filter(None, (*negated, *row[block.heads :]))])
 
     @profiled("clingo's search", origins=lambda self: self.sizes)
-    def optimum(self, *levels: Ids) -> Flags:
-        """Those of these atoms that a model has, with the fewest of the first level, and then of the next."""
-        self._control.configuration.solver.opt_strategy = "usc"  # type: ignore[union-attr]
+    def optimum(self, *levels: Ids) -> tuple[Flags, Flags]:
+        """The atoms of the levels that one best model has, and those that any has.
+
+        The best have the fewest of the first level, and then of the next.
+        """
+        settings: Any = self._control.configuration
+        settings.solver.opt_strategy, wanted = "usc", np.concatenate(levels).tolist()
         with self._control.backend() as backend:
+            backend.add_project(wanted)
             for place, atoms in enumerate(levels):
                 backend.add_minimize(-place, [(each, 1) for each in atoms.tolist()])
-        true, wanted = np.zeros(len(self.loaded), dtype=np.bool_), np.concatenate(levels)
-        with interruptible(self._control.interrupt), self._control.solve(yield_=True) as models:
-            for model in models:
-                true[wanted] = list(map(model.is_true, wanted.tolist()))
-                if not true.any():
-                    return true
-            is_optimal = models.get().exhausted
-        if not is_optimal:
-            raise TooHard
+        one = self._last_model(wanted, clingo.Model.is_true)
+        if not one.any():
+            return one, one
+        settings.solve.opt_mode, settings.solve.enum_mode, settings.solve.project = "optN", "brave", "project"
+        return one, self._last_model(wanted, lambda model, atom: bool(model.is_consequence(atom)))
+
+    def _last_model(self, atoms: list[int], holds: Callable[[clingo.Model, int], bool]) -> Flags:
+        """On a thread of clingo's, since an interrupt that came within one of its calls would end Python."""
+        true = np.zeros(len(self.loaded), dtype=np.bool_)
+        control: Any = self._control
+        if atoms:
+            control.configuration.solve.models = "0"
+            with control.solve(async_=True) as handle:
+                while not handle.wait(0.05):
+                    checkpoint()
+                if not handle.get().exhausted:
+                    raise TooHard
+                if model := handle.last():
+                    true[atoms] = [holds(model, each) for each in atoms]
         return true
 
     @profiled("clingo's search", origins=lambda self: self.sizes)

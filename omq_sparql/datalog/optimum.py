@@ -1,6 +1,6 @@
 """The models of a ground program that make as few of some atoms true as any, one component at a time."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,11 +9,15 @@ from omq_sparql.datalog.ground import Block, GroundProgram, Solver, Threshold
 from omq_sparql.datalog.relations import Flags, Ids
 
 
-def keep_cheapest(program: GroundProgram, costs: Ids, effort: int | None) -> Flags:
-    """Adds constraints that allow only those models.
+@dataclass(frozen=True)
+class Optimum:
+    cost: int | None  # None: there is no model
+    paid: Flags  # the atoms that cost, and that some cheapest model has
+    troubled: Flags  # the atoms of the components that have no model, or none that costs nothing
 
-    Returns the atoms of the troubled components: those that have no model, or none that costs nothing.
-    """
+
+def keep_cheapest(program: GroundProgram, costs: Ids, effort: int | None) -> Optimum:
+    """Adds constraints that allow only those models."""
     components = components_of(program)
     labels, twins = components.labels, components.twins
     loaded = twins == np.arange(len(twins))  # alike components are solved once
@@ -27,7 +31,7 @@ def keep_cheapest(program: GroundProgram, costs: Ids, effort: int | None) -> Fla
             part = replace(part, literals=np.column_stack((part.literals, -excuses[labels[part.anchors]])))
         relaxed.parts.append(part)
     solver = Solver(relaxed, np.concatenate((loaded, np.ones(len(new), dtype=np.bool_))), effort)
-    true = solver.optimum(new, costs[loaded[costs]])
+    true, possible = solver.optimum(new, costs[loaded[costs]])
 
     spent = np.bincount(labels[costs[true[twins[costs]]]], minlength=len(excuses))
     costly, owners = np.unique(labels[costs], return_inverse=True)
@@ -36,4 +40,12 @@ def keep_cheapest(program: GroundProgram, costs: Ids, effort: int | None) -> Fla
         Threshold(exceeded, spent[costly] + 1, owners[order], costs[order]),
         Block(exceeded[:, None], 0),
     )
-    return (spent[labels] > 0) | true[excuses[labels[twins]]]
+    program.parts.append(Block(costs[~possible[twins[costs]], None], 0))
+    paid = np.zeros(len(labels), dtype=np.bool_)
+    paid[costs] = possible[twins[costs]]
+    is_hopeless = true[new].any() or any(
+        isinstance(part, Block) and not part.choice and not part.anchors.all() for part in program.parts
+    )
+    return Optimum(
+        None if is_hopeless else int(spent.sum()), paid, (spent[labels] > 0) | true[excuses[labels[twins]]]
+    )

@@ -98,12 +98,11 @@ class ResidualProgram:
             self._add_count(each)
         # In a large program each conflict takes longer.
         effort = effort and max(effort * _SMALL // max(len(self._program), _SMALL), 100)
-        self._troubled = np.zeros(0, dtype=np.bool_)
         if costly is not None:
             atoms = (self._atoms(each, self._open[each][0].keys) for each in costly if each in self._open)
             costs = np.concatenate([np.zeros(0, np.int64), *atoms])
             effort = _EFFORT_ON_COSTS + 20 * len(costs)
-            self._troubled = keep_cheapest(self._program, costs, effort)
+            self.optimum = keep_cheapest(self._program, costs, effort)
         self._solver: Solver | None = None
         self._components: Components | None = None
         if divided and min(len(self._program), 50 * len(self._leaders)) > _LARGE:
@@ -230,7 +229,11 @@ class ResidualProgram:
 
     def is_troubled(self, predicate: int, rows: Ids) -> Flags:
         """Which rows are open in a component that has no model, or only `costly` ones."""
-        return self._troubled[self._atoms(predicate, pack(self.groups.representative[rows]))]
+        return self.optimum.troubled[self._atoms(predicate, pack(self.groups.representative[rows]))]
+
+    def is_paid(self, predicate: int, rows: Relation) -> Flags:
+        """Which rows of a `costly` predicate some cheapest model has."""
+        return self.optimum.paid[self._atoms(predicate, rows.keys)]
 
     def restrict(self, rules: Iterable[Rule]) -> bool:
         """Keep the models that already satisfy these monadic rules. Returns whether it could."""

@@ -3,14 +3,14 @@
 import numpy as np
 
 from omq_sparql.datalog.relations import Ids, Relation, distinct
-from omq_sparql.engines.lazy.forced_merges import forced_merges
+from omq_sparql.engines.lazy.forced_merges import forced_merges, may_merge
 from omq_sparql.engines.problem import Problem
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.completion import closed_above
 from omq_sparql.logic.modules import module
-from omq_sparql.logic.normal_form import Within
+from omq_sparql.logic.normal_form import Statement, Within, conclusions
 from omq_sparql.logic.roles import Roles
-from omq_sparql.logic.symbols import Role
+from omq_sparql.logic.symbols import NOTHING, Role, Symbols
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL
@@ -25,9 +25,13 @@ def stated_merging(export: Export) -> Merging:
 
 
 def merge_names(
-    terminology: Terminology, export: Export, merging: Merging, with_game: bool = True
+    terminology: Terminology,
+    export: Export,
+    merging: Merging,
+    with_game: bool = True,
+    despite_clashes: bool = False,
 ) -> Merging:
-    """`merging` itself, if nothing more is forced."""
+    """`merging` itself, if nothing more is forced. A clash can hide what else follows from its facts."""
     theory, ontology = terminology.theory, terminology.ontology
     closed, roles = theory.closing(ontology.closures), Roles(theory.statements)
     scoped = {sign * each.role for each in theory.statements if isinstance(each, Within) for sign in (1, -1)}
@@ -37,13 +41,18 @@ def merge_names(
 
     while True:
         facts = Facts(export, ontology, theory.symbols, merging)
-        problem = Problem(
-            theory, tuple(module(theory, (), facts.has_facts)), frozenset(), takes_names_apart=True
-        )
+        statements = module(theory, (), facts.has_facts)
+        if despite_clashes:
+            statements = [each for each in statements if not _only_clashes(each, theory.symbols)]
+        problem = Problem(theory, tuple(statements), frozenset(), takes_names_apart=True)
         pairs = forced_merges(problem, facts, is_complete, with_game)
         if not pairs:
             return merging
         merging |= pairs
+
+
+def _only_clashes(statement: Statement, symbols: Symbols) -> bool:
+    return {NOTHING}.issuperset(conclusions(statement)) and not may_merge(statement, symbols)
 
 
 def wrongly_merged(ontology: Ontology, export: Export, merging: Merging) -> Ids:

@@ -12,7 +12,7 @@ from omq_sparql.knowledge.subsumption import subsumptions
 from omq_sparql.knowledge.taxonomy import Taxonomy
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.modules import reachable
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall, conclusions
+from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Within, conclusions
 from omq_sparql.logic.symbols import NOTHING, NamedRole, ValuesIn
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDFS, UNIVERSAL_PROPERTIES, is_built_in
@@ -193,7 +193,7 @@ class Schema:
         """By the property axioms, which also lead from one kind of property to the other."""
         symbols = self._base.symbols
         above = self._base.witnesses.roles.above(symbols.of(NamedRole(iri)))
-        return {symbols.property(role).iri for role in above if role > 0}
+        return {symbols.property(role).iri for role in above if role > 0 and symbols.name(role)}
 
     def _data_above(self, iri: NamedNode) -> Iterator[NamedNode]:
         base, role = self._base, self._data_role(iri)
@@ -212,7 +212,8 @@ class Schema:
     def _may_coincide(self, role: int, above: frozenset[int]) -> bool:
         """Whether counting, a closure or a short list of values could put the role under another."""
         base = self._base
-        if any(map(base.theory.is_closed, above)):
+        scoped = (each.role for each in base.theory.statements if isinstance(each, Within))
+        if any(map(base.theory.is_closed, above)) or not above.isdisjoint(scoped):
             return True
         forced = [
             each.role

@@ -7,7 +7,8 @@ no new ones, the cost is due to suspects alone, so no smallest repair has anothe
 Merged names stay merged, unless they feed such a constraint too. Then a model may merge them or not.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -120,41 +121,67 @@ class _Repairs:
         }
         names = {self._symbols.name(symbol) for symbol, rows in facts.items() if rows}
         opened = (each for each in self._closed or () if each in names)
-        return Withheld(export, removed, export.whole, export.bounded.union(opened))
+        return Withheld(export, removed, export.listing, export.bounded.union(opened))
 
     def _in_repairs(self) -> tuple[Rows, KnowledgeBase]:
-        terminology, symbols, export = self._terminology, self._symbols, self._export
-        merged = merge_names(terminology, export, stated_merging(export))
-        loose, suspects = wrongly_merged(terminology.ontology, export, merged), Rows()
-        facts = Facts(export, terminology.ontology, symbols, merged)
+        terminology, export = self._terminology, self._export
+        self._merged = merged = merge_names(terminology, export, stated_merging(export), despite_clashes=True)
+        self._loose, suspects = wrongly_merged(terminology.ontology, export, merged), Rows()
+        facts = Facts(export, terminology.ontology, self._symbols, merged)
         base = KnowledgeBase(terminology, facts, self._closed, self._optimisations, None)
+        lemmas, is_careful = -1, False
         while True:
-            merging = Merging(Relation(merged.aliases.keys[~np.isin(merged.aliases.rows[:, 0], loose)], 2))
-            facts = Facts(self._without(suspects, base), terminology.ontology, symbols, merging)
-            base = KnowledgeBase(terminology, facts, self._closed, self._optimisations, None)
-            problem = replace(
-                base.problem(base.theory, (), has_facts=facts.whole.has_facts),
-                goals=frozenset(dropped(symbols, each) for each in suspects),
-                optional=frozenset(suspects),
-                mergeable=Merging(merged.aliases - merging.aliases) if len(loose) else None,
-            )
-            with facts.giving(self._given(suspects, facts)):
-                search = base.lazy.search(problem)
-                model = search.find_model()
-                behind = search.rewriting.behind_trouble()
-                new = {
-                    each: rows for each in behind if (rows := self._facts_among(each, behind[each], facts))
-                }
-                terms = merged.canonical(np.concatenate([loose, *(e.rows.ravel() for e in behind.values())]))
-                looser = np.union1d(loose, np.intersect1d(terms, merged.aliases.rows[:, 0]))
-                if len(looser) > len(loose):
-                    loose = looser
-                elif new:
-                    suspects.update({each: suspects.get(each, rows) | rows for each, rows in new.items()})
-                elif model:
+            bounded = self._without(suspects, base).bounded
+            with self._searching(suspects, bounded, base) as (search, facts):
+                model = search.find_model() if is_careful else None
+                if (more := self._more_suspects(search, suspects, facts)) is not None:
+                    suspects = more
+                    continue
+                if is_careful or (cost := search.rewriting.residual.optimum.cost) is None:
+                    if not model:
+                        raise Unsatisfiable
                     return self._dropped(search, model, suspects), base
-                else:
-                    raise Unsatisfiable
+                paid = self._paid(search, suspects)
+                known, lemmas = lemmas, len(search.rewriting.initial_lemmas)
+            # The game has yet to see these models. With the other suspects firm again, a fact that many
+            # clashes share no longer ties them into one component.
+            with self._searching(paid, bounded, base) as (search, _):
+                if (model := search.find_model()) and sum(map(len, model.goals.values())) == cost:
+                    return self._dropped(search, model, paid), base
+            is_careful = lemmas <= known  # then only a search with all suspects can learn what is missing
+
+    @contextmanager
+    def _searching(
+        self, suspects: Rows, bounded: Collection[NamedNode], base: KnowledgeBase
+    ) -> Iterator[tuple[Search, Facts]]:
+        aliases, loose = self._merged.aliases, self._loose
+        merging = Merging(Relation(aliases.keys[~np.isin(aliases.rows[:, 0], loose)], 2))
+        export = self._without(suspects, base)
+        export.bounded = frozenset(bounded)
+        facts = Facts(export, self._terminology.ontology, self._symbols, merging)
+        base = KnowledgeBase(self._terminology, facts, self._closed, self._optimisations, None)
+        problem = replace(
+            base.problem(base.theory, (), has_facts=facts.whole.has_facts),
+            goals=frozenset(dropped(self._symbols, each) for each in suspects),
+            optional=frozenset(suspects),
+            mergeable=Merging(aliases - merging.aliases) if len(loose) else None,
+        )
+        with facts.giving(self._given(suspects, facts)):
+            yield base.lazy.search(problem), facts
+
+    def _more_suspects(self, search: Search, suspects: Rows, facts: Facts) -> Rows | None:
+        """None if there are no more, and no more names are loose."""
+        behind, merged = search.rewriting.behind_trouble(), self._merged
+        terms = merged.canonical(
+            np.concatenate([self._loose, *(each.rows.ravel() for each in behind.values())])
+        )
+        if len(looser := np.setdiff1d(np.intersect1d(terms, merged.aliases.rows[:, 0]), self._loose)):
+            self._loose = np.concatenate((self._loose, looser))
+            return suspects
+        new = {each: rows for each in behind if (rows := self._facts_among(each, behind[each], facts))}
+        return (
+            suspects | {each: suspects.get(each, rows) | rows for each, rows in new.items()} if new else None
+        )
 
     def _given(self, suspects: Rows, facts: Facts) -> dict[int, Extension]:
         symbols = self._symbols
@@ -177,9 +204,19 @@ class _Repairs:
                 return Relation.of(asserted[rows.holds(pack(np.stack((asserted[:, 0], values), axis=1)))])
         return None
 
+    def _paid(self, search: Search, suspects: Rows) -> Rows:
+        """Those that some cheapest core drops."""
+        is_paid, symbols = search.rewriting.residual.is_paid, self._symbols
+        return {
+            each: Relation(rows.keys[is_paid(dropped(symbols, each), rows)], rows.width)
+            for each, rows in suspects.items()
+        }
+
     def _dropped(self, search: Search, first: Model, suspects: Rows) -> Rows:
         """By any of the cheapest models."""
         left = {dropped(self._symbols, each): rows for each, rows in suspects.items()}
+        if not (search.game.challenges or search.rewriting.detail.placement):  # every core is a model
+            return self._paid(search, suspects)
         model: Model | None = first
         while model:
             if model.is_doubtful:  # a guess here would give wrong rows, and not just too few

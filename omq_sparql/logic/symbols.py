@@ -78,6 +78,7 @@ class Asserted:
     """The members that a closure allows a class or a role. Unlike its facts, they need not hold."""
 
     symbol: int
+    or_entailed: bool = False  # that of `omq:closed`, which can allow more than a scope does
 
 
 @dataclass(frozen=True)
@@ -224,8 +225,8 @@ class Symbols:
             meaning.symbol if isinstance(meaning, Asserted) else meaning.role
         )
 
-    def asserted(self, symbol: int) -> int:
-        bound = self.of(Asserted(abs(symbol)))
+    def asserted(self, symbol: int, or_entailed: bool = False) -> int:
+        bound = self.of(Asserted(abs(symbol), or_entailed))
         return bound if symbol > 0 else -bound
 
     def is_of_scope(self, symbol: int) -> bool:

@@ -64,9 +64,11 @@ class Theory(Normaliser):
         for iri in sorted(bounded, key=str):
             concept, *roles = self.symbols.named(iri)
             origin = owl.ClosedOn(owl.Class(iri), owl.THING)
-            closed.statements.append(clause([concept], [self.symbols.asserted(concept)], origin))
+            closed.statements.append(clause([concept], [self.symbols.asserted(concept, True)], origin))
             origin = owl.ClosedOn(owl.Property(iri), owl.THING)
-            closed.statements += (Inclusion((role,), self.symbols.asserted(role), origin) for role in roles)
+            closed.statements += (
+                Inclusion((role,), self.symbols.asserted(role, True), origin) for role in roles
+            )
         return closed
 
     def named(self, naming: Naming) -> Theory:

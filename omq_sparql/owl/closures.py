@@ -83,7 +83,10 @@ def as_axioms(
     classes: Collection[NamedNode],
     properties: Collection[NamedNode],
 ) -> Iterator[owl.ClosedOn]:
-    """The individuals for which one name is complete make one scope, as they can be very many."""
+    """The individuals for which one name is complete make one scope, as they can be very many.
+
+    A name that nothing else uses is closed both as a class and as a property.
+    """
     within: dict[owl.Property, dict[owl.ClassExpression, None]] = defaultdict(dict)
     listed: dict[owl.Property, dict[Node, None]] = defaultdict(dict)
     for closed, scope in scopes:
@@ -96,7 +99,8 @@ def as_axioms(
     for closed, found in within.items():
         iri = closed.iri
         is_class = not closed.inverse and (iri in classes or any(nodes.quads(None, RDF.type, iri)))
-        if is_class:
+        is_property = closed.inverse or iri in properties or any(nodes.quads(None, iri, None))
+        if is_class or not is_property:
             yield from (owl.ClosedOn(owl.Class(iri), each) for each in found)
-        if not is_class or iri in properties or any(nodes.quads(None, iri, None)):
+        if is_property or not is_class:
             yield from (owl.ClosedOn(closed, each) for each in found)

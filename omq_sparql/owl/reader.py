@@ -63,10 +63,13 @@ def read_ontology(
     reader.read()
     nodes = reader.nodes
     classes, properties, individuals = reader.signature()
-    closures = {**read_closures(nodes, names), **closures}
     scopes = [*read_scopes(nodes, names), *scopes]
     everywhere = [each for each in scopes if each.within == owl.THING and not each.closed.inverse]
-    closures.update((each.closed.iri, Closure.ASSERTED) for each in everywhere)
+    closures = {
+        **read_closures(nodes, names),
+        **{e.closed.iri: Closure.ASSERTED for e in everywhere},
+        **closures,
+    }
     if scoped := list(as_axioms((e for e in scopes if e not in everywhere), nodes, classes, properties)):
         reader.axioms.update(dict.fromkeys(scoped))
         classes, properties, individuals = reader.signature()

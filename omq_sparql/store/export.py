@@ -15,7 +15,7 @@ GraphName = NamedNode | BlankNode | DefaultGraph
 
 
 class Export:
-    bounded: frozenset[NamedNode] = frozenset()  # the closed names of which `whole` has more than this
+    bounded: frozenset[NamedNode] = frozenset()  # the closed names of which `listing` has more than this
 
     def __init__(self, store: Store, graphs: Sequence[GraphName], terms: Terms) -> None:
         self.store, self.graphs, self.terms = store, list(graphs), terms
@@ -24,8 +24,13 @@ class Export:
 
     @property
     def whole(self) -> "Export":
-        """Where this lacks some facts, one with those too. It has the individuals, and what closures list."""
+        """Where this lacks some facts, one with those too. It has the individuals, and what scopes allow."""
         return self
+
+    @property
+    def listing(self) -> "Export":
+        """What the `bounded` closures allow, which may be more than is asserted."""
+        return self.whole
 
     def forget(self, predicates: Collection[NamedNode] | None) -> None:
         """Note that the triples of these predicates, or of any, have changed."""

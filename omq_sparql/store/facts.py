@@ -167,8 +167,9 @@ class Facts:
                 return bits_of(canonical(self.terms.ids(individuals)))
             case Given(concepts):
                 return self._members_of_any(concepts)
-            case Asserted(listed):
-                return self.whole.asserted(listed)
+            case Asserted(listed, or_entailed):
+                export = self.export.listing if or_entailed else self.export.whole
+                return Facts(export, self._ontology, self._symbols, self.merging).asserted(listed)
             case Subjects(role):
                 return bits_of(self.edges(role).rows[:, int(role < 0)])
         arity = self._symbols.arity(symbol)

@@ -36,6 +36,10 @@ class Withheld(Extended):
 
     @property
     def whole(self) -> Export:
+        return self._source.whole
+
+    @property
+    def listing(self) -> Export:
         return self._listing
 
     @property

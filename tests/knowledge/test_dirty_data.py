@@ -105,6 +105,48 @@ def test_a_closure_still_allows_a_fact_that_is_set_aside():
     assert exact(data, "SELECT ?c { ?c a :Course }", on_clash="set-aside") == "y"
 
 
+def test_many_clashes_can_share_one_fact():
+    data = f"{some(':country', ':EU')} rdfs:subClassOf :Taxed . :Taxed owl:disjointWith :Exempt . :de a :EU ."
+    data += f":Taxed rdfs:subClassOf {some(':pays')} ."
+    data += "".join(f":o{each} :country :de ; a :Taxed, :Exempt ." for each in range(200))
+    result = reasoner(data, on_clash="set-aside").query("SELECT ?x { ?x a :Taxed }")
+    assert (len(result), result.set_aside) == (200, 200)
+
+
+def test_a_clash_hides_no_merge():
+    data = f""":s a owl:InverseFunctionalProperty .
+    {some(":r", ":B")} rdfs:subClassOf {on(":s", hasValue=":c")} .
+    :A rdfs:subClassOf {some(":r", ":B")} . :E rdfs:subClassOf {only(":r", "[ owl:complementOf :B ]")} .
+    :D rdfs:subClassOf :A . :a a :A, :D, :E . :b :s :c ."""
+    assert exact(data, "SELECT * { ?x :s ?y }", on_clash="set-aside") == "a c, b c"
+
+
+def test_a_closed_property_that_loses_a_fact_keeps_its_place_in_the_hierarchy():
+    data = ":p omq:closed true ; a owl:IrreflexiveProperty ; rdfs:subPropertyOf :q . :a :p :a, :b ."
+    assert exact(data, "SELECT ?y { :p rdfs:subPropertyOf ?y }", on_clash="set-aside") == "q"
+
+
+def test_a_scope_allows_no_entailed_member():
+    data = ":A rdfs:subClassOf :B . :B omq:closed omq:entailed ; omq:closedOn :C . :a a :A, :C ."
+    with pytest.raises(InconsistentError):
+        reasoner(data).query("ASK {}")
+    assert reasoner(data, on_clash="set-aside").query("ASK {}").set_aside == 2
+
+
+def test_a_scope_closes_a_class_that_nothing_else_uses():
+    assert exact(":K omq:closedOn :S . :a a :S .", "SELECT * { ?x a [ owl:complementOf :K ] }") == "a"
+
+
+def test_a_scope_can_put_a_data_property_under_another():
+    data = ":u omq:closedOn :S ; rdfs:domain :S . :v a owl:DatatypeProperty . :a :u 1 ; :v 1 ."
+    assert reasoner(data).query("SELECT * { :u rdfs:subPropertyOf ?y }").status == "incomplete"
+
+
+def test_an_option_overrules_a_scope_of_everything():
+    data = ":p omq:closedOn owl:Thing . :q rdfs:subPropertyOf :p . :b :q :c ."
+    assert exact(data, "SELECT * { ?x :p ?y }", closed_entailed=":p") == "b c"
+
+
 def test_axioms_that_clash_alone_are_an_error():
     data = "owl:Thing rdfs:subClassOf :A, :B . :A owl:disjointWith :B . :a a :A ."
     with pytest.raises(InconsistentError):
