@@ -135,6 +135,17 @@ def test_a_shortage_may_shrink_but_not_grow(tmp_path):
         assert left(app) == []
 
 
+def test_of_two_shortages_only_the_new_one_is_named(tmp_path):
+    data = "".join(
+        f""":{who} rdfs:subClassOf [ owl:onProperty :has{what} ; owl:someValuesFrom :{what} ] .
+        :has{what} a owl:InverseFunctionalProperty . :{what} <urn:omq:closed> true .
+        :{what}1 a :{what} . :{what}2 a :{what} . :{who}1 a :{who} . :{who}2 a :{who} ."""
+        for who, what in (("Car", "Bay"), ("Guest", "Seat"))
+    )
+    with App(turtle(tmp_path, f"{data} :Guest3 a :Guest ."), **GUARDED) as app:
+        assert blamed(app.update("INSERT DATA { :Car3 a :Car }")) == ["Car1"]
+
+
 def test_with_a_partial_list_an_update_must_mend_something(tmp_path, monkeypatch):
     whole = Audit.violations
     monkeypatch.setattr(Audit, "violations", lambda self: Violations(whole(self), ["the time was up"]))

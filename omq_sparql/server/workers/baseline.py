@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -34,12 +35,15 @@ class Baseline:
             if isinstance(each, ClosedOn) and isinstance(each.scope, OneOf)
         }
         places = found.keys.difference(each.key for each in found)
+        contests = Counter[str]()
         keyed: dict[Hashable, Violation] = {}
         for each in found:
             if each.key in found.keys:
                 focus, value = (self.firsts.get(term, term) for term in (each.focus, each.value))
                 axiom = scopes.get(each.axiom, each.axiom)
                 keyed[replace(each, axiom=axiom, focus=focus, value=value).key] = each
-            else:  # a contest, which has a key for each place that is lacking
-                keyed.update(dict.fromkeys(places, each))
+            else:  # a contest, which has the key (axiom, number) for each place that is lacking
+                contests[each.axiom] += 1
+                own = (place for place in places if isinstance(place, tuple) and place[0] == each.axiom)
+                keyed.update({(place, contests[each.axiom]): each for place in own})
         return keyed
