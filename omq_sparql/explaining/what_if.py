@@ -67,6 +67,10 @@ class Edited(Export):
     def whole(self) -> Export:
         return self if self._source.whole is self._source else self._source.whole
 
+    @property
+    def listing(self) -> Export:
+        return self._source.listing if self.bounded else self.whole
+
     def triples(self, predicate: NamedNode) -> Relation:
         return self._edited[predicate] if predicate in self._edited else self._source.triples(predicate)
 

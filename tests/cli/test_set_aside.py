@@ -35,6 +35,13 @@ def test_they_are_not_materialized(command):
     ]
 
 
+def test_nor_is_a_pair_that_a_closure_still_allows(command):
+    data = written("a.ttl", ":p a owl:IrreflexiveProperty ; omq:closed true . :a :p :a, :b .")
+    code, output, _ = command("materialize", data, *OPTION, "--format", "ntriples")
+    assert code == 0
+    assert [line.split()[2] for line in output.splitlines() if "/a> " in line] == ["<http://example.org/b>"]
+
+
 @pytest.mark.usefixtures("command")
 def test_in_python_the_list_follows_updates_and_the_data_stays():
     reasoner = Reasoner(written("a.ttl", DIRTY), on_clash="set-aside")

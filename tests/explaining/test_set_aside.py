@@ -79,3 +79,13 @@ def test_the_error_names_the_option_if_it_can_help(data, on_clash, is_named):
     for words in ("--on-clash set-aside", 'on_clash="set-aside"', "omq-sparql check"):
         assert (words in str(raised.value)) == is_named
     assert ("does not help" in str(raised.value)) == (on_clash == "set-aside")
+
+
+def test_an_entailed_closure_still_allows_a_member_whose_reason_is_set_aside():
+    data = """:Cat omq:closed omq:entailed .
+        :Kitten rdfs:subClassOf :Cat, [ owl:onProperty :mother ; owl:minCardinality 1 ] .
+        :tom a :Kitten, :Named ; omq:complete :mother . :kit a :Cat, :Named .
+        :kim a [ owl:onProperty :owns ; owl:someValuesFrom :Cat ] ."""
+    assert ":Cat is closed (omq:entailed) to :kit and :tom" in texts(
+        told(data, "ASK { :kim :owns [ a :Named ] }")
+    )

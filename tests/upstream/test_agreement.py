@@ -57,7 +57,7 @@ def check(server, kind, seed, queries=QUERIES):
         )
 
 
-@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, "dirty-merges"])
+@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS])
 def test_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4):
         check(oxigraph, kind, seed)

@@ -161,16 +161,16 @@ class Whole:
 
     def _closed(self, iri: NamedNode, kind: Closure, is_listed: bool) -> Closed:
         individuals, *pairs = (
-            self._members(each, is_listed) for each in self.base.terminology.symbols_of(iri)
+            self._members(each, kind, is_listed) for each in self.base.terminology.symbols_of(iri)
         )
         return Closed(iri, kind, individuals[:, 0], np.concatenate(pairs))
 
-    def _members(self, symbol: int, is_listed: bool) -> Ids:
+    def _members(self, symbol: int, kind: Closure, is_listed: bool) -> Ids:
         """Without unique names a closure can be why names merge, so it must not list them as merged."""
         base = self.base if self.ontology.unique_names else self._unclosed
         if is_listed or base is self.base:
-            facts = base.facts.whole if is_listed else base.facts
-            rows = as_relation(facts.asserted(symbol), base.symbols.arity(symbol))
+            allowed = base.symbols.asserted(symbol, kind is Closure.ENTAILED) if is_listed else symbol
+            rows = as_relation(base.facts.asserted(allowed), base.symbols.arity(symbol))
         else:
             rows = base.certain([symbol])[0][symbol]
         return base.facts.merging.expand(rows.rows)
