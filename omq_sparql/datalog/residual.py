@@ -109,6 +109,11 @@ class ResidualProgram:
             self._components = components_of(self._program)
         self._fallback, self._kept, self._effort = fallback, np.zeros(0, dtype=np.bool_), effort
 
+    @property
+    def size(self) -> int:
+        """In ground rules."""
+        return len(self._program)
+
     def _holders(self, rule: Rule) -> int:
         """For whom the body may hold while the head does not yet."""
         holders = self._upper.all_of(rule.body)

@@ -23,6 +23,7 @@ _MAX_PLACED = 2000  # witnesses, and a few more for each individual
 _POOLS = (2, 4, 7, 11, 16)  # the numbers of spare terms that are tried
 _FEW_NAMES = 30
 _MAX_LINKS = 300_000
+_RULES_PER_WITNESS = 250  # that may be placed; in all rounds together, as chains make each round far dearer
 
 
 def more_detail(rewriting: Rewriting, core: Core, findings: Findings, terms: Terms) -> Detail:
@@ -51,6 +52,7 @@ class Deepening:
         self._facts = facts
         self._rounds = _MAX_ROUNDS if may_place else 0
         self._pools = iter(_POOLS)
+        self._sizes: list[int] = []
 
     def give_up(self) -> None:
         self._rounds = 0
@@ -60,9 +62,14 @@ class Deepening:
         next(self._pools, None)
 
     def grown(
-        self, placement: Placement | None, calls: Sequence[Call], demand: Demand | None
+        self, placement: Placement | None, calls: Sequence[Call], demand: Demand | None, rules: int
     ) -> Placement | None:
+        """`rules` is the size of the ground program for this placement."""
         if not self._rounds or not (calls or demand):
+            return None
+        self._sizes.append(rules)
+        if sum(each - self._sizes[0] for each in self._sizes) > _RULES_PER_WITNESS * self._most:
+            self.give_up()
             return None
         self._rounds -= 1
         placement = placement or Tree()

@@ -172,7 +172,7 @@ class Search:
             if self._problem.optional is None or self._cost(model.core) <= self._cost(core):
                 return model
             self._finite = None
-        return self._deepening.grown(placement, calls, demand)
+        return self._deepening.grown(placement, calls, demand, self.rewriting.residual.size)
 
     def _cost(self, core: Core) -> int:
         return sum(len(core.rows.get(goal, ())) for goal in self._problem.goals)
