@@ -16,16 +16,16 @@ _CLOSING = (OMQ.closed, OMQ.closedOn, OMQ.complete)
 def idle_closures(answerer: Answerer) -> Iterator[str]:
     """It costs a few lookups where all is well."""
     ontology, names, store = answerer.terminology.ontology, answerer.names, answerer.store
-    for iri in ontology.closures:
+    for iri in (*ontology.closures, *sorted(ontology.scoped.difference(ontology.closures), key=str)):
         uses = chain(
             store.quads_for_pattern(iri, None, None),
             store.quads_for_pattern(None, iri, None),
             store.quads_for_pattern(None, None, iri),
         )
-        if all(quad.predicate == OMQ.closed or is_hidden(quad.graph_name) for quad in uses):
+        if all(quad.predicate in _CLOSING or is_hidden(quad.graph_name) for quad in uses):
             export = answerer.view().asserted
             vocabulary = {*ontology.classes, *ontology.properties, *export.classes(), *export.predicates()}
-            known = [names.term(each) for each in vocabulary if isinstance(each, NamedNode)]
+            known = [names.term(each) for each in vocabulary - {iri} if isinstance(each, NamedNode)]
             yield f"{names.term(iri)} is closed but occurs nowhere else{_hint(names.term(iri), known)}"
         elif _is_individual(answerer, iri):
             yield f"{names.term(iri)} is closed to no effect: it is used as an individual only"

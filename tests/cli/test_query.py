@@ -184,6 +184,13 @@ def test_a_mistyped_closure_gets_a_warning(command):
     assert "warning: :Cuorse is closed but occurs nowhere else; did you mean :Course?" in errors
 
 
+def test_a_mistyped_scope_gets_a_warning(command):
+    code, _, errors = command("query", OPEN, "--complete", ":ann :atends", "-f", ATTENDS)
+    assert code == 0
+    assert "warning: :atends is closed but occurs nowhere else; did you mean :attends?" in errors
+    assert "warning" not in command("query", OPEN, "--closed-on", ":attends :GradCourse", "-f", ATTENDS)[2]
+
+
 def test_a_query_in_the_place_of_data_gets_advice(command):
     code, _, errors = command("query", OPEN, ATTENDS, "-q", "ASK {}")
     assert (code, "a query goes after -f" in errors) == (2, True)

@@ -187,6 +187,13 @@ def test_where_the_search_gives_up_it_says_which_rows_are_in_doubt(monkeypatch):
     assert sorted(listed.split(", ")) == [":b rdf:type :B", ":e rdf:type :B"]
 
 
+def test_a_search_that_grounds_too_much_gives_up(monkeypatch):
+    case = parse_case(CASES["an endless tree does not fit under an individual's limit"][0])
+    assert not answer(case).reasons
+    monkeypatch.setattr(deepening, "_RULES_PER_WITNESS", 0)
+    assert answer(case).reasons
+
+
 def test_the_top_property_links_any_two():
     data = f":a a {some(':p', ':Alarm')} . :b a :Site ."
     assert exact(data, "SELECT * { :b owl:topObjectProperty ?y }") == "a, b"
