@@ -8,9 +8,10 @@ from omq_sparql.engines.problem import Problem
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.completion import closed_above
 from omq_sparql.logic.modules import module
-from omq_sparql.logic.normal_form import Statement, Within, conclusions
+from omq_sparql.logic.normal_form import Clause, Exists, Statement, Within, conclusions
 from omq_sparql.logic.roles import Roles
 from omq_sparql.logic.symbols import NOTHING, Role, Symbols
+from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL
@@ -49,6 +50,26 @@ def merge_names(
         if not pairs:
             return merging
         merging |= pairs
+
+
+def possible_merges(terminology: Terminology, export: Export, merging: Merging) -> Merging:
+    """For facts that clash. What only clashes can hide a merge, but also force one by excluding a case."""
+    while True:
+        more = merge_names(terminology, export, merging, despite_clashes=True)
+        if not may_merge_by_exclusion(terminology.theory):
+            return more
+        if (merging := merge_names(terminology, export, more)) is more:
+            return more
+
+
+def may_merge_by_exclusion(theory: Theory) -> bool:
+    """Whether a merge could follow from the last case that is left for an unnamed thing."""
+    statements = theory.statements
+    return (
+        any(isinstance(each, Exists) for each in statements)
+        and any(isinstance(each, Clause) and len(each.head) > 1 for each in statements)
+        and any(may_merge(each, theory.symbols) for each in statements)
+    )
 
 
 def _only_clashes(statement: Statement, symbols: Symbols) -> bool:

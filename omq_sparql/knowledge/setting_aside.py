@@ -21,7 +21,13 @@ from omq_sparql.engines.lazy.search import Model, Search
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import LimitError
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.knowledge.equality import merge_names, stated_merging, wrongly_merged
+from omq_sparql.knowledge.equality import (
+    may_merge_by_exclusion,
+    merge_names,
+    possible_merges,
+    stated_merging,
+    wrongly_merged,
+)
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.symbols import THING, NamedClass, NamedRole
 from omq_sparql.optimisations import Optimisations
@@ -103,7 +109,10 @@ class _Repairs:
     def rest(self) -> KnowledgeBase:
         """Names that the dropped facts merged come apart, which can make others clash. So it may repeat."""
         while True:
-            found, base = self._in_repairs()
+            merged = possible_merges(self._terminology, self._export, stated_merging(self._export))
+            found, base = self._in_repairs(merged)
+            while (more := self._hidden_merges(found, base, merged)) is not merged:
+                found, base = self._in_repairs(merged := more)
             self._export = self._without(found, base)
             try:
                 return KnowledgeBase.open(
@@ -112,6 +121,14 @@ class _Repairs:
             except Unsatisfiable:
                 if not any(found.values()):
                     raise
+
+    def _hidden_merges(self, found: Rows, base: KnowledgeBase, merged: Merging) -> Merging:
+        """A witness that clashes has no case left, so that none shows what it would merge."""
+        found = {each: rows for each, rows in found.items() if rows}
+        for symbol in found if may_merge_by_exclusion(self._terminology.theory) else ():
+            for part in ({symbol: found[symbol]}, {e: rows for e, rows in found.items() if e != symbol}):
+                merged = merge_names(self._terminology, self._without(part, base), merged)
+        return merged
 
     def _without(self, facts: Rows, base: KnowledgeBase) -> Withheld:
         export, more = self._export, _as_triples(facts, base)
@@ -123,9 +140,9 @@ class _Repairs:
         opened = (each for each in self._closed or () if each in names)
         return Withheld(export, removed, export.listing, export.bounded.union(opened))
 
-    def _in_repairs(self) -> tuple[Rows, KnowledgeBase]:
+    def _in_repairs(self, merged: Merging) -> tuple[Rows, KnowledgeBase]:
         terminology, export = self._terminology, self._export
-        self._merged = merged = merge_names(terminology, export, stated_merging(export), despite_clashes=True)
+        self._merged = merged
         self._loose, suspects = wrongly_merged(terminology.ontology, export, merged), Rows()
         facts = Facts(export, terminology.ontology, self._symbols, merged)
         base = KnowledgeBase(terminology, facts, self._closed, self._optimisations, None)

@@ -121,6 +121,21 @@ def test_a_clash_hides_no_merge():
     assert exact(data, "SELECT * { ?x :s ?y }", on_clash="set-aside") == "a c, b c"
 
 
+@pytest.mark.parametrize(
+    ("clash", "count"),
+    [
+        (":Y owl:disjointWith :Z . :z a :Y, :Z .", 2),
+        (f":E rdfs:subClassOf {only(':r', ':G')} . :G owl:disjointWith :D . :a a :E .", 1),
+    ],
+)
+def test_a_clash_hides_no_merge_that_needs_a_case_excluded(clash, count):
+    data = f""":s a owl:InverseFunctionalProperty . :B owl:disjointWith :D . :F rdfs:subClassOf :A .
+    {some(":r", ":C")} rdfs:subClassOf {on(":s", hasValue=":c")} . :a a :A, :F . :b :s :c .
+    :A rdfs:subClassOf {some(":r", "[ owl:unionOf ( :B :C ) ]")}, {only(":r", ":D")} . {clash}"""
+    result = reasoner(data, on_clash="set-aside").query("SELECT * { ?x :s ?y }")
+    assert (len(result), result.status, result.set_aside) == (2, "exact", count)
+
+
 def test_a_closed_property_that_loses_a_fact_keeps_its_place_in_the_hierarchy():
     data = ":p omq:closed true ; a owl:IrreflexiveProperty ; rdfs:subPropertyOf :q . :a :p :a, :b ."
     assert exact(data, "SELECT ?y { :p rdfs:subPropertyOf ?y }", on_clash="set-aside") == "q"
