@@ -10,6 +10,7 @@ Merged names stay merged, unless they feed such a constraint too. Then a model m
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain, combinations
 
 import numpy as np
 from pyoxigraph import NamedNode
@@ -22,8 +23,8 @@ from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import LimitError
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.equality import (
-    may_merge_by_exclusion,
     merge_names,
+    merges_at_stake,
     possible_merges,
     stated_merging,
     wrongly_merged,
@@ -40,6 +41,7 @@ from omq_sparql.store.merging import Merging
 from omq_sparql.store.withheld import Extended, Triples, Withheld
 
 Rows = dict[int, Relation]  # by class or role
+_MAX_TRIALS = 500  # of repairs that might let names merge
 
 
 @profiled("finding the facts to set aside")
@@ -123,11 +125,26 @@ class _Repairs:
                     raise
 
     def _hidden_merges(self, found: Rows, base: KnowledgeBase, merged: Merging) -> Merging:
-        """A witness that clashes has no case left, so that none shows what it would merge."""
-        found = {each: rows for each, rows in found.items() if rows}
-        for symbol in found if may_merge_by_exclusion(self._terminology.theory) else ():
-            for part in ({symbol: found[symbol]}, {e: rows for e, rows in found.items() if e != symbol}):
-                merged = merge_names(self._terminology, self._without(part, base), merged)
+        """A witness that clashes has no case left to merge names. It may have once a repair is made."""
+        terminology, suspects = self._terminology, self._suspects
+        names = np.concatenate([self._loose, *(each.rows.ravel() for each in suspects.values())])
+        if not len(pairs := merges_at_stake(terminology, self._export, merged, names)):
+            return merged
+        facts = [(symbol, key) for symbol, rows in suspects.items() for key in rows.keys.tolist()]
+        sizes = range(1, sum(map(len, found.values())) + 1)
+        for number, repair in enumerate(chain.from_iterable(combinations(facts, size) for size in sizes)):
+            if number == _MAX_TRIALS:
+                raise LimitError(
+                    "the facts to set aside were not found, as too many of them bear on whether an unnamed "
+                    "thing merges two names; `omq-sparql check` shows what clashes"
+                )
+            part = {
+                symbol: Relation(np.array([key for e, key in repair if e == symbol], np.int64), rows.width)
+                for symbol, rows in suspects.items()
+            }
+            merged = merge_names(terminology, self._without(part, base), merged)
+            if np.equal(*merged.canonical(pairs).T).all():
+                break
         return merged
 
     def _without(self, facts: Rows, base: KnowledgeBase) -> Withheld:
@@ -154,6 +171,7 @@ class _Repairs:
                 if (more := self._more_suspects(search, suspects, facts)) is not None:
                     suspects = more
                     continue
+                self._suspects = suspects
                 if is_careful or (cost := search.rewriting.residual.optimum.cost) is None:
                     if not model:
                         raise Unsatisfiable

@@ -4,6 +4,7 @@ import pytest
 
 from omq_sparql import InconsistentError, InputError, LimitError
 from omq_sparql.datalog import residual
+from omq_sparql.knowledge import setting_aside
 from tests.support import exact, on, only, reasoner, rows, some
 
 PARTS = f""":LeadFree owl:equivalentClass {only(":hasPart", ":Certified")} .
@@ -134,6 +135,30 @@ def test_a_clash_hides_no_merge_that_needs_a_case_excluded(clash, count):
     :A rdfs:subClassOf {some(":r", "[ owl:unionOf ( :B :C ) ]")}, {only(":r", ":D")} . {clash}"""
     result = reasoner(data, on_clash="set-aside").query("SELECT * { ?x :s ?y }")
     assert (len(result), result.status, result.set_aside) == (2, "exact", count)
+
+
+HIDDEN = f""":s a owl:InverseFunctionalProperty . :B owl:disjointWith :D . :G owl:disjointWith :D .
+{some(":r", ":C")} rdfs:subClassOf :Q . :Q rdfs:subClassOf {on(":s", hasValue=":c")} .
+:A rdfs:subClassOf {some(":r", "[ owl:unionOf ( :B :C ) ]")}, {only(":r", ":D")} .
+:E rdfs:subClassOf {only(":r", ":G")} . :a a :A, :E . :b a :Q ."""
+
+
+def test_a_repair_that_lets_names_merge_is_one_of_the_smallest():
+    result = reasoner(HIDDEN, on_clash="set-aside").query("SELECT * { ?x a :E }")
+    assert (len(result), result.status, result.set_aside) == (0, "exact", 2)
+
+
+def test_too_many_repairs_that_might_let_names_merge_are_an_error(monkeypatch):
+    monkeypatch.setattr(setting_aside, "_MAX_TRIALS", 0)
+    with pytest.raises(LimitError, match="whether an unnamed thing merges"):
+        reasoner(HIDDEN, on_clash="set-aside").query("ASK {}")
+
+
+def test_a_union_on_named_things_needs_no_trial_repairs(monkeypatch):
+    monkeypatch.setattr(setting_aside, "_MAX_TRIALS", 0)
+    data = f""":A rdfs:subClassOf [ owl:unionOf ( :B :C ) ], {some(":r")} ; owl:disjointWith :E .
+    :C owl:hasKey ( :u ) . :a a :A, :E ; :u 1 . :b a :A ; :u 1 ."""
+    assert exact(data, "SELECT * { ?x a :A }", on_clash="set-aside") == "b"
 
 
 def test_a_closed_property_that_loses_a_fact_keeps_its_place_in_the_hierarchy():

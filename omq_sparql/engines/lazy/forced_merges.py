@@ -42,6 +42,7 @@ from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.store.facts import Facts
 
 _ORIGIN = "a class with one member"
+UNNAMED_CASE = "a case of an unnamed thing"  # the origin of a clause that only the game is to apply
 _MAX_ROUNDS = 50  # neighbours of singletons can be singletons without end
 
 
@@ -133,7 +134,7 @@ class _Chase:
             program = CoreProgram(problem, Detail(tuple(self._tracked)))
             known, _ = self._facts.database(program.statements, program.rules)
             fixpoint = Fixpoint(known)
-            fixpoint.add(filter(_ignores_names, program.rules))
+            fixpoint.add(e for e in program.rules if _ignores_names(e) and e.origin != UNNAMED_CASE)
             played = self._play(program, known, fixpoint) if with_game else None
             members = {each: known.bits(each) for each in self._singletons}
             if not (played and members) or any(is_violated(dependency(known, each)) for each in merging):
