@@ -10,7 +10,6 @@ Merged names stay merged, unless they feed such a constraint too. Then a model m
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain, combinations
 
 import numpy as np
 from pyoxigraph import NamedNode
@@ -22,13 +21,7 @@ from omq_sparql.engines.lazy.search import Model, Search
 from omq_sparql.engines.problem import Unsatisfiable
 from omq_sparql.errors import LimitError
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.knowledge.equality import (
-    merge_names,
-    merges_at_stake,
-    possible_merges,
-    stated_merging,
-    wrongly_merged,
-)
+from omq_sparql.knowledge.equality import merge_names, stated_merging, wrongly_merged
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.symbols import THING, NamedClass, NamedRole
 from omq_sparql.optimisations import Optimisations
@@ -41,7 +34,6 @@ from omq_sparql.store.merging import Merging
 from omq_sparql.store.withheld import Extended, Triples, Withheld
 
 Rows = dict[int, Relation]  # by class or role
-_MAX_TRIALS = 500  # of repairs that might let names merge
 
 
 @profiled("finding the facts to set aside")
@@ -111,10 +103,7 @@ class _Repairs:
     def rest(self) -> KnowledgeBase:
         """Names that the dropped facts merged come apart, which can make others clash. So it may repeat."""
         while True:
-            merged = possible_merges(self._terminology, self._export, stated_merging(self._export))
-            found, base = self._in_repairs(merged)
-            while (more := self._hidden_merges(found, base, merged)) is not merged:
-                found, base = self._in_repairs(merged := more)
+            found, base = self._in_repairs()
             self._export = self._without(found, base)
             try:
                 return KnowledgeBase.open(
@@ -123,29 +112,6 @@ class _Repairs:
             except Unsatisfiable:
                 if not any(found.values()):
                     raise
-
-    def _hidden_merges(self, found: Rows, base: KnowledgeBase, merged: Merging) -> Merging:
-        """A witness that clashes has no case left to merge names. It may have once a repair is made."""
-        terminology, suspects = self._terminology, self._suspects
-        names = np.concatenate([self._loose, *(each.rows.ravel() for each in suspects.values())])
-        if not len(pairs := merges_at_stake(terminology, self._export, merged, names)):
-            return merged
-        facts = [(symbol, key) for symbol, rows in suspects.items() for key in rows.keys.tolist()]
-        sizes = range(1, sum(map(len, found.values())) + 1)
-        for number, repair in enumerate(chain.from_iterable(combinations(facts, size) for size in sizes)):
-            if number == _MAX_TRIALS:
-                raise LimitError(
-                    "the facts to set aside were not found, as too many of them bear on whether an unnamed "
-                    "thing merges two names; `omq-sparql check` shows what clashes"
-                )
-            part = {
-                symbol: Relation(np.array([key for e, key in repair if e == symbol], np.int64), rows.width)
-                for symbol, rows in suspects.items()
-            }
-            merged = merge_names(terminology, self._without(part, base), merged)
-            if np.equal(*merged.canonical(pairs).T).all():
-                break
-        return merged
 
     def _without(self, facts: Rows, base: KnowledgeBase) -> Withheld:
         export, more = self._export, _as_triples(facts, base)
@@ -157,9 +123,9 @@ class _Repairs:
         opened = (each for each in self._closed or () if each in names)
         return Withheld(export, removed, export.listing, export.bounded.union(opened))
 
-    def _in_repairs(self, merged: Merging) -> tuple[Rows, KnowledgeBase]:
+    def _in_repairs(self) -> tuple[Rows, KnowledgeBase]:
         terminology, export = self._terminology, self._export
-        self._merged = merged
+        self._merged = merged = merge_names(terminology, export, stated_merging(export))
         self._loose, suspects = wrongly_merged(terminology.ontology, export, merged), Rows()
         facts = Facts(export, terminology.ontology, self._symbols, merged)
         base = KnowledgeBase(terminology, facts, self._closed, self._optimisations, None)
@@ -171,7 +137,6 @@ class _Repairs:
                 if (more := self._more_suspects(search, suspects, facts)) is not None:
                     suspects = more
                     continue
-                self._suspects = suspects
                 if is_careful or (cost := search.rewriting.residual.optimum.cost) is None:
                     if not model:
                         raise Unsatisfiable

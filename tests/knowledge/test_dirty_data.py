@@ -4,7 +4,6 @@ import pytest
 
 from omq_sparql import InconsistentError, InputError, LimitError
 from omq_sparql.datalog import residual
-from omq_sparql.knowledge import setting_aside
 from tests.support import exact, on, only, reasoner, rows, some
 
 PARTS = f""":LeadFree owl:equivalentClass {only(":hasPart", ":Certified")} .
@@ -143,22 +142,36 @@ HIDDEN = f""":s a owl:InverseFunctionalProperty . :B owl:disjointWith :D . :G ow
 :E rdfs:subClassOf {only(":r", ":G")} . :a a :A, :E . :b a :Q ."""
 
 
-def test_a_repair_that_lets_names_merge_is_one_of_the_smallest():
-    result = reasoner(HIDDEN, on_clash="set-aside").query("SELECT * { ?x a :E }")
+@pytest.mark.parametrize(
+    "more",
+    [
+        "",
+        f""":B rdfs:subClassOf {on(":t", minCardinality=2)} .
+        :C rdfs:subClassOf {on(":t", maxCardinality=1)} .""",
+    ],
+)
+def test_a_repair_that_lets_names_merge_is_one_of_the_smallest(more):
+    result = reasoner(HIDDEN + more, on_clash="set-aside").query("SELECT * { ?x a :E }")
     assert (len(result), result.status, result.set_aside) == (0, "exact", 2)
 
 
-def test_too_many_repairs_that_might_let_names_merge_are_an_error(monkeypatch):
-    monkeypatch.setattr(setting_aside, "_MAX_TRIALS", 0)
-    with pytest.raises(LimitError, match="whether an unnamed thing merges"):
-        reasoner(HIDDEN, on_clash="set-aside").query("ASK {}")
+def test_many_witnesses_of_one_individual_can_clash():
+    data = ":s a owl:InverseFunctionalProperty . :a :s :c ." + "".join(
+        f""":A{n} rdfs:subClassOf {some(f":r{n}", ":B")} . :a a :A{n}, :E{n} .
+        :E{n} rdfs:subClassOf {only(f":r{n}", "[ owl:complementOf :B ]")} ."""
+        for n in range(30)
+    )
+    assert reasoner(data, on_clash="set-aside").query("ASK {}").set_aside == 60
 
 
-def test_a_union_on_named_things_needs_no_trial_repairs(monkeypatch):
-    monkeypatch.setattr(setting_aside, "_MAX_TRIALS", 0)
-    data = f""":A rdfs:subClassOf [ owl:unionOf ( :B :C ) ], {some(":r")} ; owl:disjointWith :E .
-    :C owl:hasKey ( :u ) . :a a :A, :E ; :u 1 . :b a :A ; :u 1 ."""
-    assert exact(data, "SELECT * { ?x a :A }", on_clash="set-aside") == "b"
+def test_a_merge_that_only_one_case_would_make_is_no_obstacle():
+    data = f""":Person owl:equivalentClass [ owl:unionOf ( :Man :Woman ) ] ; owl:disjointWith :Firm ;
+    rdfs:subClassOf {some(":parent", ":Person")} . :gender a owl:FunctionalProperty .
+    :Man owl:equivalentClass {on(":gender", hasValue=":male")} .
+    :Woman owl:equivalentClass {on(":gender", hasValue=":female")} . :ann :gender :female ."""
+    data += "".join(f":p{each} a :Firm ; :gender :male ." for each in range(10))
+    result = reasoner(data, on_clash="set-aside").query("SELECT * { ?x a :Person }")
+    assert (len(result), result.status, result.set_aside) == (1, "exact", 20)
 
 
 def test_a_closed_property_that_loses_a_fact_keeps_its_place_in_the_hierarchy():

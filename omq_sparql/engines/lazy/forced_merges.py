@@ -14,6 +14,7 @@ from itertools import filterfalse
 
 import numpy as np
 
+from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.fixpoint import Fixpoint
 from omq_sparql.datalog.program import Rule
@@ -42,7 +43,7 @@ from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.store.facts import Facts
 
 _ORIGIN = "a class with one member"
-UNNAMED_CASE = "a case of an unnamed thing"  # the origin of a clause that only the game is to apply
+_MAX_PARTS = 2000  # of types whose witnesses clash; each further clash can double them
 _MAX_ROUNDS = 50  # neighbours of singletons can be singletons without end
 
 
@@ -134,7 +135,7 @@ class _Chase:
             program = CoreProgram(problem, Detail(tuple(self._tracked)))
             known, _ = self._facts.database(program.statements, program.rules)
             fixpoint = Fixpoint(known)
-            fixpoint.add(e for e in program.rules if _ignores_names(e) and e.origin != UNNAMED_CASE)
+            fixpoint.add(filter(_ignores_names, program.rules))
             played = self._play(program, known, fixpoint) if with_game else None
             members = {each: known.bits(each) for each in self._singletons}
             if not (played and members) or any(is_violated(dependency(known, each)) for each in merging):
@@ -145,7 +146,7 @@ class _Chase:
 
     def _play(self, program: CoreProgram, known: Database, fixpoint: Fixpoint) -> tuple[Game, list[Type]]:
         """Add what follows from the lemmas. Returns the game, and the types of the named individuals."""
-        game, symbols = Game(program, []), self._symbols
+        game, symbols, clashes = Game(program, []), self._symbols, list[Type]()
         concepts = [
             symbol
             for symbol in signature(program.statements) - {THING}
@@ -154,10 +155,11 @@ class _Chase:
         while True:
             for concept in concepts:
                 known[concept]  # interns its terms
-            types = types_in(known, concepts, len(self._facts.terms))
+            types = _viable(types_in(known, concepts, len(self._facts.terms)), clashes)
             lemmas = [
                 each for each in game.play(types, set(), {}).lemmas if all(map(symbols.arity, each.head))
             ]
+            clashes += (each.body for each in lemmas if not each.head)
             if not (rules := [rule for lemma in lemmas for rule in program.lemma_rules(lemma)]):
                 return game, list(types)
             fixpoint.add(filter(_ignores_names, rules))
@@ -205,6 +207,17 @@ class _Chase:
                 implied = self._symbols.helper("implies", limit.filler, only)
                 self._found[Forall(singleton, limit.role, implied, limit.origin)] = None
                 self._found[clause([implied, limit.filler], [only], limit.origin)] = None
+
+
+def _viable(types: dict[Type, int], clashes: list[Type]) -> dict[Type, int]:
+    """A type whose witness clashes tells nothing more, so its parts that a repair may leave stand for it."""
+    most = len(types) + _MAX_PARTS
+    for clash in clashes:
+        checkpoint()
+        for each in [each for each in types if clash <= each]:
+            parts = [each - {concept} for concept in clash] if len(types) < most else [each - clash]
+            types.update(dict.fromkeys(parts if clash else (), types.pop(each)))
+    return types
 
 
 def _all_alike(members: Ids) -> Ids:
