@@ -23,6 +23,7 @@ from omq_sparql.errors import LimitError
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.equality import merge_names, stated_merging, wrongly_merged
 from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.symbols import THING, NamedClass, NamedRole
 from omq_sparql.optimisations import Optimisations
 from omq_sparql.owl.ontology import Closure
@@ -34,6 +35,10 @@ from omq_sparql.store.merging import Merging
 from omq_sparql.store.withheld import Extended, Triples, Withheld
 
 Rows = dict[int, Relation]  # by class or role
+_PARTED = Caveat(
+    "the facts that are set aside",
+    "they had merged names that clash when apart, so more were set aside than the smallest repairs have",
+)
 
 
 @profiled("finding the facts to set aside")
@@ -102,16 +107,21 @@ class _Repairs:
 
     def rest(self) -> KnowledgeBase:
         """Names that the dropped facts merged come apart, which can make others clash. So it may repeat."""
+        caveats = set[Caveat]()
         while True:
             found, base = self._in_repairs()
             self._export = self._without(found, base)
             try:
-                return KnowledgeBase.open(
+                rest = KnowledgeBase.open(
                     self._terminology, self._export, self._optimisations, closes=self._closed is not None
                 )
             except Unsatisfiable:
                 if not any(found.values()):
                     raise
+                caveats = {_PARTED}
+            else:
+                rest.caveats |= caveats
+                return rest
 
     def _without(self, facts: Rows, base: KnowledgeBase) -> Withheld:
         export, more = self._export, _as_triples(facts, base)

@@ -45,6 +45,7 @@ def test_every_help_and_every_command_but_serve_works(tmp_path):
         "explain": [*files, *query],
         "materialize": files,
         "rewrite": [*files, *query],
+        "set-aside": files,
         "rules": [str(program), *files, "--time-limit", "100"],
     }
     assert calls.keys() == COMMANDS.keys() - {"serve"}

@@ -155,6 +155,23 @@ def test_a_repair_that_lets_names_merge_is_one_of_the_smallest(more):
     assert (len(result), result.status, result.set_aside) == (0, "exact", 2)
 
 
+def test_the_witnesses_of_different_repairs_are_not_one_thing():
+    data = f""":O owl:equivalentClass [ owl:oneOf ( :c ) ] . :r a owl:InverseFunctionalProperty .
+    :A rdfs:subClassOf {some(":r", ":O")} . :H rdfs:subClassOf {only(":r", ":D")} .
+    :E rdfs:subClassOf {only(":r", ":G")} . :G owl:disjointWith :D .
+    :a a :A, :H, :E . :b a :A . :c a :A ."""
+    assert exact(data, "SELECT * { ?x a :A }", on_clash="set-aside") == "b, c"
+    assert exact(data, "SELECT * { ?x a :H }", on_clash="set-aside") == ""
+
+
+def test_a_merge_that_is_lost_and_was_needed_is_not_called_exact():
+    data = f""":s a owl:InverseFunctionalProperty . :H rdfs:subClassOf [ owl:oneOf ( :b :c ) ] .
+    :A rdfs:subClassOf {on(":s", hasValue=":c")} ; owl:disjointWith :E . :a a :A, :E, :H . :b :s :c ."""
+    for query in ("SELECT * { ?x a :A }", "SELECT * { ?x a :H }"):
+        result = reasoner(data, on_clash="set-aside").query(query)
+        assert (result.status, rows(result)) == ("incomplete", "")
+
+
 def test_many_witnesses_of_one_individual_can_clash():
     data = ":s a owl:InverseFunctionalProperty . :a :s :c ." + "".join(
         f""":A{n} rdfs:subClassOf {some(f":r{n}", ":B")} . :a a :A{n}, :E{n} .

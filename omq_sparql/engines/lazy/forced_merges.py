@@ -167,18 +167,19 @@ class _Chase:
     def _learn(self, game: Game, named: list[Type]) -> bool:
         """From each element that must exist and is in a singleton. Returns whether anything is new."""
         before = len(self._found), len(self._tracked)
-        reached: set[Concept] = set()
+        reached: dict[Concept, list[Type]] = {}
         for parent, roles, child in list(self._forced_edges(game, named)):
             for singleton in child & self._singletons:
-                reached.add(singleton)
-                self._state(singleton, child - game.challenges.parental)
+                reached.setdefault(singleton, []).append(child - game.challenges.parental)
                 self._one_neighbour(singleton, child, roles, parent)
                 if isinstance(self._symbols[singleton], Nominal):
                     (member,) = self._facts.members(singleton)
                     self._tracked.update(dict.fromkeys((role, member) for role in roles))
-        for each in named:
-            for singleton in each & reached:
-                self._state(singleton, each)
+        for singleton, types in reached.items():
+            types += (each for each in named if singleton in each)
+            # Where they clash they are those of different repairs, and no one thing has them all.
+            union = frozenset[Concept]().union(*types)
+            self._state(singleton, union if game.solver.closure(union) else frozenset.intersection(*types))
         return before != (len(self._found), len(self._tracked))
 
     def _forced_edges(self, game: Game, named: list[Type]) -> Iterator[tuple[Type, frozenset[Role], Type]]:
