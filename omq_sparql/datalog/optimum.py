@@ -24,7 +24,8 @@ def keep_cheapest(program: GroundProgram, costs: Ids, effort: int | None) -> Opt
     loaded[0] = False
     relaxed, excuses = GroundProgram(), np.zeros(labels.max() + 1, dtype=np.int64)
     relaxed.atoms = program.atoms
-    excuses[np.unique(labels[loaded])] = new = relaxed.new_atoms(len(np.unique(labels[loaded])))
+    solved = np.unique(labels[loaded])
+    excuses[solved] = new = relaxed.new_atoms(len(solved))
     relaxed.parts.append(Block(new[:, None], 1, choice=True))
     for part in program.parts:
         if isinstance(part, Block) and not (part.choice or part.defines):
@@ -36,13 +37,13 @@ def keep_cheapest(program: GroundProgram, costs: Ids, effort: int | None) -> Opt
     spent = np.bincount(labels[costs[true[twins[costs]]]], minlength=len(excuses))
     costly, owners = np.unique(labels[costs], return_inverse=True)
     order, exceeded = np.argsort(owners, kind="stable"), program.new_atoms(len(costly))
+    paid = np.zeros(len(labels), dtype=np.bool_)
+    paid[costs] = possible[twins[costs]]
     program.parts += (
         Threshold(exceeded, spent[costly] + 1, owners[order], costs[order]),
         Block(exceeded[:, None], 0),
+        Block(costs[~paid[costs], None], 0),
     )
-    program.parts.append(Block(costs[~possible[twins[costs]], None], 0))
-    paid = np.zeros(len(labels), dtype=np.bool_)
-    paid[costs] = possible[twins[costs]]
     is_hopeless = true[new].any() or any(
         isinstance(part, Block) and not part.choice and not part.anchors.all() for part in program.parts
     )

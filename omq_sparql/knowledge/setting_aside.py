@@ -110,7 +110,7 @@ class _Repairs:
         caveats = set[Caveat]()
         while True:
             found, base = self._in_repairs()
-            self._export = self._without(found, base)
+            self._export = self._without(found, self._bounded(found), base)
             try:
                 rest = KnowledgeBase.open(
                     self._terminology, self._export, self._optimisations, closes=self._closed is not None
@@ -123,15 +123,18 @@ class _Repairs:
                 rest.caveats |= caveats
                 return rest
 
-    def _without(self, facts: Rows, base: KnowledgeBase) -> Withheld:
+    def _without(self, facts: Rows, bounded: Collection[NamedNode], base: KnowledgeBase) -> Withheld:
         export, more = self._export, _as_triples(facts, base)
         removed: Triples = {
             **export.removed,
             **{p: export.removed.get(p, rows) | rows for p, rows in more.items() if rows},
         }
+        return Withheld(export, removed, export.listing, bounded)
+
+    def _bounded(self, facts: Rows) -> frozenset[NamedNode]:
+        """The closed names whose lists allow more than is left without these facts."""
         names = {self._symbols.name(symbol) for symbol, rows in facts.items() if rows}
-        opened = (each for each in self._closed or () if each in names)
-        return Withheld(export, removed, export.listing, export.bounded.union(opened))
+        return self._export.bounded.union(each for each in self._closed or () if each in names)
 
     def _in_repairs(self) -> tuple[Rows, KnowledgeBase]:
         terminology, export = self._terminology, self._export
@@ -141,7 +144,7 @@ class _Repairs:
         base = KnowledgeBase(terminology, facts, self._closed, self._optimisations, None)
         lemmas, is_careful = -1, False
         while True:
-            bounded = self._without(suspects, base).bounded
+            bounded = self._bounded(suspects)
             with self._searching(suspects, bounded, base) as (search, facts):
                 model = search.find_model() if is_careful else None
                 if (more := self._more_suspects(search, suspects, facts)) is not None:
@@ -166,8 +169,7 @@ class _Repairs:
     ) -> Iterator[tuple[Search, Facts]]:
         aliases, loose = self._merged.aliases, self._loose
         merging = Merging(Relation(aliases.keys[~np.isin(aliases.rows[:, 0], loose)], 2))
-        export = self._without(suspects, base)
-        export.bounded = frozenset(bounded)
+        export = self._without(suspects, bounded, base)
         facts = Facts(export, self._terminology.ontology, self._symbols, merging)
         base = KnowledgeBase(self._terminology, facts, self._closed, self._optimisations, None)
         problem = replace(
