@@ -19,6 +19,7 @@ from pyoxigraph import (
     Variable,
 )
 
+from omq_sparql.answering.aliased import built_ins_for_equivalents
 from omq_sparql.answering.pipeline import rewrite_query
 from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.answering.view import View
@@ -43,6 +44,7 @@ from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
 from omq_sparql.results.result import Result
 from omq_sparql.sparql.operations import Data, operations
 from omq_sparql.sparql.parser import parse_query
+from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.sparql.update import Update, parse_update
 from omq_sparql.store.dictionary import Terms
@@ -111,6 +113,9 @@ class Answerer:
         for view in self._views.values():
             view.clear()
             view.changed(())
+        self._views = {
+            key: view for key, view in self._views.items() if view.asserted.aliases == ontology.aliases
+        }
 
     @property
     def known_closures(self) -> Mapping[NamedNode, Closure]:
@@ -138,7 +143,7 @@ class Answerer:
             self._start_over(terminology.ontology)
         graphs = self.default_graphs() if graphs is None else graphs
         view = self._views.pop(key := frozenset(graphs), None) or View(
-            self.store, graphs, self._terms, self._open
+            self.store, graphs, self._terms, self._open, terminology.ontology.aliases
         )
         if len(self._views) >= _KEPT_VIEWS:
             self._views.pop(next(iter(self._views))).clear()
@@ -201,6 +206,14 @@ class Answerer:
         _allow("SERVICE", query.services, self.settings.services)
         return query
 
+    def read(self, question: Question) -> Query:
+        """As reasoning takes it, with each built-in property in the place of its equivalents."""
+        query = self.parse(question)
+        if MODES[question.reasoning] == "none":
+            return query
+        edits = built_ins_for_equivalents(query, self.terminology.ontology.aliases)
+        return self.parse(replace(question, text=splice(query.text, edits))) if edits else query
+
     def dataset(self, question: Question, query: Query) -> tuple[Sequence[GraphName], Sequence[GraphName]]:
         for default, named in (
             (question.default_graphs, question.named_graphs),
@@ -224,7 +237,7 @@ class Answerer:
 
     def _plan(self, question: Question, general: Question) -> Plan:
         """The plan is for the `general` question, unless it holds only for the given values."""
-        query = self.parse(question)
+        query = self.read(question)
         default, named = self.dataset(question, query)
         prefixes = {**self.prefixes, **dict(query.prefixes)}
         if (mode := MODES[question.reasoning]) == "none":

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from pyoxigraph import Variable
 
+from omq_sparql.answering.aliased import infer_with_aliases
 from omq_sparql.answering.domains import ends_of
-from omq_sparql.answering.inference import Slice, goals_of, infer, parts_of
+from omq_sparql.answering.inference import Slice, goals_of, parts_of
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.passing import Passing
 from omq_sparql.answering.question import MODES, Question
@@ -55,6 +56,8 @@ def demand_of(
     if (
         is_on
         and not question.piecewise
+        # Narrowing goes by what the engines find, which is not all that these have.
+        and not any(each.predicate in view.base.ontology.aliases.sources for each in steps)
         and (query.form == "DESCRIBE" or any(_is_costly(view, each) for each in steps))
     ):
         source = Source(query.text, question.base, dict(question.prefixes), max_depth)
@@ -142,7 +145,7 @@ def _explored(
             break
         ends = (None, seen) if backwards else (seen, None)
         slices = [each for step in steps for each in _slices(view, step, ends)]
-        view.write(infer(view, slices))
+        view.write(infer_with_aliases(view, slices))
         edges = [edge for part in {each.part for each in slices} for edge in view.triples(part)]
         reached = [(each.inverse if backwards else each).successors(seen)[1] for each in edges]
         new = np.setdiff1d(np.concatenate([seen, *reached]), seen)

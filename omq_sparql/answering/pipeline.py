@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from omq_sparql.answering.aliased import infer_with_aliases, matched_by_names_only
 from omq_sparql.answering.decomposition import Decomposition, decompose
 from omq_sparql.answering.demand import demand_of
-from omq_sparql.answering.inference import infer, never_inferred
+from omq_sparql.answering.inference import never_inferred
 from omq_sparql.answering.lookups import look_up
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.owl_patterns import read_patterns
@@ -33,7 +34,7 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits) 
     readings = read_patterns(query, view.store, limits.ontology_depth)
     # 2. Put the certain triples that the results can depend on beside the asserted ones.
     demand = demand_of(question, query, readings, view, limits.query_depth)
-    inferred = infer(view, demand.slices, w3c)
+    inferred = infer_with_aliases(view, demand.slices, w3c)
     view.write(inferred, drop_stale=query.has_empty_paths)
     # 3. Make a table for each triple pattern that the store cannot match as it is written.
     lookups = look_up(view, [each for pattern, each in readings.items() if not pattern.opaque], w3c)
@@ -49,6 +50,7 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits) 
         | lookups.reasons
         | unmatched.reasons
         | parts.caveats
+        | (set() if w3c else matched_by_names_only(query, parts, view))
         | never_inferred(readings.values(), view)
     )
     return PlainQuery(

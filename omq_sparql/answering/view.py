@@ -14,6 +14,7 @@ from omq_sparql.knowledge.hierarchy import Schema
 from omq_sparql.knowledge.neighbourhoods import Neighbourhoods
 from omq_sparql.knowledge.possible_classes import PossibleClasses
 from omq_sparql.logic.caveats import Reason
+from omq_sparql.owl.vocabulary_aliases import NO_ALIASES, Aliases
 from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import RDF, UNIVERSAL_PROPERTIES, Node
 from omq_sparql.store.dictionary import ANYONE, Terms
@@ -40,11 +41,14 @@ class View:
         graphs: Sequence[GraphName],
         terms: Terms,
         open_base: Callable[[Export, Merging | None, KnowledgeBase | None], KnowledgeBase],
+        aliases: Aliases = NO_ALIASES,
     ) -> None:
         self.store, self.terms, self._open_base = store, terms, open_base
-        self._export = Export(store, graphs, terms)
+        self._export = Export(store, graphs, terms, aliases)
         self._masks: Masks | None = None
         self._inferred, self._tautologies = Overlay(store, terms), Overlay(store, terms)
+        self._restated = Overlay(store, terms)  # the triples of built-ins that only aliases state
+        self._is_restated = False
         self.tables = Tables(store, terms)
         self._base: KnowledgeBase | InconsistentError | None = None
         self._earlier: KnowledgeBase | None = None  # the last that had a model
@@ -99,11 +103,19 @@ class View:
     def graphs(self, tautologies: bool = False) -> list[GraphName]:
         if self.withheld and not self._masks:
             self._masks = Masks(self.withheld)
-        return [
-            *(self._masks or self._export).graphs,
-            self._inferred.name,
-            *([self._tautologies.name] if tautologies else []),
-        ]
+        return [*(self._masks or self._export).graphs, *(each.name for each in self._overlays(tautologies))]
+
+    def _overlays(self, tautologies: bool) -> list[Overlay]:
+        found = [self._inferred, *([self._tautologies] if tautologies else [])]
+        if not (built_ins := self._export.aliases.below):
+            return found
+        if not self._is_restated:
+            export = self.base.facts.export
+            self._restated.update(
+                {(each, None): export.triples(each) - export.as_written(each) for each in built_ins}
+            )
+            self._is_restated = True
+        return [*found, self._restated]
 
     def changed(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad] = ()) -> None:
         """These quads, or those of these predicates, have changed, and the ontology has not."""
@@ -113,6 +125,7 @@ class View:
         if isinstance(self._base, KnowledgeBase):
             self._earlier = self._base
         self._base = self._clashing = None
+        self._is_restated = False
         for cached in ("schema", "neighbourhoods", "possible_classes", "differences"):
             self.__dict__.pop(cached, None)
         self._fresh, self._sliced, self._fresh_tautologies = set(), set(), set()
@@ -138,6 +151,8 @@ class View:
         self._unmask()
         self._inferred.drop()
         self._tautologies.drop()
+        self._restated.drop()
+        self._restated, self._is_restated = Overlay(self.store, self.terms), False
         self._inferred, self._tautologies = Overlay(self.store, self.terms), Overlay(self.store, self.terms)
         self._fresh, self._sliced, self._fresh_tautologies = set(), set(), set()
         self.drop_tables()

@@ -6,6 +6,7 @@ import numpy as np
 from pyoxigraph import BlankNode
 
 from omq_sparql.datalog.relations import Ids
+from omq_sparql.explaining.as_stated import as_stated
 from omq_sparql.explaining.explanation import Statement
 from omq_sparql.explaining.minimising.parts import Closed, Parts, Whole
 from omq_sparql.explaining.minimising.scope_lists import scopes_in
@@ -44,8 +45,12 @@ class Wording:
 
     def statements(self, parts: Parts) -> tuple[Statement, ...]:
         mentioned = self._whole.individuals(parts)
+        _, links = as_stated(self._whole, parts.facts)
+        for axiom in parts.axioms:
+            links += self._whole.ontology.stated_by_alias.get(axiom, ())
         return (
             *(Statement("fact", text) for text in self.facts(parts.facts)),
+            *(Statement("axiom", triple_text(self.names, *each)) for each in dict.fromkeys(links)),
             *(Statement("axiom", render(each, self.names)) for each in self.axioms(parts)),
             *(Statement("closure", self._closure(each, mentioned)) for each in parts.closures),
             *(Statement("closure", self._scope(each, mentioned)) for each in scopes_in(parts.axioms)),
@@ -57,7 +62,7 @@ class Wording:
         return [each for each in parts.axioms if each not in folded and not isinstance(each, owl.ClosedOn)]
 
     def facts(self, facts: Ids) -> list[str]:
-        terms = self._terms.terms(facts.ravel().tolist())
+        terms = self._terms.terms(as_stated(self._whole, facts)[0].ravel().tolist())
         return [self._fact(*terms[start : start + 3]) for start in range(0, len(terms), 3)]
 
     def _fact(self, subject: Term, predicate: Term, value: Term) -> str:

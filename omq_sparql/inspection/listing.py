@@ -60,7 +60,7 @@ class _AnyFacts(Facts):
 
 
 def listing(answerer: Answerer, question: Question, with_facts: bool, format: str = "clingo") -> str:
-    query, engine = answerer.parse(question), answerer.settings.engine
+    query, engine = answerer.read(question), answerer.settings.engine
     view = answerer.view(answerer.dataset(question, query)[0])
     names, w3c = Names({**answerer.prefixes, **dict(query.prefixes)}), MODES[question.reasoning] == "w3c"
     if format not in FORMATS:
@@ -90,7 +90,7 @@ def _fixed(
     engine, limits = answerer.settings.engine, answerer.settings.limits
     # A view of its own, as the given one would run the engine on the data to check it.
     opener = partial(_unchecked, answerer.terminology, with_facts)
-    scratch = View(view.store, view.export.graphs, view.terms, opener)
+    scratch = View(view.store, view.export.graphs, view.terms, opener, view.export.aliases)
     try:
         task = _task(query, scratch, limits, w3c, with_triples=format == "sparql")
     finally:

@@ -32,12 +32,16 @@ from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.store.export import Export
 from omq_sparql.store.facts import Facts
 from omq_sparql.store.merging import Merging
-from omq_sparql.store.withheld import Extended, Triples, Withheld
+from omq_sparql.store.withheld import Extended, Triples, Withheld, in_every_spelling
 
 Rows = dict[int, Relation]  # by class or role
 _PARTED = Caveat(
     "the facts that are set aside",
     "they had merged names that clash when apart, so more were set aside than the smallest repairs have",
+)
+_ALIASED = Caveat(
+    "the facts that are set aside",
+    "one uses an alias of a built-in property that has axioms of its own, so fewer might have done",
 )
 
 
@@ -120,6 +124,9 @@ class _Repairs:
                     raise
                 caveats = {_PARTED}
             else:
+                aliases = self._export.aliases.meanings.keys() & self._export.removed.keys()
+                if aliases and not aliases.isdisjoint(rest.facts.logical_properties()):
+                    caveats.add(_ALIASED)
                 rest.caveats |= caveats
                 return rest
 
@@ -129,7 +136,7 @@ class _Repairs:
             **export.removed,
             **{p: export.removed.get(p, rows) | rows for p, rows in more.items() if rows},
         }
-        return Withheld(export, removed, export.listing, bounded)
+        return Withheld(export, in_every_spelling(removed, export), export.listing, bounded)
 
     def _bounded(self, facts: Rows) -> frozenset[NamedNode]:
         """The closed names whose lists allow more than is left without these facts."""

@@ -19,6 +19,7 @@ from pyoxigraph import (
 )
 
 from omq_sparql.owl.datatypes import is_datatype
+from omq_sparql.owl.vocabulary_aliases import Aliases, Links, read_aliases
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Node, Term, is_hidden
 
 T = TypeVar("T")
@@ -71,13 +72,34 @@ class Nodes:
         return self.describe(node) if self._structures is None else self._structures.get(node, {})
 
     def quads(self, subject: Node | None, predicate: NamedNode | None, value: Term | None) -> Iterator[Quad]:
+        """A triple of an alias is one of its built-in property too."""
+        if self.aliases.below:
+            return self.aliases.matches(self._stated, subject, predicate, value)
+        return self._stated(subject, predicate, value)
+
+    @cached_property
+    def aliases(self) -> Aliases:
+        return read_aliases(self._stated)
+
+    def by_alias(self, subject: Node, built_in: NamedNode, value: Term) -> Links:
+        """If only an alias states the triple: how it does, and the links from the alias to the built-in."""
+        if built_in in self.aliases.below and not any(self._stated(subject, built_in, value)):
+            for alias, links in self.aliases.below[built_in].items():
+                start, end = (value, subject) if alias.inverse else (subject, value)
+                for quad in () if isinstance(start, Literal) else self._stated(start, alias.iri, end):
+                    return (quad.triple, *links)
+        return ()
+
+    def _stated(
+        self, subject: Node | None, predicate: NamedNode | None, value: Term | None
+    ) -> Iterator[Quad]:
         found = self._store.quads_for_pattern(subject, predicate, value, None)
         return (quad for quad in found if not is_hidden(quad.graph_name))
 
     def select(self, query: str) -> QuerySolutions | QueryBoolean | QueryTriples:
         """Evaluate a query on the union of the asserted graphs."""
         graphs = [DefaultGraph(), *(each for each in self._store.named_graphs() if not is_hidden(each))]
-        return self._store.query(query, default_graph=graphs)
+        return self._store.query(self.aliases.widened(query), default_graph=graphs)
 
     def describe(self, node: Term) -> Description:
         if not isinstance(node, NamedNode | BlankNode):
@@ -94,7 +116,8 @@ class Nodes:
         return in_order(self._pairs(predicate, value), key=lambda pair: (str(pair[0]), str(pair[1])))
 
     def _pairs(self, predicate: NamedNode, value: Term | None = None) -> Collection[tuple[Node, Term]]:
-        read = self.quads if self._has_hidden_graphs else self._store.quads_for_pattern
+        is_plain = not self._has_hidden_graphs and predicate not in self.aliases.below
+        read = self._store.quads_for_pattern if is_plain else self.quads
         ends = map(_ENDS, read(None, predicate, value))
         return {pair: None for pair in ends if type(pair[0]) is not Triple and type(pair[1]) is not Triple}
 

@@ -9,6 +9,7 @@ from pyoxigraph import BlankNode, NamedNode
 
 from omq_sparql.owl.model import Axiom
 from omq_sparql.owl.rendering import Names
+from omq_sparql.owl.vocabulary_aliases import Aliases, Links
 from omq_sparql.rdf.vocabulary import Node, Term, is_built_in
 
 
@@ -50,4 +51,7 @@ class Ontology:
     annotation_properties: frozenset[NamedNode] = frozenset()
     axiom_kinds: frozenset[NamedNode] = frozenset()  # the classes whose members are axioms
     individuals: frozenset[Node] = frozenset()  # those that axioms name
+    aliases: Aliases = field(default_factory=Aliases)  # of the built-in properties
+    # For an axiom that an alias states: that triple, and the links from the alias to the built-in.
+    stated_by_alias: Mapping[Axiom, Links] = field(default_factory=dict)
     unique_names: bool = True

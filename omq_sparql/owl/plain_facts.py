@@ -1,6 +1,6 @@
 """Changes after which the ontology need not be read again."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from pyoxigraph import NamedNode, Quad, Store
 
@@ -9,11 +9,13 @@ from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, is_built_in
 
 
-def are_plain_facts(quads: Iterable[Quad], ontology: Ontology, store: Store) -> bool:
+def are_plain_facts(quads: Collection[Quad], ontology: Ontology, store: Store) -> bool:
     """Whether `read_ontology` surely gives the same with and without them."""
-    used = {quad.object if quad.predicate == RDF.type else quad.predicate for quad in quads}
+    stated, nodes = (*quads, *ontology.aliases.restated(quads)), Nodes(store)
+    nodes.aliases = ontology.aliases
+    used = {quad.object if quad.predicate == RDF.type else quad.predicate for quad in stated}
     return not ontology.skipped and all(
-        isinstance(name, NamedNode) and _is_plain(name, ontology, Nodes(store)) for name in used
+        isinstance(name, NamedNode) and _is_plain(name, ontology, nodes) for name in used
     )
 
 

@@ -7,12 +7,14 @@ from pyoxigraph import BlankNode, Literal, NamedNode, QuerySolutions, Store
 
 from omq_sparql.collector import collector_paused
 from omq_sparql.owl import model as owl
+from omq_sparql.owl.alias_axioms import ignored_closures, scopes_in_part, sifted
 from omq_sparql.owl.closures import Scope, as_axioms, read_closures, read_scopes
 from omq_sparql.owl.constructs import Expressions
 from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable, in_order
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
 from omq_sparql.owl.rendering import Names
 from omq_sparql.owl.skipping import skip
+from omq_sparql.owl.vocabulary_aliases import Links
 from omq_sparql.rdf.vocabulary import (
     EMPTY_PROPERTIES,
     OWL,
@@ -70,8 +72,13 @@ def read_ontology(
         **{e.closed.iri: Closure.ASSERTED for e in everywhere},
         **closures,
     }
+    if aliases := nodes.aliases:
+        reader.skipped += ignored_closures({*closures, *(e.closed.iri for e in scopes)}, aliases)
+        closures = {iri: how for iri, how in closures.items() if iri not in aliases.names}
+        scopes = [each for each in scopes if each.closed.iri not in aliases.names]
     if scoped := list(as_axioms((e for e in scopes if e not in everywhere), nodes, classes, properties)):
         reader.axioms.update(dict.fromkeys(scoped))
+        reader.skipped += scopes_in_part(scoped, aliases)
         classes, properties, individuals = reader.signature()
     classes.update(iri for iri in closures if any(nodes.quads(None, RDF.type, iri)))
     properties.update(iri for iri in closures if any(nodes.quads(None, iri, None)))
@@ -86,6 +93,8 @@ def read_ontology(
         axiom_kinds=frozenset(reader.axiom_kinds),
         annotation_properties=frozenset(reader.annotations),
         individuals=frozenset(individuals),
+        aliases=aliases,
+        stated_by_alias=reader.stated_by_alias,
     )
 
 
@@ -100,6 +109,7 @@ class _Reader:
         self.axioms: dict[owl.Axiom, None] = {}
         self.axiom_kinds: set[NamedNode] = set()
         self.skipped: list[Skipped] = []
+        self.stated_by_alias: dict[owl.Axiom, Links] = {}
         # One that is also declared as another kind, as in FOAF, is of that kind.
         logical = nodes.declared(OWL.ObjectProperty, OWL.DatatypeProperty)
         self.annotations = {*_iris(nodes.declared(OWL.AnnotationProperty)), *_ANNOTATIONS}.difference(logical)
@@ -167,6 +177,10 @@ class _Reader:
     def _attempt(self, reading: Reading, subject: Node, predicate: NamedNode, value: Term) -> None:
         try:
             axioms = list(reading(subject, value))
+            if self.nodes.aliases:
+                axioms = list(sifted(axioms, (subject, predicate, value), self.nodes, self.skipped))
+                if links := self.nodes.by_alias(subject, predicate, value):
+                    self.stated_by_alias.update(dict.fromkeys(axioms, links))
             for axiom in axioms if self.nodes.has_built_in_property else ():
                 _refuse_metamodelling(axiom)
         except Unreadable as error:
@@ -177,7 +191,7 @@ class _Reader:
 
     def signature(self) -> tuple[set[NamedNode], set[NamedNode], set[Node]]:
         classes = _iris(self.nodes.declared(*_CLASS_KINDS))
-        properties = _iris(self.nodes.declared(*_PROPERTY_KINDS))
+        properties = _iris(self.nodes.declared(*_PROPERTY_KINDS)) | self.nodes.aliases.names
         used_classes, used_properties, individuals = owl.names(self.axioms)
         classes |= _iris(used_classes)
         return classes - {OWL.Thing, OWL.Nothing, RDFS.Resource}, properties | used_properties, individuals

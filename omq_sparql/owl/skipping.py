@@ -59,6 +59,8 @@ def skip(nodes: Nodes, triple: tuple[Node, NamedNode, Term], cause: str) -> Skip
         or any(nodes.is_data_range(name) for name in names - {RDFS.Literal})
     )
     is_powerful = is_own and kind not in (RDFS.domain, RDFS.range) and not names.isdisjoint(_POWERFUL)
+    is_powerful |= not names.isdisjoint(nodes.aliases.meanings)
+    premises.difference_update(nodes.aliases.sources)  # these have members that are not stated
     return Skipped(
         triple, cause, frozenset(premises), frozenset(names), constrains and not is_vocabulary, is_powerful
     )

@@ -82,6 +82,7 @@ class QueryReader(GroupReader):
             default_graphs=tuple(default_graphs),
             named_graphs=tuple(named_graphs),
             prefixes=tuple(self.prefixes.items()),
+            links=tuple(self.links.items()),
         )
 
     def _head(self, form: str) -> Projection:

@@ -7,7 +7,8 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.sparql import lexer
-from omq_sparql.sparql.terms import TermReader
+from omq_sparql.sparql.syntax import Span
+from omq_sparql.sparql.terms import Source, TermReader
 
 _MODIFIER = re.compile("[*+?]")
 
@@ -23,6 +24,10 @@ class Path:
 
 
 class PathReader(TermReader):
+    def __init__(self, source: Source, *, diagnosing: bool = False) -> None:
+        super().__init__(source, diagnosing=diagnosing)
+        self.links: dict[Span, NamedNode] = {}
+
     def predicate(self) -> NamedNode:
         if iri := self.iri():
             return iri
@@ -64,7 +69,8 @@ class PathReader(TermReader):
             path = self.path()
             self.close()
             return replace(path, text=f"({path.text})")
-        link = self.predicate()
+        start, link = self.position, self.predicate()
+        self.links[start, self.end] = link
         return Path(str(link), frozenset([link]), link=link)
 
     def _negated_set(self) -> str:

@@ -69,6 +69,7 @@ class Query:
     default_graphs: tuple[NamedNode, ...]  # FROM
     named_graphs: tuple[NamedNode, ...]  # FROM NAMED
     prefixes: tuple[tuple[str, str], ...]
+    links: tuple[tuple[Span, NamedNode], ...] = ()  # each property of a pattern, but for negated ones
 
     @property
     def has_empty_paths(self) -> bool:

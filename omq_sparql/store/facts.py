@@ -187,7 +187,7 @@ class Facts:
         if self.whole is not self:
             return self.whole.individuals
         export, ontology, terms = self.export, self._ontology, self.terms
-        logical = self._logical_properties()
+        logical = self.logical_properties()
         kinds = {each for each in self._used_classes if is_built_in(each)}.difference(_INDIVIDUAL_KINDS)
         if not kinds.isdisjoint(ontology.classes):
             kinds -= owl.names(ontology.axioms)[0]
@@ -197,6 +197,8 @@ class Facts:
         sure.append(export.members(*(self._used_classes - kinds)))
         for predicate in export.predicates():
             is_annotation = is_built_in(predicate) or predicate in ontology.annotation_properties
+            if predicate in ontology.aliases.meanings and predicate not in logical:
+                continue  # it counts as its built-in does
             if predicate in logical or not is_annotation:
                 is_sure = predicate in (*ontology.closures, OWL.sameAs, OWL.differentFrom) or (
                     predicate in logical and not is_annotation
@@ -217,7 +219,7 @@ class Facts:
         lists = (each for each in self._ontology.axioms if isinstance(each, owl.DifferentIndividuals))
         return [bits_of(self.merging.canonical(self.terms.ids(each.individuals))) for each in lists]
 
-    def _logical_properties(self) -> set[NamedNode]:
+    def logical_properties(self) -> set[NamedNode]:
         """Those of which more is said than their place in the hierarchy, and those below them."""
         found = {*self._ontology.closures, OWL.sameAs, OWL.differentFrom}
         children: dict[Term, set[Term]] = defaultdict(set)

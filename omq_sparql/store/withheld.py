@@ -13,7 +13,7 @@ Triples = Mapping[NamedNode, Relation]  # the subjects and objects of each predi
 
 class Extended(Export):
     def __init__(self, source: Export, added: Triples) -> None:
-        super().__init__(source.store, source.graphs, source.terms)
+        super().__init__(source.store, source.graphs, source.terms, source.aliases)
         self._source = source
         self._triples = {predicate: source.triples(predicate) | rows for predicate, rows in added.items()}
 
@@ -44,6 +44,8 @@ class Withheld(Extended):
 
     @property
     def count(self) -> int:
+        if self.aliases.below:  # the triple of a built-in may be stated by an alias alone
+            return len({quad.triple for graph in self.graphs for quad in self.quads(graph)})
         return sum(map(len, self.removed.values()))
 
     def quads(self, graph: GraphName) -> list[Quad]:
@@ -53,6 +55,22 @@ class Withheld(Extended):
             ends = self.terms.terms(rows.rows.ravel().tolist())
             found += (Quad(s, predicate, o, graph) for s, o in zip(ends[::2], ends[1::2], strict=True))  # type: ignore[arg-type]
         return [each for each in found if each in self.store]
+
+
+def in_every_spelling(removed: Triples, export: Export) -> Triples:
+    """A triple of a built-in property, and those that state it by an alias, are withheld together."""
+    found, empty = dict(removed), Relation.empty(2)
+    pairs = [(built_in, alias) for built_in, aliases in export.aliases.below.items() for alias in aliases]
+    is_growing = bool(pairs)
+    while is_growing:
+        is_growing = False
+        for built_in, alias in pairs:
+            for source, target in ((alias.iri, built_in), (built_in, alias.iri)):
+                if rows := found.get(source):
+                    rows = (rows.inverse if alias.inverse else rows) & export.triples(target)
+                    if new := rows - found.get(target, empty):
+                        found[target], is_growing = found.get(target, empty) | new, True
+    return found
 
 
 class Masks:

@@ -21,6 +21,7 @@ from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.reader import TRAITS
+from omq_sparql.owl.vocabulary_aliases import Aliases
 from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, RDFS, UNIVERSAL_PROPERTIES, Term
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
 
@@ -88,6 +89,14 @@ class Demand:
                 for predicate in path.properties or (anything,):
                     demand._add(predicate, anything)
         return demand
+
+    def add_built_ins(self, aliases: Aliases) -> set[NamedNode]:
+        """Add, and return, those whose triples the properties that it asks for have too."""
+        names = [each for each in aliases.sources if self.every_property or each in self.properties]
+        found = {source.iri for name in names for source in aliases.sources[name]}
+        for each in found:
+            self._add(each, Variable("any"))
+        return found
 
     def _spell(self, triple: TriplePattern, expressions: Mapping[PatternTerm, owl.ClassExpression]) -> None:
         ends = (triple.object,) if triple.predicate == RDF.type else (triple.subject, triple.object)

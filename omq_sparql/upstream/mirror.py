@@ -18,7 +18,7 @@ from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import GraphName
 from omq_sparql.store.merging import Merging
 from omq_sparql.upstream import axiom_triples, virtuoso
-from omq_sparql.upstream.aliases import under_every_name
+from omq_sparql.upstream.aliases import by_aliases, under_every_name
 from omq_sparql.upstream.cache import Cache
 from omq_sparql.upstream.client import Client
 from omq_sparql.upstream.connection import UpstreamConfig
@@ -95,7 +95,7 @@ class Mirror:
                 *_within(scopes, footprints.of_everything),
                 *_within(EVERY_GRAPH, footprints.undeclared | footprints.undeclared_scoped),
             }
-            if self._cache.hold(wanted):
+            if self._hold(wanted):
                 return None
             if question and query:
                 try:
@@ -123,32 +123,35 @@ class Mirror:
     def _prepare(self, question: Question, query: Query, also: Collection[Selection] = ()) -> bool | None:
         """With `also` to hold, the query is never forwarded."""
         answerer, cache, mode = self._answerer, self._cache, MODES[question.reasoning]
+        query = answerer.read(question) if mode != "none" and answerer.terminology.ontology.aliases else query
         scopes, matched = self._scopes(question, query), matched_by(query)
         graphs = set(self._graph_patterns(question, query))
         if mode == "none":
             return None if cache.hold({*also, *self._schema, *graphs, *_within(scopes, matched)}) else False
 
         footprints = self._footprints()
-        self._base = base = {*self._schema, *_within(scopes, footprints.of_consistency)}
+        self._base = base = self._widened({*self._schema, *_within(scopes, footprints.of_consistency)})
         demand = Demand.of(query, answerer.store, answerer.settings.limits.ontology_depth)
+        aliases = footprints.terminology.ontology.aliases
+        matched |= {(None, each, None) for each in demand.add_built_ins(aliases)}
         plain = graphs | _within(scopes, matched)
         needed = footprints.of_consistency | footprints.of(demand, mode == "w3c")
         needed |= footprints.under_any_name(demand, matched)
         everywhere = _within(EVERY_GRAPH, footprints.of_every_graph(demand, needed))
         wanted = {*also, *base, *graphs, *everywhere, *_within(scopes, needed)}
         may_forward = (
-            not also
+            not (also or aliases)
             and self._can_forward(question, query)
             and not (query.services or footprints.affects(demand, mode == "w3c"))
             and bool(cache.missing(plain))
             and all(map(cache.is_only_upstream, plain))
         )
-        if cache.hold(wanted if may_forward else wanted | plain):
+        if self._hold(wanted if may_forward else wanted | plain):
             return None
         if demand.schema and self._needs_vocabulary(question, query, demand):
             about_classes = demand.schema.isdisjoint(ABOUT_PROPERTIES)
             wanted |= _within(scopes, [(None, RDF.type, None) if about_classes else EVERYTHING])
-            if cache.hold(wanted | plain):
+            if self._hold(wanted | plain):
                 return None
         merged = self._merging(question, query, scopes, footprints)
         # Planning checks consistency, and finds what would make the answer incomplete.
@@ -158,7 +161,16 @@ class Mirror:
             if not (plan.reasons or plan.set_aside) and self._passes(question):
                 return True
         shapes = {each for shape in matched for each in under_every_name(shape, *merged)} if merged else ()
-        return None if cache.hold(wanted | plain | _within(scopes, shapes)) else False
+        return None if self._hold(wanted | plain | _within(scopes, shapes)) else False
+
+    def _hold(self, wanted: Collection[Selection]) -> bool:
+        return self._cache.hold(self._widened(wanted))
+
+    def _widened(self, wanted: Collection[Selection]) -> set[Selection]:
+        """An alias that local files define states axioms even where the store's own are not read."""
+        if not (aliases := self._answerer.terminology.ontology.aliases):
+            return set(wanted)
+        return {*wanted, *by_aliases((*wanted, *axiom_triples.SELECTIONS), aliases)}
 
     def _needs_vocabulary(self, question: Question, query: Query, demand: Demand) -> bool:
         """Whether classes and properties that only the facts mention can be among the answers."""

@@ -6,6 +6,7 @@ import pytest
 
 from omq_sparql.sources import Sources
 from tests.cases import read_cases
+from tests.knowledge.test_aliases import with_aliases
 from tests.oracle import DIRTY_KINDS, KINDS, SCOPED_KINDS, generate
 from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset
 
@@ -146,3 +147,13 @@ def test_random_cases_through_virtuoso(virtuoso, kind):
 def test_many_random_cases_through_virtuoso(virtuoso, kind):
     for seed in range(1, 6):
         check(virtuoso, kind, seed, PORTABLE)
+
+
+def test_aliases_of_built_in_properties_through_oxigraph(oxigraph):
+    for seed in range(4):
+        case = generate("shoi", seed)
+        store = dataset(with_aliases(case.turtle(), Random(seed)) + "rdf:type rdfs:subPropertyOf :related .")
+        oxigraph.replace(store)
+        embedded = Embedded(store)
+        for text in [case.sparql(), "SELECT ?x { ?x :related :A }", *QUERIES[:2], *QUERIES[6:8]]:
+            assert Proxy(oxigraph).answer(text) == embedded.answer(text), f"{seed}\n{text}\n{case}"

@@ -26,6 +26,7 @@ class Snapshot:
     def of(cls, export: Export, terminology: Terminology) -> Snapshot:
         """The check that found the clash has exported most of this."""
         predicates = {RDF.type, OWL.sameAs, OWL.differentFrom, *terminology.mentioned}
+        predicates.update(terminology.ontology.aliases.meanings)  # to cite their triples
         # Any other triple only shows that an individual exists.
         if any(
             isinstance(each, Loop) or (isinstance(each, Clause) and not each.body)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-from pyoxigraph import BlankNode, NamedNode, Quad, Variable
+from pyoxigraph import BlankNode, NamedNode, Quad, Triple, Variable
 
 from omq_sparql.answering.cases import Cases
 from omq_sparql.answering.lookups import look_up
@@ -56,6 +56,7 @@ class Evidence:
         self.asserted: dict[Fact, None] = {}  # triples that meet some of the claims
         self.quoted: dict[tuple[Fact, Term | None], None] = {}  # needed as they stand, each with its graph
         self.involved: dict[Term, None] = {}  # the terms of a match, where a claim has variables
+        self.links: dict[Triple, None] = {}  # from built-in properties to the ones that the query has
         self.notes: dict[str, None] = {}
 
     def of_row(self, select: Select, row: Solution, outer: Solution | None = None) -> None:
@@ -207,6 +208,8 @@ class Evidence:
 
     def _component(self, triples: Sequence[TriplePattern], reading: OwlReading, binding: Binding) -> None:
         found = None
+        if self._view.base.ontology.aliases.above and len(triples) == 1:
+            triples = [self._by_built_in(triples[0], binding)]
         if not any(map(reading.spells, triples)):
             found = self._find(triples, (), reading, binding, self._inquiry.kept_graphs)
         if found is not None:
@@ -225,6 +228,21 @@ class Evidence:
             )
             binding = {**binding, **{each: found[each] for each in _vocabulary(triples, reading, found)}}
         self.claims.update(dict.fromkeys(self._claims([(triples, reading)], binding)))
+
+    def _by_built_in(self, triple: TriplePattern, binding: Binding) -> TriplePattern:
+        """The triple of a built-in property that gives this one, if there is such."""
+        (bound,), aliases = substituted([triple], binding), self._view.base.ontology.aliases
+        if isinstance(name := bound.predicate, NamedNode) and not self._is_asserted(
+            bound.subject, name, bound.object
+        ):
+            for source in sorted(aliases.sources.get(name, ()), key=repr):
+                start, end = (triple.subject, triple.object)[:: -1 if source.inverse else 1]
+                given = TriplePattern(start, source.iri, end)
+                if self._find([given], (), EMPTY_READING, binding, self._inquiry.certain_graphs) is not None:
+                    links = aliases.above[source.iri][replace(source, iri=name)]
+                    self.links.update(dict.fromkeys(links))
+                    return given
+        return triple
 
     def _claims(self, branches: Sequence[Branch], binding: Binding) -> list[Claim]:
         """That one of the branches has a match."""

@@ -21,7 +21,8 @@ def why(inquiry: Inquiry, view: View, row: Solution, deadline: Deadline) -> Expl
     evidence = Evidence(inquiry, view, deadline)
     evidence.of_row(inquiry.top, row)
     statements, caveat = _justify(inquiry, view, evidence, deadline) if evidence.claims else ((), None)
-    statements = (*(_quotation(inquiry.names, *each) for each in evidence.quoted), *statements)
+    links = (Statement("axiom", triple_text(inquiry.names, *each)) for each in evidence.links)
+    statements = (*(_quotation(inquiry.names, *each) for each in evidence.quoted), *statements, *links)
     notes = (*([caveat] if caveat else []), *evidence.notes)
     if inquiry.query.form == "ASK":
         summary = "The answer is true."
