@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyoxigraph import Triple
 
+from omq_sparql.answering.materializing import certain_triples
 from omq_sparql.explaining import Explanation, explain
 from omq_sparql.inspection.listing import listing
 from omq_sparql.inspection.profiling import Profile
@@ -142,6 +143,10 @@ class Reasoner:
         """Measure this thread's calls in a `with` block. Printing its value shows where the time went."""
         return Profile(self._answerer).sampling()
 
-    def materialize(self) -> Result:
-        """All certain triples, the asserted ones included, unless they are set aside."""
-        return self.query("CONSTRUCT WHERE { ?s ?p ?o }")
+    def materialize(self, *, only_inferred: bool = False) -> Result:
+        """All certain triples, the asserted ones included, unless they are set aside.
+
+        With `only_inferred`, just those that the default graph does not assert.
+        """
+        with self._lock:
+            return certain_triples(self._answerer, only_inferred)

@@ -5,8 +5,9 @@ from argparse import ArgumentParser, Namespace
 
 from omq_sparql.cli.arguments import add_knowledge, add_query, open_reasoner, query_of
 from omq_sparql.cli.terminal import complain, show_status, working, write
+from omq_sparql.inspection.unknown_names import unknown_names
 from omq_sparql.results.formats import FORMATS, ROW_FORMS
-from omq_sparql.results.result import Result, written
+from omq_sparql.results.result import Result, found_nothing, written
 
 _ONLY_NAMED_GRAPHS = "ASK { FILTER(NOT EXISTS { ?s ?p ?o } && EXISTS { GRAPH ?g { ?s ?p ?o } }) }"
 
@@ -32,6 +33,10 @@ def run(options: Namespace) -> int:
     show_status(result.status, result.reasons, result.set_aside)
     if reasoner.query(_ONLY_NAMED_GRAPHS, reasoning="none") and not result:
         complain("all triples are in named graphs; --union-default-graph takes them as facts")
+    if found_nothing(result):
+        answerer = reasoner._answerer
+        for hint in unknown_names(answerer, answerer.question(text, options.reasoning, base)):
+            complain(f"hint: {hint}")
     return 0
 
 

@@ -4,5 +4,6 @@
     in   SELECT ?s { ?s a :Student }       out  student(X) :- bScStud(X).  % :BScStud SubClassOf :Student
 
 `report`, with likely `mistakes`, is `omq-sparql check`.
+`unknown_names` says why a result may be empty, with the `nearest` name in the `lexicon`.
 `listing` and `update_script` are `omq-sparql rewrite`.
 """

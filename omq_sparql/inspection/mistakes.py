@@ -1,13 +1,15 @@
 """Slips that are valid RDF, and so would change answers in silence."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import chain
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.answering.answerer import Answerer
-from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, Node, is_built_in, is_hidden
+from omq_sparql.inspection.lexicon import built_in
+from omq_sparql.inspection.nearest import did_you_mean
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, XSD, Node, is_built_in, is_hidden
 from omq_sparql.store.export import GraphName
 
 _CLOSING = (OMQ.closed, OMQ.closedOn, OMQ.complete)
@@ -25,8 +27,8 @@ def idle_closures(answerer: Answerer) -> Iterator[str]:
         if all(quad.predicate in _CLOSING or is_hidden(quad.graph_name) for quad in uses):
             export = answerer.view().asserted
             vocabulary = {*ontology.classes, *ontology.properties, *export.classes(), *export.predicates()}
-            known = [names.term(each) for each in vocabulary - {iri} if isinstance(each, NamedNode)]
-            yield f"{names.term(iri)} is closed but occurs nowhere else{_hint(names.term(iri), known)}"
+            known = sorted((each for each in vocabulary if isinstance(each, NamedNode)), key=str)
+            yield f"{names.term(iri)} is closed but occurs nowhere else{did_you_mean(iri, known, names)}"
         elif _is_individual(answerer, iri):
             yield f"{names.term(iri)} is closed to no effect: it is used as an individual only"
         elif graph := _graph_of_unused_members(answerer, iri):
@@ -72,10 +74,8 @@ def _graph_of_unused_members(answerer: Answerer, iri: NamedNode) -> Node | None:
 
 def misspellings(answerer: Answerer) -> Iterator[str]:
     """It reads every triple."""
-    import rdflib  # slow to import
-
     ontology, names, export = answerer.terminology.ontology, answerer.names, answerer.view().asserted
-    terms = [NamedNode(each) for each in (*dir(rdflib.RDFS), *dir(rdflib.OWL))]
+    terms = [each for each in (*built_in().classes, *built_in().properties) if each not in XSD]
     vocabulary = ontology.classes | ontology.properties
     for used in (*export.predicates(), *export.classes()):
         if not isinstance(used, NamedNode) or used in _CLOSING:
@@ -87,9 +87,7 @@ def misspellings(answerer: Answerer) -> Iterator[str]:
         ):
             yield f"{used} has no meaning here; did you mean {_closure_like(used)}?"
         elif (
-            (used in RDFS or used in OWL)
-            and used not in terms
-            and (hint := _hint(names.term(used), map(names.term, terms)))
+            (used in RDFS or used in OWL) and used not in terms and (hint := did_you_mean(used, terms, names))
         ):
             yield f"{names.term(used)} is no term of OWL 2 or RDFS{hint}"
     if not answerer.settings.union_default_graph and answerer.graph_names and not export.triples(RDF.type):
@@ -103,9 +101,3 @@ def _closure_like(used: NamedNode) -> NamedNode:
 
 def _is_said_of(answerer: Answerer, predicate: NamedNode, vocabulary: frozenset[NamedNode]) -> bool:
     return any(quad.subject in vocabulary for quad in answerer.store.quads_for_pattern(None, predicate, None))
-
-
-def _hint(name: str, known: Iterable[str]) -> str:
-    return "".join(
-        f"; did you mean {each}?" for each in get_close_matches(name, list(known), n=1, cutoff=0.8)
-    )

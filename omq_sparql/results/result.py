@@ -6,6 +6,8 @@ from functools import cached_property
 from io import BytesIO
 
 from pyoxigraph import (
+    BlankNode,
+    Literal,
     QueryBoolean,
     QueryResultsFormat,
     QuerySolutions,
@@ -26,6 +28,7 @@ from omq_sparql.results.plain_text import TRIPLE_COLUMNS
 from omq_sparql.results.turtle_text import write_triples
 
 Row = tuple[Term | Triple | None, ...]
+_EMPTY_BYTES = 2**14  # more than a result with no rows takes
 
 
 class Result:
@@ -99,6 +102,29 @@ def written(result: Result, format: Format) -> bytes:
     with _rereading():
         format.write(result._reread(), output, result.prefixes)
     return output.getvalue()
+
+
+def found_nothing(result: Result) -> bool:
+    """It is empty, or the one row of zeros that aggregates give for no matches. A large one is not read."""
+    if len(result._body) > _EMPTY_BYTES or len(result) > 1:
+        return False
+    cells = [cell for row in result for cell in row if cell is not None]
+    values = {cell.value if isinstance(cell, Literal) else None for cell in cells}
+    return not result or ("0" in values and values <= {"0", ""})
+
+
+def count_with_blank_nodes(graph: Result) -> int:
+    """Of the triples. None of them is kept in memory."""
+    if b"_:" not in graph._body:
+        return 0
+    with _rereading():
+        return sum(
+            _has_blank_node(quad.triple) for quad in parse(graph._body, RdfFormat.N_TRIPLES, lenient=True)
+        )
+
+
+def _has_blank_node(term: Term | Triple) -> bool:
+    return any(map(_has_blank_node, term)) if isinstance(term, Triple) else isinstance(term, BlankNode)
 
 
 def _as_rows(results: QuerySolutions | QueryBoolean | Iterator[Triple]) -> list[Row]:
