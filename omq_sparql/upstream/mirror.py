@@ -106,6 +106,12 @@ class Mirror:
 
         self._settled(attempt)
 
+    def occurs_upstream(self, name: NamedNode) -> bool:
+        """Asks the store about all its graphs, since the copy has only a part of them."""
+        places = (f"{name} ?p ?o", f"?s {name} ?o", f"?s ?p {name}")
+        branches = " UNION ".join(f"{{ {each} }} UNION {{ GRAPH ?g {{ {each} }} }}" for each in places)
+        return bool(self._client.endpoint.select(f"SELECT ?s ?o {{ {branches} }} LIMIT 1"))
+
     def _settled(self, attempt: Callable[[], bool | None]) -> bool:
         """An attempt gives None after a fetch, since what it brought may change what is needed."""
         started = time.monotonic()

@@ -1,8 +1,9 @@
-"""The console's page and files, and the two routes that only it uses."""
+"""The console's page and files, and the routes that only it uses."""
 
 from flask import Blueprint, Response, jsonify, render_template, request
 
 from omq_sparql.results.formats import GRAPH_TYPES
+from omq_sparql.server.web.console.assistance import Completions, Hints
 from omq_sparql.server.web.console.context import Context
 from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import Parameters, preferred, service
@@ -42,6 +43,19 @@ def at_endpoint() -> Response | None:
 def context() -> Response:
     with service().admitted():
         return jsonify(service().run(Context(), client_watch()).value())
+
+
+@routes.get("/console/names")
+def names() -> Response:
+    with service().admitted():
+        return jsonify(service().run(Completions(), client_watch()).value())
+
+
+@routes.post("/console/hints")
+def hints() -> Response:
+    job = Hints(Parameters().question())
+    with service().admitted():
+        return jsonify(hints=service().run(job, client_watch()).value())
 
 
 @routes.get("/console/version")

@@ -138,6 +138,14 @@ class Console:
         until(lambda: "Looking for" not in self.text("#explanation"))
         return " ".join(self.text("#explanation-body").split())
 
+    def saved(self, label, path):
+        """Clicks a download button. `path` is where the file will be."""
+        behaviour = {"behavior": "allow", "downloadPath": str(path.parent)}
+        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
+        self.find(f"[aria-label='Download {label}']").click()
+        until(lambda: path.exists() and not list(path.parent.glob("*.crdownload")))
+        return until(path.read_bytes).decode()
+
     def emulate(self, width=1200, height=800, scheme="light"):
         metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)

@@ -194,31 +194,24 @@ def test_a_narrow_window_in_light_and_dark(console, building):
 
 
 def test_download(console, tmp_path):
-    def saved(name):
-        console.find("#download").click()
-        until(lambda: (tmp_path / name).exists() and not list(tmp_path.glob("*.crdownload")))
-        return until((tmp_path / name).read_bytes).decode()
-
-    behaviour = {"behavior": "allow", "downloadPath": str(tmp_path)}
-    console.driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
     data = r""":p rdfs:subPropertyOf :q . <urn:a,b> :p '=1+1' . :c :r 'a\u202Eb' .
         <urn:o> owl:imports <urn:missing> ."""
     with serving(turtle(tmp_path, data)) as site:
         console.open(site.url)
-        assert not console.find("#download").is_displayed()
+        assert not console.find("#saving").is_displayed()
         console.run("SELECT ?s ?o { ?s :q ?o }")
-        assert console.text("#download") == "Download CSV"
-        assert saved("results.csv") == '\ufeffs,o\r\n"urn:a,b","\'=1+1"\r\n'
+        assert console.texts("#downloads button") == ["CSV", "TSV", "JSON"]
+        assert console.saved("CSV", tmp_path / "results.csv") == '\ufeffs,o\r\n"urn:a,b","\'=1+1"\r\n'
         assert "incomplete" in console.text("#download-remark")
         assert console.run("CONSTRUCT WHERE { ?s :r ?o }", "none") == [r':c :r "a\u202Eb"']
-        assert ':c :r "a\u202eb" .' in saved("results.ttl")
+        assert ':c :r "a\u202eb" .' in console.saved("Turtle", tmp_path / "results.ttl")
         assert console.text("#download-remark") == ""
-    console.find("#download").click()
+    console.find("#downloads button").click()
     until(lambda: "cannot be reached" in console.text("#download-remark"))
 
 
 def test_an_ask_has_no_download(console, building):
     console.open(building.url).run(OUTAGE)
-    assert console.find("#download").is_displayed()
+    assert console.find("#downloads button").is_displayed()
     console.run("ASK {}")
-    assert not console.find("#download").is_displayed()
+    assert not console.find("#saving").is_displayed()

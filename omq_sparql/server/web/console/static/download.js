@@ -4,10 +4,16 @@ import { file, Latest } from "./api.js";
 import { byId, element, fill, note } from "./dom.js";
 import { errorElement } from "./messages.js";
 
-const ROWS = { label: "CSV", type: "text/x-spreadsheet-csv", name: "results.csv" };
-const GRAPH = { label: "Turtle", type: "text/turtle", name: "results.ttl" };
+const FOR_ROWS = [
+  { label: "CSV", type: "text/x-spreadsheet-csv", name: "results.csv" },
+  { label: "TSV", type: "text/tab-separated-values", name: "results.tsv" },
+  { label: "JSON", type: "application/sparql-results+json", name: "results.json" },
+];
+const FOR_GRAPHS = [
+  { label: "Turtle", type: "text/turtle", name: "results.ttl" },
+  { label: "N-Triples", type: "application/n-triples", name: "results.nt" },
+];
 const KEPT_MILLISECONDS = 60_000; // for the browser to copy the file
-const button = byId("download");
 const remark = byId("download-remark");
 const requests = new Latest();
 
@@ -16,9 +22,12 @@ export function offerDownload(result) {
   requests.cancel();
   fill(remark);
   byId("saving").hidden = !result || result.boolean !== undefined;
-  const format = result?.isGraph ? GRAPH : ROWS;
-  fill(button, `Download ${format.label}`);
-  button.onclick = () => download({ path: "sparql", parameters: result.question, ...format }, remark, requests);
+  const parameters = { ...result?.question, query: result?.orderedQuery };
+  const button = (format) => {
+    const onclick = () => download({ path: "sparql", parameters, ...format }, remark, requests);
+    return element("button", { onclick, ariaLabel: `Download ${format.label}` }, format.label);
+  };
+  fill(byId("downloads"), (result?.isGraph ? FOR_GRAPHS : FOR_ROWS).map(button));
 }
 
 /** A button that saves what `source` describes, and the place for a remark on how that went. */

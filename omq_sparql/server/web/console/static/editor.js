@@ -1,6 +1,7 @@
 // The SPARQL editor.
 
 import CodeMirror from "./codemirror/codemirror.min.js";
+import { completions, invitesCompletion } from "./completion.js";
 
 export class Editor {
   #editor;
@@ -16,9 +17,14 @@ export class Editor {
       matchBrackets: true,
       autofocus: true,
       screenReaderLabel: "SPARQL query",
-      extraKeys: { Tab: false, "Shift-Tab": false }, // they move the focus, as elsewhere
+      // The tab keys move the focus, as elsewhere.
+      extraKeys: { Tab: false, "Shift-Tab": false, "Ctrl-Space": "autocomplete" },
+      hintOptions: { hint: completions, completeSingle: false, closeCharacters: /[\s()[\]{};>,]/ },
     });
     this.#editor.on("change", () => this.clearFault());
+    this.#editor.on("inputRead", (editor, { origin }) => {
+      if (origin !== "paste" && !editor.state.completionActive && invitesCompletion(editor)) editor.showHint();
+    });
     new ResizeObserver(() => this.#editor.refresh()).observe(parent);
   }
 
@@ -28,6 +34,14 @@ export class Editor {
 
   set text(value) {
     this.#editor.setValue(value);
+  }
+
+  focus() {
+    this.#editor.focus();
+  }
+
+  closeCompletions() {
+    this.#editor.closeHint();
   }
 
   /** Lines and columns count from 1, and columns count code points. */

@@ -6,9 +6,12 @@ import { byId, fill, note } from "./dom.js";
 import { offerDownload } from "./download.js";
 import { Editor } from "./editor.js";
 import { closeExplanation, offerWhyNot } from "./explaining.js";
+import { showHints } from "./hints.js";
+import { History } from "./history.js";
 import { mark, unmarked } from "./marking.js";
 import { errorElement, faultOf } from "./messages.js";
-import { outlineOf } from "./outline.js";
+import { noteVersion } from "./names.js";
+import { outlineOf, withOrderedColumns } from "./outline.js";
 import { offerProgram } from "./program.js";
 import { readResults } from "./reading.js";
 import { closeReport, reportButton } from "./report.js";
@@ -22,6 +25,10 @@ const STARTER = "SELECT ?thing ?class WHERE {\n  ?thing a ?class\n}\nLIMIT 100";
 
 const modes = [...byId("modes").querySelectorAll("input")];
 const editor = new Editor(byId("editor"), STARTER);
+const earlier = new History((question) => {
+  load(question);
+  editor.focus();
+});
 const runs = new Latest();
 let hasRun = false;
 let onStop = null;
@@ -30,12 +37,15 @@ function run() {
   const question = { query: editor.text, reasoning: modes.find((mode) => mode.checked).value };
   hasRun = true;
   remember(question);
+  earlier.add(question);
+  editor.closeCompletions();
   clear();
   setBusy("Running…", () => fill(byId("status"), note("Stopped.")));
   runs.run(
     async (signal) => {
       await refreshContext();
       const version = await versionOfData(signal);
+      noteVersion(version);
       const result = await answer(question, signal);
       await present({ ...result, prefixes: prefixesFor(result.outline) }, version, signal);
       setBusy(null);
@@ -47,8 +57,12 @@ function run() {
 async function answer(question, signal) {
   const [rows, start] = [[], performance.now()];
   const response = await sparql(question, signal);
+  const read = await readResults(response, (row) => rows.push(row), MOST_ROWS, signal);
+  const { variables, query: orderedQuery } = withOrderedColumns(question.query, read.variables);
   return {
-    ...(await readResults(response, (row) => rows.push(row), MOST_ROWS, signal)),
+    ...read,
+    variables,
+    orderedQuery,
     seconds: (performance.now() - start) / 1000,
     status: response.headers.get("OMQ-Status"),
     reasons: JSON.parse(response.headers.get("OMQ-Reasons") ?? "[]"),
@@ -67,6 +81,7 @@ async function present(result, version, signal) {
   offerProgram(result.question);
   offerDownload(result);
   offerSetAside(result);
+  showHints(result);
   if (result.question.reasoning === "none" || !(result.rows.length || result.boolean)) return void report();
   report({ caveat: "Looking for the inferred rows…" });
   onStop = () => report(unmarked("you stopped the search"));
@@ -94,6 +109,7 @@ function clear() {
   offerProgram(null);
   offerDownload(null);
   offerSetAside(null);
+  showHints(null);
   byId("why-not").hidden = true;
   fill(byId("error"));
   fill(byId("results"));
@@ -115,8 +131,12 @@ function remember(question) {
 
 function recall() {
   const saved = new URLSearchParams(location.hash.slice(1));
-  if (saved.has("query")) editor.text = saved.get("query");
-  for (const mode of modes) if (mode.value === saved.get("reasoning")) mode.checked = true;
+  load({ query: saved.get("query"), reasoning: saved.get("reasoning") });
+}
+
+function load({ query, reasoning }) {
+  if (query !== null) editor.text = query;
+  for (const mode of modes) if (mode.value === reasoning) mode.checked = true;
 }
 
 byId("run").onclick = run;

@@ -12,6 +12,7 @@ const OPAQUE = new RegExp(
   ].join("|"),
   "gsu",
 );
+const FORM = /select|ask|construct|describe/i;
 const AGGREGATE = /(count|sum|min|max|avg|sample|group_concat)\s*\(|group\s*by|having/i;
 const VOLATILE = /(rand|now|uuid|bnode)\s*\(|service/i;
 const SLICE = /(?:(?:limit|offset)\s*\d+\s*)+/gi;
@@ -36,15 +37,39 @@ function blocks(mask) {
   return found;
 }
 
-function declarations(prologue) {
+/** Pairs of a prefix and its namespace. */
+export function declarations(prologue) {
   const bare = prologue.replace(/(<[^>]*>)|#.*/g, "$1");
   const found = bare.matchAll(/prefix\s*([^\s:]*):\s*<([^>]*)>|<[^>]*>/gi);
   return [...found].filter(([, name]) => name !== undefined).map(([, name, iri]) => [name, iri]);
 }
 
+/** The place of the `*` in the query's own SELECT, if it has one. */
+function starIn(mask, start) {
+  const found = /^select\s*(?:distinct|reduced)?\s*\*/i.exec(mask.slice(start));
+  return found && start + found[0].length - 1;
+}
+
+/** The variables in the order of their first appearance. */
+function asMentioned(variables, text) {
+  const mentioned = (text.match(OPAQUE) ?? []).filter((token) => /^[?$]/.test(token));
+  const names = mentioned.map((token) => token.slice(1)).filter((name) => variables.includes(name));
+  return [...new Set([...names, ...variables])];
+}
+
+/** Stores order the columns of `SELECT *` as they like. Gives them as mentioned, and a query that says so. */
+export function withOrderedColumns(text, variables) {
+  const mask = masked(text);
+  const star = starIn(mask, FORM.exec(mask)?.index ?? 0);
+  if (star === null || !variables.length) return { variables, query: text };
+  const ordered = asMentioned(variables, text);
+  const head = ordered.map((name) => `?${name}`).join(" ");
+  return { variables: ordered, query: `${text.slice(0, star)} ${head} ${text.slice(star + 1)}` };
+}
+
 export function outlineOf(text) {
   const mask = masked(text);
-  const keyword = /select|ask|construct|describe/i.exec(mask);
+  const keyword = FORM.exec(mask);
   const prologue = text.slice(0, keyword?.index ?? 0);
   const clauses = [...mask.matchAll(/from\s*(named\s*)?~+/gi)];
   const dataset = clauses.map(({ index, 0: found }) => text.slice(index, index + found.length)).join("\n");

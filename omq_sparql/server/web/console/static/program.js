@@ -1,38 +1,16 @@
-// The program that a query is rewritten to. It is fetched only while it is on view.
+// The program that a query is rewritten to.
 
-import { json, Latest } from "./api.js";
-import { byId, clipped, fill, note, scrolling } from "./dom.js";
-import { errorElement } from "./messages.js";
+import { json } from "./api.js";
+import { byId, clipped, scrolling } from "./dom.js";
+import { lazyFold } from "./fold.js";
 
 const LONGEST = 200_000; // characters
-const fold = byId("program");
-const body = byId("program-text");
-const requests = new Latest();
-let pending = null;
+const offer = lazyFold(byId("program"), byId("program-text"), "Writing the program…", programElement);
 
 /** With no question, or one without reasoning, there is no program. */
-export function offerProgram(question) {
-  requests.cancel();
-  fold.hidden = !question || question.reasoning === "none";
-  pending = fold.hidden ? null : question;
-  load();
-}
+export const offerProgram = (question) => offer(question?.reasoning === "none" ? null : question);
 
-function load() {
-  if (!fold.open || !pending) return;
-  const question = pending;
-  pending = null;
-  fill(body, note("Writing the program…"));
-  requests.run(
-    async (signal) => {
-      const { program } = await json("rewrite", question, signal);
-      fill(body, scrolling("pre", "Program", clipped(program, LONGEST)));
-    },
-    (error) => {
-      pending = question; // to be tried again when it is next opened
-      fill(body, errorElement(error));
-    },
-  );
+async function programElement(question, signal) {
+  const { program } = await json("rewrite", question, signal);
+  return scrolling("pre", "Program", clipped(program, LONGEST));
 }
-
-fold.addEventListener("toggle", load);

@@ -1,43 +1,26 @@
-// The notice that facts were set aside. Their list is fetched only while it is on view.
+// The notice that facts were set aside, and their list.
 
-import { Latest, setAside } from "./api.js";
+import { setAside } from "./api.js";
 import { byId, counted, element, fill, list, note, number, scrolling } from "./dom.js";
 import { downloadElements } from "./download.js";
-import { errorElement } from "./messages.js";
+import { lazyFold } from "./fold.js";
 import { readResults } from "./reading.js";
 import { reportButton } from "./report.js";
 import { termElement } from "./terms.js";
 
 const MOST_FACTS = 1000;
-const fold = byId("set-aside");
-const body = byId("set-aside-facts");
-const requests = new Latest();
-let pending = null;
+const offer = lazyFold(byId("set-aside"), byId("set-aside-facts"), "Fetching the facts…", fetchFacts);
 
 export function offerSetAside(result) {
-  requests.cancel();
-  fold.hidden = !result?.setAside;
-  pending = fold.hidden ? null : result;
-  if (pending) fill(byId("set-aside-count"), `${counted(result.setAside, "fact")} set aside because of clashes`);
-  load();
+  const count = result?.setAside;
+  if (count) fill(byId("set-aside-count"), `${counted(count, "fact")} set aside because of clashes`);
+  offer(count ? result : null);
 }
 
-function load() {
-  if (!fold.open || !pending) return;
-  const result = pending;
-  pending = null;
-  fill(body, note("Fetching the facts…"));
-  requests.run(
-    async (signal) => {
-      const [facts, response] = [[], await setAside(result.question, signal)];
-      const { total } = await readResults(response, (fact) => facts.push(fact), MOST_FACTS, signal);
-      fill(body, factElements(facts, total, result));
-    },
-    (error) => {
-      pending = result; // to be tried again when it is next opened
-      fill(body, errorElement(error));
-    },
-  );
+async function fetchFacts(result, signal) {
+  const [facts, response] = [[], await setAside(result.question, signal)];
+  const { total } = await readResults(response, (fact) => facts.push(fact), MOST_FACTS, signal);
+  return factElements(facts, total, result);
 }
 
 function factElements(facts, total, { question, prefixes, setAside: count }) {
@@ -52,5 +35,3 @@ function factElements(facts, total, { question, prefixes, setAside: count }) {
     element("div", { className: "toolbar" }, reportButton(), downloadElements("Download these facts", source)),
   ];
 }
-
-fold.addEventListener("toggle", load);

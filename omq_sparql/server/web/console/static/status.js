@@ -31,7 +31,7 @@ export function statusElements(result, { marks = [], caveat } = {}) {
       status && element("span", { className: "muted" }, meaning),
     ),
     reasons.length > 0 && list(reasons, "reasons"),
-    isCut && note(`Only the first ${number(rows.length)} are shown. A SPARQL client gets them all.`),
+    isCut && note(`Only the first ${number(rows.length)} are shown and sorted. A download has them all.`),
     caveat && note(caveat),
   ];
 }

@@ -3,13 +3,17 @@
 import { element, fill, number, scrolling } from "./dom.js";
 import { why } from "./explaining.js";
 import { COPY } from "./marking.js";
+import { sortedOrder } from "./sorting.js";
 import { termElement } from "./terms.js";
 
 const PAGE_ROWS = 100;
+const NEXT_SORT = { ascending: "descending", descending: null };
 
 export class Table {
   #result;
   #rows;
+  #order; // the indexes of the rows, as they are shown
+  #headers;
   #frame;
   #marks = [];
   #first = 0;
@@ -22,9 +26,12 @@ export class Table {
   constructor(parent, result) {
     const { boolean, variables, isGraph } = (this.#result = result);
     this.#rows = boolean === undefined ? result.rows : [{}];
-    const names = boolean === undefined ? variables.map((name) => (isGraph ? name : `?${name}`)) : ["answer"];
-    const headers = names.map((name) => element("th", { scope: "col" }, name));
-    const head = element("tr", {}, headers, element("th", { scope: "col", ariaLabel: "Origin" }));
+    this.#order = [...this.#rows.keys()];
+    this.#headers =
+      boolean === undefined
+        ? variables.map((name) => this.#header(name, isGraph ? name : `?${name}`))
+        : [element("th", { scope: "col" }, "answer")];
+    const head = element("tr", {}, this.#headers, element("th", { scope: "col", ariaLabel: "Origin" }));
     const table = element("table", {}, element("thead", {}, head), this.#body);
     this.#frame = scrolling("div", "Rows", table);
     const pager = element("nav", { ariaLabel: "Pages" }, this.#previous, this.#next, this.#range);
@@ -36,7 +43,7 @@ export class Table {
   mark(marks) {
     this.#marks = marks;
     [...this.#body.rows].forEach((row, index) => {
-      const mark = marks[this.#first + index];
+      const mark = marks[this.#order[this.#first + index]];
       if (!mark) return;
       const lack = mark === COPY ? "gives this row fewer times" : "does not give this";
       const title = `Without reasoning, the query ${lack}`;
@@ -45,10 +52,26 @@ export class Table {
     });
   }
 
+  #header(variable, text) {
+    const onclick = () => this.#sort(variable, header);
+    const header = element("th", { scope: "col" }, element("button", { onclick, title: "Sort" }, text));
+    return header;
+  }
+
+  /** Ascending, then descending, then in the query's order again. */
+  #sort(variable, header) {
+    const direction = header.ariaSort ? NEXT_SORT[header.ariaSort] : "ascending";
+    for (const each of this.#headers) each.ariaSort = each === header ? direction : null;
+    this.#order = direction
+      ? sortedOrder(this.#rows, variable, direction === "ascending" ? 1 : -1, this.#result.prefixes)
+      : [...this.#rows.keys()];
+    this.#turn(-this.#first);
+  }
+
   #turn(step) {
     const first = this.#first + step;
     if (first < 0 || first >= this.#rows.length) return;
-    const rows = this.#rows.slice(first, first + PAGE_ROWS);
+    const rows = this.#order.slice(first, first + PAGE_ROWS).map((index) => this.#rows[index]);
     this.#first = first;
     fill(
       this.#body,

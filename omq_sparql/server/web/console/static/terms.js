@@ -2,7 +2,7 @@
 
 import { clipped, element } from "./dom.js";
 
-const XSD = "http://www.w3.org/2001/XMLSchema#";
+export const XSD = "http://www.w3.org/2001/XMLSchema#";
 const LONGEST = 500; // characters in a cell
 const BARE = new Map([
   [`${XSD}integer`, /^[+-]?\d+$/],
