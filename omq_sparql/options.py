@@ -17,6 +17,7 @@ from omq_sparql.owl.ontology import Closure
 
 T = TypeVar("T")
 SET_ASIDE = "set-aside"
+AS_WRITTEN = "as-written"
 
 
 def _option(default: T, help: str, *, choices: tuple[str, ...] = (), metavar: str | None = None) -> T:
@@ -37,6 +38,7 @@ class Options:
     union_default_graph: bool = _option(False, "take the triples of all graphs as facts")
     unique_names: bool = _option(True, "take two names to denote two things")
     on_clash: str = _option("fail", "what to do about facts that clash", choices=("fail", SET_ASIDE))
+    literals: str = _option("canonical", "how to spell literals", choices=("canonical", AS_WRITTEN))
     engine: str = _option(LAZY, "how to reason", choices=ENGINES)
     limits: Limits = field(default_factory=Limits)
 
@@ -53,6 +55,10 @@ class Options:
             raise InputError(
                 f"the {self.engine} engine needs unique names; without them, use the {LAZY} engine"
             )
+
+    @property
+    def as_written(self) -> bool:
+        return self.literals == AS_WRITTEN
 
     @staticmethod
     def of(keywords: Mapping[str, Any], others: str) -> Options:

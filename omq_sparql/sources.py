@@ -15,6 +15,7 @@ from omq_sparql.owl.closures import Scope
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.progress import stage
 from omq_sparql.rdf.imports import load_with_imports
+from omq_sparql.rdf.intake import intake
 from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.rdf.vocabulary import PREFIXES, is_built_in
@@ -33,12 +34,12 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
     """Add the sources to the store, or to a new one. Nothing is reasoned about yet."""
     are_all = store is None and sources.data is None
     store, limits = Store() if store is None else store, settings.limits
-    own = {}
+    own, target = {}, intake(store, settings.as_written)
     with stage("Loading"):
         if (data := sources.data) is not None:
             encoded = data.encode("utf-8-sig") if isinstance(data, str) else data
-            own = load_bytes(store, encoded, limits, name="data", base=None, contexts=sources.contexts)
-        loaded = load_with_imports(store, sources.files, limits, sources.imports, sources.contexts)
+            own = load_bytes(target, encoded, limits, name="data", base=None, contexts=sources.contexts)
+        loaded = load_with_imports(target, sources.files, limits, sources.imports, sources.contexts)
     prefixes = {**loaded.prefixes, **own, **sources.prefixes}
     closures = {
         **settings.closures,
@@ -49,7 +50,9 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
     answerer = Answerer(
         store, replace(settings, closures=closures, scopes=scopes), prefixes, loaded.provided, inconsistency
     )
-    answerer.files = LoadedFiles.of(loaded.paths, limits, {**sources.imports, **sources.contexts}, are_all)
+    answerer.files = LoadedFiles.of(
+        loaded.paths, limits, {**sources.imports, **sources.contexts}, are_all, settings.as_written
+    )
     return answerer
 
 

@@ -41,6 +41,7 @@ from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
+from omq_sparql.rdf.written import unwrapped
 from omq_sparql.results.result import Result
 from omq_sparql.sparql.operations import Data, operations
 from omq_sparql.sparql.parser import parse_query
@@ -50,6 +51,7 @@ from omq_sparql.sparql.update import Update, parse_update
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
+from omq_sparql.store.written_store import Shown, WrittenStore, evaluator, shown
 
 T = TypeVar("T")
 Results = QuerySolutions | QueryBoolean | QueryTriples
@@ -76,6 +78,7 @@ class Answerer:
         diagnose: "Callable[[Answerer, Export, Unsatisfiable], InconsistentError]",
     ) -> None:
         self.store, self.settings = store, settings
+        self.evaluator = evaluator(store, settings.as_written)
         self.prefixes = {**PREFIXES, **prefixes}
         self.names = Names(self.prefixes)
         self._provided, self._diagnose = provided, diagnose
@@ -143,7 +146,7 @@ class Answerer:
             self._start_over(terminology.ontology)
         graphs = self.default_graphs() if graphs is None else graphs
         view = self._views.pop(key := frozenset(graphs), None) or View(
-            self.store, graphs, self._terms, self._open, terminology.ontology.aliases
+            self.store, graphs, self._terms, self._open, terminology.ontology.aliases, self.evaluator
         )
         if len(self._views) >= _KEPT_VIEWS:
             self._views.pop(next(iter(self._views))).clear()
@@ -189,7 +192,9 @@ class Answerer:
         self.reasoning(view, lambda: view.base)
         if not (withheld := view.withheld):
             return []
-        return sorted({quad.triple for graph in withheld.graphs for quad in withheld.quads(graph)}, key=str)
+        return sorted(
+            {unwrapped(quad.triple) for graph in withheld.graphs for quad in withheld.quads(graph)}, key=str
+        )
 
     def parse(self, question: Question) -> Query:
         if question.reasoning not in MODES:
@@ -266,8 +271,8 @@ class Answerer:
         substitutions: Mapping[Variable, Term] | None = None,
         functions: Functions | None = None,
     ) -> Results:
-        """The results are lazy, and must be read on this thread."""
-        return self.store.query(
+        """The results are lazy, and must be read on this thread. Their literals may be wrapped."""
+        return self.evaluator.query(
             plan.text,
             base_iri=plan.question.base,
             prefixes=dict(plan.question.prefixes),
@@ -277,13 +282,17 @@ class Answerer:
             custom_functions=functions,  # type: ignore[arg-type]
         )
 
+    def results(self, plan: Plan) -> Shown:
+        """Those of `run`, for the user."""
+        return shown(self.run(plan)) if self.settings.as_written else self.run(plan)
+
     def answer(self, question: Question) -> Result:
         return self._result(self.plan(question))
 
     @profiled("evaluating the query in the store", patterns=lambda plan: [plan.question])
     def _result(self, plan: Plan) -> Result:
         with evaluation_errors():
-            return Result(self.run(plan), plan.form, plan.reasons, plan.prefixes, plan.set_aside)
+            return Result(self.results(plan), plan.form, plan.reasons, plan.prefixes, plan.set_aside)
 
     def question(
         self,
@@ -307,7 +316,7 @@ class Answerer:
         if update.predicates is None or ("where" in words and "graph" in words):
             self.hide_inferences()  # it might range over all graphs
         try:
-            self.store.update(update.text, base_iri=base, prefixes=dict(prefixes))
+            self.evaluator.update(update.text, base_iri=base, prefixes=dict(prefixes))
         except (RuntimeError, OSError) as error:
             raise QueryError(f"the update failed: {error}") from None
         if (quads := self._listed_quads(update, base, prefixes)) is None:
@@ -325,7 +334,9 @@ class Answerer:
         for operation in operations(update.text, base, prefixes, self.settings.limits.query_depth):
             if not isinstance(operation, Data):
                 return None
-            listed.update(operation.text, base_iri=base, prefixes=dict(prefixes))
+            evaluator(listed, self.settings.as_written).update(
+                operation.text, base_iri=base, prefixes=dict(prefixes)
+            )
         quads = list(listed)
         return None if any(isinstance(term, BlankNode) for quad in quads for term in quad) else quads
 
@@ -349,7 +360,12 @@ class Answerer:
         self._is_stale |= not known or not are_plain_facts(quads, known.ontology, self.store)
         self._note_change((), quads)
 
+    def note_spellings(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad]) -> None:
+        if isinstance(self.evaluator, WrittenStore):
+            self.evaluator.spellings.changed(predicates, quads)
+
     def _note_change(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad] = ()) -> None:
+        self.note_spellings(predicates, quads)
         self._plans.clear()
         self.files = self.files and replace(self.files, are_all=False)
         for cached in ("graph_names", "unmet_imports"):

@@ -22,6 +22,7 @@ from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
 from omq_sparql.store.overlay import Overlay, Part, Tables
 from omq_sparql.store.withheld import Masks, Withheld
+from omq_sparql.store.written_store import Evaluator
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ class View:
         terms: Terms,
         open_base: Callable[[Export, Merging | None, KnowledgeBase | None], KnowledgeBase],
         aliases: Aliases = NO_ALIASES,
+        evaluator: Evaluator | None = None,
     ) -> None:
+        self.evaluator = store if evaluator is None else evaluator
         self.store, self.terms, self._open_base = store, terms, open_base
         self._export = Export(store, graphs, terms, aliases)
         self._masks: Masks | None = None
@@ -158,7 +161,7 @@ class View:
         self.drop_tables()
 
     def select(self, query: str, tautologies: bool = False) -> Ids:
-        found = self.store.query(
+        found = self.evaluator.query(
             query, default_graph=self.graphs(tautologies), named_graphs=[self.tables.name]
         )
         return self.terms.read(found)

@@ -30,6 +30,7 @@ from omq_sparql.owl import model as owl
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import OWL, Term
+from omq_sparql.rdf.written import unwrapped
 
 _NAMED = 5  # names of a merge, and axioms of a clash, in a sentence
 _DIFFER = Reading("Not", lambda x, y: f"{x} is said to differ from {y}, but they are one thing")
@@ -253,7 +254,17 @@ class Audit:
         for number, each in enumerate(found):
             (focus, value), reading = map(terms.get, names(each)), each.reading
             message, cite = partial(self._message, reading, focus, value), partial(grounds.of, number)
-            told.append(Violation(each.axiom, focus, value, reading.component, reading.path, message, cite))
+            told.append(
+                Violation(
+                    each.axiom,
+                    unwrapped(focus),
+                    unwrapped(value),
+                    reading.component,
+                    reading.path,
+                    message,
+                    cite,
+                )
+            )
             # No one owner is to blame for a contest. It gets worse with each further place that is lacking.
             keys += [(each.axiom, place) for place in range(each.lacking)] or [told[-1].key]
         return Violations(told, notes, keys)

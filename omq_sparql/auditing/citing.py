@@ -11,6 +11,7 @@ from omq_sparql.auditing.findings import Fact
 from omq_sparql.explaining.as_stated import as_stated
 from omq_sparql.explaining.minimising.parts import Whole
 from omq_sparql.explaining.wording import Wording
+from omq_sparql.rdf.written import unwrapped
 
 
 class Citations:
@@ -32,7 +33,7 @@ class Citations:
         facts = {}
         texts = self._wording.facts(np.array(triples, dtype=np.int64))
         for triple, quad, text in zip(triples, quads, texts, strict=True):
-            graph, spelled = quad.graph_name, tuple(quad.triple)
+            graph, spelled = quad.graph_name, tuple(unwrapped(quad.triple))
             facts[triple] = Fact(
                 text,
                 spelled,

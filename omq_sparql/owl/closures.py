@@ -13,6 +13,7 @@ from omq_sparql.owl.nodes import Unreadable
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.rendering import Names
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, XSD, Node, Term, is_built_in
+from omq_sparql.rdf.written import canonical
 
 _VALUES: dict[Term, Closure | None] = {
     Literal("true", datatype=XSD.boolean): Closure.ASSERTED,
@@ -33,7 +34,7 @@ def read_closures(nodes: Expressions, names: Names) -> dict[NamedNode, Closure]:
     values: dict[NamedNode, Term] = {}
     for subject, value in nodes.pairs(OMQ.closed):
         triple = f"{names.term(subject)} omq:closed {names.term(value)}"
-        if value not in _VALUES:
+        if (value := canonical(value)) not in _VALUES:
             raise InputError(f"{triple}: the value must be true, false or omq:entailed")
         if not isinstance(subject, NamedNode) or is_built_in(subject):
             raise InputError(f"{triple}: {_OWN}")

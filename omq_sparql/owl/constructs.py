@@ -16,6 +16,7 @@ from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.kinds import Kinds
 from omq_sparql.owl.nodes import BOOLEANS, CONSTRUCTORS, MAXIMUM, MINIMUM, RESTRICTIONS, Nodes, Unreadable
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD, Node, Term, is_built_in
+from omq_sparql.rdf.written import canonical
 
 _CONSTRUCTORS = frozenset(CONSTRUCTORS)
 _RANKS = {kind: rank for rank, kind in enumerate((*BOOLEANS, *RESTRICTIONS))}
@@ -109,7 +110,7 @@ class Expressions(Nodes):
             if value.value.strip() not in ("true", "1"):
                 raise Unreadable("hasSelf with a value other than true")
             return owl.HasSelf(prop)
-        digits = value.value.strip().removeprefix("+")
+        digits = canonical(value).value.strip().removeprefix("+")
         if not (isinstance(value, Literal) and digits.isascii() and digits.isdigit() and len(digits) < 10):
             raise Unreadable("a cardinality that is not a natural number of at most nine digits")
         description = self.describe(node)

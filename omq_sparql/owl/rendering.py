@@ -11,6 +11,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import RDF, XSD, Term
+from omq_sparql.rdf.written import unwrapped
 
 # Turtle's PN_LOCAL, without the backslash escapes: those read worse than the full IRI.
 _LETTER = (
@@ -65,8 +66,8 @@ class Names:
         if isinstance(term, NamedNode):
             return self._iri(term.value)
         if isinstance(term, Literal):
-            return self._literal(term)
-        return str(term).translate({code: _ESCAPES[code] for code in _INVISIBLE})
+            return self._literal(unwrapped(term))
+        return str(unwrapped(term)).translate({code: _ESCAPES[code] for code in _INVISIBLE})
 
     def _iri(self, iri: str) -> str:
         prefixed = [

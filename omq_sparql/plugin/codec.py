@@ -11,6 +11,7 @@ from rdflib.term import Node
 
 from omq_sparql.errors import QueryError
 from omq_sparql.rdf.vocabulary import XSD, Term
+from omq_sparql.rdf.written import unwrapped, wrapped
 
 # Also the base of a query that has none, so that `<alice>` finds `URIRef("alice")`.
 RELATIVE = "x-omq-relative:"
@@ -42,7 +43,8 @@ def _blank_node(label: str) -> ox.BlankNode:
 class Codec:
     """Remembers how one graph spells its literals, since the store keeps only their canonical forms."""
 
-    def __init__(self) -> None:
+    def __init__(self, as_written: bool = False) -> None:
+        self._as_written = as_written  # then the store tells all spellings apart, as they are wrapped
         self._foreign: dict[ox.NamedNode, Node] = {}
         self._stand_ins: dict[Node, ox.NamedNode] = {}
         self._canonical: dict[Literal, Term] = {}
@@ -58,7 +60,8 @@ class Codec:
         if isinstance(term, Literal):
             datatype = None if term.datatype is None else iri(str(term.datatype))
             try:
-                return ox.Literal(str(term), language=term.language, datatype=datatype)
+                literal = ox.Literal(str(term), language=term.language, datatype=datatype)
+                return wrapped(literal) if self._as_written else literal
             except ValueError:  # a language tag outside BCP 47, or half a surrogate pair
                 return ox.Literal(str(term).encode(errors="replace").decode(), datatype=self.stand_in(term))
         return self.stand_in(term)
@@ -114,8 +117,10 @@ class Codec:
             return self._spellings[term][0]
         if term.language or term.datatype == XSD.string:
             return Literal(text, lang=term.language)
-        datatype = self.decode(term.datatype)
-        return datatype if isinstance(datatype, Literal) else Literal(text, datatype=str(datatype))
+        datatype = self.decode(unwrapped(term).datatype)
+        if isinstance(datatype, Literal):
+            return datatype
+        return Literal(text, datatype=str(datatype), normalize=False if self._as_written else None)
 
 
 def _as_stored(terms: Iterable[Term]) -> list[Term]:

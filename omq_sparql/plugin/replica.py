@@ -21,7 +21,7 @@ class Replica:
 
     def __init__(self, answerer: Answerer) -> None:
         self.answerer = answerer
-        self.codec = Codec()
+        self.codec = Codec(answerer.settings.as_written)
         self._copied: dict[Node | None, set[Triple]] = {}
         self._journal: list[tuple[Node | None, Triple]] = []
 

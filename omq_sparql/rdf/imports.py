@@ -10,6 +10,7 @@ from pyoxigraph import NamedNode, Store
 
 from omq_sparql.errors import InputError
 from omq_sparql.limits import Limits
+from omq_sparql.rdf.intake import Intake
 from omq_sparql.rdf.iris import file_iri, resolved
 from omq_sparql.rdf.read_ahead import load_documents
 from omq_sparql.rdf.vocabulary import OWL, RDF
@@ -26,7 +27,7 @@ class Loaded:
 
 
 def load_with_imports(
-    store: Store,
+    store: Intake,
     paths: Sequence[Path],
     limits: Limits,
     mapping: Mapping[str, Path],
@@ -79,7 +80,7 @@ def unmet_imports(store: Store, provided: frozenset[str]) -> list[NamedNode]:
     return sorted((iri for iri in imports if _key(iri.value) not in met), key=lambda iri: iri.value)
 
 
-def _imports(store: Store) -> set[NamedNode]:
+def _imports(store: Intake) -> set[NamedNode]:
     objects = (quad.object for quad in store.quads_for_pattern(None, OWL.imports, None))
     return {term for term in objects if isinstance(term, NamedNode)}
 

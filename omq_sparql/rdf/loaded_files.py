@@ -11,6 +11,7 @@ from pyoxigraph import BlankNode, Quad, Store
 
 from omq_sparql.errors import OMQError
 from omq_sparql.limits import Limits
+from omq_sparql.rdf.intake import intake
 from omq_sparql.rdf.loading import STANDARD_INPUT, load_document
 
 Stamp = tuple[int, int]  # the size and the time of the last change
@@ -29,14 +30,22 @@ class LoadedFiles:
     limits: Limits
     contexts: Mapping[str, Path]
     are_all: bool  # the store has nothing but their quads
+    as_written: bool
 
     @classmethod
     def of(
-        cls, paths: Iterable[Path], limits: Limits, contexts: Mapping[str, Path], are_all: bool
+        cls,
+        paths: Iterable[Path],
+        limits: Limits,
+        contexts: Mapping[str, Path],
+        are_all: bool,
+        as_written: bool,
     ) -> LoadedFiles:
         files = [_File(str(path), path.absolute(), _stamp(path)) for path in paths]
         are_all &= all(each.stamp for each in files)
-        return cls(tuple(sorted(files, key=lambda each: each.stamp or (0, 0))), limits, contexts, are_all)
+        return cls(
+            tuple(sorted(files, key=lambda each: each.stamp or (0, 0))), limits, contexts, are_all, as_written
+        )
 
     def holding(self, quads: Collection[Quad]) -> dict[Quad, str]:
         """A file for each quad of the store whose file can be told."""
@@ -58,7 +67,9 @@ class LoadedFiles:
     def _read(self, file: _File) -> Store | None:
         with suppress(OMQError):
             if file.stamp and _stamp(file.path) == file.stamp:
-                load_document(store := Store(), file.path, self.limits, contexts=self.contexts)
+                load_document(
+                    intake(store := Store(), self.as_written), file.path, self.limits, contexts=self.contexts
+                )
                 return store
         return None
 

@@ -10,11 +10,12 @@ from pathlib import Path, PurePath
 from tempfile import TemporaryFile
 from typing import IO
 
-from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Store, Triple, parse
+from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Triple, parse
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.decoding import BlockReader, Source
+from omq_sparql.rdf.intake import Intake
 from omq_sparql.rdf.iris import file_iri, is_prefix, is_valid
 from omq_sparql.rdf.jsonld import read_jsonld
 from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
@@ -53,7 +54,7 @@ class Document:
 
 
 def load_document(
-    store: Store,
+    store: Intake,
     path: Path,
     limits: Limits,
     *,
@@ -81,7 +82,7 @@ def _opened(path: Path) -> IO[bytes]:
 
 
 def load_bytes(
-    store: Store,
+    store: Intake,
     data: bytes,
     limits: Limits,
     *,
@@ -108,7 +109,7 @@ def load_bytes(
 
 
 def _load(
-    store: Store,
+    store: Intake,
     source: Source,
     base: str | None,
     media_type: str | None,

@@ -9,9 +9,10 @@ import re
 from collections import deque
 from collections.abc import Iterator
 
-from pyoxigraph import NamedNode, RdfFormat, Store, parse
+from pyoxigraph import NamedNode, RdfFormat, parse
 
 from omq_sparql.rdf.decoding import BlockReader, Source
+from omq_sparql.rdf.intake import Intake
 from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.rdf.xml_prolog import REFERENCE, IllFormedError, Root, XmlDocument
@@ -43,7 +44,7 @@ class _NotPlainError(Exception):
 
 
 def load_rdfxml(
-    store: Store, document: XmlDocument, base: str | None, to_graph: NamedNode | None
+    store: Intake, document: XmlDocument, base: str | None, to_graph: NamedNode | None
 ) -> tuple[dict[str, str], str | None]:
     """Returns the `declarations`."""
     source = document.source

@@ -13,11 +13,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyoxigraph import RdfFormat, Store, parse, serialize
+from pyoxigraph import RdfFormat, parse, serialize
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.decoding import Source
+from omq_sparql.rdf.intake import Intake
 from omq_sparql.rdf.iris import file_iri
 from omq_sparql.rdf.loading import STANDARD_INPUT, Document, load_document
 from omq_sparql.rdf.rdfxml import declarations, plain_text
@@ -36,7 +37,7 @@ class _Ready:
 
 
 def load_documents(
-    store: Store, paths: Sequence[Path], limits: Limits, contexts: Mapping[str, Path]
+    store: Intake, paths: Sequence[Path], limits: Limits, contexts: Mapping[str, Path]
 ) -> list[Document]:
     """As `load_document` on each in turn. No thread is left running, since the caller may fork."""
     documents: list[Document] = []
@@ -80,7 +81,7 @@ def _prepared(path: Path, limits: Limits, convert: bool) -> _Ready | None:
     return _Ready(text, convert, Document(*declarations(document, base)))
 
 
-def _added(store: Store, ready: _Ready, path: Path) -> bool:
+def _added(store: Intake, ready: _Ready, path: Path) -> bool:
     try:
         if ready.is_converted:
             store.load(ready.text, RdfFormat.N_TRIPLES, lenient=True)

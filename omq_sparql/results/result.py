@@ -11,7 +11,6 @@ from pyoxigraph import (
     QueryBoolean,
     QueryResultsFormat,
     QuerySolutions,
-    QueryTriples,
     RdfFormat,
     Triple,
     parse,
@@ -40,7 +39,7 @@ class Result:
 
     def __init__(
         self,
-        results: QuerySolutions | QueryBoolean | QueryTriples,
+        results: QuerySolutions | QueryBoolean | Iterator[Triple],
         form: str,
         reasons: tuple[str, ...],
         prefixes: Mapping[str, str],
@@ -51,7 +50,7 @@ class Result:
         self.prefixes = dict(prefixes)
         self.variables: tuple[str, ...] = TRIPLE_COLUMNS
         # Held as bytes: pyoxigraph's own results can be read only once, and on one thread.
-        if isinstance(results, QueryTriples):
+        if not isinstance(results, QuerySolutions | QueryBoolean):
             write_triples(RdfFormat.N_TRIPLES, results, output := BytesIO(), {})
             self._body = output.getvalue()
         else:

@@ -23,6 +23,7 @@ from omq_sparql.rules.evaluation.answer_sets import solve
 from omq_sparql.rules.evaluation.grounding import Grounder
 from omq_sparql.rules.evaluation.time_limit import within
 from omq_sparql.rules.external.dl_reasoner import DLReasoner, datatypes_of
+from omq_sparql.rules.external.sandbox import with_canonical_literals
 from omq_sparql.rules.language.constants import SymbolMap
 from omq_sparql.rules.language.cq_program import parse_program
 from omq_sparql.rules.language.equalities import settle_equalities
@@ -99,7 +100,7 @@ def _bounded_recursion() -> Iterator[None]:
 def _prepare(
     answerer: Answerer, text: str, show: Iterable[str] | None, optimize: bool, name: str
 ) -> Grounder:
-    symbols = SymbolMap()
+    answerer, symbols = with_canonical_literals(answerer), SymbolMap()
     shown = None if show is None else [show] if isinstance(show, str) else list(show)
     program = parse_program(text, name, dict(answerer.prefixes), symbols, shown)
     datatypes = partial(datatypes_of, answerer)

@@ -60,6 +60,8 @@ class Config(Options):
             raise InputError(f"updates on {self.host} need a token: set OMQ_TOKEN, or token in the file")
         if self.upstream and self.store:
             raise InputError("give either a store or an upstream, not both")
+        if self.upstream and self.as_written:
+            raise InputError("literals as written cannot work with an upstream, which decides their spelling")
         if self.upstream and self.require_consistent:
             raise InputError("require_consistent cannot work with an upstream, which cannot undo an update")
 

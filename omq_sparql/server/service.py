@@ -42,7 +42,7 @@ class Service:
             files = tuple(_lasting(path, parts) for path in self.config.files)
             config = self.config = replace(self.config, files=files)
             if config.store:
-                self._archive = DurableStore(config.store, config.files)
+                self._archive = DurableStore(config.store, config.files, config.as_written)
             elif config.updates and not config.upstream:
                 self._archive = Journal(config.files)
             if self._archive:

@@ -33,11 +33,11 @@ def parse_update(
     source = Source(text, base, prefixes, max_depth)
 
     def read(diagnosing: bool) -> Update:
-        reader = _UpdateReader(source, diagnosing=diagnosing)
+        reader = UpdateReader(source, diagnosing=diagnosing)
         update = reader.update()
         if reader.respellings:
             respelled = replace(source, text=splice(text, reader.respellings))
-            update = _UpdateReader(respelled, diagnosing=False).update()
+            update = UpdateReader(respelled, diagnosing=False).update()
         if not diagnosing:
             check_update(source, reader.first_operation, reader.respellings)
         return update
@@ -45,8 +45,8 @@ def parse_update(
     return checked(source, read)
 
 
-class _UpdateReader(GroupReader):
-    def __init__(self, source: Source, *, diagnosing: bool) -> None:
+class UpdateReader(GroupReader):
+    def __init__(self, source: Source, *, diagnosing: bool = False) -> None:
         super().__init__(source, diagnosing=diagnosing)
         self.reasoned = False
         self.first_operation: int | None = None

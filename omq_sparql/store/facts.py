@@ -32,6 +32,7 @@ from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL, RDFS, Node, Term, is_built_in
+from omq_sparql.rdf.written import unwrapped
 from omq_sparql.store.data_ranges import DataRanges
 from omq_sparql.store.dictionary import ANYONE
 from omq_sparql.store.export import Export
@@ -272,7 +273,7 @@ class Facts:
             )
             for test in tests[symbol] if unknown else ():
                 if own := unknown & pools[abs(test.role)]:
-                    literal = str(self.terms.terms([own.bit_length() - 1])[0])[:100]
+                    literal = str(unwrapped(self.terms.terms([own.bit_length() - 1])[0]))[:100]
                     cause = f"the value of {literal} is not known, or cannot be compared"
                     caveats.add(Caveat(test.origin, cause, frozenset({abs(test.role)})))
             return members

@@ -11,6 +11,7 @@ from pyoxigraph import Literal
 from omq_sparql.datalog.relations import Ids
 from omq_sparql.owl.datatypes import Value, place_of, read_place, value_of
 from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.rdf.written import canonical_texts
 
 UNPLACED = 1  # the kind of a literal that has no place; 0 is that of a term that has not been read
 
@@ -44,7 +45,7 @@ class LiteralIndex:
             room = (0, len(texts) + len(texts) // 4 - len(self._kinds))
             self._kinds, self._keys = np.pad(self._kinds, room), np.pad(self._keys, room)
         if new := ids[self._kinds[ids] == 0].tolist():
-            places = [read_place(texts[each]) for each in new]
+            places = list(map(read_place, canonical_texts([texts[each] for each in new])))
             unusual = [index for index, place in enumerate(places) if not place]
             for index, value in zip(unusual, self.values([new[each] for each in unusual]), strict=True):
                 places[index] = place_of(value) if value else None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-from pyoxigraph import BlankNode, NamedNode, Quad, Triple, Variable
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Triple, Variable
 
 from omq_sparql.answering.cases import Cases
 from omq_sparql.answering.lookups import look_up
@@ -26,6 +26,7 @@ from omq_sparql.explaining.row.conjuncts import all_conjuncts, computes_exists, 
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution, as_solutions
 from omq_sparql.explaining.why.path_triples import triples_along
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
+from omq_sparql.owl.datatypes import value_of
 from omq_sparql.rdf.vocabulary import OWL, RDF, Node, Term
 from omq_sparql.sparql.outline import Filter, Minus, Optional, Part, Select, Service, Triples, Union
 from omq_sparql.sparql.syntax import (
@@ -105,6 +106,21 @@ class Evidence:
                 for each in self._inquiry.kept_graphs
             )
         )
+
+    def _as_spelled(self, fact: Fact, graphs: Sequence[GraphName]) -> Fact | None:
+        """A literal of the query also matches other spellings of its value, even in an inferred triple."""
+        subject, predicate, value = fact
+        if not (
+            isinstance(value, Literal) and isinstance(subject, Node) and isinstance(predicate, NamedNode)
+        ):
+            return fact
+        quads = self._view.store.quads_for_pattern
+        if any(any(quads(subject, predicate, value, graph)) for graph in graphs):
+            return fact
+        for other in (quad.object for graph in graphs for quad in quads(subject, predicate, None, graph)):
+            if isinstance(other, Literal) and value_of(other) == value_of(value):
+                return subject, predicate, other
+        return None
 
     def _note(self, text: str) -> None:
         self.notes[text] = None
@@ -192,7 +208,7 @@ class Evidence:
         self, pattern: BasicPattern, binding: Binding, graphs: Sequence[GraphName], name: Node | None
     ) -> None:
         found = self._find(pattern.triples, pattern.paths, EMPTY_READING, binding, graphs) or binding
-        facts = _facts(pattern.triples, found)
+        facts = [self._as_spelled(each, graphs) or each for each in _facts(pattern.triples, found)]
         facts += (step for path in pattern.paths for step in self._steps(path, found, graphs))
         self.quoted.update(dict.fromkeys((fact, name) for fact in facts))
 
@@ -219,7 +235,8 @@ class Evidence:
                 return
             # The table of different names has entailed pairs too.
             stated = (each for each in facts if each[1] != OWL.differentFrom or self._is_asserted(*each))
-            self.asserted.update(dict.fromkeys(stated))
+            spelled = (self._as_spelled(each, self._inquiry.kept_graphs) for each in stated)
+            self.asserted.update(dict.fromkeys(filter(None, spelled)))
         elif set(unknowns(triples, reading.expressions)) - binding.keys():
             found = self._find(triples, (), reading, binding, self._inquiry.certain_graphs)
         if found is not None:
@@ -285,7 +302,7 @@ class Evidence:
         matcher = Matcher(self._view, lookups.tables, self._w3c)
         ends = (end for end in path_ends(paths) if isinstance(end, Variable | BlankNode))
         variables = {matcher.term(each): each for each in (*unknowns(triples, reading.expressions), *ends)}
-        results = self._view.store.query(
+        results = self._view.evaluator.query(
             f"SELECT * {{ {matcher.text(triples)} {matcher.paths(paths)} }}",
             default_graph=list(graphs),
             named_graphs=[self._view.tables.name],

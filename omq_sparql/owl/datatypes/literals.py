@@ -22,6 +22,7 @@ from omq_sparql.owl.datatypes.values import (
     Word,
     Xml,
 )
+from omq_sparql.rdf import written
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD
 
 STRING_TYPES = {
@@ -60,6 +61,8 @@ def value_of(literal: Literal) -> Value:
         return (None if literal.direction else _tagged(literal.value, language)) or Unknown(literal)
     datatype = literal.datatype
     read = _READERS.get(datatype)
+    if not read and written.is_wrapped(literal):
+        return value_of(written.canonical(literal))
     return (read(literal.value, datatype) if read else None) or Unknown(literal)
 
 

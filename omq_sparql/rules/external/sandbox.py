@@ -14,6 +14,7 @@ from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, Node, is_hidden
+from omq_sparql.rdf.written import canonical_quads
 from omq_sparql.results.result import Result
 from omq_sparql.rules.language.constants import PRIVATE, Datum, Row
 from omq_sparql.rules.language.query_atoms import Input, Operator
@@ -158,6 +159,16 @@ class Sandbox:
         if assertion.is_denied and self._is_watched:
             return assertion.as_axiom()
         return [] if (fact := assertion.as_fact()) in self._store else [fact]
+
+
+def with_canonical_literals(original: Answerer) -> Answerer:
+    """A program joins and computes with symbols, so a value must have just one."""
+    if not original.settings.as_written:
+        return original
+    store = Store()
+    store.bulk_extend(canonical_quads(quad for quad in original.store if not is_hidden(quad.graph_name)))
+    settings = replace(original.settings, literals="canonical")
+    return Answerer(store, settings, original.prefixes, original._provided, original._diagnose)
 
 
 def _complement(predicate: NamedNode, arity: int) -> NamedNode:

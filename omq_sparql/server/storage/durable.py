@@ -15,16 +15,19 @@ from typing import IO
 from pyoxigraph import RdfFormat, Store
 
 from omq_sparql.errors import InputError
+from omq_sparql.rdf.written import has_wrapped
 from omq_sparql.server.storage.archive import Contents, Declarations
 from omq_sparql.server.storage.delta import Delta, read_quads
 
 _LEDGER = "omq-sparql.json"
 _PENDING = "omq-sparql.pending.nq"
+# The versions of the format. A store has the first until it takes in a wrapped literal (`rdf/written.py`).
+_PLAIN, _WITH_SPELLINGS = 1, 2
 
 
 @dataclass(frozen=True)
 class _Ledger:
-    version: int = 1
+    version: int = _PLAIN
     files: dict[str, str] = field(default_factory=dict)  # from SHA-256 to the path that it had
     prefixes: dict[str, str] = field(default_factory=dict)
     imports: list[str] = field(default_factory=list)
@@ -34,8 +37,8 @@ class _Ledger:
 class DurableStore:
     """RocksDB has threads and a lock, so the process that holds this must never be forked."""
 
-    def __init__(self, folder: Path, files: Sequence[Path]) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, files: Sequence[Path], as_written: bool = False) -> None:
+        self._folder, self._as_written = folder, as_written
         try:
             _check_folder(folder)
             folder.parent.mkdir(parents=True, exist_ok=True)
@@ -45,6 +48,10 @@ class DurableStore:
             raise InputError(f"{folder}: cannot open the store: {cause}") from None
         try:
             self._ledger = _read_ledger(folder / _LEDGER)
+            if self._ledger.version == _WITH_SPELLINGS and not as_written:
+                raise InputError(
+                    f"{folder}: this store keeps literals as written; give --literals as-written"
+                )
             self._finish_adding()
             self._new = self._new_files(files)
         except BaseException:
@@ -85,9 +92,16 @@ class DurableStore:
         with quads:
             _write(self._folder / _PENDING, quads)
         files = self._ledger.files | {digest: str(path.resolve()) for digest, path in self._new.items()}
-        self._save(_Ledger(1, files, dict(declarations.prefixes), sorted(declarations.imports), pending=True))
+        with (self._folder / _PENDING).open("rb") as pending:
+            version = self._version_with(pending)
+        self._save(
+            _Ledger(version, files, dict(declarations.prefixes), sorted(declarations.imports), pending=True)
+        )
         self._new = {}
         self._finish_adding()
+
+    def _version_with(self, quads: bytes | IO[bytes]) -> int:
+        return _WITH_SPELLINGS if self._as_written and has_wrapped(quads) else self._ledger.version
 
     def _finish_adding(self) -> None:
         pending = self._folder / _PENDING
@@ -104,6 +118,7 @@ class DurableStore:
             self._ledger = ledger
 
     def commit(self, delta: Delta) -> None:
+        self._save(replace(self._ledger, version=self._version_with(delta.added)))
         delta.apply(self._store)
         # RocksDB has handed its write-ahead log to the system, which is enough unless the power fails.
         # `flush` would write a table file for each index, at every update.
@@ -126,7 +141,7 @@ def _check_folder(folder: Path) -> None:
 def _read_ledger(path: Path) -> _Ledger:
     try:
         values = json.loads(path.read_bytes())
-        if values["version"] != 1:
+        if values["version"] not in (_PLAIN, _WITH_SPELLINGS):
             raise InputError(f"{path}: a later version of omq-sparql wrote this")
         return _Ledger(**values)
     except FileNotFoundError:

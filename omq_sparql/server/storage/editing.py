@@ -9,10 +9,13 @@ from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InputError, QueryError
 from omq_sparql.rdf.download import download
+from omq_sparql.rdf.intake import intake
 from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.rdf.vocabulary import is_hidden
+from omq_sparql.rdf.written import may_change
 from omq_sparql.server.storage.delta import Delta, Graph, write_quads
 from omq_sparql.sparql.operations import Data, Load, Operation, Pattern
+from omq_sparql.store.written_store import Evaluator, evaluator
 
 
 class Edit:
@@ -30,14 +33,15 @@ class Edit:
             self._load(operation)
             return
         if isinstance(operation, Data):
-            self._update(quads := Store(), operation.text, base)
+            quads = Store()
+            self._update(evaluator(quads, self._answerer.settings.as_written), operation.text, base)
             (self.add if operation.is_insert else self.remove)(quads)
             return
         if operation.sees_all_graphs:
             self._answerer.hide_inferences()
         # pyoxigraph does not tell what an update did, so compare all that it could have touched.
         graphs, before = self._graphs(), self._matching(operation.patterns)
-        self._update(self._store, operation.text, base)
+        self._update(self._answerer.evaluator, operation.text, base)
         after = self._matching(operation.patterns)
         self._note(after - before, before - after)
         for graph in graphs ^ self._graphs():
@@ -48,7 +52,7 @@ class Edit:
         try:
             found = download(load.source.value, settings.loads)
             load_bytes(
-                store,
+                intake(store, settings.as_written),
                 found.data,
                 settings.limits,
                 name=found.url,
@@ -65,7 +69,7 @@ class Edit:
         self.create(load.graph)
         self.add(Quad(each.subject, each.predicate, each.object, load.graph) for each in store)
 
-    def _update(self, store: Store, text: str, base: str | None) -> None:
+    def _update(self, store: Evaluator, text: str, base: str | None) -> None:
         try:
             store.update(text, base_iri=base, prefixes=self._answerer.prefixes)
         except (RuntimeError, OSError, SyntaxError) as error:
@@ -76,6 +80,8 @@ class Edit:
 
     def _matching(self, patterns: Iterable[Pattern]) -> set[Quad]:
         """A pattern without a graph comes with `sees_all_graphs`, so no inferred quad can match."""
+        if self._answerer.settings.as_written:  # a literal stands for any of its spellings
+            patterns = {(s, p, None if may_change(o) else o, graph) for s, p, o, graph in patterns}
         return {quad for pattern in patterns for quad in self._store.quads_for_pattern(*pattern)}
 
     def add(self, quads: Iterable[Quad]) -> None:
@@ -103,6 +109,7 @@ class Edit:
             self._store.remove_graph(graph)
 
     def _note(self, added: Collection[Quad], removed: Collection[Quad]) -> None:
+        self._answerer.note_spellings((), added)  # for the next operation
         for quads, same, opposite in (
             (added, self._added, self._removed),
             (removed, self._removed, self._added),

@@ -7,6 +7,7 @@ from functools import partial
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.errors import InputError, LimitError
+from omq_sparql.rdf.intake import intake
 from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.storage.delta import Delta, write_quads
@@ -73,7 +74,7 @@ class Document:
         config, store = state.config, Store()
         try:
             load_bytes(
-                store,
+                intake(store, config.as_written),
                 self.data,
                 config.limits,
                 name="the body",

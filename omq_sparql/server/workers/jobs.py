@@ -13,6 +13,7 @@ from omq_sparql.errors import UpstreamError
 from omq_sparql.explaining import explain
 from omq_sparql.inspection.listing import listing
 from omq_sparql.progress import profiled
+from omq_sparql.rdf.written import unwrapped
 from omq_sparql.results.formats import GRAPH_TYPES
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.negotiation import Accepted
@@ -70,7 +71,7 @@ class Answer:
             return answered
         try:
             with evaluation_errors():
-                format.write(answerer.run(plan), output, plan.prefixes)
+                format.write(answerer.results(plan), output, plan.prefixes)
         except OSError as error:
             if error.errno is None and answerer.parse(plan.question).services:
                 raise UpstreamError(f"a SERVICE failed: {error}") from None
@@ -97,6 +98,8 @@ class GetGraph:
         store, graph = state.answerer.store, self.graph or DefaultGraph()
         require_graph(state, self.graph)
         triples = (quad.triple for quad in store.quads_for_pattern(None, None, None, graph))
+        if state.config.as_written:
+            triples = (unwrapped(each) for each in triples)
         GRAPH_TYPES[self.media_type].write(triples, limited_output(state), state.answerer.prefixes)
 
 

@@ -13,6 +13,7 @@ from omq_sparql.explaining.clash.diagnosis import inconsistency
 from omq_sparql.inspection.mistakes import idle_closures
 from omq_sparql.options import Settings
 from omq_sparql.rdf.imports import load_with_imports
+from omq_sparql.rdf.intake import intake
 from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.vocabulary import OWL
 from omq_sparql.results.plain_text import printable
@@ -68,7 +69,8 @@ class Load:
             added.extend(
                 quad for quad in stated if isinstance(quad.object, NamedNode) and quad.object.value in imports
             )
-        loaded = load_with_imports(added, self.contents.files, config.limits, imports, config.contexts)
+        target = intake(added, config.as_written)
+        loaded = load_with_imports(target, self.contents.files, config.limits, imports, config.contexts)
         prefixes = {**loaded.prefixes, **before.prefixes}
         return Declarations(prefixes, loaded.provided | before.imports), loaded.paths
 
@@ -76,7 +78,9 @@ class Load:
         """Named without their directories, which are no business of a client."""
         config = self.config
         paths = tuple(dict.fromkeys((*config.files, *paths)))  # those that a store has taken in earlier too
-        found = LoadedFiles.of(paths, config.limits, {**config.imports, **config.contexts}, are_all)
+        found = LoadedFiles.of(
+            paths, config.limits, {**config.imports, **config.contexts}, are_all, config.as_written
+        )
         return replace(found, files=tuple(replace(each, name=each.path.name) for each in found.files))
 
     def _answerer(self, store: Store, declarations: Declarations) -> Answerer:
