@@ -36,6 +36,7 @@ class Options:
     closed_on: tuple[str, ...] = _option((), "close a name on the members of a class", metavar="'NAME CLASS'")
     complete: tuple[str, ...] = _option((), "close a name for one individual", metavar="'INDIVIDUAL NAME'")
     union_default_graph: bool = _option(False, "take the triples of all graphs as facts")
+    reason_in_graphs: bool = _option(False, "reason inside GRAPH, with each graph's own triples as the facts")
     unique_names: bool = _option(True, "take two names to denote two things")
     on_clash: str = _option("fail", "what to do about facts that clash", choices=("fail", SET_ASIDE))
     literals: str = _option("canonical", "how to spell literals", choices=("canonical", AS_WRITTEN))

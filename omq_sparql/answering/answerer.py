@@ -7,7 +7,6 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 from pyoxigraph import (
-    BlankNode,
     DefaultGraph,
     NamedNode,
     Quad,
@@ -19,8 +18,10 @@ from pyoxigraph import (
     Variable,
 )
 
+from omq_sparql.answering.admission import admitted_query, admitted_update, listed_quads
 from omq_sparql.answering.aliased import built_ins_for_equivalents
-from omq_sparql.answering.pipeline import rewrite_query
+from omq_sparql.answering.graph_views import GraphViews
+from omq_sparql.answering.planning import Planning
 from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.answering.view import View
 from omq_sparql.collector import collector_slowed
@@ -43,11 +44,9 @@ from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
 from omq_sparql.rdf.written import unwrapped
 from omq_sparql.results.result import Result
-from omq_sparql.sparql.operations import Data, operations
-from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.splice import splice
 from omq_sparql.sparql.syntax import Query
-from omq_sparql.sparql.update import Update, parse_update
+from omq_sparql.sparql.update import Update
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
@@ -87,6 +86,7 @@ class Answerer:
         self.files: LoadedFiles | None = None  # that the store was loaded from
         self._is_stale = False
         self._views: dict[frozenset[GraphName], View] = {}
+        self.graph_views = GraphViews(store)
         self._plans: dict[Question, Plan] = {}
 
     @property
@@ -112,9 +112,8 @@ class Answerer:
         with _bounded_recursion():
             self._terminology = Terminology(ontology)
         self._own_symbols = len(self._terminology.theory.symbols)
-        self._plans.clear()
+        self.hide_inferences()
         for view in self._views.values():
-            view.clear()
             view.changed(())
         self._views = {
             key: view for key, view in self._views.items() if view.asserted.aliases == ontology.aliases
@@ -145,9 +144,7 @@ class Answerer:
         if len(terminology.theory.symbols) > self._own_symbols + _KEPT_SYMBOLS:
             self._start_over(terminology.ontology)
         graphs = self.default_graphs() if graphs is None else graphs
-        view = self._views.pop(key := frozenset(graphs), None) or View(
-            self.store, graphs, self._terms, self._open, terminology.ontology.aliases, self.evaluator
-        )
+        view = self._views.pop(key := frozenset(graphs), None) or self.new_view(graphs)
         if len(self._views) >= _KEPT_VIEWS:
             self._views.pop(next(iter(self._views))).clear()
             self._plans.clear()
@@ -156,6 +153,11 @@ class Answerer:
             self._plans.clear()
         self._views[key] = view
         return view
+
+    def new_view(self, graphs: Sequence[GraphName]) -> View:
+        return View(
+            self.store, graphs, self._terms, self._open, self.terminology.ontology.aliases, self.evaluator
+        )
 
     @profiled(patterns=lambda: ())
     def _open(self, export: Export, clashing: Merging | None, earlier: KnowledgeBase | None) -> KnowledgeBase:
@@ -197,27 +199,26 @@ class Answerer:
         )
 
     def parse(self, question: Question) -> Query:
-        if question.reasoning not in MODES:
-            raise QueryError(
-                f"there is no reasoning mode {question.reasoning!r}; choose certain, w3c or none"
-            )
-        query = parse_query(
-            question.text,
-            base=question.base,
-            prefixes=dict(question.prefixes),
-            bound=question.bound,
-            max_depth=self.settings.limits.query_depth,
-        )
-        _allow("SERVICE", query.services, self.settings.services)
-        return query
+        return admitted_query(question, self.settings)
 
     def read(self, question: Question) -> Query:
         """As reasoning takes it, with each built-in property in the place of its equivalents."""
-        query = self.parse(question)
-        if MODES[question.reasoning] == "none":
-            return query
+        if MODES.get(question.reasoning) == "none":
+            return self.parse(question)
+        parse = partial(admitted_query, settings=self.settings, in_graphs=self.settings.reason_in_graphs)
+        query = parse(question)
         edits = built_ins_for_equivalents(query, self.terminology.ontology.aliases)
-        return self.parse(replace(question, text=splice(query.text, edits))) if edits else query
+        return parse(replace(question, text=splice(query.text, edits))) if edits else query
+
+    def read_for_one_graph(self, question: Question, doing: str) -> Query:
+        """For what works on the default graph alone."""
+        query = self.read(question)
+        if query.graphs and self.settings.reason_in_graphs and MODES[question.reasoning] != "none":
+            raise QueryError(
+                f"with reason_in_graphs, a query with GRAPH cannot be {doing}; "
+                "ask for the pattern inside it with FROM that graph, which has the same answers"
+            )
+        return query
 
     def dataset(self, question: Question, query: Query) -> tuple[Sequence[GraphName], Sequence[GraphName]]:
         for default, named in (
@@ -245,20 +246,19 @@ class Answerer:
         query = self.read(question)
         default, named = self.dataset(question, query)
         prefixes = {**self.prefixes, **dict(query.prefixes)}
-        if (mode := MODES[question.reasoning]) == "none":
+        if MODES[question.reasoning] == "none":
             return Plan(general, query.text, query.form, default, named, prefixes)
-        view = self.view(default)
-        rewritten = self.reasoning(view, partial(rewrite_query, question, query, view, self.settings.limits))
-        named = [*named, view.tables.name] if rewritten.uses_tables else named
+        planning = Planning(self, question, query, default, named)
+        text = planning.run()
         return Plan(
-            question if rewritten.uses_values else general,
-            rewritten.text,
+            question if planning.uses_values else general,
+            text,
             query.form,
-            view.graphs(mode == "w3c"),
-            named,
+            planning.default,
+            planning.named,
             prefixes,
-            self.describe(rewritten.reasons),
-            view.withheld.count if view.withheld else 0,
+            self.describe(planning.reasons),
+            planning.set_aside,
         )
 
     def describe(self, reasons: Collection[Reason]) -> tuple[str, ...]:
@@ -305,10 +305,7 @@ class Answerer:
         return Question(text, str(reasoning).lower(), base, (*{**self.prefixes, **(prefixes or {})}.items(),))
 
     def parse_update(self, text: str, base: str | None = None, prefixes: Mapping[str, str] = {}) -> Update:
-        update = parse_update(text, base=base, prefixes=prefixes, max_depth=self.settings.limits.query_depth)
-        _allow("SERVICE", update.services, self.settings.services)
-        _allow("LOAD", update.loads, self.settings.loads)
-        return update
+        return admitted_update(text, base, prefixes, self.settings)
 
     def update(self, update: Update, base: str | None = None, prefixes: Mapping[str, str] = {}) -> None:
         """Apply an update, all or nothing. Its WHERE clauses see asserted triples only."""
@@ -319,30 +316,16 @@ class Answerer:
             self.evaluator.update(update.text, base_iri=base, prefixes=dict(prefixes))
         except (RuntimeError, OSError) as error:
             raise QueryError(f"the update failed: {error}") from None
-        if (quads := self._listed_quads(update, base, prefixes)) is None:
-            self.changed(update.predicates)
-        else:
+        is_short = len(update.text) <= 100 * _FEW_QUADS
+        if is_short and (quads := listed_quads(update, base, prefixes, self.settings)) is not None:
             self.changed_quads(quads)
-
-    def _listed_quads(
-        self, update: Update, base: str | None, prefixes: Mapping[str, str]
-    ) -> list[Quad] | None:
-        """Those of an update that is nothing but INSERT DATA and DELETE DATA, with no blank node."""
-        if len(update.text) > 100 * _FEW_QUADS:
-            return None
-        listed = Store()
-        for operation in operations(update.text, base, prefixes, self.settings.limits.query_depth):
-            if not isinstance(operation, Data):
-                return None
-            evaluator(listed, self.settings.as_written).update(
-                operation.text, base_iri=base, prefixes=dict(prefixes)
-            )
-        quads = list(listed)
-        return None if any(isinstance(term, BlankNode) for quad in quads for term in quad) else quads
+        else:
+            self.changed(update.predicates)
 
     def hide_inferences(self) -> None:
         """Leave only asserted triples in the store."""
         self._plans.clear()
+        self.graph_views.drop()
         for view in self._views.values():
             view.clear()
 
@@ -367,19 +350,12 @@ class Answerer:
     def _note_change(self, predicates: Collection[NamedNode] | None, quads: Collection[Quad] = ()) -> None:
         self.note_spellings(predicates, quads)
         self._plans.clear()
+        self.graph_views.drop({quad.graph_name for quad in quads} if quads else None)
         self.files = self.files and replace(self.files, are_all=False)
         for cached in ("graph_names", "unmet_imports"):
             self.__dict__.pop(cached, None)
         for view in self._views.values():
             view.changed(predicates, quads)
-
-
-def _allow(keyword: str, targets: Collection[NamedNode | Variable], allowed: Collection[str]) -> None:
-    for target in targets:
-        if isinstance(target, Variable) or target.value not in allowed:
-            raise QueryError(
-                f"{keyword} {target} is not allowed: nothing is fetched unless the configuration lists it"
-            )
 
 
 @contextmanager

@@ -15,20 +15,23 @@ from omq_sparql.answering.unmatched import find_unmatched
 from omq_sparql.answering.view import View
 from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Reason
-from omq_sparql.sparql.splice import splice
+from omq_sparql.sparql.splice import Edit
 from omq_sparql.sparql.syntax import Query
 
 
 @dataclass(frozen=True)
 class PlainQuery:
-    text: str
+    edits: list[Edit]  # of the query's text
     uses_tables: bool
     uses_values: bool
     reasons: set[Reason]
 
 
-def rewrite_query(question: Question, query: Query, view: View, limits: Limits) -> PlainQuery:
-    """Under `w3c`, no variable is existential, and tautologies are matched too."""
+def rewrite_query(question: Question, query: Query, view: View, limits: Limits, inline: bool) -> PlainQuery:
+    """Under `w3c`, no variable is existential, and tautologies are matched too.
+
+    `inline` writes tables into the text.
+    """
     w3c = MODES[question.reasoning] == "w3c"
     # 1. Read the class expressions that the patterns spell out.
     readings = read_patterns(query, view.store, limits.ontology_depth)
@@ -38,12 +41,12 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits) 
     view.write(inferred, drop_stale=query.has_empty_paths)
     # 3. Make a table for each triple pattern that the store cannot match as it is written.
     lookups = look_up(view, [each for pattern, each in readings.items() if not pattern.opaque], w3c)
-    matcher = Matcher(view, lookups.tables, w3c, inline=query.ranges_over_graphs)
+    matcher = Matcher(view, lookups.tables, w3c, inline)
     # 4. Find the solutions that are certain although no match of names shows them.
     parts = Decomposition() if w3c else decompose(query, readings, view.base)
     unmatched = find_unmatched(parts.subqueries, view, matcher, limits)
     # 5. Edit the text, only where the store would miss something.
-    text = splice(query.text, replacements(readings, parts, unmatched.rows, matcher))
+    edits = list(replacements(readings, parts, unmatched.rows, matcher))
     reasons = (
         demand.reasons
         | inferred.reasons
@@ -54,7 +57,7 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits) 
         | never_inferred(readings.values(), view)
     )
     return PlainQuery(
-        text,
+        edits,
         matcher.uses_tables,
         demand.uses_values,
         reasons.union(*(each.caveats for each in readings.values())),

@@ -108,6 +108,10 @@ class View:
             self._masks = Masks(self.withheld)
         return [*(self._masks or self._export).graphs, *(each.name for each in self._overlays(tautologies))]
 
+    def inferred_size(self, tautologies: bool = False) -> int:
+        """How many triples its `graphs` have beyond the asserted ones."""
+        return sum(len(pairs) for each in self._overlays(tautologies) for pairs in each.parts.values())
+
     def _overlays(self, tautologies: bool) -> list[Overlay]:
         found = [self._inferred, *([self._tautologies] if tautologies else [])]
         if not (built_ins := self._export.aliases.below):

@@ -60,7 +60,7 @@ class _AnyFacts(Facts):
 
 
 def listing(answerer: Answerer, question: Question, with_facts: bool, format: str = "clingo") -> str:
-    query, engine = answerer.read(question), answerer.settings.engine
+    query, engine = answerer.read_for_one_graph(question, "written as one program"), answerer.settings.engine
     view = answerer.view(answerer.dataset(question, query)[0])
     names, w3c = Names({**answerer.prefixes, **dict(query.prefixes)}), MODES[question.reasoning] == "w3c"
     if format not in FORMATS:

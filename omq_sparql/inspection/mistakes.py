@@ -61,7 +61,8 @@ def _is_individual(answerer: Answerer, iri: NamedNode) -> bool:
 def _graph_of_unused_members(answerer: Answerer, iri: NamedNode) -> Node | None:
     """A named graph with members that are not taken as facts, unless the default graph stands alone."""
     store = answerer.store
-    if answerer.settings.union_default_graph or not answerer.graph_names:
+    settings = answerer.settings
+    if settings.union_default_graph or settings.reason_in_graphs or not answerer.graph_names:
         return None
     closing = [quad.graph_name for quad in store.quads_for_pattern(iri, OMQ.closed, None)]
     if any(_members(store, iri, DefaultGraph())) and all(graph == DefaultGraph() for graph in closing):

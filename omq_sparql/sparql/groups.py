@@ -39,7 +39,8 @@ class GroupReader(ExpressionReader):
         self.unions: dict[int, list[Block]] = {}  # by the end of their text
         self.graphs: list[GraphPattern] = []
         self.services: list[NamedNode | Variable] = []
-        self.reasoned = True  # false inside GRAPH and SERVICE
+        self.reasoned = True  # false inside SERVICE, and inside GRAPH unless `in_graphs`
+        self.in_graphs = False
         self._remote = False
 
     def exists(self) -> Scope:
@@ -172,7 +173,7 @@ class GroupReader(ExpressionReader):
         return group.scope
 
     def _named_group(self, name: NamedNode | Variable) -> Group:
-        reasoned, self.reasoned = self.reasoned, False
+        reasoned, self.reasoned = self.reasoned, self.in_graphs and not self._remote
         group = self.group()
         self.reasoned = reasoned
         if isinstance(name, Variable):

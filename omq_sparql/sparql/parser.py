@@ -27,19 +27,21 @@ def parse_query(
     prefixes: Mapping[str, str] = {},
     bound: Collection[Variable] = (),
     max_depth: int = 64,
+    in_graphs: bool = False,
 ) -> Query:
     """Raises `QueryError` for bad syntax, and `LimitError` for what pyoxigraph could not survive.
 
     `bound` are the variables that get values from outside. `base` and `prefixes` are not written
     into `Query.text`, so whatever evaluates that needs them too.
+    `in_graphs` also finds the patterns in GRAPH.
     """
     source = Source(text, base, prefixes, max_depth)
 
     def read(diagnosing: bool) -> Query:
         reader = QueryReader(source, diagnosing=diagnosing)
-        query = reader.query(bound)
+        query = reader.query(bound, in_graphs)
         if reader.expansion:
-            query = QueryReader(replace(source, text=splice(text, reader.expansion))).query(bound)
+            query = QueryReader(replace(source, text=splice(text, reader.expansion))).query(bound, in_graphs)
         if not diagnosing:
             check_query(source, reader.respellings)
         return query
@@ -55,7 +57,8 @@ class QueryReader(GroupReader):
         """The edits that make `Query.text` of the user's text."""
         return (*self._written_out, *self.respellings)
 
-    def query(self, bound: Collection[Variable]) -> Query:
+    def query(self, bound: Collection[Variable], in_graphs: bool = False) -> Query:
+        self.in_graphs = in_graphs
         self.prologue()
         form = self.expect_keyword("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
         after_form = self.end
@@ -82,6 +85,7 @@ class QueryReader(GroupReader):
             default_graphs=tuple(default_graphs),
             named_graphs=tuple(named_graphs),
             prefixes=tuple(self.prefixes.items()),
+            label_ends=frozenset(self.label_ends),
             links=tuple(self.links.items()),
         )
 

@@ -62,7 +62,7 @@ class GraphPattern:
 class Query:
     text: str  # what the spans point into: spelled for pyoxigraph, with CONSTRUCT WHERE written out
     form: str  # SELECT, ASK, CONSTRUCT or DESCRIBE
-    patterns: tuple[BasicPattern, ...]  # all that are outside GRAPH and SERVICE
+    patterns: tuple[BasicPattern, ...]  # all that are outside SERVICE, and as a rule outside GRAPH
     unions: tuple[UnionPattern, ...]
     graphs: tuple[GraphPattern, ...]
     services: tuple[NamedNode | Variable, ...]
@@ -70,6 +70,7 @@ class Query:
     named_graphs: tuple[NamedNode, ...]  # FROM NAMED
     prefixes: tuple[tuple[str, str], ...]
     links: tuple[tuple[Span, NamedNode], ...] = ()  # each property of a pattern, but for negated ones
+    label_ends: frozenset[int] = frozenset()  # of the blank nodes that have labels
 
     @property
     def has_empty_paths(self) -> bool:

@@ -44,6 +44,7 @@ class TermReader(Lexer):
         self._diagnosing = diagnosing
         self._undeclared: re.Match[str] | None = None
         self._fresh = _fresh_blank_nodes(source.text)
+        self.label_ends: set[int] = set()
         self._label_scopes: dict[str, int] = {}
         self._label_scope = 0
 
@@ -184,6 +185,7 @@ class TermReader(Lexer):
         if self._label_scopes.setdefault(label[1], self._label_scope) != self._label_scope:
             cause = f"the blank node {quote(label[0])} is used in two graph patterns; use a variable"
             raise self.error(cause, label.start())
+        self.label_ends.add(label.end())
         return BlankNode(label[1])
 
     def term(self) -> PatternTerm | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.datalog.relations import Relation
 from omq_sparql.rdf.vocabulary import hidden_graph
@@ -84,11 +84,7 @@ class Masks:
         if not withheld:
             return graph
         self._copies.append(copy := hidden_graph())
-        if isinstance(graph, BlankNode):
-            quads = self._store.quads_for_pattern(None, None, None, graph)
-            self._store.bulk_extend([Quad(each.subject, each.predicate, each.object, copy) for each in quads])
-        else:
-            self._store.update(f"ADD {'DEFAULT' if isinstance(graph, DefaultGraph) else graph} TO {copy}")
+        copy_graph(self._store, graph, copy)
         for quad in withheld:
             self._store.remove(Quad(quad.subject, quad.predicate, quad.object, copy))
         return copy
@@ -96,3 +92,11 @@ class Masks:
     def drop(self) -> None:
         for copy in self._copies:
             self._store.remove_graph(copy)
+
+
+def copy_graph(store: Store, source: GraphName, target: NamedNode) -> None:
+    if isinstance(source, BlankNode):
+        quads = store.quads_for_pattern(None, None, None, source)
+        store.bulk_extend([Quad(each.subject, each.predicate, each.object, target) for each in quads])
+    else:
+        store.update(f"ADD {'DEFAULT' if isinstance(source, DefaultGraph) else source} TO {target}")

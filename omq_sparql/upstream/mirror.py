@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from math import inf
 
@@ -129,13 +130,18 @@ class Mirror:
     def _prepare(self, question: Question, query: Query, also: Collection[Selection] = ()) -> bool | None:
         """With `also` to hold, the query is never forwarded."""
         answerer, cache, mode = self._answerer, self._cache, MODES[question.reasoning]
-        query = answerer.read(question) if mode != "none" and answerer.terminology.ontology.aliases else query
+        if mode != "none" and answerer.terminology.ontology.aliases:
+            query = answerer.parse(replace(question, text=answerer.read(question).text))
         scopes, matched = self._scopes(question, query), matched_by(query)
         graphs = set(self._graph_patterns(question, query))
         if mode == "none":
             return None if cache.hold({*also, *self._schema, *graphs, *_within(scopes, matched)}) else False
 
         footprints = self._footprints()
+        if in_graphs := answerer.settings.reason_in_graphs and bool(query.graphs):
+            graphs = self._whole_graphs(question, query, footprints)
+            if not matched:  # it does not read the default graph
+                return None if self._hold({*also, *self._schema, *graphs}) else False
         self._base = base = self._widened({*self._schema, *_within(scopes, footprints.of_consistency)})
         demand = Demand.of(query, answerer.store, answerer.settings.limits.ontology_depth)
         aliases = footprints.terminology.ontology.aliases
@@ -146,7 +152,7 @@ class Mirror:
         everywhere = _within(EVERY_GRAPH, footprints.of_every_graph(demand, needed))
         wanted = {*also, *base, *graphs, *everywhere, *_within(scopes, needed)}
         may_forward = (
-            not (also or aliases)
+            not (also or aliases or in_graphs)
             and self._can_forward(question, query)
             and not (query.services or footprints.affects(demand, mode == "w3c"))
             and bool(cache.missing(plain))
@@ -216,10 +222,21 @@ class Mirror:
             return self._default_scopes()
         return _as_scopes(self._answerer.dataset(question, query)[0])
 
+    def _named_scopes(self, question: Question, query: Query) -> tuple[Scope, ...]:
+        if not _has_dataset(question, query):
+            return (Wildcard.NAMED_GRAPH,)
+        return _as_scopes(self._answerer.dataset(question, query)[1])
+
+    def _whole_graphs(self, question: Question, query: Query, footprints: Footprints) -> set[Selection]:
+        """To reason inside GRAPH: all of each graph, and the facts that bear on how any axiom is read."""
+        names = {each.name for each in query.graphs}
+        scopes = self._named_scopes(question, query) if query.ranges_over_graphs else ()
+        scopes += tuple(each for each in names if isinstance(each, NamedNode))
+        about_axioms = footprints.of_every_graph(Demand(schema=set(ABOUT_PROPERTIES)), ())
+        return _within(scopes, [EVERYTHING]) | _within(EVERY_GRAPH, about_axioms)
+
     def _graph_patterns(self, question: Question, query: Query) -> Iterator[Selection]:
-        named: tuple[Scope, ...] = (Wildcard.NAMED_GRAPH,)
-        if _has_dataset(question, query):
-            named = _as_scopes(self._answerer.dataset(question, query)[1])
+        named = self._named_scopes(question, query)
         for name, body, needs_a_triple in graph_bodies(query, question.base, dict(question.prefixes)):
             # Otherwise it can match a graph of which the copy has nothing, and so does not know.
             shapes = matched_by(body) if needs_a_triple else {EVERYTHING}

@@ -2,8 +2,11 @@ import gzip
 from io import BytesIO
 
 import pytest
+from pyoxigraph import Store
 
+from tests.answering import test_in_graphs
 from tests.server.support import ANN, ATTENDS, CLOSED, COURSES, EX, App, failure, gate, rows
+from tests.support import PREFIXES
 
 GRAPH = "/store?graph=urn:g"
 TURTLE = {"Content-Type": "text/turtle"}
@@ -160,3 +163,18 @@ def test_nothing_is_fetched_unless_it_is_allowed(app, tmp_path):
             assert rows(allowing.query("SELECT ?o { ?s <urn:loaded> ?o }")) == [("1",)]
             remote.is_broken = True
             assert failure(allowing.query(remote.query)) == (502, "upstream")
+
+
+def test_reasoning_in_graphs_follows_updates_and_stores_nothing_of_its_own(tmp_path):
+    (data := tmp_path / "pets.trig").write_text(PREFIXES + test_in_graphs.DATA)
+    with App(data, store=tmp_path / "db", updates=True, reason_in_graphs=True) as app:
+        assert (
+            rows(app.query(test_in_graphs.PETS))
+            == rows(app.query(test_in_graphs.PETS))
+            == [("g", "a"), ("h", "b")]
+        )
+        assert app.update("DELETE WHERE { GRAPH ?g { ?x a :Pet } } ; COPY :g TO :k").status_code == 204
+        assert rows(app.query(test_in_graphs.PETS)) == [("g", "a"), ("k", "a")]
+        assert app.update("INSERT DATA { GRAPH :k { :a a :Dog } }").status_code == 204
+        assert app.query(test_in_graphs.PETS).status_code == 409
+    assert len(list(Store.read_only(str(tmp_path / "db")).named_graphs())) == 3

@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from omq_sparql.sources import Sources
+from tests.answering import test_in_graphs
 from tests.cases import read_cases
 from tests.knowledge.test_aliases import with_aliases
 from tests.oracle import DIRTY_KINDS, KINDS, SCOPED_KINDS, generate
@@ -157,3 +158,15 @@ def test_aliases_of_built_in_properties_through_oxigraph(oxigraph):
         embedded = Embedded(store)
         for text in [case.sparql(), "SELECT ?x { ?x :related :A }", *QUERIES[:2], *QUERIES[6:8]]:
             assert Proxy(oxigraph).answer(text) == embedded.answer(text), f"{seed}\n{text}\n{case}"
+
+
+def test_reasoning_in_graphs_through_oxigraph(oxigraph):
+    oxigraph.replace(store := dataset(test_in_graphs.DATA))
+    embedded = Embedded(store, reason_in_graphs=True)
+    for text in [
+        test_in_graphs.PETS,
+        "SELECT * { GRAPH :g { ?x a :Pet } }",
+        "SELECT * FROM NAMED :h { GRAPH ?g { ?x :owner [] } }",
+        "SELECT * { ?z a :Cat GRAPH :g { ?x a :Pet } }",
+    ]:
+        assert Proxy(oxigraph, settings={"reason_in_graphs": True}).rows(text) == embedded.rows(text) != []

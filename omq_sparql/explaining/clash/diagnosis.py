@@ -28,15 +28,14 @@ from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.options import SET_ASIDE
 from omq_sparql.owl import model as owl
 from omq_sparql.progress import stage
-from omq_sparql.rdf.vocabulary import OWL
+from omq_sparql.rdf.vocabulary import OWL, Node
 from omq_sparql.store.export import Export
 
 _SUMMARY = "The axioms, facts and closures contradict each other."
 _COUNTED = "the facts about these individuals belong to the clash, as do any axioms that bring them into it."
-_ADVICE = (
-    "`omq-sparql check` lists every violation, and --on-clash set-aside "
-    '(on_clash="set-aside" in Python) answers in spite of them.'
-)
+_SET_ASIDE = '--on-clash set-aside (on_clash="set-aside" in Python) answers in spite of'
+_ADVICE = f"`omq-sparql check` lists every violation, and {_SET_ASIDE} them."
+_ADVICE_IN_GRAPH = f"{_SET_ASIDE} it."  # `check` is about the default graph
 _ALONE = "the axioms and closures clash with no facts at all, so it does not help to set any aside."
 _MERGEABLE = 200  # individuals of a shortage; with more, trying their merges would only delay the message
 
@@ -53,6 +52,9 @@ class _Diagnosis:
         self._ontology, self._theory, self._shortage = terminology.ontology, terminology.theory, shortage
         self._settings, self._names = answerer.settings, answerer.names
         self._snapshot = Snapshot.of(export, terminology)
+        self._place, graphs = "", export.graphs
+        if answerer.settings.reason_in_graphs and len(graphs) == 1 and isinstance(graphs[0], Node):
+            self._place = f"In the graph {self._names.term(graphs[0])}: "
         self._lock = Lock()
         self._found: Explanation | None = None
 
@@ -67,6 +69,7 @@ class _Diagnosis:
 
     def _advised(self, found: Explanation, deadline: Deadline | None) -> Explanation:
         """With no `deadline`, there is no time to see whether any fact is to blame."""
+        found = replace(found, summary=self._place + found.summary)
         alone = _has_no_facts(found)
         if deadline and not (alone or deadline.passed):
             alone = clash_alone(
@@ -74,7 +77,8 @@ class _Diagnosis:
             )
         if self._settings.on_clash == SET_ASIDE:
             return replace(found, notes=(*found.notes, _ALONE)) if alone else found
-        return found if alone else replace(found, notes=(*found.notes, _ADVICE))
+        advice = _ADVICE_IN_GRAPH if self._place else _ADVICE
+        return found if alone else replace(found, notes=(*found.notes, advice))
 
     def _explain(self, deadline: Deadline) -> Explanation:
         export, counted, suspects = self._snapshot.export(), None, None

@@ -38,7 +38,7 @@ class Inquiry:
 
     def __init__(self, answerer: Answerer, question: Question) -> None:
         self.answerer, self.question = answerer, question
-        self.query = query = answerer.read(question)
+        self.query = query = answerer.read_for_one_graph(question, "explained")
         if query.form not in ("SELECT", "ASK"):
             raise QueryError(
                 f"only SELECT and ASK have rows to explain; put the triple of {query.form} in an ASK"
