@@ -16,6 +16,7 @@ from omq_sparql.owl.ontology import Closure
 from omq_sparql.progress import stage
 from omq_sparql.rdf.imports import load_with_imports
 from omq_sparql.rdf.intake import intake
+from omq_sparql.rdf.language_tags import CasedTags
 from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.rdf.vocabulary import PREFIXES, is_built_in
@@ -34,7 +35,8 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
     """Add the sources to the store, or to a new one. Nothing is reasoned about yet."""
     are_all = store is None and sources.data is None
     store, limits = Store() if store is None else store, settings.limits
-    own, target = {}, intake(store, settings.as_written)
+    own, tags = {}, CasedTags()
+    target = intake(store, settings.as_written, tags)
     with stage("Loading"):
         if (data := sources.data) is not None:
             encoded = data.encode("utf-8-sig") if isinstance(data, str) else data
@@ -50,6 +52,7 @@ def load(sources: Sources, settings: Settings, store: Store | None = None) -> An
     answerer = Answerer(
         store, replace(settings, closures=closures, scopes=scopes), prefixes, loaded.provided, inconsistency
     )
+    answerer.cased_tags.update(tags)
     answerer.files = LoadedFiles.of(
         loaded.paths, limits, {**sources.imports, **sources.contexts}, are_all, settings.as_written
     )

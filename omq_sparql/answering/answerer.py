@@ -39,6 +39,7 @@ from omq_sparql.owl.reader import read_ontology
 from omq_sparql.owl.rendering import Names
 from omq_sparql.progress import profiled, stage
 from omq_sparql.rdf.imports import unmet_imports
+from omq_sparql.rdf.language_tags import CasedTags
 from omq_sparql.rdf.loaded_files import LoadedFiles
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
@@ -77,7 +78,8 @@ class Answerer:
         diagnose: "Callable[[Answerer, Export, Unsatisfiable], InconsistentError]",
     ) -> None:
         self.store, self.settings = store, settings
-        self.evaluator = evaluator(store, settings.as_written)
+        self.cased_tags: CasedTags = {}  # only if literals are as written
+        self.evaluator = evaluator(store, settings.as_written, self.cased_tags)
         self.prefixes = {**PREFIXES, **prefixes}
         self.names = Names(self.prefixes)
         self._provided, self._diagnose = provided, diagnose

@@ -5,14 +5,15 @@ from typing import IO
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Store, parse
 
+from omq_sparql.rdf.language_tags import CasedTags
 from omq_sparql.rdf.written import wrapped_quads
 
 
 class WrappingIntake:
     """Has those methods of a `Store` that loading calls."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, store: Store, tags: CasedTags) -> None:
+        self._store, self.tags = store, tags
         self.quads_for_pattern = store.quads_for_pattern
 
     def load(
@@ -22,11 +23,8 @@ class WrappingIntake:
         *,
         base_iri: str | None = None,
         to_graph: NamedNode | None = None,
-        lenient: bool = False,
     ) -> None:
-        quads: Iterable[Quad] = parse(
-            input, format, base_iri=base_iri, rename_blank_nodes=True, lenient=lenient
-        )
+        quads: Iterable[Quad] = parse(input, format, base_iri=base_iri, rename_blank_nodes=True)
         if to_graph is not None:
             quads = (
                 Quad(s, p, o, to_graph if graph == DefaultGraph() else graph) for s, p, o, graph in quads
@@ -40,5 +38,6 @@ class WrappingIntake:
 Intake = Store | WrappingIntake
 
 
-def intake(store: Store, as_written: bool) -> Intake:
-    return WrappingIntake(store) if as_written else store
+def intake(store: Store, as_written: bool, tags: CasedTags | None = None) -> Intake:
+    """As written, `tags` gets those of each document that is loaded."""
+    return WrappingIntake(store, {} if tags is None else tags) if as_written else store

@@ -15,9 +15,10 @@ from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat, Triple, parse
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
 from omq_sparql.rdf.decoding import BlockReader, Source
-from omq_sparql.rdf.intake import Intake
+from omq_sparql.rdf.intake import Intake, WrappingIntake
 from omq_sparql.rdf.iris import file_iri, is_prefix, is_valid
 from omq_sparql.rdf.jsonld import read_jsonld
+from omq_sparql.rdf.language_tags import note_tags
 from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
 from omq_sparql.rdf.owl_syntaxes.functional import read_functional
 from omq_sparql.rdf.owl_syntaxes.manchester import read_manchester
@@ -145,6 +146,8 @@ def _load(
         store.bulk_extend(_moved(each, to_graph) for each in read.triples)
         return Document(read.prefixes, base)
 
+    if isinstance(store, WrappingIntake):
+        note_tags(store.tags, source.blocks())
     failures = []
     for syntax in formats(source, media_type):
         try:

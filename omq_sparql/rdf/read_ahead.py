@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyoxigraph import RdfFormat, parse, serialize
+from pyoxigraph import RdfFormat, Store, parse, serialize
 
 from omq_sparql.errors import InputError, LimitError
 from omq_sparql.limits import Limits
@@ -47,7 +47,7 @@ def load_documents(
             return _prepared(paths[position], limits, convert=position > len(documents) + 1)
         return None
 
-    if len(paths) < 2:
+    if len(paths) < 2 or not isinstance(store, Store):  # spellings are looked for in the file itself
         return [load_document(store, path, limits, contexts=contexts) for path in paths]
     reader = ThreadPoolExecutor(1, "read-ahead")
     try:
@@ -81,7 +81,7 @@ def _prepared(path: Path, limits: Limits, convert: bool) -> _Ready | None:
     return _Ready(text, convert, Document(*declarations(document, base)))
 
 
-def _added(store: Intake, ready: _Ready, path: Path) -> bool:
+def _added(store: Store, ready: _Ready, path: Path) -> bool:
     try:
         if ready.is_converted:
             store.load(ready.text, RdfFormat.N_TRIPLES, lenient=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, QueryBoolean, QuerySolutions, QueryTriples, Store, Triple
 
+from omq_sparql.rdf.language_tags import CasedTags, note_tags
 from omq_sparql.rdf.vocabulary import RDF, XSD, Term
 from omq_sparql.rdf.written import canonical, unwrapped, unwrapped_solutions, wrapped
 from omq_sparql.sparql.as_written import operands
@@ -20,33 +21,38 @@ Shown = QuerySolutions | QueryBoolean | Iterator[Triple]
 class WrittenStore:
     """`query` and `update` are those of a `Store`. The results are still wrapped, until they are `shown`."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, store: Store, tags: CasedTags) -> None:
+        self._store, self._tags = store, tags
+        self._functions: dict[NamedNode, Any] = {**_FUNCTIONS, operands.TAG: partial(_cased, tags)}
         self.spellings = SpellingIndex(store)
         self.spellings.read()  # before a server forks its workers
 
     def query(self, text: str, **arguments: Any) -> Results:
-        text = edited_query(text, arguments.get("base_iri"), arguments.get("prefixes", {}), self.spellings)
-        functions = {**(arguments.pop("custom_functions", None) or {}), **_FUNCTIONS}
+        base, prefixes = arguments.get("base_iri"), arguments.get("prefixes", {})
+        text = edited_query(text, base, prefixes, self.spellings, bool(self._tags))
+        functions = {**(arguments.pop("custom_functions", None) or {}), **self._functions}
         return self._store.query(
             text, custom_functions=functions, custom_aggregate_functions=_AGGREGATES, **arguments
         )
 
     def update(self, text: str, *, base_iri: str | None, prefixes: dict[str, str]) -> None:
+        text, inserted = edited_update(text, base_iri, prefixes, self.spellings, bool(self._tags))
         self._store.update(
-            edited_update(text, base_iri, prefixes, self.spellings),
+            text,
             base_iri=base_iri,
             prefixes=prefixes,
-            custom_functions=_FUNCTIONS,
+            custom_functions=self._functions,
             custom_aggregate_functions=_AGGREGATES,
         )
+        note_tags(self._tags, map(str.encode, inserted))
 
 
 Evaluator = Store | WrittenStore
 
 
-def evaluator(store: Store, as_written: bool) -> Evaluator:
-    return WrittenStore(store) if as_written else store
+def evaluator(store: Store, as_written: bool, tags: CasedTags | None = None) -> Evaluator:
+    """As written, LANG goes by `tags`, and updates add to them."""
+    return WrittenStore(store, {} if tags is None else tags) if as_written else store
 
 
 def shown(results: Results) -> Shown:
@@ -57,6 +63,10 @@ def shown(results: Results) -> Shown:
 
 def _datatype(term: Term | Triple) -> NamedNode | None:
     return unwrapped(term).datatype if isinstance(term, Literal) else None
+
+
+def _cased(tags: CasedTags, tag: Literal) -> Literal:
+    return Literal(tags[tag.value]) if tag.value in tags else tag
 
 
 def _typed(text: Term | Triple, datatype: Term | Triple) -> Literal | None:

@@ -53,6 +53,17 @@ def test_a_store_keeps_its_version_until_it_takes_in_a_spelling(file, tmp_path):
         assert rows(app.query(ALL)) == [("a", "1"), ("b", "2"), ("c", "03")]
 
 
+def test_the_capitals_of_tags_outlast_the_server(tmp_path):
+    (file := tmp_path / "data.ttl").write_text(PREFIXES + ":a :l 'colour'@en-GB .")
+    query, expected = "SELECT (LANG(?l) AS ?t) { ?x :l ?l }", [("de-CH",), ("en-GB",), ("pt-BR",)]
+    with App(file, store=(store := tmp_path / "store"), **OPTIONS) as app:
+        app.update("INSERT DATA { :b :l 'cor'@pt-BR }")
+        app.post("/store?default", data=f"<{EX}c> <{EX}l> 'Farbe'@de-CH .", content_type="text/turtle")
+        assert rows(app.query(query)) == expected
+    with App(file, store=store, **OPTIONS) as app:
+        assert (version(store), rows(app.query(query))) == (2, expected)
+
+
 def test_it_is_refused_in_front_of_another_store():
     with pytest.raises(InputError, match="cannot work with an upstream"):
         App(upstream="http://127.0.0.1/sparql", literals="as-written")

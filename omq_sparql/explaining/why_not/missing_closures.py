@@ -99,6 +99,7 @@ class Closing:
         other = Answerer(
             answerer.store, settings, answerer.prefixes, frozenset(), lambda *_: InconsistentError()
         )
+        other.cased_tags.update(answerer.cased_tags)
         try:
             again = Inquiry(other, self.inquiry.question)
             again.plan()

@@ -18,6 +18,7 @@ class Declarations:
 
     prefixes: Mapping[str, str] = field(default_factory=dict)
     imports: frozenset[str] = frozenset()  # those that were met
+    tags: Sequence[str] = ()  # language tags with capitals, if literals are as written
 
 
 @dataclass(frozen=True)

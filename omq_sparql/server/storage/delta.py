@@ -26,9 +26,10 @@ class Delta:
     added: bytes = b""
     created: tuple[Graph, ...] = ()
     dropped: tuple[Graph, ...] = ()
+    tags: tuple[str, ...] = ()  # new language tags with capitals, which the quads cannot hold
 
     def __bool__(self) -> bool:
-        return bool(self.removed or self.added or self.created or self.dropped)
+        return bool(self.removed or self.added or self.created or self.dropped or self.tags)
 
     def apply(self, store: Store) -> None:
         """In one transaction.

@@ -21,7 +21,7 @@ from omq_sparql.server.storage.delta import Delta, read_quads
 
 _LEDGER = "omq-sparql.json"
 _PENDING = "omq-sparql.pending.nq"
-# The versions of the format. A store has the first until it takes in a wrapped literal (`rdf/written.py`).
+# The versions of the format. A store has the first until it takes in a spelling that Oxigraph would lose.
 _PLAIN, _WITH_SPELLINGS = 1, 2
 
 
@@ -32,6 +32,7 @@ class _Ledger:
     prefixes: dict[str, str] = field(default_factory=dict)
     imports: list[str] = field(default_factory=list)
     pending: bool = False  # the last files' quads may not all be in the store yet
+    tags: list[str] = field(default_factory=list)  # language tags with capitals; not in the first version
 
 
 class DurableStore:
@@ -80,7 +81,7 @@ class DurableStore:
 
     @contextmanager
     def read(self) -> Iterator[tuple[Contents, IO[bytes] | None]]:
-        declarations = Declarations(self._ledger.prefixes, frozenset(self._ledger.imports))
+        declarations = Declarations(self._ledger.prefixes, frozenset(self._ledger.imports), self._ledger.tags)
         contents = Contents(list(self._new.values()), declarations, list(self._store.named_graphs()))
         with TemporaryFile() as quads:
             self._store.dump(quads, RdfFormat.N_QUADS)
@@ -93,15 +94,22 @@ class DurableStore:
             _write(self._folder / _PENDING, quads)
         files = self._ledger.files | {digest: str(path.resolve()) for digest, path in self._new.items()}
         with (self._folder / _PENDING).open("rb") as pending:
-            version = self._version_with(pending)
+            version = self._version_with(pending, declarations.tags)
         self._save(
-            _Ledger(version, files, dict(declarations.prefixes), sorted(declarations.imports), pending=True)
+            _Ledger(
+                version,
+                files,
+                dict(declarations.prefixes),
+                sorted(declarations.imports),
+                pending=True,
+                tags=list(declarations.tags),
+            )
         )
         self._new = {}
         self._finish_adding()
 
-    def _version_with(self, quads: bytes | IO[bytes]) -> int:
-        return _WITH_SPELLINGS if self._as_written and has_wrapped(quads) else self._ledger.version
+    def _version_with(self, quads: bytes | IO[bytes], tags: Sequence[str]) -> int:
+        return _WITH_SPELLINGS if self._as_written and (tags or has_wrapped(quads)) else self._ledger.version
 
     def _finish_adding(self) -> None:
         pending = self._folder / _PENDING
@@ -114,11 +122,15 @@ class DurableStore:
 
     def _save(self, ledger: _Ledger) -> None:
         if ledger != self._ledger:
-            _write(self._folder / _LEDGER, BytesIO(json.dumps(asdict(ledger), indent=2).encode()))
+            values = asdict(ledger)
+            if ledger.version == _PLAIN:
+                del values["tags"]  # an earlier release refuses a key that it does not know
+            _write(self._folder / _LEDGER, BytesIO(json.dumps(values, indent=2).encode()))
             self._ledger = ledger
 
     def commit(self, delta: Delta) -> None:
-        self._save(replace(self._ledger, version=self._version_with(delta.added)))
+        version, tags = self._version_with(delta.added, delta.tags), [*self._ledger.tags, *delta.tags]
+        self._save(replace(self._ledger, version=version, tags=tags))
         delta.apply(self._store)
         # RocksDB has handed its write-ahead log to the system, which is enough unless the power fails.
         # `flush` would write a table file for each index, at every update.

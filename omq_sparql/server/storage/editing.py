@@ -27,14 +27,15 @@ class Edit:
         self._added: set[Quad] = set()
         self._removed: set[Quad] = set()
         self._existed: dict[Graph, bool] = {}
+        self._known_tags = set(answerer.cased_tags)
 
     def run(self, operation: Data | Load | Operation, base: str | None) -> None:
         if isinstance(operation, Load):
             self._load(operation)
             return
         if isinstance(operation, Data):
-            quads = Store()
-            self._update(evaluator(quads, self._answerer.settings.as_written), operation.text, base)
+            quads, tags = Store(), self._answerer.cased_tags if operation.is_insert else None
+            self._update(evaluator(quads, self._answerer.settings.as_written, tags), operation.text, base)
             (self.add if operation.is_insert else self.remove)(quads)
             return
         if operation.sees_all_graphs:
@@ -52,7 +53,7 @@ class Edit:
         try:
             found = download(load.source.value, settings.loads)
             load_bytes(
-                intake(store, settings.as_written),
+                intake(store, settings.as_written, self._answerer.cased_tags),
                 found.data,
                 settings.limits,
                 name=found.url,
@@ -128,6 +129,9 @@ class Edit:
             write_quads(self._added),
             created=tuple(graph for graph in changed if not self._existed[graph]),
             dropped=tuple(graph for graph in changed if self._existed[graph]),
+            tags=tuple(
+                each for key, each in self._answerer.cased_tags.items() if key not in self._known_tags
+            ),
         )
         if delta:
             self._answerer.changed_quads(self._added | self._removed)

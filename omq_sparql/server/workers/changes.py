@@ -74,7 +74,7 @@ class Document:
         config, store = state.config, Store()
         try:
             load_bytes(
-                intake(store, config.as_written),
+                intake(store, config.as_written, state.answerer.cased_tags),
                 self.data,
                 config.limits,
                 name="the body",

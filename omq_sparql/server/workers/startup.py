@@ -69,10 +69,11 @@ class Load:
             added.extend(
                 quad for quad in stated if isinstance(quad.object, NamedNode) and quad.object.value in imports
             )
-        target = intake(added, config.as_written)
+        known = (*before.tags, *(tag for delta in self.contents.deltas for tag in delta.tags))
+        target = intake(added, config.as_written, tags := {tag.lower(): tag for tag in known})
         loaded = load_with_imports(target, self.contents.files, config.limits, imports, config.contexts)
         prefixes = {**loaded.prefixes, **before.prefixes}
-        return Declarations(prefixes, loaded.provided | before.imports), loaded.paths
+        return Declarations(prefixes, loaded.provided | before.imports, tuple(tags.values())), loaded.paths
 
     def _origins(self, paths: tuple[Path, ...], are_all: bool) -> LoadedFiles:
         """Named without their directories, which are no business of a client."""
@@ -88,4 +89,6 @@ class Load:
         allowed = {"services": frozenset(config.allowed_services), "loads": frozenset(config.allowed_loads)}
         prefixes = {**declarations.prefixes, **config.prefixes}
         settings = load(Sources(prefixes=prefixes), Settings.extending(config, **allowed)).settings
-        return Answerer(store, settings, prefixes, declarations.imports, inconsistency)
+        answerer = Answerer(store, settings, prefixes, declarations.imports, inconsistency)
+        answerer.cased_tags.update({tag.lower(): tag for tag in declarations.tags})
+        return answerer

@@ -18,6 +18,7 @@ from omq_sparql.sparql.terms import Source
 
 # Whatever evaluates the edited text must have these functions and aggregates.
 VALUE, DATATYPE, STRDT, MIN, MAX = OMQ.value, OMQ.datatype, OMQ.strdt, OMQ.min, OMQ.max
+TAG = OMQ.tag  # gives the result of LANG its capitals
 
 # These give one of their arguments, which is needed in the same way as they are.
 _PASSING = {"(", "COALESCE", "SAMPLE", "MIN", "MAX"}
@@ -66,6 +67,7 @@ class OperandEditor(GroupReader):
         # The wrapped ones that the text itself brings, by their canonical form.
         self.own_literals: dict[Literal, set[Literal]] = {}
         self.makes_literals = False  # it may compute further ones
+        self.has_cased_tags = False  # to be set before reading
         self.assigned: Literal | None = None  # by the last expression, if it is a constant
         self._open: list[list[_Operand]] = []  # what has been read inside each unfinished operand
         self._clause = "FILTER"
@@ -174,6 +176,10 @@ class OperandEditor(GroupReader):
         elif kind == "DATATYPE":
             self._call(operand, DATATYPE)
             self._edit(inner[0], by_value=False)
+        elif kind == "LANG" and self.has_cased_tags:
+            self.edits.append(((start, start), f" {TAG}("))
+            self._edit(inner[0], by_value=False)
+            self.edits.append(((end, end), ")"))
         elif kind in _BETWEEN_TERMS:
             self.makes_literals |= kind == "function"
             self.edits += [((start, start), f" {VALUE}(")] * by_value

@@ -34,6 +34,7 @@ PATTERNS = [
     "?x a :C ; :k ?v",
     "?x :n ?v OPTIONAL { ?x :m ?w }",
     "GRAPH ?g { ?x :n ?v }",
+    "GRAPH :g { ?x :m ?v ; :n # ; :p [] }",
     "?x :n # ; :m ?v",
     "?x :n # ; :p []",
     "[ :n # ] :m ?v",
@@ -120,7 +121,8 @@ def outcome(source, query, reasoning):
 def test_the_rows_are_those_of_canonical_literals(seed):
     rng = random.Random(seed)
     data, queries = case(rng)
-    plain, written = reasoner(data), reasoner(data, literals="as-written")
+    options = {"reason_in_graphs": seed % 3 == 0}
+    plain, written = reasoner(data, **options), reasoner(data, literals="as-written", **options)
     for query in queries:
         reasoning = rng.choice(["certain", "certain", "w3c", "none"])
         assert outcome(written, query, reasoning) == outcome(plain, query, reasoning), (

@@ -9,7 +9,7 @@ import rdflib
 from pyoxigraph import Literal, Triple
 
 from omq_sparql import InconsistentError, InputError, Reasoner
-from omq_sparql.rdf.vocabulary import XSD
+from omq_sparql.rdf.vocabulary import RDF, XSD
 from omq_sparql.results.formats import by_name
 from tests.support import PREFIXES, exact, on, reasoner, rows, some
 
@@ -101,7 +101,7 @@ def test_axioms_and_closures_are_read_by_value():
     ],
 )
 def test_files_of_each_syntax_keep_spellings(text, tmp_path):
-    paths = [tmp_path / f"file{number}" for number in range(4)]  # enough to be read ahead
+    paths = [tmp_path / f"file{number}" for number in range(2)]
     for path in paths:
         path.write_text(text)
     source = Reasoner(*paths, literals="as-written", union_default_graph=True)
@@ -168,6 +168,26 @@ def test_reports_and_explanations_cite_the_spelling():
         explanation = source.explain(query, row)
         assert explanation.kind == "answer" and ':a :n "01"^^xsd:int' in str(explanation)
     assert "written:" not in source.rewrite("SELECT * { ?x :m ?v }", facts=True)
+
+
+def test_lang_has_the_capitals_of_the_data():
+    source = written(":a :l 'colour'@en-GB . :b :l 'Farbe'@de, '@DE' .")
+    source.update("INSERT DATA { :c :l 'cor'@pt-BR } ; DELETE DATA { :c :l 'nichts'@DE }")
+    assert exact(source, "SELECT (LANG(?l) AS ?t) { ?x :l ?l FILTER hasLang(?l) }") == "de, en-GB, pt-BR"
+    assert exact(source, "SELECT ?x { ?x :l ?l FILTER(LANG(?l) = 'en-GB') }") == "a"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps({"urn:l": {"@value": "colour", "@language": "en-GB"}}),
+        f'<r:RDF xmlns:r="{RDF.iri}"><r:Bag><r:li xml:lang="en-GB">colour</r:li></r:Bag></r:RDF>',
+        'Ontology(DataPropertyAssertion(<urn:l> <urn:a> "colour"@en-GB))',
+    ],
+)
+def test_lang_has_the_capitals_in_each_syntax(text):
+    source = Reasoner(data=text, literals="as-written")
+    assert exact(source, "SELECT (LANG(?l) AS ?t) { ?x ?p ?l FILTER isLiteral(?l) }") == "en-GB"
 
 
 def test_rules_compute_with_values():
