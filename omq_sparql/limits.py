@@ -14,4 +14,5 @@ class Limits:
     explanation_seconds: float = 10  # to find the clash; beyond it the error names less
     ground_rules: int = 3_000_000  # that the polynomial engine may expect to ground
     horn_steps: int = 3_000_000  # of the horn engine's resolution, where it might never end
+    rule_rounds: int = 5000  # in which a SWRL rule may compute new values from its own results
     splittings: int = 5000  # cases of one pattern; beyond it the status can be `incomplete`

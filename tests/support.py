@@ -1,5 +1,7 @@
 """Short ways to write a knowledge base and to read an answer."""
 
+import re
+
 from pyoxigraph import BlankNode, Literal
 
 from omq_sparql import Reasoner
@@ -50,3 +52,31 @@ def exact(data, query, reasoning="certain", **options):
     result = source.query(query, reasoning=reasoning)
     assert result.status == "exact", result.reasons
     return rows(result)
+
+
+def rule(text, more=""):
+    """Turtle for `A(?x) ^ p(?x, :b) ^ age(?x, ?n) ^ swrlb:lessThan(?n, 5) -> B(?x)`.
+
+    A property leads to literals if it does to a literal or to `?l`, `?m` or `?n`, with any suffix.
+    """
+    swrl = "<http://www.w3.org/2003/11/swrl#{}>".format
+
+    def atom(written):
+        name, listed = re.fullmatch(r"(.*?)\(((?:[^()]|\"[^\"]*\")*)\)", written.strip()).groups()
+        terms = [re.sub(r"^\?(\w+)", r"<urn:swrl:var#\1>", each) for each in listed.split(", ")]
+        if name.startswith("swrlb:"):
+            iri = f"<http://www.w3.org/2003/11/swrlb#{name[6:]}>"
+            listed = f"{swrl('arguments')} ( {' '.join(terms)} )"
+            return f"[ a {swrl('BuiltinAtom')} ; {swrl('builtin')} {iri} ; {listed} ]"
+        parts = [f"{swrl(f'argument{place}')} {each}" for place, each in enumerate(terms, 1)]
+        if name in ("sameAs", "differentFrom"):
+            kind = "SameIndividualAtom" if name == "sameAs" else "DifferentIndividualsAtom"
+        else:
+            is_data = re.match(r"[\d\"]|true|false|<urn:swrl:var#[lmn]", terms[-1])
+            kind = "DatavaluedPropertyAtom" if is_data else "IndividualPropertyAtom"
+            kind, link = (kind, "propertyPredicate") if terms[1:] else ("ClassAtom", "classPredicate")
+            parts.append(f"{swrl(link)} {name if ':' in name else ':' + name}")
+        return f"[ a {swrl(kind)} ; {' ; '.join(parts)} ]"
+
+    body, head = (" ".join(map(atom, filter(str.strip, side.split(" ^ ")))) for side in text.split("->"))
+    return f"[ a {swrl('Imp')} ; {swrl('body')} ( {body} ) ; {swrl('head')} ( {head} ) ; {more} ] . "

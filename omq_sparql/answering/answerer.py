@@ -107,7 +107,7 @@ class Answerer:
         ontology = read_ontology(
             self.store, self.names, settings.limits.ontology_depth, settings.closures, settings.scopes
         )
-        return replace(ontology, unique_names=settings.unique_names)
+        return replace(ontology, unique_names=settings.unique_names, rule_rounds=settings.limits.rule_rounds)
 
     @profiled("reading the axioms", patterns=lambda: ())
     def _start_over(self, ontology: Ontology) -> None:

@@ -165,6 +165,8 @@ def goals_of(view: View, part: Part) -> list[int]:
     if predicate == RDF.type:
         # A blank class is a piece of syntax: it has the members that are asserted.
         return [symbols.of(NamedClass(name))] if isinstance(name, NamedNode) and name != OWL.Thing else []
+    if predicate == OWL.differentFrom:  # a rule can conclude it
+        return [role for role in symbols.known(predicate) if role in view.base.theory.occurrences.sources]
     if predicate in (*SCHEMA, *EQUALITY, *UNIVERSAL_PROPERTIES):
         return []
     return [symbols.of(NamedRole(predicate, data)) for data in (False, True)]
@@ -218,7 +220,8 @@ def _certain(view: View, part: Part, extensions: list[Relation], ends: Ends) -> 
 
 def stated_different(view: View, ends: Ends = _ALL) -> Relation:
     """That all other names differ as well is left out, like a tautology."""
-    rows = view.base.facts.different_pairs.rows
+    concluded, _ = view.base.certain(goals_of(view, _DIFFERENT))
+    rows = reduce(or_, concluded.values(), view.base.facts.different_pairs).rows
     return Relation.of(view.names(np.concatenate((rows, rows[:, ::-1])), ends))
 
 

@@ -141,8 +141,8 @@ class Audit:
                 table.column(arg).tolist() if arg is not None and table.binds(arg) else [None] * table.size
                 for arg in (reading.focus, reading.value)
             )
-            is_mutual = (
-                getattr(breach.rule.origin, "trait", None) is owl.Trait.ASYMMETRIC or breach.rule.unequal
+            is_mutual = getattr(breach.rule.origin, "trait", None) is owl.Trait.ASYMMETRIC or (
+                breach.rule.unequal and not isinstance(breach.rule.origin, owl.Rule)
             )
             is_echo = any(isinstance(symbols[atom.predicate], Subjects) for atom in breach.rule.absent)
             for row, (focus, value) in enumerate(zip(focuses, values, strict=True)):

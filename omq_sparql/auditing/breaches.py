@@ -44,7 +44,7 @@ def _unfolded(sure: SureFacts, breach: Breach, depth: int) -> Iterator[Breach]:
             continue
         rest = tuple(each for each in rule.body if each != atom)
         for source in sure.deriving.get(atom.predicate, ()):
-            if source.enough or source.absent or source in sure.lemmas:
+            if source.enough or source.absent or source.unequal or source.calls or source in sure.lemmas:
                 continue
             body = _about_x(source, f"Z{depth}")
             found = sure.lower.join(body, table.at(places := np.arange(table.size), place=places))

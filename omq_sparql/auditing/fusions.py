@@ -4,16 +4,18 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
-from omq_sparql.auditing.derivations import Derivations, Ground, Triple
+from omq_sparql.auditing.derivations import Derivations, Ground, Triple, premises
 from omq_sparql.auditing.sure_facts import SureFacts
-from omq_sparql.datalog.relations import Ids, Relation
+from omq_sparql.datalog.relations import Ids, Relation, pack
 from omq_sparql.engines.lazy.functional_dependencies import dependency
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.equality import stated_merging
-from omq_sparql.logic.normal_form import AtMost, Key, Origin
+from omq_sparql.logic.normal_form import AtMost, Key, Origin, SafeRule
+from omq_sparql.logic.safe_rules import on_stated_differences
 from omq_sparql.logic.symbols import NOTHING
 from omq_sparql.rdf.vocabulary import OWL
 from omq_sparql.store.facts import Facts
@@ -109,6 +111,15 @@ class Fusions:
                     one, other = rows[place : place + 2].tolist()
                     atoms = [*_atoms(statement, one), *_atoms(statement, other)]
                     yield (one[-1], other[-1]), statement.origin, atoms
+            elif isinstance(statement, SafeRule) and statement.merges:
+                rule = on_stated_differences(statement, sure.symbols).rule
+                table = sure.lower.matches(rule, rule.body)
+                pairs = table.rows(statement.merges)
+                keep = (pairs[:, 0] != pairs[:, 1]) & np.equal(*self._merging.canonical(pairs).T)
+                _, firsts = np.unique(pack(np.sort(pairs[keep], axis=1)), return_index=True)
+                table = table.where(keep).at(firsts)
+                ends = map(tuple, table.rows(statement.merges).tolist())
+                yield from zip(ends, repeat(statement.origin), premises(sure, rule, table))
 
 
 def _agreeing(rows: Ids, merging: Merging) -> Ids:

@@ -52,7 +52,9 @@ class Sentences:
 
     def reading(self, breach: Breach) -> Reading:
         rule = breach.rule
-        if rule.too_few:
+        if isinstance(rule.origin, owl.Rule) and breach.table.binds("V0"):
+            found: Reading | None = self._broken_rule(rule.origin)
+        elif rule.too_few:
             found = self._too_few(rule.too_few)
         elif rule.enough:
             found = self._too_many(rule.enough)
@@ -68,6 +70,13 @@ class Sentences:
             found = self._wrong_class(rule)
         axiom = axiom_text(rule.origin, self._names)
         return found or Reading("Node", lambda x, _: f"{x} cannot meet the axiom {axiom}")
+
+    def _broken_rule(self, rule: owl.Rule) -> Reading:
+        """The focus and the value are those of its first two variables."""
+        text = render(rule, self._names)
+        return Reading(
+            "Node", lambda x, y: f"{x}{f', with {y},' if y else ''} breaks the rule {text}", None, "V0", "V1"
+        )
 
     def _too_few(self, count: Count) -> Reading | None:
         if not (edges := self._edges(count.atoms)):

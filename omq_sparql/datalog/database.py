@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from omq_sparql.clock import checkpoint
-from omq_sparql.datalog.program import Argument, Atom, Count, Rule
+from omq_sparql.datalog.program import Argument, Atom, Call, Count, Rule
 from omq_sparql.datalog.relations import (
     Extension,
     Flags,
@@ -16,10 +17,12 @@ from omq_sparql.datalog.relations import (
     Relation,
     as_relation,
     bits_of,
+    distinct,
     has,
     pack,
     spread,
 )
+from omq_sparql.errors import LimitError
 from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import Term
 
@@ -52,18 +55,38 @@ class Table:
         return Table(columns | more, len(positions), self._constant)
 
 
+class Builtins(Protocol):
+    def results(self, rule: Rule, call: Call, rows: Ids) -> tuple[Ids, Ids]:
+        """Each result for a row of inputs: the position of that row, and the outputs."""
+
+    def candidates(self, lefts: Ids, rights: Ids) -> Relation:
+        """At least the pairs on which a call that `equates` holds."""
+
+    def is_growing(self, predicate: int) -> bool:
+        """Whether results can add to its given members."""
+
+    def failure(self, rule: Rule, cause: str) -> LimitError: ...
+
+
 class Database:
-    def __init__(self, given: Callable[[int], Extension], constant: Callable[[Term], int]) -> None:
-        self._given, self.constant = given, constant
+    def __init__(
+        self,
+        given: Callable[[int], Extension],
+        constant: Callable[[Term], int],
+        builtins: Builtins | None = None,
+    ) -> None:
+        self._given, self.constant, self._builtins = given, constant, builtins
         self.extensions: dict[int, Extension] = {}
 
     def copy(self) -> Database:
-        twin = Database(self._given, self.constant)
+        twin = Database(self._given, self.constant, self._builtins)
         twin.extensions = dict(self.extensions)
         return twin
 
     def __getitem__(self, predicate: int) -> Extension:
         if predicate not in self.extensions:
+            if self._builtins and self._builtins.is_growing(predicate):
+                return self._given(predicate)
             self.extensions[predicate] = self._given(predicate)
         return self.extensions[predicate]
 
@@ -134,12 +157,61 @@ class Database:
     @profiled(origins=lambda rule: [rule.origin])
     def matches(self, rule: Rule, atoms: Iterable[Atom], table: Table | None = None) -> Table:
         """The join of `atoms` where the rule's side conditions hold."""
-        table = self.join(atoms, table)
+        table = self._calling(rule, list(atoms), table) if rule.calls else self.join(atoms, table)
         for atom in rule.absent:
             table = table.where(~self.holds(atom, table))
         for left, right in rule.unequal:
             table = table.where(table.column(left) != table.column(right))
         return table
+
+    def _calling(self, rule: Rule, atoms: list[Atom], table: Table | None) -> Table:
+        """The join with the calls. Each is made as late as can be, but before any product."""
+        assert self._builtins
+        table, calls = table or Table({}, 1, self.constant), list(rule.calls)
+        while atoms or calls:
+            if linked := _linked(atoms, table.columns):
+                table = self._joined(rule, linked, table)
+                atoms = [each for each in atoms if each not in linked]
+            elif call := next((each for each in calls if all(map(table.binds, each.inputs))), None):
+                calls.remove(call)
+                table = self._called(rule, call, table)
+            else:
+                table = self._equated(calls, atoms, table) or self._joined(rule, self._start(atoms), table)
+        return table
+
+    def _start(self, atoms: list[Atom]) -> list[Atom]:
+        """Takes the smallest out of the list."""
+        atoms.remove(atom := min(atoms, key=partial(self._cost, Table({}, 1, self.constant))))
+        return [atom]
+
+    def _joined(self, rule: Rule, atoms: list[Atom], table: Table) -> Table:
+        assert self._builtins
+        try:
+            return self.join(atoms, table)
+        except LimitError as error:
+            raise self._builtins.failure(rule, str(error)) from None
+
+    def _called(self, rule: Rule, call: Call, table: Table) -> Table:
+        assert self._builtins
+        positions, outputs = self._builtins.results(rule, call, table.rows(call.inputs))
+        table, agree = table.at(positions), np.ones(len(positions), dtype=np.bool_)
+        for output, column in zip(call.outputs, outputs.T, strict=True):
+            assert isinstance(output, str)
+            agree &= table.columns.setdefault(output, column) == column
+        return table.where(agree)
+
+    def _equated(self, calls: Iterable[Call], atoms: Sequence[Atom], table: Table) -> Table | None:
+        """With a variable of one of the atoms bound to the values that equal a known one."""
+        assert self._builtins
+        sides = (pair for each in calls if each.equates for pair in (each.inputs, each.inputs[::-1]))
+        for known, other in sides:
+            for atom in atoms if table.binds(known) and not table.binds(other) else ():
+                if other in atom.args and isinstance(other, str):
+                    values = self.relation(atom.predicate).rows[:, atom.args.index(other)]
+                    pairs = self._builtins.candidates(distinct(table.column(known)), distinct(values))
+                    positions, reached = pairs.successors(table.column(known))
+                    return table.at(positions, **{other: reached})
+        return None
 
     def crowded(self, count: Count) -> int:
         """The values of X that have enough elements."""
@@ -175,3 +247,13 @@ class Database:
             return other
         positions, places = spread(np.zeros(table.size, dtype=np.int64), np.full(table.size, other.size))
         return table.at(positions, **{name: column[places] for name, column in other.columns.items()})
+
+
+def _linked(atoms: Sequence[Atom], variables: Iterable[str]) -> list[Atom]:
+    """Those that a path of shared variables leads to."""
+    seen: set[Argument] = set(variables)
+    found: list[Atom] = []
+    while more := [each for each in atoms if each not in found and not seen.isdisjoint(each.args)]:
+        found += more
+        seen.update(arg for each in more for arg in each.args if isinstance(arg, str))
+    return found

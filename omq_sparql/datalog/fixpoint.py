@@ -157,7 +157,7 @@ def _size(extension: Extension) -> int:
 
 
 def _is_transitivity(rule: Rule) -> bool:
-    if len(rule.body) != 2 or rule.body[0].predicate != rule.body[1].predicate:
+    if len(rule.body) != 2 or rule.absent or rule.unequal or rule.calls:
         return False
     match rule.head, rule.body:
         case (Atom(transitive, (x, z)),), (Atom(first, (a, b)), Atom(second, (c, d))) if (

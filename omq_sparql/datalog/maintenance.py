@@ -69,7 +69,7 @@ class Materialisation:
         return Materialisation(facts.extensions, set(saturated), set(rules))
 
     def _beyond_repair(self, changed: set[int], volatile: Collection[int]) -> set[int]:
-        """What is derived through negation, counting or the volatile predicates, if the change reaches it."""
+        """What is derived by calls or from the volatile predicates, or by negation or counts that changed."""
         heads: dict[int, set[int]] = defaultdict(set)
         for rule in self.applied or ():
             for atom in rule.atoms()[1:]:
@@ -79,7 +79,8 @@ class Materialisation:
         dropped = {
             rule.head[0].predicate
             for rule in self.applied or ()
-            if any(atom.predicate in volatile for atom in rule.atoms())
+            if rule.calls
+            or any(atom.predicate in volatile for atom in rule.atoms())
             or any(atom.predicate in reached for atom in (rule.atoms()[1:] if rule.enough else rule.absent))
         }
         return {*volatile, *dropped, *reachable(heads, dropped)}

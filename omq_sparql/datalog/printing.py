@@ -43,6 +43,7 @@ class Printer:
         if rule.enough and not any("X" in each.args for each in rule.body):
             link = rule.enough.atoms[0]  # binds X, which the count alone does not
             body.append(self.fact(link.predicate, ("X" if arg == "X" else "_" for arg in link.args)))
+        body += (atom(each.atom) for each in rule.calls)
         body += (f"not {atom(each)}" for each in rule.absent)
         body += (f"{term(left)} != {term(right)}" for left, right in rule.unequal)
         body += [count(rule.enough)] if rule.enough else []

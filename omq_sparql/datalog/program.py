@@ -1,6 +1,6 @@
 """Rules, as every engine writes them."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -25,6 +25,21 @@ class Count:
 
 
 @dataclass(frozen=True)
+class Call:
+    """An atom whose rows are computed from its inputs, by the `Builtins` of the database."""
+
+    predicate: int
+    function: Hashable
+    inputs: tuple[Argument, ...]
+    outputs: tuple[Argument, ...] = ()
+    equates: bool = False  # it tests its two inputs for equality, so it can serve as a join
+
+    @property
+    def atom(self) -> Atom:
+        return Atom(self.predicate, self.outputs + self.inputs)
+
+
+@dataclass(frozen=True)
 class Rule:
     """If the body holds, so does some head atom; with `choice`, any of them may."""
 
@@ -37,6 +52,7 @@ class Rule:
     too_few: Count | None = None  # fails in the body; constraints only
     choice: bool = False
     checks: bool = False  # it derives nothing, so other rules must give one of the heads
+    calls: tuple[Call, ...] = ()  # further conditions of the body
 
     def __hash__(self) -> int:
         return self._hash
@@ -58,7 +74,7 @@ class Rule:
     def is_monadic(self) -> bool:
         """Whether it is about one individual X and propositions, so that bit sets evaluate it."""
         return (
-            not self.unequal
+            not (self.unequal or self.calls)
             and all(atom.args in ((), ("X",)) for atom in (*self.head, *self.body))
             and all([arg for arg in atom.args if isinstance(arg, str)] == ["X"] for atom in self.absent)
         )

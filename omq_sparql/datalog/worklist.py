@@ -77,7 +77,7 @@ class _Pairs:
 
 
 class Worklist:
-    """It may leave consequences out: it skips the rules that count, branch, or have a product in the body.
+    """It may leave consequences out: it skips the rules that count, compute, branch, or have a product.
 
     `readers` gives the rules that have a predicate in their body. `facts` is not changed.
     """
@@ -120,7 +120,9 @@ class Worklist:
         return [
             self._trigger(rule, atom, order)
             for rule in self._readers(predicate)
-            if rule.is_definite and not rule.enough and all(0 < len(each.args) < 3 for each in rule.atoms())
+            if rule.is_definite
+            and not (rule.enough or rule.calls)
+            and all(0 < len(each.args) < 3 for each in rule.atoms())
             for atom in rule.body
             if atom.predicate == predicate and (order := _join_order(rule, atom)) is not None
         ]

@@ -25,6 +25,7 @@ from omq_sparql.logic.normal_form import (
     Key,
     Loop,
     Origin,
+    SafeRule,
     Statement,
     clause,
     conclusions,
@@ -36,6 +37,7 @@ from omq_sparql.logic.symbols import LITERAL, NOTHING, THING, Concept, NamedRole
 from omq_sparql.rdf.vocabulary import Node, Term
 
 _NAMED_ONLY = "this engine applies it to named individuals only; the lazy engine goes further"
+_NO_RULES = "this engine does not apply SWRL rules; the lazy engine does"
 _INDIVIDUALS = "the individuals"
 
 
@@ -48,12 +50,16 @@ class Fragment:
 
     def __init__(self, problem: Problem, extra: Sequence[Statement] = ()) -> None:
         self.problem, self.theory, self.symbols = problem, problem.theory, problem.theory.symbols
-        given = [*problem.statements, *extra]
+        given: list[Statement] = [
+            each for each in (*problem.statements, *extra) if not isinstance(each, SafeRule)
+        ]
         if any(self.symbols.is_of_scope(each) and self.theory.is_closed(each) for each in signature(given)):
             raise InputError("only the lazy engine takes a closure that has a scope")
         self.roles = Roles(given)
         self.watched = self._watched()
-        self.caveats: set[Caveat] = set()
+        self.caveats = {
+            Caveat(each.origin, _NO_RULES) for each in problem.statements if isinstance(each, SafeRule)
+        }
         self.statements = self._completed(given)
 
         is_data = self.symbols.is_data

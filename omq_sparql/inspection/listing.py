@@ -1,6 +1,6 @@
 """The program for a query, as text that stock clingo or a plain SPARQL store runs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,6 +16,7 @@ from omq_sparql.answering.translation import Unknown, is_about_names, unknowns
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.printing import comment
 from omq_sparql.datalog.program import Program, Rule, constants_in
+from omq_sparql.datalog.relations import Ids, distinct_rows
 from omq_sparql.engines import FIXED_ENGINES, HORN, LAZY
 from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.engines.running import given_facts
@@ -39,6 +40,7 @@ from omq_sparql.store.facts import Facts
 from omq_sparql.store.merging import Merging
 
 FORMATS = ("clingo", "sparql")
+Computed = Sequence[tuple[int, Ids]]  # the rows of built-ins
 
 
 @dataclass(frozen=True)
@@ -126,9 +128,15 @@ def _lazy(
     title = "The lazy rewriting. Its lemmas hold for any data, but other data may need more of them."
     if view.withheld:
         title += f" It is for the facts that are not set aside; {view.withheld.count} are."
-    return _clingo(
-        title, program, _with_reasons(task, view.base, program, caveats), view.base, names, with_facts
-    )
+    task = _with_reasons(task, view.base, program, caveats)
+    computed = [
+        (call.predicate, search.rewriting.upper.matches(rule, rule.body).rows(call.atom.args))
+        for rule in program.rules
+        for call in rule.calls
+    ]
+    if computed:
+        title += " The built-ins of SWRL rules are facts, which depend on the data."
+    return _clingo(title, program, task, view.base, names, with_facts, computed)
 
 
 def _unchecked(terminology: Terminology, with_facts: bool, export: Export, *_: object) -> KnowledgeBase:
@@ -221,12 +229,18 @@ def _with_reasons(task: _Task, base: KnowledgeBase, program: Program, caveats: s
 
 
 def _clingo(
-    title: str, program: Program, task: _Task, base: KnowledgeBase, names: Names, with_facts: bool
+    title: str,
+    program: Program,
+    task: _Task,
+    base: KnowledgeBase,
+    names: Names,
+    with_facts: bool,
+    computed: Computed = (),
 ) -> str:
     printer = Listing(base.symbols, names, base.facts.canonical if with_facts else None)
     shown = {goal: printer.predicate(goal) for goal in task.answers}
     rules = list(printer.program(program))
-    facts = list(_facts(printer, program, task.problem, base.facts, with_facts))
+    facts = list(_facts(printer, program, task.problem, base.facts, with_facts, computed))
     lines = [
         comment(title),
         comment(
@@ -249,14 +263,15 @@ def _clingo(
 
 
 def _facts(
-    printer: Listing, program: Program, problem: Problem, facts: Facts, with_facts: bool
+    printer: Listing, program: Program, problem: Problem, facts: Facts, with_facts: bool, computed: Computed
 ) -> Iterator[str]:
     database, _ = facts.database(problem.statements, program.rules)
 
     def is_printed(predicate: int) -> bool:  # the members of an enumeration belong to the ontology
         return with_facts or isinstance(problem.theory.symbols[predicate], Nominal)
 
-    for predicate, rows in given_facts(program, problem, database, is_printed):
+    results = [(predicate, distinct_rows(rows).tolist()) for predicate, rows in computed if with_facts]
+    for predicate, rows in (*given_facts(program, problem, database, is_printed), *results):
         if rows:
             terms = iter(facts.terms.terms(term for row in rows for term in row))
             yield ""

@@ -19,7 +19,7 @@ from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Caveat, Doubt, Reason, RowsInDoubt
 from omq_sparql.logic.independence import entangled
 from omq_sparql.logic.modules import Cones, HasFacts, module, module_of, relevant
-from omq_sparql.logic.normal_form import Statement, signature
+from omq_sparql.logic.normal_form import SafeRule, Statement, signature
 from omq_sparql.logic.reduction import folded, without_witnesses
 from omq_sparql.logic.symbols import NOTHING
 from omq_sparql.logic.theory import Naming, Theory
@@ -210,7 +210,14 @@ class KnowledgeBase:
         statements = theory.statements
         if self.optimisations.modules:
             statements = module(theory, _asked(goals, rules), has_facts or self.facts.has_facts)
-        return Problem(theory, tuple(statements), goals, tuple(rules))
+        return Problem(theory, self._applicable(statements), goals, tuple(rules))
+
+    def _applicable(self, statements: Sequence[Statement]) -> tuple[Statement, ...]:
+        """With no individual, the core has an element that is no name, and safe rules must leave it alone."""
+        others = tuple(each for each in statements if type(each) is not SafeRule)
+        return (
+            others if len(others) == len(statements) or not self.facts.has_individuals else tuple(statements)
+        )
 
     @collector_paused()
     def reduced(
@@ -252,7 +259,7 @@ class KnowledgeBase:
         has_lost_witnesses, statements = fewer is not statements, fold(fewer)
         if has_lost_witnesses and use.modules:
             statements = fold(narrowed(module_of(theory, statements, asked, has_facts)))
-        return Problem(theory, tuple(statements), goals, tuple(rules), deterministic, unsplit)
+        return Problem(theory, self._applicable(statements), goals, tuple(rules), deterministic, unsplit)
 
     def solve(
         self,

@@ -14,6 +14,7 @@ from omq_sparql.logic.normal_form import (
     Joint,
     Key,
     Loop,
+    SafeRule,
     Statement,
     Within,
 )
@@ -26,7 +27,7 @@ class Forest:
     """`asked` are the roles whose edges between named individuals must all be found."""
 
     def __init__(self, theory: Theory, statements: Sequence[Statement], asked: Collection[Role] = ()) -> None:
-        self.theory, self._given, self._asked = theory, statements, asked
+        self.theory, self._given, self._asked = theory, statements, set(asked)
         self.roles = Roles(statements)
         self.looping = {each.concept for each in statements if isinstance(each, Loop)}
         self._generators = {each.role for each in statements if isinstance(each, Exists)}
@@ -55,6 +56,8 @@ class Forest:
                 self._watched.update((left, right))
             case Key() | Joint():
                 self._watched.update(statement.roles)
+            case SafeRule(rule):
+                self._asked.update(atom.predicate for atom in rule.body if len(atom.args) == 2)
 
     def _parts(self, roles: Iterable[Role]) -> set[Role]:
         return {sign * part for role in roles for part in self.roles.below(role) for sign in (1, -1)}

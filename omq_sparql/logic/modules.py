@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Key, Loop, Statement, conclusions
+from omq_sparql.logic.normal_form import AtMost, Clause, Exists, Key, Loop, SafeRule, Statement, conclusions
 from omq_sparql.logic.occurrences import Occurrences
 from omq_sparql.logic.symbols import NOTHING, THING, Nominal, ValuesIn
 from omq_sparql.logic.theory import Naming, Theory
@@ -168,6 +168,8 @@ def can_merge_names(theory: Theory, statements: Iterable[Statement]) -> bool:
     for each in statements:
         if isinstance(each, Key) or (isinstance(each, AtMost) and not theory.symbols.is_data(each.role)):
             return True
+        if isinstance(each, SafeRule) and each.on_different_names.unequal:
+            return True
         concluded = [abs(each.role)] if isinstance(each, Exists) else conclusions(each)
         if any(symbol != NOTHING and theory.is_closed(symbol) for symbol in concluded):
             return True
@@ -243,7 +245,9 @@ class Cones:
         return [
             position
             for position, statement in enumerate(index.statements)
-            if (pins or (type(statement) is Clause and len(statement.head) > 1))
+            if (
+                pins or type(statement) is SafeRule or (type(statement) is Clause and len(statement.head) > 1)
+            )
             and not self._is_deterministic(statement)
         ]
 
@@ -261,4 +265,6 @@ class Cones:
     def _is_deterministic(self, statement: Statement) -> bool:
         if isinstance(statement, Clause):
             return len(statement.head - self._closed if self._names_differ else statement.head) <= 1
+        if isinstance(statement, SafeRule):  # two names that are one thing in a model escape `differentFrom`
+            return self._names_differ or not statement.rule.unequal
         return not (self._pins_witnesses and isinstance(statement, Exists | AtMost))

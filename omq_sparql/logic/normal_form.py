@@ -1,8 +1,9 @@
 """The normal form: N1 to N4 of Ahmetaj, Ortiz and Šimkus, and one form for each OWL 2 extra."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from omq_sparql.datalog.program import Rule
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Role
 from omq_sparql.owl.model import Axiom
 
@@ -106,7 +107,22 @@ class Within:
     origin: Origin = field(compare=False)
 
 
-Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Key | Joint | Within
+@dataclass(frozen=True, slots=True)
+class SafeRule:
+    """A rule that holds where its `individuals` have names. It may conclude that two of them are one."""
+
+    rule: Rule
+    individuals: tuple[str, ...]
+    merges: tuple[str, str] | None
+    origin: Origin = field(compare=False)
+
+    @property
+    def on_different_names(self) -> Rule:
+        """What it says if no two names are one thing."""
+        return replace(self.rule, unequal=(*self.rule.unequal, self.merges)) if self.merges else self.rule
+
+
+Statement = Clause | Exists | Forall | Inclusion | AtMost | Loop | Disjoint | Key | Joint | Within | SafeRule
 
 
 def clause(body: Iterable[Concept], head: Iterable[Concept], origin: Origin) -> Clause:
@@ -139,6 +155,8 @@ def premises(statement: Statement) -> Iterable[int]:
             return (guard, abs(role))
         case Joint(joined, trigger):
             return (trigger, *map(abs, joined))
+        case SafeRule(rule):
+            return rule.premises
 
 
 def conclusions(statement: Statement) -> Iterable[int]:
@@ -154,6 +172,8 @@ def conclusions(statement: Statement) -> Iterable[int]:
             return (abs(sup),)
         case Loop(concept, role):
             return (concept, abs(role))
+        case SafeRule(rule):
+            return [atom.predicate for atom in rule.head]
         case Disjoint() | Key():
             return ()
 

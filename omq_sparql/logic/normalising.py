@@ -27,6 +27,7 @@ from omq_sparql.logic.normal_form import (
     conclusions,
     premises,
 )
+from omq_sparql.logic.safe_rules import safe_rules
 from omq_sparql.logic.symbols import (
     HUB,
     NOTHING,
@@ -115,7 +116,7 @@ class Normaliser:
         self._defined.add(concept)
         return new
 
-    def _role(self, prop: owl.Property, data: bool = False) -> Role:
+    def role(self, prop: owl.Property, data: bool = False) -> Role:
         """A role is universal if it is symmetric and transitive, and leads from everything to one hub."""
         role = self.symbols.role(prop, data)
         if prop.iri == OWL.topObjectProperty and not data and self._is_new(top := abs(role)):
@@ -135,7 +136,7 @@ class Normaliser:
             case owl.DisjointClasses(operands):
                 self._disjoint(operands)
             case owl.SubPropertyOf(chain, sup):
-                start = tuple(map(self._role, chain[:-1]))
+                start = tuple(map(self.role, chain[:-1]))
                 for last, target in self._halves(chain[-1], sup):
                     add(Inclusion((*start, last), target, origin))
             case owl.EquivalentProperties(first, second):
@@ -165,6 +166,8 @@ class Normaliser:
                     self._subsume([closed, scope], [self.symbols.asserted(self.symbols.concept(closed.name))])
                 else:
                     self._close_on(closed, self.weaker(scope))
+            case owl.Rule():
+                self.statements += list(safe_rules(axiom, self))
             case owl.DifferentIndividuals():
                 pass  # names differ anyway; it only forbids merging them
             case _:
@@ -189,7 +192,7 @@ class Normaliser:
                 self.statements.append(Clause(frozenset((trigger,)), frozenset((concept,)), self._origin))
                 return
             if isinstance(sup, owl.Some) and isinstance(sup.filler, owl.Class):
-                role, filler = self._role(sup.property), self.symbols.concept(sup.filler.name)
+                role, filler = self.role(sup.property), self.symbols.concept(sup.filler.name)
                 self.statements.append(Exists(trigger, role, filler, 1, self._origin))
                 return
         self._subsume([sub], [sup])
@@ -209,10 +212,10 @@ class Normaliser:
     def _halves(self, *properties: owl.Property) -> list[tuple[Role, ...]]:
         """The properties as object roles, and as data roles where that makes sense."""
         kinds = (False,) if any(prop.inverse for prop in properties) else (False, True)
-        return [tuple(self._role(prop, data) for prop in properties) for data in kinds]
+        return [tuple(self.role(prop, data) for prop in properties) for data in kinds]
 
     def _trait(self, prop: owl.Property, trait: owl.Trait) -> None:
-        add, origin, role = self.statements.append, self._origin, self._role(prop)
+        add, origin, role = self.statements.append, self._origin, self.role(prop)
         match trait:
             case owl.Trait.FUNCTIONAL:
                 self._subsume([], [owl.AtMost(1, prop, owl.THING)])
@@ -222,7 +225,7 @@ class Normaliser:
                 self._trait(prop.inverted(), owl.Trait.FUNCTIONAL)
             case owl.Trait.INVERSE_FUNCTIONAL:
                 self._subsume([], [owl.AtMost(1, prop.inverted(), owl.THING)])
-                add(Key(THING, (self._role(prop, data=True),), origin))
+                add(Key(THING, (self.role(prop, data=True),), origin))
             case owl.Trait.TRANSITIVE:
                 add(Inclusion((role, role), role, origin))
             case owl.Trait.SYMMETRIC:
@@ -271,7 +274,7 @@ class Normaliser:
             case owl.Only(prop, owl.NOTHING):
                 return owl.Not(owl.Some(prop, owl.THING))
             case owl.HasSelf(prop):
-                role = abs(self._role(prop))
+                role = abs(self.role(prop))
                 if self._is_new(concept := self.symbols.helper("self", role)):
                     self.statements.append(Loop(concept, role, self._origin))
                 return concept
@@ -305,7 +308,7 @@ class Normaliser:
             case [] | [int()], [owl.Only(prop, filler)]:
                 assert not isinstance(filler, owl.DataRange)
                 if (concept := self.stronger(filler)) != THING:
-                    add(Forall(self._single(body, THING), self._role(prop), concept, origin))
+                    add(Forall(self._single(body, THING), self.role(prop), concept, origin))
             case [int(trigger)], [owl.Some(prop, filler)]:
                 add(Exists(trigger, *self._conclusion(prop, filler), 1, origin))
             case [int(trigger)], [owl.AtLeast(count, prop, filler)]:
@@ -348,13 +351,13 @@ class Normaliser:
         self, prop: owl.Property, filler: owl.Filler, membership: Membership
     ) -> tuple[Role, Concept]:
         if isinstance(filler, owl.DataRange):
-            return self._role(prop, data=True), self.symbols.of(ValuesIn(filler, membership))
-        return self._role(prop), self.weaker(filler)
+            return self.role(prop, data=True), self.symbols.of(ValuesIn(filler, membership))
+        return self.role(prop), self.weaker(filler)
 
     def _conclusion(self, prop: owl.Property, filler: owl.Filler) -> tuple[Role, Concept]:
         if isinstance(filler, owl.DataRange):
             return self._premise(prop, filler, Membership.POSSIBLE)
-        return self._role(prop), self.stronger(filler)
+        return self.role(prop), self.stronger(filler)
 
 
 def _is_existential(expression: owl.Filler) -> bool:

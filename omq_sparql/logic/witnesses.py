@@ -8,7 +8,7 @@ from typing import Protocol
 from pyoxigraph import NamedNode
 
 from omq_sparql.logic.completion import closed_above, looping_roles
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Inclusion, Loop, conclusions
+from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Inclusion, Loop, SafeRule, conclusions
 from omq_sparql.logic.roles import Roles
 from omq_sparql.logic.symbols import NOTHING, Concept, NamedRole, Role, Subjects, ValuesIn
 from omq_sparql.logic.theory import Theory
@@ -51,7 +51,8 @@ class Witnesses:
         return any(map(self._has_values, filter(self._symbols.is_data, self.roles.below(role))))
 
     def _has_values(self, role: Role) -> bool:
-        return self._data.has_facts(role) or any(each.role == role for each in self._existentials)
+        givers = (each for each in self._statements if isinstance(each, Exists | SafeRule))
+        return self._data.has_facts(role) or any(role in conclusions(each) for each in givers)
 
     def touches_unnamed(self, role: Role) -> bool:
         return any(

@@ -222,6 +222,55 @@ class ClosedOn:
     scope: ClassExpression
 
 
+@dataclass(frozen=True)
+class Variable:
+    name: str
+
+
+Argument = Variable | OneOf | Values  # those list one individual or literal
+
+
+@dataclass(frozen=True)
+class MemberAtom:
+    kind: Filler
+    member: Argument
+
+
+@dataclass(frozen=True)
+class PropertyAtom:
+    property: Property
+    subject: Argument
+    object: Argument
+    is_data: bool
+
+
+@dataclass(frozen=True)
+class IdentityAtom:
+    """`sameAs`, or else `differentFrom`."""
+
+    is_same: bool
+    left: Argument
+    right: Argument
+
+
+@dataclass(frozen=True)
+class BuiltInAtom:
+    iri: NamedNode
+    arguments: tuple[Argument, ...]
+
+
+RuleAtom = MemberAtom | PropertyAtom | IdentityAtom | BuiltInAtom
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A SWRL rule. Its variables stand for names and literals only. An empty head forbids the body."""
+
+    body: tuple[RuleAtom, ...]
+    head: tuple[RuleAtom, ...]
+    label: str = ""
+
+
 Axiom = (
     SubClassOf
     | EquivalentClasses
@@ -236,6 +285,7 @@ Axiom = (
     | NegativeAssertion
     | DifferentIndividuals
     | ClosedOn
+    | Rule
 )
 
 
@@ -256,7 +306,7 @@ def _getter(kind: type) -> Callable[[object], Iterable[object]]:
     return get if len(names) > 1 else lambda part: (get(part),)
 
 
-_GETTERS = {kind: _getter(kind) for kind in (Property, *get_args(Filler), *get_args(Axiom))}
+_GETTERS = {kind: _getter(kind) for kind in (Property, *get_args(Filler | RuleAtom | Axiom))}
 
 
 def names(axioms: Iterable[Axiom]) -> tuple[set[Node], set[NamedNode], set[Node]]:

@@ -7,10 +7,11 @@ from itertools import filterfalse
 
 from pyoxigraph import BlankNode, NamedNode
 
+from omq_sparql.limits import Limits
 from omq_sparql.owl.model import Axiom
 from omq_sparql.owl.rendering import Names
 from omq_sparql.owl.vocabulary_aliases import Aliases, Links
-from omq_sparql.rdf.vocabulary import Node, Term, is_built_in
+from omq_sparql.rdf.vocabulary import PREFIXES, SWRL, Node, Term, is_built_in
 
 
 class Closure(Enum):
@@ -35,6 +36,9 @@ class Skipped:
         return frozenset(filterfalse(is_built_in, self.premises | self.conclusions))
 
     def describe(self, names: Names) -> str:
+        if self.triple[2] == SWRL.Imp:
+            concluded = sorted(map(names.term, filterfalse(is_built_in, self.conclusions)))
+            return f"skipped a SWRL rule{' for ' * bool(concluded)}{', '.join(concluded)}: {self.cause}"
         words = ("[...]" if isinstance(term, BlankNode) else names.term(term) for term in self.triple)
         return f"skipped {' '.join(words)}: {self.cause}"
 
@@ -55,3 +59,5 @@ class Ontology:
     # For an axiom that an alias states: that triple, and the links from the alias to the built-in.
     stated_by_alias: Mapping[Axiom, Links] = field(default_factory=dict)
     unique_names: bool = True
+    rule_rounds: int = Limits.rule_rounds
+    names: Names = field(default=Names(PREFIXES), compare=False)  # for errors that cite an axiom

@@ -14,6 +14,7 @@ from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable, in_order
 from omq_sparql.owl.ontology import Closure, Ontology, Skipped
 from omq_sparql.owl.rendering import Names
 from omq_sparql.owl.skipping import skip
+from omq_sparql.owl.swrl import read_rule
 from omq_sparql.owl.vocabulary_aliases import Links
 from omq_sparql.rdf.vocabulary import (
     EMPTY_PROPERTIES,
@@ -95,6 +96,7 @@ def read_ontology(
         individuals=frozenset(individuals),
         aliases=aliases,
         stated_by_alias=reader.stated_by_alias,
+        names=names,
     )
 
 
@@ -330,8 +332,8 @@ class _Reader:
             raise Unreadable("a literal as the value of an inverse property")
         yield owl.NegativeAssertion(source, read, target)
 
-    def _rule(self, _node: Node, _kind: Term) -> Iterator[owl.Axiom]:
-        raise Unreadable("SWRL rules are not supported")
+    def _rule(self, node: Node, _: Term) -> Iterator[owl.Axiom]:
+        return read_rule(self.nodes, node)
 
 
 def _refuse_metamodelling(axiom: owl.Axiom) -> None:

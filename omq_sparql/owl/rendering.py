@@ -10,7 +10,7 @@ from typing import assert_never
 from pyoxigraph import BlankNode, Literal, NamedNode
 
 from omq_sparql.owl import model as owl
-from omq_sparql.rdf.vocabulary import RDF, XSD, Term
+from omq_sparql.rdf.vocabulary import RDF, SWRLB, XSD, Term
 from omq_sparql.rdf.written import unwrapped
 
 # Turtle's PN_LOCAL, without the backslash escapes: those read worse than the full IRI.
@@ -162,7 +162,26 @@ class _Writer:
                 return f"{show(closed)} is complete for {self._terms(individuals[:_LISTED])}{more}"
             case owl.ClosedOn(closed, scope):
                 return f"{show(closed)} is closed on {show(scope)}"
+            case owl.Rule(body, head, label):
+                premise, conclusion = (" ^ ".join(map(self._atom, side)) for side in (body, head))
+                title = f"{self._term(Literal(label))}: " if label else ""
+                return f"{title}{premise} -> {conclusion or 'false'}".strip()
         assert_never(axiom)
+
+    def _atom(self, atom: owl.RuleAtom) -> str:
+        """As Protégé's rule editor has it."""
+        arguments: Sequence[owl.Argument]
+        match atom:
+            case owl.MemberAtom(kind, member):
+                name, arguments = self.expression(kind, _Binding.ATOM), [member]
+            case owl.PropertyAtom(prop, subject, value):
+                name, arguments = self._term(prop.iri), (subject, value)[:: -1 if prop.inverse else 1]
+            case owl.IdentityAtom(is_same, left, right):
+                name, arguments = "sameAs" if is_same else "differentFrom", (left, right)
+            case owl.BuiltInAtom(iri, given):
+                name, arguments = f"swrlb:{iri.value.removeprefix(SWRLB.iri)}", given
+        words = (f"?{e.name}" if isinstance(e, owl.Variable) else self.expression(e)[1:-1] for e in arguments)
+        return f"{name}({', '.join(words)})"
 
     def expression(self, value: _Expression, context: _Binding = _Binding.OR) -> str:
         return _bracketed(self._phrase(value), context)

@@ -1,11 +1,13 @@
 """The most that an unreadable statement could say, judged by its kind and the names in it."""
 
 from collections.abc import Iterable
+from itertools import filterfalse
 
 from pyoxigraph import BlankNode, NamedNode
 
 from omq_sparql.owl.nodes import CARDINALITIES, CONSTRUCTORS, Nodes
 from omq_sparql.owl.ontology import Skipped
+from omq_sparql.owl.swrl import is_variable, may_be_built_in
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SWRL, Node, Term, is_built_in
 
 _STRUCTURE = (*CONSTRUCTORS, RDF.first, RDF.rest)
@@ -43,6 +45,7 @@ def skip(nodes: Nodes, triple: tuple[Node, NamedNode, Term], cause: str) -> Skip
     elif kind in _ABOUT_SUBJECT and isinstance(subject, NamedNode) and not is_built_in(subject):
         premises, roots = {subject}, [value]
     names, words = _contents(nodes, roots)
+    names = {each for each in names if not (kind == SWRL.Imp and is_variable(nodes, each))}
     is_own = not all(map(is_built_in, names | premises))
     is_headless = kind == SWRL.Imp and words.isdisjoint((SWRL.classPredicate, SWRL.propertyPredicate))
     # What the files of RDFS and OWL say about their own terms is no constraint on the data.
@@ -92,4 +95,5 @@ def _body_predicates(nodes: Nodes, rule: Node) -> set[NamedNode]:
         for atom in map(nodes.describe, cell.get(RDF.first, ())):
             found.update(*(atom.get(each, ()) for each in (SWRL.classPredicate, SWRL.propertyPredicate)))
         cells = cell.get(RDF.rest, [])
-    return {each for each in found if isinstance(each, NamedNode) and not is_built_in(each)}
+    own = (each for each in found if isinstance(each, NamedNode) and not is_built_in(each))
+    return set(filterfalse(may_be_built_in, own))

@@ -13,9 +13,12 @@ from omq_sparql.limits import Limits
 from omq_sparql.rdf.intake import Intake
 from omq_sparql.rdf.iris import file_iri, resolved
 from omq_sparql.rdf.read_ahead import load_documents
-from omq_sparql.rdf.vocabulary import OWL, RDF
+from omq_sparql.rdf.vocabulary import OWL, RDF, SQWRL, SWRL, SWRLA, SWRLB
 
 _CATALOG = "catalog-v001.xml"
+_OF_RULES = [
+    each.iri for each in (SWRL, SWRLB, SWRLA, SQWRL)
+]  # Protégé imports them; they only declare terms
 _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
 
 
@@ -76,7 +79,7 @@ def unmet_imports(store: Store, provided: frozenset[str]) -> list[NamedNode]:
     names = [quad.subject for quad in store.quads_for_pattern(None, RDF.type, OWL.Ontology)]
     versions = [quad.object for quad in store.quads_for_pattern(None, OWL.versionIRI, None)]
     present = [term.value for term in (*names, *versions) if isinstance(term, NamedNode)]
-    met = {_key(iri) for iri in (*provided, *present)}
+    met = {_key(iri) for iri in (*provided, *present, *_OF_RULES)}
     return sorted((iri for iri in imports if _key(iri.value) not in met), key=lambda iri: iri.value)
 
 

@@ -1,7 +1,7 @@
 """RDF terms as consecutive integers, which is all that the solver sees of them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count, islice
 from uuid import uuid4
 
@@ -65,6 +65,13 @@ class Terms:
 
     def ids(self, terms: Iterable[Term]) -> Ids:
         return np.fromiter(map(self.id, terms), np.int64)
+
+    def literal_ids(self, literals: Sequence[Literal]) -> Ids:
+        """`ids`, for many at once."""
+        if not literals:
+            return np.zeros(0, dtype=np.int64)
+        values = " ".join(map(str, literals))
+        return self.read(Store().query(f"SELECT ?x {{ VALUES ?x {{ {values} }} }}"))[:, 0]
 
     def placeholders(self, count: int) -> Ids:
         """Terms of no graph, ascending, which a search may use for things that have no name."""

@@ -3,21 +3,18 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 
 import numpy as np
 from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.datalog.database import Database
-from omq_sparql.datalog.program import Rule, constants_in
+from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Extension, Ids, Relation, as_relation, bits_of, distinct, has
 from omq_sparql.logic.caveats import Caveat
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Statement, conclusions, signature
-from omq_sparql.logic.roles import Roles
+from omq_sparql.logic.normal_form import Statement, conclusions, signature
 from omq_sparql.logic.symbols import (
     HUB,
-    LITERAL,
     THING,
     Asserted,
     Given,
@@ -32,11 +29,12 @@ from omq_sparql.owl import model as owl
 from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Ontology
 from omq_sparql.rdf.vocabulary import OWL, RDFS, Node, Term, is_built_in
-from omq_sparql.rdf.written import unwrapped
+from omq_sparql.store.calculator import Calculator
 from omq_sparql.store.data_ranges import DataRanges
 from omq_sparql.store.dictionary import ANYONE
 from omq_sparql.store.export import Export
 from omq_sparql.store.merging import Merging
+from omq_sparql.store.program_values import ProgramValues
 
 _INDIVIDUAL_KINDS = (OWL.Thing, OWL.NamedIndividual, OWL.Nothing, RDFS.Resource)
 
@@ -61,7 +59,11 @@ class Facts:
         self._read_from: dict[int, Relation] = {}  # the triples from which each role was read
         self._extensions = dict(fixed or {})
         self._constants: dict[Term, int] = {}
-        self._ranges = DataRanges(self.terms.literals)
+        self.ranges = DataRanges(self.terms.literals)
+
+    @cached_property
+    def calculator(self) -> Calculator:
+        return Calculator(self.terms, self.ranges, self._ontology)
 
     @cached_property
     def whole(self) -> "Facts":
@@ -81,7 +83,7 @@ class Facts:
         return {
             self.constant(literal): self.terms.id(literal)
             for part in owl.parts(self._ontology.axioms)
-            if isinstance(part, owl.Some | owl.Only | owl.AtLeast | owl.Range)
+            if isinstance(part, owl.Some | owl.Only | owl.AtLeast | owl.Range | owl.PropertyAtom)
             and (properties is None or part.property.iri in properties)
             for values in owl.parts(part)
             if isinstance(values, owl.Values)
@@ -209,6 +211,10 @@ class Facts:
         found = distinct(np.concatenate([*sure, others[~has(bits_of(np.concatenate(vocabulary)), others)]]))
         return found[~terms.is_literal(found)]
 
+    @property
+    def has_individuals(self) -> bool:
+        return not all(map(is_built_in, self._used_classes)) or bool(len(self.individuals))
+
     @cached_property
     def different_pairs(self) -> Relation:
         rows = self.export.triples(OWL.differentFrom).rows
@@ -244,52 +250,18 @@ class Facts:
         `more` facts will be added to them, from other programs, whose rules may have had other literals.
         """
         statements = list(statements)
-        roles, caveats = Roles(statements), set[Caveat]()
-        literals = _bits([self.constant(each) for each in constants_in(rules) if isinstance(each, Literal)])
-        tests: dict[int, list[Forall | Exists | AtMost]] = defaultdict(list)
-        for statement in statements:
-            match statement:
-                case Forall(concept, role) | Exists(_, role, concept) | AtMost(_, role, concept):
-                    if self._symbols.is_data(role) and concept != LITERAL:
-                        tests[concept].append(statement)
-
-        picking = {each.role for each in statements if isinstance(each, Exists)}
+        values = ProgramValues(self, self._symbols, statements, rules, more)
 
         def given(symbol: int) -> Extension:
             if symbol == THING:
                 return self._domain(statements)
-            if not isinstance(values := self._symbols[symbol], ValuesIn):
-                return self.asserted(symbol)
-            pools = {}
-            for role in {abs(test.role) for test in tests[symbol]}:
-                sources = self._sources({role}, roles, picking)
-                added = (
-                    e for each in more for source in sources if isinstance(e := each.get(source), Relation)
-                )
-                edges = {*map(self.whole.edges, sources), *added}
-                pools[role] = reduce(or_, (bits_of(each.rows[:, 1]) for each in edges), literals)
-            members, unknown = self._ranges.members(
-                values, reduce(or_, pools.values(), literals), self.constant
+            return (
+                values.members(symbol)
+                if isinstance(self._symbols[symbol], ValuesIn)
+                else self.asserted(symbol)
             )
-            for test in tests[symbol] if unknown else ():
-                if own := unknown & pools[abs(test.role)]:
-                    literal = str(unwrapped(self.terms.terms([own.bit_length() - 1])[0]))[:100]
-                    cause = f"the value of {literal} is not known, or cannot be compared"
-                    caveats.add(Caveat(test.origin, cause, frozenset({abs(test.role)})))
-            return members
 
-        return Database(given, self.constant), caveats
-
-    def _sources(self, tested: set[int], roles: Roles, picking: set[int]) -> set[int]:
-        """The data roles whose values can reach the tested ones. An existential may pick from above."""
-        found: set[int] = set()
-        while tested:
-            new = {
-                part for role in tested for part in roles.below(role) if self._symbols.is_data(part)
-            } - found
-            found |= new
-            tested = {above for role in new & picking for above in roles.above(role)} - found
-        return found
+        return Database(given, self.constant, values), values.caveats
 
     def _domain(self, statements: Collection[Statement]) -> int:
         domain = self.asserted(THING)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyoxigraph import Literal
 
-from omq_sparql.datalog.relations import Ids
+from omq_sparql.datalog.relations import Flags, Ids
 from omq_sparql.owl.datatypes import Value, place_of, read_place, value_of
 from omq_sparql.rdf.vocabulary import Term
 from omq_sparql.rdf.written import canonical_texts
@@ -52,6 +52,10 @@ class LiteralIndex:
             self._keys[new] = [place[1] if place else 0 for place in places]
             self._kinds[new] = [self._kind_numbers[place[0]] if place else UNPLACED for place in places]
         return self._kinds[ids], self._keys[ids]
+
+    def are_ordered(self, kinds: Ids) -> Flags:
+        """The keys of words only tell them apart."""
+        return np.isin(kinds, [number for kind, number in self._kind_numbers.items() if "@" not in kind])
 
     def repeats(self, ids: Ids) -> dict[int, int]:
         """Takes in more literals. For those whose value an earlier one has, gives the first that had it."""

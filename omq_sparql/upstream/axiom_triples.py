@@ -4,7 +4,7 @@ from pyoxigraph import NamedNode, Quad
 
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.nodes import CONSTRUCTORS
-from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDF, RDFS, SWRL, XSD, Namespace
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDF, RDFS, SWRL, SWRLA, XSD, Namespace
 from omq_sparql.upstream.selection import EVERY_GRAPH, Selection, Wildcard
 
 
@@ -25,6 +25,7 @@ PREDICATES = frozenset(
         *_terms(XSD, "minInclusive minExclusive maxInclusive maxExclusive length minLength maxLength"),
         *_terms(XSD, "pattern totalDigits fractionDigits enumeration whiteSpace explicitTimezone assertions"),
         *_terms(SWRL, "body head classPredicate propertyPredicate dataRange argument1 argument2"),
+        *(SWRL.builtin, SWRL.arguments, SWRLA.isRuleEnabled),
         RDF.langRange,
         *_terms(OMQ, "closed closedOn complete"),
     ]
@@ -35,7 +36,8 @@ KINDS = frozenset(
         *_terms(OWL, "Class DeprecatedClass Restriction DataRange Ontology"),
         *_terms(OWL, "ObjectProperty DatatypeProperty AnnotationProperty DeprecatedProperty"),
         *_terms(OWL, "AllDisjointClasses AllDisjointProperties AllDifferent"),
-        *(RDFS.Class, RDFS.Datatype, RDF.Property, SWRL.Imp, SWRL.SameIndividualAtom),
+        *(RDFS.Class, RDFS.Datatype, RDF.Property, SWRL.Imp, SWRL.Variable),
+        *_terms(SWRL, "SameIndividualAtom DifferentIndividualsAtom DatavaluedPropertyAtom BuiltinAtom"),
     ]
 )
 # Axioms are read from these too, but so are facts.

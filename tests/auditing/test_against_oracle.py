@@ -41,6 +41,8 @@ def check(case):
     return len(found)
 
 
-@pytest.mark.parametrize(("kind", "count"), [("dirty", 12), ("dirty-merges", 12), ("scoped", 25)])
+@pytest.mark.parametrize(
+    ("kind", "count"), [("dirty", 12), ("dirty-merges", 12), ("scoped", 25), ("swrl-dirty", 8)]
+)
 def test_violations_are_listed_where_there_is_no_model_and_their_facts_clash(kind, count):
     assert sum(check(generate(kind, seed)) for seed in range(count))

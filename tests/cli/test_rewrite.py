@@ -11,6 +11,7 @@ import pytest
 
 from tests.cases import read_cases
 from tests.cli.running import ATTENDS, CLOSED, OPEN
+from tests.support import PREFIXES, rule
 
 
 def clingo_answers(program, variables):
@@ -78,3 +79,10 @@ def test_the_random_cases(command, step):
             tuple(line.split(",")) for line in table.replace("http://example.org/", "").splitlines()
         )
         assert clingo_answers(program, head) == set(rows) == set(map(tuple, case["answers"])), case["id"]
+
+
+def test_the_built_ins_of_a_rule_are_printed_as_facts(command):
+    heavy = rule("weight(?x, ?n) ^ swrlb:multiply(?m, ?n, 2) ^ swrlb:greaterThan(?m, 40) -> Heavy(?x)")
+    Path("case.ttl").write_text(f"{PREFIXES}{heavy} :a :weight 25 . :b :weight 20 .")
+    _, program, _ = command("rewrite", "case.ttl", "-q", "SELECT ?x { ?x a :Heavy }", "--facts")
+    assert clingo_answers(program, ["x"]) == {("a",)}

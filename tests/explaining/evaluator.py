@@ -10,10 +10,12 @@ from pyoxigraph import Literal, NamedNode
 from omq_sparql.explaining.why_not.interpretation import Unnamed
 from tests.oracle.render import BASE
 from tests.oracle.terms import (
+    BUILT_INS,
     DATA_PROPERTIES,
     OBJECT_PROPERTIES,
     TOP_PROPERTY,
     inclusions,
+    instances,
     is_class,
     is_variable,
     role_inclusions,
@@ -114,6 +116,17 @@ class Structure:
                 return not any(
                     all(self._share(pair, role) for role in roles) for pair in combinations(named, 2)
                 )
+            case ("rule", *_):
+                names = {each for each in self.domain if isinstance(each, str)}
+                return all(
+                    not all(map(self.satisfies, premises))
+                    or (conclusions and all(map(self.satisfies, conclusions)))
+                    for premises, conclusions in instances(statement, names)
+                )
+            case ("in", value, values):
+                return self.has(value, values)
+            case (tag, *values) if tag in BUILT_INS:
+                return BUILT_INS[tag][1](*values)
         classes, roles = inclusions(statement), role_inclusions(statement)
         assert classes or roles, statement
         return all(self.along(path) <= self.pairs(sup) for path, sup in roles) and all(

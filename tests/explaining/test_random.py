@@ -202,7 +202,7 @@ def check(kind, seed):
 
 
 @pytest.mark.parametrize(
-    ("kind", "seeds"), [("shoi", 40), ("owl", 25), ("data", 12), ("cyclic", 8), ("crowd", 6)]
+    ("kind", "seeds"), [("shoi", 40), ("owl", 25), ("data", 12), ("cyclic", 8), ("crowd", 6), ("swrl", 5)]
 )
 def test_the_oracle_agrees_with_every_explanation(kind, seeds):
     checked = Counter(each for seed in range(seeds) for each in check(kind, seed))

@@ -8,15 +8,10 @@ from omq_sparql.owl import reader
 from omq_sparql.owl.nodes import Unreadable
 from tests.comparison import answer
 from tests.oracle import generate
-from tests.support import exact, reasoner, rows
+from tests.support import exact, reasoner, rows, rule
 
 CLASH = "ASK { ?x a owl:Nothing }"
-SWRL = "@prefix swrl: <http://www.w3.org/2003/11/swrl#> . "
-RULE = (
-    SWRL
-    + """[ a swrl:Imp ; swrl:body ( [ a swrl:ClassAtom ; swrl:classPredicate :A ; swrl:argument1 :x ] ) ;
-    swrl:head ( [ a swrl:ClassAtom ; swrl:classPredicate :B ; swrl:argument1 :x ] ) ] . """
-)
+RULE = rule("A(?x) ^ swrlb:unheardOf(1) -> B(?x)")
 
 
 def skipping(monkeypatch, numbers):

@@ -46,7 +46,7 @@ def compare_after_updates(kind, seed):
         answerer.update(update, None, answerer.prefixes)
 
 
-KINDS = ["shoi", "shi", "owl", "el", "chains", "data"]
+KINDS = ["shoi", "shi", "owl", "el", "chains", "data", "swrl-merges"]
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -17,12 +17,14 @@ from .repairs import repaired_answers, repairs, set_aside
 from .rl import owlrl_facts, rl_case
 from .scoped import SCOPED_KINDS
 from .search import certain_answers, fix_closures
+from .swrl_cases import SWRL_KINDS
 
 __all__ = [
     "DIRTY_KINDS",
     "DL_KINDS",
     "KINDS",
     "SCOPED_KINDS",
+    "SWRL_KINDS",
     "Case",
     "Closure",
     "Query",

@@ -4,8 +4,10 @@ from collections import defaultdict
 from itertools import combinations, product
 
 from .terms import (
+    BUILT_INS,
     DATA_PROPERTIES,
     inclusions,
+    instances,
     inverse,
     is_variable,
     property_of,
@@ -94,6 +96,8 @@ class Chase:
                 self.equal.update((member, other) for other in self.extension(name) & self.named)
             if axiom[0] == "key":
                 self.apply_key(*axiom[1:])
+            if axiom[0] == "rule":
+                self.apply_rule(axiom)
         return self.grew
 
     def follow(self, elements, *path):
@@ -184,6 +188,40 @@ class Chase:
         for one, other in combinations(self.extension(concept) & self.named, 2):
             if all(any(map(self.has_name, self.follow({one}, r) & self.follow({other}, r))) for r in roles):
                 self.equal.add((one, other))
+
+    def apply_rule(self, rule):
+        for premises, conclusions in instances(rule, self.named):
+            if all(map(self.is_known, premises)):
+                self.clash |= not conclusions
+                for conclusion in conclusions:
+                    self.conclude(conclusion)
+
+    def is_known(self, atom):
+        match atom:
+            case ("type", member, concept):
+                return member in self.extension(concept)
+            case ("edge", subject, role, target):
+                return target in self.follow({subject}, role)
+            case ("same", one, other):
+                return one == other
+            case ("different", one, other):
+                stated = (fact[1:] for fact in self.case.facts if fact[0] == "different")
+                return one != other and any({one, other} <= set(names) for names in stated)
+            case (tag, *values) if tag in BUILT_INS:
+                return BUILT_INS[tag][1](*values)
+        self.skipped.add(atom)
+        return False
+
+    def conclude(self, atom):
+        match atom:
+            case ("type", member, concept):
+                self.impose(concept, {member})
+            case ("edge", *parts):
+                self.link(*parts)
+            case ("same", *names):
+                self.equal.add(tuple(names))
+            case _:
+                self.skipped.add(atom)
 
     def has_name(self, element):
         return element in self.named or isinstance(element, int)

@@ -17,6 +17,7 @@ from .paths import paths_case
 from .restrictions import has_clear_equality, has_finite_countermodels, is_c_acyclic, is_owl_dl
 from .scoped import SCOPED_KINDS, scoped_case
 from .search import certain_answers
+from .swrl_cases import SWRL_KINDS, swrl_case
 from .terms import TOP, is_class, substitute, subterms, tags
 
 ALCH = frozenset(
@@ -144,7 +145,7 @@ KINDS = {
 
 
 def generate(kind, seed):
-    """The case of one of the KINDS, DL_KINDS, SCOPED_KINDS or DIRTY_KINDS, or of `assignments` or `paths`.
+    """The case of one of the kinds that this package exports, or of `assignments` or `paths`.
 
     By `seed % 3`, `cyclic` is ALCH, ALCHI, or ALCHOI with closures. For even and odd seeds, `horn-cyclic`
     is Horn-ALCH or Horn-ALCHI, `crowd` is like `shoi` or `owl`, and `tiny` may have closures or has none.
@@ -155,6 +156,8 @@ def generate(kind, seed):
         return scoped_case(kind, seed)
     if kind in DIRTY_KINDS:
         return dirty_case(kind, seed)
+    if kind in SWRL_KINDS:
+        return swrl_case(kind, seed)
     if kind == "paths":
         return paths_case(seed)
     if kind == "assignments":

@@ -1,6 +1,7 @@
 """Turtle and SPARQL for a case, one statement a line."""
 
 from .terms import (
+    BUILT_INS,
     CARDINALITIES,
     CHARACTERISTICS,
     DATA_PROPERTIES,
@@ -21,6 +22,9 @@ PREFIXES = {
     "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
     "xsd": "http://www.w3.org/2001/XMLSchema#",
     "omq": "urn:omq:",
+    "swrl": "http://www.w3.org/2003/11/swrl#",
+    "swrlb": "http://www.w3.org/2003/11/swrlb#",
+    "var": "urn:swrl:var#",
 }
 BINARY = {
     "type": "a",
@@ -54,6 +58,8 @@ def turtle(case):
         ("NamedIndividual", case.individuals),
     ):
         lines += [f":{name} a owl:{sort}" for name in names]
+    variables = sorted(set(filter(is_variable, subterms(case.axioms))))
+    lines += [f"var:{each[1:]} a swrl:Variable" for each in variables]
     lines += map(statement, case.axioms + case.facts)
     for closure in case.closures:
         if isinstance(closure.members, frozenset) and closure.members != case.asserted(closure.predicate):
@@ -103,7 +109,31 @@ def statement(term):
             return f"{node(role)} owl:equivalentProperty owl:topObjectProperty"
         case (tag, role) if tag in CHARACTERISTICS:
             return f"{node(role)} a owl:{tag.title().replace('-', '')}Property"
+        case ("rule", (_, *premises), (_, *conclusions)):
+            body, head = (" ".join(map(rule_atom, each)) for each in (premises, conclusions))
+            return f"[] a swrl:Imp ; swrl:body ( {body} ) ; swrl:head ( {head} )"
     raise ValueError(f"not a statement: {term}")
+
+
+def rule_atom(atom):
+    def argument(term):
+        return f"var:{term[1:]}" if is_variable(term) else node(term)
+
+    match atom:
+        case ("type", member, concept):
+            kind, terms = f"ClassAtom ; swrl:classPredicate {node(concept)}", [member]
+        case ("in", member, values):
+            kind, terms = f"DataRangeAtom ; swrl:dataRange {node(values, data=True)}", [member]
+        case ("edge", subject, role, target):
+            sort = "Datavalued" if role in DATA_PROPERTIES else "Individual"
+            kind, terms = f"{sort}PropertyAtom ; swrl:propertyPredicate {node(role)}", [subject, target]
+        case ("same" | "different" as tag, *terms):
+            kind = "SameIndividualAtom" if tag == "same" else "DifferentIndividualsAtom"
+        case (tag, *terms):
+            name, listed = BUILT_INS[tag][0], " ".join(map(argument, terms))
+            return f"[ a swrl:BuiltinAtom ; swrl:builtin swrlb:{name} ; swrl:arguments ( {listed} ) ]"
+    arguments = (f"swrl:argument{place} {argument(each)}" for place, each in enumerate(terms, 1))
+    return f"[ a swrl:{kind} ; {' ; '.join(arguments)} ]"
 
 
 def collection(members, data=False):

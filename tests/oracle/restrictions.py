@@ -94,6 +94,9 @@ def demands(axiom):
     for sub, sup in inclusions(axiom):
         yield from polarities(sub, False)
         yield from polarities(sup, True)
+    for side, positive in zip(axiom[1:], (False, True), strict=True) if axiom[0] == "rule" else ():
+        for atom in side[1:]:
+            yield from polarities(atom[2], positive) if atom[0] == "type" else ()
 
 
 def upper_bounds(axiom):
@@ -129,11 +132,15 @@ def has_finite_countermodels(case):
     return True
 
 
+def concludes_same(axiom):
+    return axiom[0] == "rule" and "same" in tags([axiom[2]])
+
+
 def may_merge(case):
     """Whether some axiom could force names together."""
 
     def merges(axiom):
-        if axiom[0] == "key" or one_member_class(axiom):
+        if axiom[0] == "key" or one_member_class(axiom) or concludes_same(axiom):
             return True
         exempt = set() if axiom[0].endswith("functional") else case.closed
         return any(count == 1 and property_of(role) not in exempt for count, role in upper_bounds(axiom))
@@ -154,6 +161,8 @@ def has_clear_equality(case):
     if search(opened, spare=3) is not None:
         return True
     mendable = {"key", "functional", "inverse-functional", "one", *CARDINALITIES}
+    # A merge also lifts the clash of a rule that has `same` or `different`.
+    mendable |= {"same", "different"}
     return (
         search(opened.without(*(axiom for axiom in opened.axioms if tags([axiom]) & mendable)), spare=3)
         is None

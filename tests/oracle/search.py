@@ -14,17 +14,21 @@ import clingo
 from .case import Closure, Query
 from .chase import merge_names
 from .terms import (
+    BUILT_INS,
     DATA_PROPERTIES,
+    MOST_NAMED_VALUE,
     OBJECT_PROPERTIES,
     SCOPE_TAGS,
     TOP,
     TOP_PROPERTY,
+    VALUE_VARIABLES,
     compared,
     inclusions,
     is_class,
     is_variable,
     role_inclusions,
     scope_parts,
+    subterms,
 )
 
 COMPARISONS = {"min": ">=", "max": "<=", "exactly": "="}
@@ -215,7 +219,18 @@ class Encoding:
         if atom[0] in ("same", "different"):
             one, other = map(encode, atom[1:])
             return f"pair({one},{other}), {one} {'=' if atom[0] == 'same' else '!='} {other}"
+        if atom[0] == "in":
+            return self.holds(atom[2], encode(atom[1]), "value")
+        if atom[0] == "plus":
+            return "{} = {} + {}".format(*map(encode, atom[1:]))
+        if atom[0] in BUILT_INS:
+            return f"{encode(atom[1])} {atom[0]} {encode(atom[2])}"
         return related(atom[2], encode(atom[1]), encode(atom[3]))
+
+    def denial(self, atom):
+        if atom[0] in ("same", "different"):
+            return self.atom(("different" if atom[0] == "same" else "same", *atom[1:]))
+        return f"not {self.atom(atom)}"
 
     def violations(self, statement):
         """Rule bodies, one of which is true exactly when the statement is false."""
@@ -240,6 +255,15 @@ class Encoding:
                     body += [related(role, "X", f"Z{i}"), related(role, "Y", f"Z{i}")]
                     body += [] if role in DATA_PROPERTIES else [f"named(Z{i})"]
                 return [", ".join(body)]
+            case ("rule", (_, *premises), (_, *conclusions)):
+                sorts = (
+                    f"{encode(each)} = 0..{MOST_NAMED_VALUE}"
+                    if each in VALUE_VARIABLES
+                    else f"named({encode(each)}), element({encode(each)})"
+                    for each in sorted(set(filter(is_variable, subterms([statement]))))
+                )
+                body = ", ".join([*sorts, *map(self.atom, premises)])
+                return [f"{body}, {self.denial(each)}" for each in conclusions] or [body]
         bodies = [f"{self.holds(sub, 'X')}, not {self.holds(sup, 'X')}" for sub, sup in inclusions(statement)]
         for path, sup in role_inclusions(statement):
             stops = [f"X{i}" for i in range(len(path) + 1)]

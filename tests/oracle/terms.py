@@ -12,13 +12,17 @@ An int is a literal or a count.
               | (domain r C) | (range r C) | (subproperty R S) | (inverse r s) | (chain s R...)
               | (universal r)
               | (disjoint-properties r s) | (transitive r), and so for the other CHARACTERISTICS
+              | (rule (if PREMISE...) (then ATOM...))
+    premise   ATOM | (in ?m D) | (plus ?n ?m 1) | (< ?m ?n), and so for the other BUILT_INS
     scope     (closed-on P C) | (complete a P), where P is a class name or a property; kept with the axioms
     fact      (type a C) | (edge a r b) | (no-edge a r b) | (same a b) | (different a b...)
     atom      (type ?x C) | (edge ?x r ?y), with names and literals for variables as needed
               | (same ?x ?y) | (different ?x ?y), on answer variables, which must get two names
 """
 
+import operator
 import re
+from itertools import product
 
 OBJECT_PROPERTIES = tuple("pqrst")
 DATA_PROPERTIES = tuple("uvw")
@@ -33,6 +37,16 @@ CHARACTERISTICS = (
     "functional",
     "inverse-functional",
 )
+BUILT_INS = {
+    "=": ("equal", operator.eq),
+    "!=": ("notEqual", operator.ne),
+    "<": ("lessThan", operator.lt),
+    "<=": ("lessThanOrEqual", operator.le),
+    ">": ("greaterThan", operator.gt),
+    "plus": ("add", lambda total, one, other: total == one + other),
+}
+# The other variables of a rule are for names. Of the values, those from 0 to this one have a name.
+VALUE_VARIABLES, MOST_NAMED_VALUE = ("?m", "?n", "?k"), 4
 FACT_TAGS = ("type", "edge", "no-edge", "same", "different")
 SCOPE_TAGS = ("closed-on", "complete")
 TOP = ("top",)
@@ -138,6 +152,15 @@ def inclusions(axiom):
         case ("irreflexive", role):
             return [(("self", role), BOTTOM)]
     return []
+
+
+def instances(rule, names):
+    """Its premises and conclusions, for each way to give its variables names and named values."""
+    variables = sorted(set(filter(is_variable, subterms([rule]))))
+    sorts = (range(MOST_NAMED_VALUE + 1) if each in VALUE_VARIABLES else names for each in variables)
+    for values in product(*sorts):
+        _, (_, *premises), (_, *conclusions) = substitute(rule, dict(zip(variables, values, strict=True)))
+        yield premises, conclusions
 
 
 def scope_parts(scope):

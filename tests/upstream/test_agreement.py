@@ -8,7 +8,7 @@ from omq_sparql.sources import Sources
 from tests.answering import test_in_graphs
 from tests.cases import read_cases
 from tests.knowledge.test_aliases import with_aliases
-from tests.oracle import DIRTY_KINDS, KINDS, SCOPED_KINDS, generate
+from tests.oracle import DIRTY_KINDS, KINDS, SCOPED_KINDS, SWRL_KINDS, generate
 from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset
 
 # Each reads the copy in a way of its own. They share one proxy, in a random order.
@@ -59,14 +59,14 @@ def check(server, kind, seed, queries=QUERIES):
         )
 
 
-@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS])
+@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS, *SWRL_KINDS])
 def test_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4):
         check(oxigraph, kind, seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS])
+@pytest.mark.parametrize("kind", [*KINDS, "dl", "dl-names", *SCOPED_KINDS, *DIRTY_KINDS, *SWRL_KINDS])
 def test_many_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4, 60):
         check(oxigraph, kind, seed)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from omq_sparql.options import Settings
-from omq_sparql.owl import constructs, nodes, reader
+from omq_sparql.owl import constructs, nodes, reader, swrl
 from omq_sparql.rdf import imports, vocabulary
 from omq_sparql.sources import Sources, load
 from omq_sparql.upstream import axiom_triples
@@ -14,11 +14,11 @@ from tests.upstream.support import Embedded, Proxy
 VALUES = """
 Thing Nothing Resource nil boolean entailed type iri label comment seeAlso isDefinedBy member value subject
 predicate object versionInfo deprecated topObjectProperty topDataProperty bottomObjectProperty
-bottomDataProperty priorVersion backwardCompatibleWith incompatibleWith
+bottomDataProperty priorVersion backwardCompatibleWith incompatibleWith differentFrom
 """
 
 
-@pytest.mark.parametrize("module", [reader, constructs, nodes, imports])
+@pytest.mark.parametrize("module", [reader, constructs, nodes, imports, swrl])
 def test_every_term_that_is_read_is_fetched(module):
     found = re.findall(r"\b(OWL|RDFS|RDF|XSD|SWRL|OMQ)\.(\w+)", Path(module.__file__).read_text())
     terms = {getattr(getattr(vocabulary, space), name) for space, name in found if name not in VALUES.split()}

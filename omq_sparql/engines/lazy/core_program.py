@@ -28,6 +28,7 @@ from omq_sparql.logic.normal_form import (
     Key,
     Loop,
     Origin,
+    SafeRule,
     Statement,
     Within,
     conclusions,
@@ -61,7 +62,7 @@ class CoreProgram:
     def __init__(self, problem: Problem, detail: Detail = Detail(), is_large: bool = False) -> None:  # noqa: B008
         self.theory = problem.theory
         self.symbols = problem.theory.symbols
-        # If terms may be one thing, `equality_rules` sees to closed predicates and keys.
+        # If terms may be one thing, `equality_rules` sees to closed predicates, keys and safe rules.
         self.has_equality = problem.names_merge or bool(detail.placement)
         self._translations = {} if self.has_equality else self.theory.translations
         statements = list(problem.statements)
@@ -138,6 +139,8 @@ class CoreProgram:
                     roles.append(role)
                 case Key(_, key):
                     roles += key
+                case SafeRule(rule):
+                    roles += filter(self._is_role, rule.premises)
                 case AtMost(_, role) if self.roles.is_simple(role):
                     incoming.add(-role)
                 case AtMost(_, role):
@@ -257,6 +260,8 @@ class CoreProgram:
                 yield Rule((edge(bound, "X", "Y"),), (Atom(guard, ("X",)), edge(role, "X", "Y")), origin)
             case Key() if not self.has_equality:
                 yield Rule((), key_atoms(statement), origin, unequal=(("X", "Y"),))
+            case SafeRule() if not self.has_equality:
+                yield statement.on_different_names
 
     def _atoms(self, concepts: Iterable[Concept]) -> tuple[Atom, ...]:
         return tuple(Atom(each, ("X",) * self.symbols.arity(each)) for each in sorted(concepts))
@@ -314,9 +319,22 @@ class CoreProgram:
                 for count in (rule.enough, rule.too_few)
             )
             bound = {arg for atom in (*body, *(enough.atoms if enough else ())) for arg in atom.args}
+            bound.update(output for call in rule.calls for output in call.outputs)
             free = {arg for atom in (*head, *absent, *rule.body) for arg in atom.args if isinstance(arg, str)}
             body += tuple(Atom(THING, (variable,)) for variable in sorted(free - bound))
-            tidied[Rule(head, body, rule.origin, absent, rule.unequal, enough, too_few, rule.choice)] = None
+            tidied[
+                Rule(
+                    head,
+                    body,
+                    rule.origin,
+                    absent,
+                    rule.unequal,
+                    enough,
+                    too_few,
+                    rule.choice,
+                    calls=rule.calls,
+                )
+            ] = None
         return list(tidied)
 
     def _is_given(self, predicate: int) -> bool:

@@ -18,13 +18,13 @@ import numpy as np
 from omq_sparql.clock import TooHard
 from omq_sparql.datalog.database import EVERYONE, Database
 from omq_sparql.datalog.fixpoint import Fixpoint
-from omq_sparql.datalog.program import Atom, Count, Rule
+from omq_sparql.datalog.program import Argument, Atom, Count, Rule
 from omq_sparql.datalog.relations import SHIFT, Extension, Ids, Relation, bits_of, has
 from omq_sparql.engines.lazy.core_program import CoreProgram, key_atoms
 from omq_sparql.engines.lazy.placement import Placement, Tree
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.completion import closed_above
-from omq_sparql.logic.normal_form import Exists, Key, Origin, signature
+from omq_sparql.logic.normal_form import Exists, Key, Origin, SafeRule, signature
 from omq_sparql.logic.roles import edge
 from omq_sparql.logic.symbols import THING, Has, NamedRole, Symbols, ValuesIn, singleton
 from omq_sparql.logic.theory import Naming
@@ -109,6 +109,7 @@ class Equality:
         yield Rule((), loose, _ORIGIN, enough=Count(2, "Y", (Atom(to, ("X", "Y")),)))
         yield from (rules := self.guarded(map(self._without_constants, self._program.rules)))
         yield from self._keys()
+        yield from self._safe_rules()
         if self._placement:
             placing = self._program.tidy(self._placement.rules(self._symbols, self._first), placing=True)
             yield from (placing := self.guarded(placing))
@@ -142,8 +143,11 @@ class Equality:
         return found
 
     def _ask(self, one: str, other: str, body: Sequence[Atom], absent: Sequence[Atom] = ()) -> None:
-        body = (*body, *(Atom(each, (one,)) for each in self._if_movable))
-        self._probes[Rule((Atom(self._asked, (one, other)),), body, _ORIGIN, tuple(absent))] = None
+        self._ask_where(one, other, Rule((), tuple(body), _ORIGIN, tuple(absent)))
+
+    def _ask_where(self, one: Argument, other: Argument, rule: Rule) -> None:
+        body = (*rule.body, *(Atom(each, (one,)) for each in self._if_movable))
+        self._probes[replace(rule, head=(Atom(self._asked, (one, other)),), body=body)] = None
 
     def _probe_counts(self, rule: Rule) -> None:
         """Where it takes several neighbours for the rule to apply, they may be fewer."""
@@ -194,6 +198,20 @@ class Equality:
                 is_key = not isinstance(key.origin, owl.Characteristic)
                 absent = tuple(Atom(self._is_placed, (each,)) for each in terms if is_key)
                 yield from self._one_thing(atoms, absent, key.origin)
+
+    def _safe_rules(self) -> Iterator[Rule]:
+        """They pass over placed witnesses, and two terms differ only if both are first."""
+        for statement in self._program.statements:
+            if isinstance(statement, SafeRule):
+                unnamed = tuple(Atom(self._is_placed, (each,)) for each in statement.individuals)
+                for rule in self._program.tidy([replace(statement.on_different_names, absent=unnamed)]):
+                    for pair in rule.unequal:
+                        self._ask_where(*pair, rule)
+                        self._ask_where(*pair[::-1], rule)
+                    firsts = dict.fromkeys(
+                        Atom(self._first, (each,)) for pair in rule.unequal for each in pair
+                    )
+                    yield from self.guarded([replace(rule, body=(*rule.body, *firsts))])
 
     def _one_thing(self, body: tuple[Atom, ...], absent: tuple[Atom, ...], origin: Origin) -> Iterator[Rule]:
         """X and Y are."""

@@ -21,7 +21,13 @@ from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Ids, Relation, ids_of
 from omq_sparql.engines.lazy.core_program import CoreProgram
 from omq_sparql.engines.lazy.detail import Detail
-from omq_sparql.engines.lazy.functional_dependencies import dependency, forced_equalities, is_violated
+from omq_sparql.engines.lazy.functional_dependencies import (
+    Dependency,
+    dependency,
+    forced_equalities,
+    is_key,
+    is_violated,
+)
 from omq_sparql.engines.lazy.game import Game
 from omq_sparql.engines.lazy.named_types import types_in
 from omq_sparql.engines.lazy.types import Type
@@ -30,13 +36,13 @@ from omq_sparql.logic.normal_form import (
     AtMost,
     Exists,
     Forall,
-    Key,
     Origin,
     Statement,
     clause,
     conclusions,
     signature,
 )
+from omq_sparql.logic.safe_rules import on_stated_differences
 from omq_sparql.logic.symbols import NOTHING, THING, Concept, Nominal, Role, Symbols, ValuesIn
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import Term
@@ -51,9 +57,7 @@ def may_merge(statement: Statement, symbols: Symbols) -> bool:
     """Whatever the data. Even a longer enumeration has one member if its names are merged."""
     if isinstance(statement, AtMost) and _is_at_most_one(statement, symbols):
         return True
-    return isinstance(statement, Key) or any(
-        isinstance(symbols[each], Nominal) for each in conclusions(statement)
-    )
+    return is_key(statement) or any(isinstance(symbols[each], Nominal) for each in conclusions(statement))
 
 
 def _is_at_most_one(limit: AtMost, symbols: Symbols) -> bool:
@@ -69,7 +73,10 @@ def forced_merges(
     and merges nothing.
     """
     symbols = problem.theory.symbols
-    keys = [each for each in problem.statements if isinstance(each, Key)]
+    problem = replace(
+        problem, statements=tuple(on_stated_differences(e, symbols) for e in problem.statements)
+    )
+    keys = list(filter(is_key, problem.statements))
     ones = [
         each for each in problem.statements if isinstance(each, AtMost) and _is_at_most_one(each, symbols)
     ]
@@ -83,7 +90,7 @@ def forced_merges(
     if not (keys or limits or singletons):
         return Relation.empty(2)
     opened = replace(problem, theory=problem.theory.opening(singletons))
-    merging: list[Key | AtMost] = [*keys, *limits]
+    merging: list[Dependency] = [*keys, *limits]
     known, members = _Chase(opened, facts, singletons, limits).run(merging, with_game)
     if pairs := forced_equalities([dependency(known, each) for each in merging]):
         return pairs
@@ -128,7 +135,7 @@ class _Chase:
         self._found: dict[Statement, None] = {}  # what has been learned about the singletons
         self._tracked: dict[tuple[Role, Term], None] = {}
 
-    def run(self, merging: list[Key | AtMost], with_game: bool) -> tuple[Database, dict[Concept, int]]:
+    def run(self, merging: list[Dependency], with_game: bool) -> tuple[Database, dict[Concept, int]]:
         """The facts and the members of each singleton, as far as the first merge."""
         for _round in range(_MAX_ROUNDS):
             problem = replace(self._problem, statements=(*self._problem.statements, *self._found))

@@ -2,19 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TypeGuard
 
 import numpy as np
 
 from omq_sparql.datalog.database import Database
 from omq_sparql.datalog.program import Atom
 from omq_sparql.datalog.relations import Ids, Relation, distinct_rows
-from omq_sparql.logic.normal_form import AtMost, Key
+from omq_sparql.logic.normal_form import AtMost, Key, SafeRule, Statement
 from omq_sparql.logic.roles import edge
 from omq_sparql.logic.symbols import LITERAL, THING
 
+Dependency = Key | AtMost | SafeRule
 
-def dependency(facts: Database, statement: Key | AtMost) -> Ids:
-    """Sorted rows: a key's values and their owner, or a source and its one allowed neighbour."""
+
+def is_key(statement: Statement) -> TypeGuard[Key | SafeRule]:
+    """A rule that concludes `sameAs` is like one."""
+    return isinstance(statement, Key) or (isinstance(statement, SafeRule) and bool(statement.merges))
+
+
+def dependency(facts: Database, statement: Dependency) -> Ids:
+    """Sorted rows: a key's values and their owner, a source and its one allowed neighbour, or two names."""
+    if isinstance(statement, SafeRule):
+        pairs = facts.matches(statement.rule, statement.rule.body).rows(statement.merges or ())
+        return distinct_rows(np.concatenate((pairs, pairs[:, [0, 0]])))
     if isinstance(statement, Key):
         values = [f"V{index}" for index in range(len(statement.roles))]
         edges = (edge(role, "X", value) for role, value in zip(statement.roles, values, strict=True))

@@ -24,7 +24,7 @@ from omq_sparql.engines.lazy.stars import Crowd
 from omq_sparql.engines.lazy.types import Type
 from omq_sparql.engines.problem import Problem
 from omq_sparql.logic.caveats import Caveat, Doubt
-from omq_sparql.logic.normal_form import AtMost, Disjoint, Exists, Inclusion, Key, Loop, Origin
+from omq_sparql.logic.normal_form import AtMost, Disjoint, Exists, Inclusion, Key, Loop, Origin, SafeRule
 from omq_sparql.logic.symbols import LITERAL, Concept, Has, Role
 from omq_sparql.owl import model as owl
 from omq_sparql.store.dictionary import Terms
@@ -69,6 +69,8 @@ class ModelCheck:
             for each in program.statements
             if isinstance(each, Loop) and each.role in self._parts(doubt.roles)
         ]
+        rules = (each for each in problem.statements if isinstance(each, SafeRule))
+        self._read_by_rules = self._parts(role for each in rules for role in each.rule.premises)
         self._static: dict[frozenset[Role], list[Doubt]] = {}
 
     def _parts(self, roles: Iterable[Role]) -> set[Role]:
@@ -207,7 +209,9 @@ class ModelCheck:
                     Caveat(origin, "its data values cannot be worked out", about - {LITERAL})
                 )
             yield from (doubt for doubt, parts, _ in self._unfollowed if challenge.roles & parts)
-            if size == inf or (element.named and size > self._values_in_use):
+            # To a rule, a value has a name if it is one of a few.
+            is_read = bool(choices and challenge.roles & self._read_by_rules)
+            if size == inf or (element.named and size > self._values_in_use and not is_read):
                 return
         elif size < response.amount:
             yield Doubt(origin, _UNCOUNTED)

@@ -27,7 +27,7 @@ from omq_sparql.engines.lazy.candidates import twins_in
 from omq_sparql.engines.lazy.core_program import CoreProgram
 from omq_sparql.engines.lazy.detail import Detail
 from omq_sparql.engines.lazy.equality_rules import Equality
-from omq_sparql.engines.lazy.functional_dependencies import dependency, is_violated
+from omq_sparql.engines.lazy.functional_dependencies import dependency, is_key, is_violated
 from omq_sparql.engines.lazy.guessing import Chooser, Guess
 from omq_sparql.engines.lazy.named_types import concepts_of, types_in
 from omq_sparql.engines.lazy.placement import Pool
@@ -36,7 +36,7 @@ from omq_sparql.engines.lazy.types import Type
 from omq_sparql.engines.lazy.workspace import Workspace, fits
 from omq_sparql.engines.problem import Problem, Unsatisfiable
 from omq_sparql.logic.caveats import Caveat
-from omq_sparql.logic.normal_form import Clause, Key, signature
+from omq_sparql.logic.normal_form import Clause, signature
 from omq_sparql.logic.symbols import THING, Concept, ValuesIn
 
 _MANY_TERMS = 1000  # with fewer, grounding is cheaper than avoiding it
@@ -143,11 +143,17 @@ class Rewriting:
         """The lower bound, less what depends on the program's own domain and data ranges."""
         if not self._optimisations.bounds or self.equality:
             return Materialisation()
-        own = {each for each in self.lower.extensions if each == THING or self._is_range(each)}
         applied = self.rules.keys() - set(self._unapplied)
+        used = {*self.lower.extensions, *(atom.predicate for rule in applied for atom in rule.atoms())}
+        own = {each for each in used if each == THING or self._is_range(each)}
         return Materialisation(
             {each: rows for each, rows in self.lower.extensions.items() if each not in own},
-            {rule for rule in applied if own.isdisjoint(atom.predicate for atom in rule.atoms())},
+            # A call is made anew by each program, which has to report what it cannot work out.
+            {
+                rule
+                for rule in applied
+                if not rule.calls and own.isdisjoint(atom.predicate for atom in rule.atoms())
+            },
             None if self.has_choices else {rule for rule in applied if rule.is_definite},
         )
 
@@ -325,7 +331,7 @@ class Rewriting:
         """These clashes are common, as names are merged only after one, and they need no grounding."""
         if self.equality:
             return False
-        keys = (dependency(self.lower, each) for each in self.program.statements if isinstance(each, Key))
+        keys = (dependency(self.lower, each) for each in self.program.statements if is_key(each))
         return any(map(self._is_overfull, self.rules)) or any(map(is_violated, keys))
 
     def _is_overfull(self, rule: Rule) -> bool:

@@ -68,7 +68,7 @@ class Neighbourhood:
 
 def _is_key(axiom: owl.Axiom) -> bool:
     """Whether sharing a literal can link two individuals."""
-    return isinstance(axiom, owl.HasKey) or (
+    return isinstance(axiom, owl.HasKey | owl.Rule) or (
         isinstance(axiom, owl.Characteristic) and axiom.trait is owl.Trait.INVERSE_FUNCTIONAL
     )
 

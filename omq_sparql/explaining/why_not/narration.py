@@ -211,10 +211,10 @@ def _constrained(axioms: Iterable[owl.Axiom]) -> tuple[set[Node], set[Node]]:
     restricted, entangled = set[Node](), set[Node]()
     for axiom in axioms:
         is_chain = isinstance(axiom, owl.SubPropertyOf) and len(axiom.chain) > 1
-        if is_chain or isinstance(axiom, owl.Characteristic):
+        if is_chain or isinstance(axiom, owl.Characteristic | owl.Rule):
             entangled |= names_in(axiom)
         for each in owl.parts(axiom):
-            if isinstance(each, owl.Some | owl.Only | owl.AtLeast | owl.AtMost):
+            if isinstance(each, owl.Some | owl.Only | owl.AtLeast | owl.AtMost | owl.PropertyAtom):
                 restricted |= names_in(each.property)
     return restricted, entangled
 

@@ -37,7 +37,7 @@ BOUNDS = {
 }
 LENGTHS = {XSD.length: (0,), XSD.minLength: (0, 1), XSD.maxLength: (-1, 0)}
 MOST_DIGITS = 1000
-_UNORDERED = 2
+UNORDERED = 2
 # XSD orders two durations only if they come out in the same order from each of these months.
 _REFERENCE_MONTHS = (1696 * 12 + 8, 1697 * 12 + 1, 1903 * 12 + 2, 1903 * 12 + 6)
 _LANGUAGE_RANGE = re.compile(r"([A-Za-z]{1,8}|\*)(-([A-Za-z0-9]{1,8}|\*))*")
@@ -45,7 +45,7 @@ _LANGUAGE_RANGE = re.compile(r"([A-Za-z]{1,8}|\*)(-([A-Za-z0-9]{1,8}|\*))*")
 
 def meets(sample: Sample, facet: NamedNode, limit: Value, whole_cell: bool) -> bool | None:
     if facet in BOUNDS:
-        sign = _compare(sample, limit, whole_cell)
+        sign = compare(sample, limit, whole_cell)
         return None if sign is None else sign in BOUNDS[facet]
     count = natural(limit)
     match sample:
@@ -96,18 +96,18 @@ def _sign(difference: Rational) -> int:
     return (difference > 0) - (difference < 0)
 
 
-def _compare(sample: Sample, limit: Value, whole_cell: bool) -> int | None:
+def compare(sample: Sample, limit: Value, whole_cell: bool) -> int | None:
     match sample, limit:
         case Number(amount) | Irrational(amount), Number(bound):
             return _sign(amount - bound)
         case Floating(space, rank), Floating(other_space, other) if space == other_space:
-            return _UNORDERED if rank is None or other is None else _sign(position(rank) - position(other))
+            return UNORDERED if rank is None or other is None else _sign(position(rank) - position(other))
         case Moment(space, seconds, zoned), Moment(other_space, bound, other_zoned) if space == other_space:
             if zoned == other_zoned or max(seconds - bound, bound - seconds) > WIDEST_ZONE:
                 return _sign(seconds - bound)
             # XSD leaves such a value out of the interval, which gives the interval a size. A literal
             # that someone wrote without its zone gets the benefit of the doubt.
-            return _UNORDERED if whole_cell else None
+            return UNORDERED if whole_cell else None
         case Duration(months, seconds), Duration(other_months, bound):
             signs = {_sign(months - other_months), _sign(seconds - bound)} - {0}
             if len(signs) == 2 and not whole_cell:

@@ -122,3 +122,13 @@ def as_float(space: NamedNode, rank: int) -> float:
     layout = _LAYOUT[space]
     size: float = layout.unpack(max(rank, ~rank).to_bytes(layout.size))[0]
     return -size if rank < 0 else size
+
+
+def nearest(amount: Rational | float, space: NamedNode) -> float:
+    """The float or double, which is infinite for an amount that is too large."""
+    layout = _LAYOUT[space]
+    try:
+        size: float = layout.unpack(layout.pack(float(amount)))[0]
+    except OverflowError:
+        return math.inf if amount > 0 else -math.inf
+    return size

@@ -78,7 +78,7 @@ def read_duration(text: str, datatype: NamedNode) -> Duration | None:
 
 def write_moment(moment: Moment) -> Literal:
     local = _local_seconds(moment)
-    year, month, day = _calendar_day(local)
+    year, month, day = calendar_day(local)
     time = f"{local % DAY // 3600:02}:{local % 3600 // 60:02}:{numeral(local % 60, 2)}"
     full_date = f"{numeral(year, 4)}-{month:02}-{day:02}"
     text = {
@@ -94,7 +94,7 @@ def write_moment(moment: Moment) -> Literal:
     return Literal(text, datatype=moment.space)
 
 
-def _calendar_day(seconds: Rational) -> tuple[int, int, int]:
+def calendar_day(seconds: Rational) -> tuple[int, int, int]:
     era, days = divmod(seconds // DAY, _DAYS_IN_400_YEARS)
     day = date.fromordinal(days + 1)
     return era * 400 + day.year, day.month, day.day
@@ -109,7 +109,7 @@ def _local_seconds(moment: Moment) -> Rational:
         return seconds + (WIDEST_ZONE if seconds < 0 else -WIDEST_ZONE if seconds >= DAY else 0)
     if moment.space == XSD.date:
         return (seconds + WIDEST_ZONE) // DAY * DAY
-    year, month, _ = _calendar_day(seconds + WIDEST_ZONE)
+    year, month, _ = calendar_day(seconds + WIDEST_ZONE)
     return month_start(year * 12 + month - 1)
 
 

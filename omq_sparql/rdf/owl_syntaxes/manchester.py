@@ -15,10 +15,12 @@ from omq_sparql.rdf.owl_syntaxes.elements import Unreadable
 from omq_sparql.rdf.owl_syntaxes.functional import read_functional
 from omq_sparql.rdf.owl_syntaxes.mapping import Translator
 from omq_sparql.rdf.syntaxes import HOW_TO_CONVERT
-from omq_sparql.rdf.vocabulary import PREFIXES, XSD
+from omq_sparql.rdf.vocabulary import PREFIXES, SWRLB, XSD
 
 # The standard predeclares most of these, and the library none. They take up the first line.
-_PREDECLARED = "".join(f"Prefix: {name}: <{iri}> " for name, iri in PREFIXES.items()) + "\n"
+_PREDECLARED = (
+    "".join(f"Prefix: {name}: <{iri}> " for name, iri in {**PREFIXES, "swrlb": SWRLB.iri}.items()) + "\n"
+)
 # What the library would misread or refuse, after the tokens that may hold the same characters.
 _SHORTHAND = re.compile(
     r"""

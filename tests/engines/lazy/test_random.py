@@ -8,7 +8,7 @@ from omq_sparql import InconsistentError, Reasoner
 from omq_sparql.engines.lazy import engine
 from omq_sparql.optimisations import Optimisations
 from tests.comparison import CHASED, Outcome, agrees, answer, at_any_size, expected_rows, expected_set_aside
-from tests.oracle import generate, large_case, owlrl_facts, rl_case
+from tests.oracle import SWRL_KINDS, generate, large_case, owlrl_facts, rl_case
 
 
 @pytest.mark.parametrize("kind", ["shoi", "cyclic", "horn-cyclic", "paths"])
@@ -37,6 +37,15 @@ def test_scopes_and_repairs_are_exact(kind):
         assert outcome == expected, f"seed {seed}\n{case}"
 
 
+@pytest.mark.parametrize("kind", SWRL_KINDS)
+def test_swrl_rules_are_exact(kind):
+    for seed in range(15):
+        case = generate(kind, seed)
+        outcome = answer(case)
+        expected = Outcome(expected_rows(case, outcome), (), expected_set_aside(case, outcome))
+        assert outcome == expected, f"seed {seed}\n{case}"
+
+
 def test_large_numbers_are_exact():
     for seed in range(40):
         case, rows = large_case(seed)
@@ -47,7 +56,7 @@ def test_large_numbers_are_exact():
 def solved():
     cases = [
         generate(kind, seed)
-        for kind in ("crowd", "shoi", "owl", "el", "assignments", "dl", "dl-names", "scoped", "dirty")
+        for kind in ("crowd", "shoi", "owl", "el", "assignments", "dl", "dl-names", "scoped", "dirty", "swrl")
         for seed in range(100, 107)
     ]
     return [(case, answer(case)) for case in cases]
