@@ -257,7 +257,7 @@ class Answerer:
             text,
             query.form,
             planning.default,
-            planning.named,
+            None if planning.lists_graphs else planning.named,
             prefixes,
             self.describe(planning.reasons),
             planning.set_aside,
@@ -279,7 +279,7 @@ class Answerer:
             base_iri=plan.question.base,
             prefixes=dict(plan.question.prefixes),
             default_graph=list(plan.default_graphs),
-            named_graphs=list(plan.named_graphs),  # type: ignore[arg-type]
+            named_graphs=None if plan.named_graphs is None else list(plan.named_graphs),  # type: ignore[arg-type]
             substitutions=dict(substitutions) if substitutions else None,
             custom_functions=functions,  # type: ignore[arg-type]
         )

@@ -9,7 +9,8 @@ from omq_sparql.rdf.vocabulary import hidden_graph
 from omq_sparql.store.export import GraphName
 from omq_sparql.store.withheld import copy_graph
 
-_KEPT_VIEWS = 256
+_KEPT_VIEWS = 4096
+_KEPT_STATEMENTS = 500_000  # in all views together, as each indexes the ontology for itself
 
 
 class GraphViews:
@@ -27,9 +28,11 @@ class GraphViews:
     def get(self, graph: GraphName) -> View | None:
         return self._views.get(graph)
 
-    def release(self, graph: GraphName, view: View) -> None:
+    def release(self, graph: GraphName, view: View, statements: int) -> None:
         """The first views are kept, and not the latest, which `GRAPH ?g` would push out in turn."""
-        if graph in self._views or len(self._views) < _KEPT_VIEWS:
+        if graph in self._views or len(self._views) < min(
+            _KEPT_VIEWS, 8 + _KEPT_STATEMENTS // (statements + 1)
+        ):
             self._views[graph] = view
         else:
             view.clear()
@@ -38,12 +41,14 @@ class GraphViews:
         """The one graph that has all that the view has."""
         (facts, *overlays), key = view.graphs(tautologies), (graph, tautologies)
         size = view.inferred_size(tautologies)
-        if not size and facts == graph and isinstance(graph, NamedNode):
+        exists = self._store.contains_named_graph(facts)
+        if not size and facts == graph and exists and isinstance(graph, NamedNode):
             return graph
         if key not in self._copies:
             self._copies[key] = hidden_graph()
             self._store.add_graph(self._copies[key])
-            copy_graph(self._store, facts, self._copies[key])
+            if exists:  # FROM NAMED can list one that does not, which is then empty
+                copy_graph(self._store, facts, self._copies[key])
         if graph not in self._views or self._copied.get(key) != size:
             for overlay in filter(self._store.contains_named_graph, overlays):
                 copy_graph(self._store, overlay, self._copies[key])

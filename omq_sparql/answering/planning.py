@@ -53,6 +53,7 @@ class Planning:
     reasons: set[Reason] = field(default_factory=set)
     set_aside: int = 0
     uses_values: bool = False  # it holds only for the `values` of the question
+    lists_graphs: bool = False  # the text says which graphs each GRAPH takes, so `named` is not needed
 
     def run(self) -> str:
         """Returns the text."""
@@ -71,7 +72,8 @@ class Planning:
         )
         if not (ontology.axioms or ontology.closures or is_inferred):
             return splice(query.text, edits)  # just what the plain store gives, with its reading of GRAPH
-        self.named = list(dict.fromkeys([*self.named, *(each.evaluated for each in every)]))
+        # pyoxigraph copies a list of named graphs for each pattern, which would be quadratic here.
+        self.lists_graphs = True
         return blocks.text(edits, branches)
 
     @property
@@ -109,6 +111,7 @@ class Planning:
     def _on_graph(self, graph: Node, queries: Sequence[Query]) -> list[Branch]:
         kept, limits = self.views.graph_views, self.views.settings.limits
         view, attempts = kept.get(graph) or self.views.new_view([graph]), 0
+        statements = len(self.views.terminology.theory.statements)
         # What the rest of the query says of a variable holds of other graphs, so nothing is passed in.
         question = replace(self.question, piecewise=True)
 
@@ -124,12 +127,12 @@ class Planning:
             self._note(view, rewritten)
             evaluated = kept.evaluated(graph, view, self._w3c)
         except OMQError:  # the view keeps its verdict
-            kept.release(graph, view)
+            kept.release(graph, view, statements)
             raise
         except BaseException:  # whatever it has may be half done
             self.views.hide_inferences()
             view.clear()
             raise
-        kept.release(graph, view)
+        kept.release(graph, view, statements)
         assert isinstance(evaluated, NamedNode)
         return [Branch(graph, evaluated, each.edits) for each in rewritten]

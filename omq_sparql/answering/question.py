@@ -35,7 +35,7 @@ class Plan:
     text: str
     form: str
     default_graphs: Sequence[GraphName]
-    named_graphs: Sequence[GraphName]
+    named_graphs: Sequence[GraphName] | None  # None: all, as each GRAPH of the text lists its own
     prefixes: Mapping[str, str]  # to write the results with
     reasons: tuple[str, ...] = ()
     set_aside: int = 0  # facts

@@ -72,6 +72,10 @@ def listing(answerer: Answerer, question: Question, with_facts: bool, format: st
     if format == "sparql" and with_facts:
         raise InputError("SPARQL rules take their facts from the store that runs them, so none can be added")
     unmet = {Caveat("the ontology", each) for each in answerer.unmet_imports}
+    if view.asserted.aliases.below and not with_facts:
+        unmet.add(
+            Caveat("the ontology", "the facts must state the triples of its aliases by the built-in property")
+        )
     if engine == LAZY:
         write = partial(_lazy, query, view, names, answerer.settings.limits, w3c, with_facts, unmet)
     else:

@@ -116,7 +116,7 @@ def _plan(
     plan = answerer.plan(replace(question, bound=frozenset(values), values=(*values.items(),)))
     if not values:
         return plan
-    planned = _outline(plan.text, question.base, question.prefixes, sys.maxsize)
+    planned = _outline(plan.text, question.base, question.prefixes, sys.maxsize, is_planned=True)
     return replace(plan, text=after_planning(planned, values))
 
 
@@ -133,8 +133,14 @@ def _arguments(query: str | bytes | Query) -> tuple[str, Mapping[str, Any], str 
 
 
 @lru_cache(maxsize=64)
-def _outline(text: str, base: str | None, prefixes: tuple[tuple[str, str], ...], max_depth: int) -> Outline:
-    return read_outline(Source(text, base, dict(prefixes), max_depth))
+def _outline(
+    text: str,
+    base: str | None,
+    prefixes: tuple[tuple[str, str], ...],
+    max_depth: int,
+    is_planned: bool = False,
+) -> Outline:
+    return read_outline(Source(text, base, dict(prefixes), max_depth, is_planned))
 
 
 def _iris(names: Iterable[str], prefixes: Mapping[str, str]) -> tuple[str, ...]:

@@ -50,3 +50,16 @@ class Budget:
         self.repeated += characters
         if self.repeated > MAX_REPEATED:
             raise LimitError(f"the query would take too long to prepare: {cause}")
+
+
+class Paid(Budget):
+    """The user's text has kept to its budget. What reasoning has added to it does not count."""
+
+    def operator(self) -> None:
+        pass
+
+    def repeat(self, characters: int, cause: str) -> None:
+        pass
+
+    def _plan(self, work: int) -> None:
+        pass

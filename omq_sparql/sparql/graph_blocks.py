@@ -38,7 +38,8 @@ class GraphBlocks:
 
     def __init__(self, query: Query, source: Source, bound: Collection[Variable]) -> None:
         self._query, self._source = query, source
-        self._top = read_outline(source, bound).top
+        whole = read_outline(source, bound)
+        self._top, self._dataset = whole.top, whole.dataset
         self._parts = [self._top, *walk(self._top, outside=outline.Service)]
         self.blocks = [each for each in self._parts if isinstance(each, Graph)]
         self._tag, self._numbers = f"g{uuid4().hex[:12]}_", count()
@@ -68,7 +69,8 @@ class GraphBlocks:
         return set.intersection(*found) if found else None
 
     def text(self, edits: Sequence[Edit], branches: Mapping[Graph, Sequence[Branch]]) -> str:
-        """`edits` are those of the default graph."""
+        """`edits` are those of the default graph. It has no FROM, and needs all graphs as named ones."""
+        edits = [*edits, (self._dataset, " ")]
         return self._written(self._top, (0, len(self._query.text)), edits, branches)
 
     def _nested(self, part: Part) -> list[Graph]:

@@ -11,7 +11,7 @@ from omq_sparql.errors import LimitError, QueryError
 from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.vocabulary import RDF, XSD
 from omq_sparql.sparql import lexer
-from omq_sparql.sparql.budget import Budget
+from omq_sparql.sparql.budget import Budget, Paid
 from omq_sparql.sparql.lexer import Lexer, place, quote
 from omq_sparql.sparql.splice import Edit
 from omq_sparql.sparql.syntax import PatternTerm
@@ -29,6 +29,7 @@ class Source:
     base: str | None
     prefixes: Mapping[str, str]
     max_depth: int
+    is_planned: bool = False  # reasoning has added to the user's text
 
 
 class TermReader(Lexer):
@@ -38,7 +39,7 @@ class TermReader(Lexer):
         super().__init__(source.text, source.max_depth)
         self.base = source.base
         self.prefixes = dict(source.prefixes)
-        self.budget = Budget()
+        self.budget = Paid() if source.is_planned else Budget()
         self.respellings: list[Edit] = []
         self._redeclared: set[str] = set()  # prefixes that pyoxigraph does not know as we do
         self._diagnosing = diagnosing

@@ -204,7 +204,8 @@ class Mirror:
     ) -> tuple[Merging, Terms] | None:
         """The names that denote one thing, if there are any."""
         answerer = self._answerer
-        if not (footprints.may_merge or any(answerer.store.quads_for_pattern(None, OWL.sameAs, None))):
+        may_merge = footprints.may_merge or OWL.sameAs in answerer.terminology.ontology.aliases.below
+        if not (may_merge or any(answerer.store.quads_for_pattern(None, OWL.sameAs, None))):
             return None
         if scopes not in self._mergings:
             facts = answerer.view(answerer.dataset(question, query)[0]).base.facts

@@ -58,7 +58,9 @@ def spread(case, random):
     schema = case.without(*case.facts).turtle()
     lines = [line for line in case.turtle().splitlines() if line not in schema.splitlines()]
     facts = {name: " ".join(line for line in lines if random.random() < 0.7) for name in "ghk"}
-    return schema + "".join(f":{name} {{ {text} }}\n" for name, text in facts.items())
+    return schema + "".join(
+        f":{name} {{ {text} :a a owl:NamedIndividual }}\n" for name, text in facts.items()
+    )
 
 
 @pytest.mark.parametrize("kind", ["shoi", "owl", "merges", "dirty", "scoped"])
@@ -93,6 +95,8 @@ def test_each_graph_answers_as_the_default_graph_would(kind, monkeypatch):
         ("SELECT ?g ?x { GRAPH ?g { { ?x a :Cat } UNION { ?x a :Dog } } }", "g a, h c, k d"),
         ("SELECT * FROM NAMED :h { GRAPH ?g { ?x a :Pet } }", "h b"),
         ("SELECT * FROM NAMED :h { GRAPH :g { ?x a :Pet } }", ""),
+        ("SELECT ?g FROM NAMED :h FROM NAMED :empty { GRAPH ?g {} }", "empty, h"),
+        ("SELECT * FROM :g FROM NAMED :h { ?x a :Pet GRAPH ?g { ?y a :Pet } }", "h a b"),
         ("SELECT * FROM :h { GRAPH ?g { ?x a :Pet } }", ""),
         ("SELECT * { GRAPH :nowhere { ?x rdfs:subClassOf :Pet } }", ""),
         ("SELECT (COUNT(*) AS ?n) { GRAPH :nowhere { SELECT (COUNT(*) AS ?m) { ?x a :Pet } } }", "0"),

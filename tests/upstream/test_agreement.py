@@ -160,6 +160,11 @@ def test_aliases_of_built_in_properties_through_oxigraph(oxigraph):
             assert Proxy(oxigraph).answer(text) == embedded.answer(text), f"{seed}\n{text}\n{case}"
 
 
+def test_an_alias_of_same_as_through_oxigraph(oxigraph):
+    oxigraph.replace(dataset(":id rdfs:subPropertyOf owl:sameAs . :a :id :b . :b rdfs:label 'x' ."))
+    assert Proxy(oxigraph).rows("SELECT ?l { :a rdfs:label ?l }") == ['"x"']
+
+
 def test_reasoning_in_graphs_through_oxigraph(oxigraph):
     oxigraph.replace(store := dataset(test_in_graphs.DATA))
     embedded = Embedded(store, reason_in_graphs=True)

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Mapping
 
 from omq_sparql.sparql.as_written.matches import MatchEditor, Spellings
-from omq_sparql.sparql.budget import Budget
 from omq_sparql.sparql.parser import QueryReader
 from omq_sparql.sparql.splice import Edit, splice
 from omq_sparql.sparql.terms import Source
@@ -15,8 +14,8 @@ def edited_query(
     text: str, base: str | None, prefixes: Mapping[str, str], spellings: Spellings, has_cased_tags: bool
 ) -> str:
     """Of a `Query.text`, or of a plan for one."""
-    editor = _QueryEditor(Source(text, base, prefixes, sys.maxsize), spellings)
-    editor.budget, editor.has_cased_tags = _Paid(), has_cased_tags
+    editor = _QueryEditor(Source(text, base, prefixes, sys.maxsize, is_planned=True), spellings)
+    editor.has_cased_tags = has_cased_tags
     editor.query(())
     return _edited(editor, spellings)
 
@@ -38,19 +37,6 @@ def _edited(editor: MatchEditor, spellings: Spellings) -> str:
         return editor.text
     blocks = (edit for block in editor.data_blocks for edit in block.edits(editor.spellings))
     return splice(editor.text, [*editor.edits, *blocks])
-
-
-class _Paid(Budget):
-    """The user's text has kept to its budget. What reasoning has added to it does not count."""
-
-    def operator(self) -> None:
-        pass
-
-    def repeat(self, characters: int, cause: str) -> None:
-        pass
-
-    def _plan(self, work: int) -> None:
-        pass
 
 
 class _QueryEditor(MatchEditor, QueryReader):
