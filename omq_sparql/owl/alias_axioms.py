@@ -92,6 +92,11 @@ def _growing(axiom: owl.Axiom, aliases: Aliases) -> Iterator[NamedNode]:
             meanings = aliases.meanings.get(prop.iri, ())
             if trait not in _ONLY_FORBID and any(each.iri not in holding for each in meanings):
                 yield prop.iri
+        case owl.Rule(body, head):
+            yield from (each.property.iri for each in head if isinstance(each, owl.PropertyAtom))
+            for atoms, holds in ((body, False), (head, True)):
+                kinds = (each.kind for each in atoms if isinstance(each, owl.MemberAtom))
+                yield from (name for kind in kinds for name in _called_for(kind, holds))
         case owl.DisjointProperties() | owl.NegativeAssertion():
             pass
         case _:

@@ -9,7 +9,7 @@ from omq_sparql import InconsistentError, Reasoner
 from omq_sparql.owl.vocabulary_aliases import BUILT_INS
 from omq_sparql.rdf.vocabulary import OWL, RDFS
 from tests.oracle import generate
-from tests.support import PREFIXES, exact, reasoner, rows, some, union
+from tests.support import PREFIXES, exact, reasoner, rows, rule, some, union
 
 KIND = ":kind rdfs:subPropertyOf rdf:type . "
 SAME = ":is owl:equivalentProperty rdf:type . :under owl:equivalentProperty rdfs:subClassOf . "
@@ -64,6 +64,7 @@ def test_a_case_that_is_stated_by_aliases_has_the_same_answers(kind):
         SAME + ":under rdfs:domain rdfs:Class . :o :is :Oak .",
         ":b rdfs:subPropertyOf rdfs:subClassOf ; a owl:TransitiveProperty . :Red :b :Oak . :o a :Red .",
         KIND + ":o :kind [ owl:intersectionOf ( :Oak :Old ) ] .",
+        KIND + rule("kind(?x, ?k) ^ Species(?k) -> Oak(?x)") + ":o :kind :Robur . :Robur a :Species .",
         KIND + ":Quercus owl:sameAs :Oak . :o :kind :Quercus .",
     ],
 )
@@ -79,6 +80,8 @@ def test_ways_to_be_an_alias_and_harmless_things_to_say_of_one(data):
         SAME + ":is owl:equivalentProperty rdfs:subClassOf .",
         KIND + ":kind owl:propertyChainAxiom ( :p :kind ) .",
         KIND + ":kind a owl:SymmetricProperty .",
+        KIND + rule("p(?x, ?k) -> kind(?x, ?k)"),
+        SAME + rule("is(?x, ?k) -> Tree(?k)"),
         KIND + ":kind omq:closed true .",
         KIND + ":o omq:complete :kind .",
         KIND + ":A rdfs:subClassOf [ owl:onProperty :kind ; owl:hasValue :Oak ] .",
