@@ -57,6 +57,13 @@ def infer_with_aliases(view: View, slices: Iterable[Slice], tautologies: bool = 
     reasons = inferred.reasons
     if OWL.differentFrom in sources and view.base.facts.different_groups:
         reasons = reasons | {Caveat("a property above owl:differentFrom", "it ignores owl:AllDifferent")}
+    has_inverse = any(
+        each.inverse for found in (*aliases.below.values(), *aliases.above.values()) for each in found
+    )
+    if has_inverse and any(each.part[0] == OWL.inverseOf for each in slices):
+        reasons = reasons | {
+            Caveat("owl:inverseOf", "the inverses of built-in properties match only as stated")
+        }
     return replace(inferred, whole=whole, reasons=reasons)
 
 

@@ -122,6 +122,9 @@ def test_aliases_have_their_place_among_the_properties():
     data = KIND + SAME + "rdf:type rdfs:subPropertyOf :related . :a rdfs:subPropertyOf :kind ."
     assert exact(data, "SELECT ?p { :a rdfs:subPropertyOf ?p }") == "is, kind, related, type"
     assert exact(data, "SELECT ?p { ?p owl:equivalentProperty :is }") == "type"
+    assert exact(SAME, "SELECT ?p { :is rdfs:subPropertyOf ?p }") == "type"
+    inverse = reasoner(SAME + ":has owl:inverseOf rdf:type .")
+    assert inverse.query("ASK { :has owl:inverseOf :is }").status == "incomplete"
 
 
 def test_what_an_alias_states_is_asserted_for_a_closure():

@@ -248,7 +248,7 @@ def test_no_model_is_an_error_whatever_the_query(data):
             "broken",
         ),
         (":C owl:hasKey [ rdf:first :p ] . :a a :C ; :p 1 . :b a :C ; :p 1 .", "broken list"),
-        (":isA rdfs:subPropertyOf rdf:type . :b :isA :A .", "built-in"),
+        (":isA rdfs:subPropertyOf owl:unionOf . :b :isA :A .", "built-in"),
     ],
 )
 def test_what_is_not_used_makes_the_status_incomplete(data, cause):

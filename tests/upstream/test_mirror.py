@@ -87,7 +87,7 @@ def test_a_name_merged_with_a_blank_node(oxigraph):
     assert proxy.rows(LABEL) == ['"Ann"', '"Anna"']
 
 
-@pytest.mark.parametrize("doubt", [":o owl:imports :missing .", ":name rdfs:subPropertyOf rdf:type ."])
+@pytest.mark.parametrize("doubt", [":o owl:imports :missing .", ":name rdfs:subPropertyOf owl:unionOf ."])
 def test_what_makes_an_answer_incomplete_stops_forwarding(oxigraph, doubt):
     assert serving(oxigraph, FACTS + doubt).answer(LABEL) == ("incomplete", {'"Ann"': 1})
 
