@@ -1,13 +1,11 @@
 """A conjunctive query for each value of the variables that stand for classes, properties or names."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from pyoxigraph import Variable
 
-from omq_sparql.answering.lookups import look_up
-from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.owl_patterns import Branch, OwlReading
+from omq_sparql.answering.template_rows import TemplateRows
 from omq_sparql.answering.translation import (
     Binding,
     Unknown,
@@ -18,6 +16,7 @@ from omq_sparql.answering.translation import (
 )
 from omq_sparql.answering.view import View
 from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.holes import is_positive
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.logic.splitting import Splitter
@@ -52,33 +51,44 @@ class Cases:
 
     def queries(self, branch: Branch, head: Sequence[Unknown]) -> Iterator[ConjunctiveQuery]:
         triples, reading = branch
-        atoms = [triple for triple in triples if not is_about_names(triple)]
+        atoms = [each for each in triples if not is_about_names(each) and each not in reading.spelling]
         if not atoms:
             return
+        typed = {each.object: reading.templates[each.object] for each in atoms if reading.templates_at(each)}
+        if not all(is_positive(each.expression) for each in typed.values()):
+            cause = "with a negation, a universal or a number, each variable and the member match names only"
+            self.reasons.add(Caveat("a class expression with variables", cause))
+            return
+        spelled = {*reading.expressions, *typed}
         has_meta = any(
             isinstance(each.predicate, Variable)
-            or (each.predicate == RDF.type and unknowns([each], reading.expressions)[-1:] == [each.object])
+            or (each.predicate == RDF.type and unknowns([each], spelled)[-1:] == [each.object])
             for each in atoms
         )
         predicates, classes = (self._view.predicates(), self._view.classes()) if has_meta else ([], [])
+        rows = TemplateRows(self._view, self._tautologies, head)
         every = (
-            binding
-            for given in self._names([triple for triple in triples if is_about_names(triple)], reading)
-            for binding in bindings(atoms, given, reading.expressions, predicates, classes)
+            instance
+            for given in self._names([each for each in triples if each not in atoms], reading, rows)
+            for binding in bindings(atoms, given, spelled, predicates, classes)
+            for instance in (rows.instances(typed, binding) if typed else [(binding, {})])
         )
-        for number, binding in enumerate(every):
+        for number, (binding, expressions) in enumerate(every):
             if number > 20 * self._limit:
                 self.reasons.add(too_many(self._limit))
                 return
-            if query := conjunctive_query(atoms, head, binding, reading.expressions):
+            if query := conjunctive_query(atoms, head, binding, {**reading.expressions, **expressions}):
                 yield query
 
-    def _names(self, triples: Sequence[TriplePattern], reading: OwlReading) -> Iterator[Binding]:
+    def _names(
+        self, triples: Sequence[TriplePattern], reading: OwlReading, rows: TemplateRows
+    ) -> Iterator[Binding]:
+        """The spelling of a template counts only where the triple that uses it is among these."""
+        triples = [each for each in triples if each not in reading.spelling]
         if not triples:
             yield {}
             return
-        variables, view = unknowns(triples, reading.expressions), self._view
-        lookups = look_up(view, [replace(reading, triples=tuple(triples))], self._tautologies)
-        matcher = Matcher(view, lookups.tables, self._tautologies)
-        for row in matcher.distinct(matcher.text(triples), variables).tolist():
-            yield dict(zip(variables, view.terms.terms(row), strict=True))
+        spelling = (part for each in triples for used in reading.templates_at(each) for part in used.spelling)
+        variables = reading.named([*triples, *spelling])
+        for row in rows.solutions((triples, reading), variables).tolist():
+            yield dict(zip(variables, self._view.terms.terms(row), strict=True))

@@ -72,6 +72,19 @@ def decompose(
     )
 
 
+def around_templates(readings: Mapping[BasicPattern, OwlReading]) -> Decomposition:
+    """For a mode in which every variable needs a name, but for the nodes of class expressions."""
+    found = {}
+    for pattern, reading in readings.items():
+        if reading.templates:
+            found[pattern] = [
+                Component(
+                    reading.triples, Subquery([(reading.triples, reading)], reading.named(reading.triples))
+                )
+            ]
+    return Decomposition(found)
+
+
 def _unread(readings: Mapping[BasicPattern, OwlReading], base: KnowledgeBase) -> set[Caveat]:
     """A pattern with RDF 1.2 syntax is never rewritten, so all its variables need names."""
     for pattern, reading in readings.items():
@@ -149,6 +162,8 @@ def _links(triple: TriplePattern, head: Sequence[Unknown]) -> bool:
 
 def _is_undetermined(base: KnowledgeBase, triple: TriplePattern, reading: OwlReading) -> bool:
     if triple.object in reading.expressions or isinstance(triple.predicate, Variable):
+        return True
+    if triple.predicate == RDF.type and triple.object in reading.templates:
         return True
     if triple.predicate == RDF.type and isinstance(triple.object, Variable | BlankNode):
         return base.cones.has_cases

@@ -16,6 +16,7 @@ from omq_sparql.answering.inference import Slice, goals_of, parts_of
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.passing import Passing
 from omq_sparql.answering.question import MODES, Question
+from omq_sparql.answering.schema_tables import TABLED
 from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids
@@ -73,6 +74,7 @@ def demand_of(
     for pattern, path in paths:
         # Tautologies are not among the steps that are explored, but a path can go on from one.
         is_whole = MODES[question.reasoning] == "w3c" and any(map(_has_tautologies, _steps(path)))
+        is_whole |= not TABLED.isdisjoint(path.properties or ())  # nor are the triples of tables
         demand.slices += _along(view, path, (None, None) if is_whole else ends(pattern, path))
     if query.form == "DESCRIBE":
         demand.slices += _explored(view, [_ANY], passing.described() if passing else None, only_blank=True)

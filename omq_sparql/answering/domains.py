@@ -27,7 +27,7 @@ def ends_of(view: View, triple: TriplePattern | PathPattern, domains: Domains) -
 
 def can_narrow(triple: TriplePattern) -> bool:
     """Whether its matches are those of one class or property."""
-    if triple.predicate == RDF.type:
+    if triple.predicate == RDF.type and not is_about_names(triple):
         return isinstance(triple.object, NamedNode) and triple.object not in (OWL.Thing, OWL.Nothing)
     if isinstance(triple.predicate, Variable) or triple.predicate in UNIVERSAL_PROPERTIES:
         return False

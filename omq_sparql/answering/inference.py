@@ -1,7 +1,8 @@
 """The certain triples of the classes and properties that a query names, under every name of their terms."""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -9,23 +10,24 @@ from operator import or_
 import numpy as np
 from pyoxigraph import Literal, NamedNode, Variable
 
+from omq_sparql.answering.direct import DIRECT
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import EQUALITY
 from omq_sparql.answering.view import Inferred, View
 from omq_sparql.datalog.relations import LOW, Ids, Relation, distinct
 from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, ABOUT_PROPERTIES, SCHEMA, is_tautology
 from omq_sparql.knowledge.neighbourhoods import Ends
+from omq_sparql.knowledge.requested import ON_REQUEST, is_on_request
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.symbols import NamedClass, NamedRole
 from omq_sparql.owl.datatypes import is_datatype
 from omq_sparql.owl.reader import TRAITS
 from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, UNIVERSAL_PROPERTIES
-from omq_sparql.sparql.syntax import PatternTerm
+from omq_sparql.sparql.syntax import BasicPattern, PatternTerm
 from omq_sparql.store.overlay import Part
 
-# These are part of OWL's syntax for axioms that follow from others, but are never inferred.
-_ASSERTED_ONLY = (OWL.disjointWith, OWL.inverseOf, OWL.propertyDisjointWith, OWL.complementOf)
+_NEGATED = re.compile(r"!\^?<[^>]*>|!\((\^?<[^>]*>\|?)*\)")
 _ALL: Ends = (None, None)
 _DIFFERENT: Part = (OWL.differentFrom, None)
 
@@ -38,28 +40,34 @@ class Slice:
     ends: Ends = _ALL
 
 
-def never_inferred(readings: Iterable[OwlReading], view: View) -> set[Caveat]:
-    return (
-        {each for reading in readings for each in _asserted_only(reading)}
-        if view.base.ontology.axioms or view.base.ontology.skipped
-        else set()
-    )
+def never_inferred(readings: Mapping[BasicPattern, OwlReading], view: View) -> set[Caveat]:
+    """The places in which a triple about the schema matches only what the store has."""
+    found, cause = set[Caveat](), "it matches asserted triples only"
+    has_axioms = bool(view.base.ontology.axioms or view.base.ontology.skipped)
+    for pattern, reading in readings.items():
+        if has_axioms:
+            found.update(
+                Caveat("an expression of the query", f"{cause}, as {why}") for why in reading.browses
+            )
+        for name in _out_of_reach(pattern):
+            if has_axioms or name in DIRECT:
+                found.add(Caveat(f"the pattern with {name}", f"in this place {cause}"))
+    return found
 
 
-def _asserted_only(reading: OwlReading) -> Iterator[Caveat]:
-    """Patterns for axioms that can follow from others, but are never inferred."""
-    cause = "it matches asserted triples only"
-    if reading.browses:
-        yield Caveat("a class expression with a variable", cause)
-    for triple in reading.triples:
-        if triple.predicate == RDF.type and triple.object in TRAITS:
-            yield Caveat(f"the pattern with {triple.object}", cause)
-        elif (
-            triple.predicate == RDFS.range
-            and isinstance(triple.object, NamedNode)
-            and is_datatype(triple.object)
-        ):
-            yield Caveat(f"the range {triple.object}", "a narrower datatype is not taken to imply it")
+def _out_of_reach(pattern: BasicPattern) -> Iterator[PatternTerm]:
+    """No table can stand in for a triple of an opaque pattern, or for a step beside a negated set."""
+    for triple in pattern.triples if pattern.opaque else ():
+        if triple.predicate in DIRECT or is_on_request(triple.predicate, triple.object):
+            yield triple.object if triple.predicate == RDF.type else triple.predicate
+        elif triple.predicate == RDFS.range and is_datatype(triple.object):
+            yield triple.object
+    for path in pattern.paths:
+        if pattern.opaque or path.properties is None:
+            steps = _NEGATED.sub("", path.path)
+            yield from (each for each in (*ON_REQUEST, *DIRECT) if str(each) in steps)
+        if RDF.type in (path.properties or ()):
+            yield from (end for end in (path.subject, path.object) if end in TRAITS)
 
 
 def parts_of(
@@ -73,7 +81,7 @@ def parts_of(
     if isinstance(predicate, Variable):
         written = (each for each, _ in view.written)
         every = {*view.predicates(), *SCHEMA, *EQUALITY, *written}.difference(
-            _ASSERTED_ONLY, UNIVERSAL_PROPERTIES
+            ON_REQUEST, UNIVERSAL_PROPERTIES
         )
         return {part for each in every for part in parts_of(view, subject, each, value, subjects)}
     if isinstance(value, Literal) and predicate in (RDF.type, *SCHEMA, *EQUALITY):
@@ -122,9 +130,7 @@ def infer(view: View, slices: Iterable[Slice], tautologies: bool = False) -> Inf
     if about_schema := [part for part in parts if part[0] in SCHEMA and has_schema(view, tautologies)]:
         view.schema.prepare(part for part in about_schema if part[0] in ABOUT_PROPERTIES)  # type: ignore[misc]
     for predicate, _ in parts:
-        if predicate in UNIVERSAL_PROPERTIES or (
-            predicate in _ASSERTED_ONLY and (base.ontology.axioms or base.ontology.skipped)
-        ):
+        if predicate in UNIVERSAL_PROPERTIES:
             reasons.add(Caveat(f"the pattern with {predicate}", "it matches asserted triples only"))
 
     def triples(part: Part, every: Iterable[Ends]) -> Relation:

@@ -1,10 +1,10 @@
 """Tables for the triple patterns that the store cannot match as they are written.
 
 These spell out a class, or ask for names that are listed as different, or have a value that the data
-spells in several ways.
+spells in several ways. Those about the schema are in `schema_tables.py`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +12,7 @@ from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.answering.inference import has_schema, stated_different
 from omq_sparql.answering.owl_patterns import OwlReading
+from omq_sparql.answering.schema_tables import Table, path_table, triple_table
 from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids, Relation, ids_of, spread
@@ -21,23 +22,22 @@ from omq_sparql.logic.symbols import NamedRole
 from omq_sparql.owl import model as owl
 from omq_sparql.progress import profiled
 from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, RDFS, UNIVERSAL_PROPERTIES, XSD
-from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
-
-
-@dataclass(frozen=True)
-class Table:
-    rows: Ids
-    terms: Sequence[PatternTerm]  # one for each column
+from omq_sparql.sparql.syntax import PathPattern, PatternTerm, TriplePattern
 
 
 @dataclass
 class Lookups:
-    tables: dict[TriplePattern, Table] = field(default_factory=dict)
+    tables: dict[TriplePattern | PathPattern, Table] = field(default_factory=dict)
     reasons: set[Reason] = field(default_factory=set)
 
 
-def look_up(view: View, readings: Iterable[OwlReading], tautologies: bool) -> Lookups:
+def look_up(
+    view: View, readings: Iterable[OwlReading], tautologies: bool, paths: Iterable[PathPattern] = ()
+) -> Lookups:
     found = Lookups()
+    for path in paths:
+        if table := path_table(view, path, tautologies, found.reasons):
+            found.tables[path] = table
     for reading in readings:
         for triple in reading.triples:
             if triple not in found.tables and (
@@ -74,7 +74,8 @@ def _table(
     ):
         return Table(_property_hierarchy(view, triple, tautologies, reasons), [triple.subject, triple.object])
     if not reading.spells(triple):
-        return None
+        is_syntax = triple in reading.spelling or reading.templates_at(triple)
+        return None if is_syntax else triple_table(view, triple, tautologies, reasons)
     if triple.predicate == RDF.type:
         return Table(_members(view, reading.expressions[triple.object], reasons), [triple.subject])
     if triple.predicate == OWL.topObjectProperty:

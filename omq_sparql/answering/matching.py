@@ -5,7 +5,7 @@ from uuid import uuid4
 
 from pyoxigraph import BlankNode, Literal, Variable
 
-from omq_sparql.answering.lookups import Table
+from omq_sparql.answering.schema_tables import Table
 from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids
@@ -20,7 +20,11 @@ class Matcher:
     """
 
     def __init__(
-        self, view: View, tables: Mapping[TriplePattern, Table], tautologies: bool, inline: bool = False
+        self,
+        view: View,
+        tables: Mapping[TriplePattern | PathPattern, Table],
+        tautologies: bool,
+        inline: bool = False,
     ) -> None:
         self._view, self._tables, self._tautologies, self._inline = view, tables, tautologies, inline
         self._prefix = f"b{uuid4().hex[:12]}_"
@@ -64,7 +68,7 @@ class Matcher:
         )
         return f"{{ SELECT {projection} {{ VALUES ({' '.join(raw)}) {{ {block} }} }} }}"
 
-    def rewrites(self, triple: TriplePattern) -> bool:
+    def rewrites(self, triple: TriplePattern | PathPattern) -> bool:
         """Whether the store cannot match the triple as it is written."""
         return triple in self._tables
 
@@ -78,7 +82,12 @@ class Matcher:
         return " ".join(tables + plain)
 
     def paths(self, paths: Iterable[PathPattern]) -> str:
-        return " ".join(f"{self.term(path.subject)} {path.path} {self.term(path.object)} ." for path in paths)
+        return " ".join(
+            self.table(table.rows, table.terms)
+            if (table := self._tables.get(path))
+            else f"{self.term(path.subject)} {path.path} {self.term(path.object)} ."
+            for path in paths
+        )
 
     def distinct(self, text: str, variables: Sequence[Unknown]) -> Ids:
         """The different values of the variables in the matches of a pattern."""

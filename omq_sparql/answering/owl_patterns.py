@@ -1,21 +1,28 @@
 """Class expressions that a pattern spells out, as in `?x a [ owl:complementOf :A ]`."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from pyoxigraph import BlankNode, NamedNode, Quad, Store, Variable
 
+from omq_sparql.answering.templates import (
+    CLASS_OBJECTS,
+    CLASS_SUBJECTS,
+    KINDS,
+    Template,
+    class_places,
+    read_templates,
+)
+from omq_sparql.answering.translation import Unknown, is_about_names, unknowns
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
-from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
+from omq_sparql.owl.nodes import CONSTRUCTORS, RESTRICTIONS, Unreadable
+from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
-
-_CLASS_SUBJECTS = (RDFS.subClassOf, OWL.equivalentClass)
-_CLASS_OBJECTS = (*_CLASS_SUBJECTS, RDF.type, RDFS.domain, RDFS.range)
-_KINDS = (OWL.Class, OWL.Restriction, RDFS.Class, RDFS.Datatype)
 
 
 @dataclass(frozen=True)
@@ -25,21 +32,41 @@ class OwlReading:
     triples: tuple[TriplePattern, ...]
     expressions: Mapping[PatternTerm, owl.ClassExpression]
     caveats: frozenset[Caveat]
-    browses: bool = False  # a schema triple has an expression with variables, which is left as triples
+    browses: frozenset[str] = frozenset()  # why expressions in its schema triples are left as triples
+    templates: Mapping[PatternTerm, Template] = field(default_factory=dict)
+
+    @cached_property
+    def spelling(self) -> frozenset[TriplePattern]:
+        """The triples of the templates."""
+        return frozenset(triple for each in self.templates.values() for triple in each.spelling)
+
+    def templates_at(self, triple: TriplePattern) -> list[Template]:
+        return [self.templates[node] for node in class_places(triple) if node in self.templates]
+
+    def named(self, triples: Iterable[TriplePattern]) -> list[Unknown]:
+        """The variables and blank nodes of the triples, but for those that stand for an expression."""
+        nodes = (node for each in self.templates.values() for node in each.nodes)
+        return unknowns(triples, {*self.expressions, *nodes})
+
+    def without_axioms(self) -> "OwlReading":
+        """Then the only expressions are those that a pattern asks the members of, by a blank node."""
+        others = {node for each in self.triples if each.predicate != RDF.type for node in class_places(each)}
+        kept = {root for root in self.templates if isinstance(root, BlankNode) and root not in others}
+        return replace(self, templates={root: each for root, each in self.templates.items() if root in kept})
 
     def spells(self, triple: TriplePattern) -> bool:
         """Whether the triple's matches are worked out for it alone, tautologies included."""
         if triple.predicate == OWL.topObjectProperty:
             return OWL.Thing in self.expressions
-        if triple.predicate in _CLASS_SUBJECTS and triple.subject in self.expressions:
+        if triple.predicate in CLASS_SUBJECTS and triple.subject in self.expressions:
             return True
         if (
-            triple.predicate in _CLASS_SUBJECTS
+            triple.predicate in CLASS_SUBJECTS
             and isinstance(triple.subject, NamedNode)
             and triple.subject == triple.object
         ):
             return True
-        return triple.predicate in _CLASS_OBJECTS and triple.object in self.expressions
+        return triple.predicate in CLASS_OBJECTS and triple.object in self.expressions
 
 
 Branch = tuple[Sequence[TriplePattern], OwlReading]  # some of a pattern's triples
@@ -56,17 +83,16 @@ def read_pattern(pattern: BasicPattern, store: Store, max_depth: int) -> OwlRead
     spelling: dict[PatternTerm, list[TriplePattern]] = defaultdict(list)
     uses = []
     for triple in pattern.triples:
-        is_use = triple.predicate in _CLASS_OBJECTS and not (
-            triple.predicate == RDF.type and triple.object in _KINDS
+        is_use = triple.predicate in CLASS_OBJECTS and not (
+            triple.predicate == RDF.type and triple.object in KINDS
         )
         if is_use:
             uses.append(triple)
         elif isinstance(triple.subject, BlankNode):
             spelling[triple.subject].append(triple)
     consumed: set[TriplePattern] = set()
-    caveats, browses = set(), False
     for use in uses:
-        for node in (use.object, *([use.subject] if use.predicate in _CLASS_SUBJECTS else [])):
+        for node in (use.object, *([use.subject] if use.predicate in CLASS_SUBJECTS else [])):
             if (
                 node in pattern.exposed
                 or node in pattern.middles
@@ -74,17 +100,40 @@ def read_pattern(pattern: BasicPattern, store: Store, max_depth: int) -> OwlRead
             ):
                 continue
             triples = _reachable(node, spelling)
-            try:
+            with suppress(Unreadable):
                 expressions[node] = _read(node, triples, store, max_depth)
                 consumed |= triples
-            except Unreadable as error:
-                browses |= use.predicate != RDF.type
-                if use.predicate == RDF.type:
-                    caveats.add(
-                        Caveat("the query", f"a class expression matches asserted triples only: {error}")
-                    )
     kept = tuple(triple for triple in pattern.triples if triple not in consumed)
-    return OwlReading(kept, expressions, frozenset(caveats), browses)
+    templates, unread = read_templates(pattern, kept, store, max_depth)
+    caveats, browses = set(), set()
+    # A variable is more often meant to look at the triples, unless it spells out a restriction.
+    restrictions = {triple.subject for triple in kept if triple.predicate in RESTRICTIONS}
+    for triple in kept:
+        for node in unread.keys() & class_places(triple):
+            if isinstance(node, BlankNode) and triple.predicate == RDF.type:
+                cause = f"a class expression matches asserted triples only: {unread[node]}"
+                caveats.add(Caveat("the query", cause))
+            elif isinstance(node, BlankNode) or node in restrictions:
+                browses.add(unread[node])
+    reading = OwlReading(kept, expressions, frozenset(caveats), templates=templates)
+    if _has_stray_expression(pattern, reading, unread):
+        browses.add("none is read in this place")
+    return replace(reading, browses=frozenset(browses))
+
+
+def _has_stray_expression(
+    pattern: BasicPattern, reading: OwlReading, unread: Collection[PatternTerm]
+) -> bool:
+    """As in `[ owl:inverseOf :p ] rdfs:subPropertyOf ?q`, where the blank node matches names only."""
+    triples = [each for each in reading.triples if each not in reading.spelling]
+    return any(
+        spelled.subject in (other.subject, other.object) and other != spelled and is_about_names(other)
+        for spelled in triples
+        if spelled.predicate in (*CONSTRUCTORS, OWL.inverseOf)
+        and isinstance(spelled.subject, BlankNode)
+        and spelled.subject not in (*unread, *pattern.middles, *pattern.exposed)
+        for other in triples
+    )
 
 
 def _reachable(root: PatternTerm, spelling: Mapping[PatternTerm, list[TriplePattern]]) -> set[TriplePattern]:

@@ -136,10 +136,11 @@ class Passing:
     def _record(self, part: outline.Triples, domains: Domains) -> None:
         if part.pattern.spans not in self._readings:
             return
-        pattern = self._readings[part.pattern.spans][0]
+        pattern, reading = self._readings[part.pattern.spans]
         self.domains.update({(pattern, path): domains for path in pattern.paths})
         for triples, is_named in self._components(part):
-            own = domains if is_named else self._narrowing.narrow(domains, filter(can_narrow, triples))
+            required = (each for each in triples if can_narrow(each) and each not in reading.spelling)
+            own = domains if is_named else self._narrowing.narrow(domains, required)
             for triple in triples:
                 # The cases of a solution with no match of names are drawn from the matches of such a triple.
                 if not is_about_names(triple):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from omq_sparql.answering.aliased import infer_with_aliases, matched_by_names_only
-from omq_sparql.answering.decomposition import Decomposition, decompose
+from omq_sparql.answering.decomposition import around_templates, decompose
 from omq_sparql.answering.demand import demand_of
-from omq_sparql.answering.inference import never_inferred
+from omq_sparql.answering.inference import has_schema, never_inferred
 from omq_sparql.answering.lookups import look_up
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.owl_patterns import read_patterns
@@ -35,16 +35,19 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits, 
     w3c = MODES[question.reasoning] == "w3c"
     # 1. Read the class expressions that the patterns spell out.
     readings = read_patterns(query, view.store, limits.ontology_depth)
+    if not has_schema(view, w3c):
+        readings = {pattern: each.without_axioms() for pattern, each in readings.items()}
     # 2. Put the certain triples that the results can depend on beside the asserted ones.
     demand = demand_of(question, query, readings, view, limits.query_depth)
     inferred = infer_with_aliases(view, demand.slices, w3c)
     view.write(inferred, drop_stale=query.has_empty_paths)
     # 3. Make a table for each triple pattern that the store cannot match as it is written.
-    lookups = look_up(view, [each for pattern, each in readings.items() if not pattern.opaque], w3c)
+    paths = [path for pattern in readings if not pattern.opaque for path in pattern.paths]
+    lookups = look_up(view, [each for pattern, each in readings.items() if not pattern.opaque], w3c, paths)
     matcher = Matcher(view, lookups.tables, w3c, inline)
     # 4. Find the solutions that are certain although no match of names shows them.
-    parts = Decomposition() if w3c else decompose(query, readings, view.base)
-    unmatched = find_unmatched(parts.subqueries, view, matcher, limits)
+    parts = around_templates(readings) if w3c else decompose(query, readings, view.base)
+    unmatched = find_unmatched(parts.subqueries, view, matcher, limits, w3c)
     # 5. Edit the text, only where the store would miss something.
     edits = list(replacements(readings, parts, unmatched.rows, matcher))
     reasons = (
@@ -54,7 +57,7 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits, 
         | unmatched.reasons
         | parts.caveats
         | (set() if w3c else matched_by_names_only(query, parts, view))
-        | never_inferred(readings.values(), view)
+        | never_inferred(readings, view)
     )
     return PlainQuery(
         edits,

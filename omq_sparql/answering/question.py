@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pyoxigraph import Variable
 
-from omq_sparql.rdf.vocabulary import Term
+from omq_sparql.rdf.vocabulary import SESAME, Term
 from omq_sparql.store.export import GraphName
 
 MODES = {"certain": "certain", "true": "certain", "w3c": "w3c", "none": "none", "false": "none"}
@@ -25,6 +25,11 @@ class Question:
     bound: frozenset[Variable] = frozenset()  # given a value from outside, so not existential
     values: tuple[tuple[Variable, Term], ...] = ()  # theirs, if the plan need hold for no others
     piecewise: bool = False  # pieces of the plan will be run, so no pattern may rely on another
+
+    def __post_init__(self) -> None:
+        """`sesame:` is known only to a query that uses it, so that it is not written into other results."""
+        if "sesame:direct" in self.text and "sesame" not in dict(self.prefixes):
+            object.__setattr__(self, "prefixes", (("sesame", SESAME.iri), *self.prefixes))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import Unknown, components, unknowns
 from omq_sparql.datalog.relations import Ids, Relation
-from omq_sparql.sparql.syntax import BasicPattern, Span
+from omq_sparql.sparql.syntax import BasicPattern, PathPattern, Span, TriplePattern
 
 
 def replacements(
@@ -23,7 +23,8 @@ def replacements(
         added = additions[pattern] = _addition(
             pattern, reading, parts.components.get(pattern, ()), unmatched, matcher
         )
-        if added or (not pattern.opaque and any(map(matcher.rewrites, reading.triples))):
+        steps: list[TriplePattern | PathPattern] = [*reading.triples, *pattern.paths]
+        if added or (not pattern.opaque and any(map(matcher.rewrites, steps))):
             first, *rest = pattern.spans
             yield first, _replacement(pattern, reading, added, matcher)
             yield from ((span, " ") for span in rest)

@@ -5,14 +5,17 @@ from itertools import product
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Variable
 
+from omq_sparql.answering.direct import DIRECT
 from omq_sparql.datalog.program import Argument
 from omq_sparql.knowledge.hierarchy import SCHEMA
+from omq_sparql.knowledge.requested import is_on_request
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import OWL, RDF, Node, Term
 from omq_sparql.sparql.syntax import PatternTerm, TriplePattern
 
 EQUALITY = (OWL.sameAs, OWL.differentFrom)
+_ABOUT_NAMES = frozenset((*SCHEMA, *EQUALITY, *DIRECT))
 Unknown = Variable | BlankNode
 Binding = Mapping[PatternTerm, Term]
 
@@ -46,7 +49,7 @@ def components(
 
 def is_about_names(triple: TriplePattern) -> bool:
     """Whether only names can match it: it is about the schema, or about what names denote."""
-    return triple.predicate in SCHEMA or triple.predicate in EQUALITY
+    return triple.predicate in _ABOUT_NAMES or is_on_request(triple.predicate, triple.object)
 
 
 def bindings(

@@ -4,11 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
+import numpy as np
+
 from omq_sparql.answering.cases import Cases, splitter_for, too_many
-from omq_sparql.answering.decomposition import Subquery, is_disjunctive
+from omq_sparql.answering.decomposition import Subquery, is_disjunctive, may_miss
 from omq_sparql.answering.matching import Matcher
+from omq_sparql.answering.schema_tables import TABLED
+from omq_sparql.answering.template_rows import TemplateRows
+from omq_sparql.answering.translation import is_about_names
 from omq_sparql.answering.view import View
-from omq_sparql.datalog.relations import Ids, Relation
+from omq_sparql.datalog.relations import Ids, Relation, pack
+from omq_sparql.knowledge.requested import is_on_request
 from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Reason
 from omq_sparql.progress import profiled
@@ -26,17 +32,60 @@ class Unmatched:
     "matching unnamed things",
     patterns=lambda subquery: [each for triples, _ in subquery.branches for each in triples],
 )
-def find_unmatched(subqueries: Iterable[Subquery], view: View, matcher: Matcher, limits: Limits) -> Unmatched:
+def find_unmatched(
+    subqueries: Iterable[Subquery], view: View, matcher: Matcher, limits: Limits, w3c: bool = False
+) -> Unmatched:
+    """Under `w3c`, only the node of a class expression can do without a name."""
     found = Unmatched()
     for subquery in subqueries:
-        certain, reasons = _certain(subquery, view, limits.splittings)
-        found.reasons |= reasons
-        if certain:
+        certain, spelled = (
+            Relation.empty(len(subquery.head)),
+            _by_templates(subquery, view, w3c, found.reasons),
+        )
+        if not w3c and not _is_all_named(subquery, view):
+            certain, reasons = _certain(subquery, view, limits.splittings)
+            found.reasons |= reasons
+        if certain or len(spelled):
             patterns = " UNION ".join(f"{{ {matcher.text(triples)} }}" for triples, _ in subquery.branches)
             matched = _by_value(view, matcher.distinct(patterns, subquery.head))
-            if rows := Relation.of(view.names(certain.rows)) - Relation.of(matched):
-                found.rows[subquery] = view.base.facts.as_in_axioms(rows.rows)
+            known, values = Relation.of(matched), _by_value(view, spelled)
+            others = Relation.of(view.names(certain.rows)) - known - Relation.of(values)
+            rows = view.base.facts.as_in_axioms(others.rows), spelled[~known.holds(pack(values))]
+            if any(map(len, rows)):
+                found.rows[subquery] = np.concatenate(rows)
     return found
+
+
+def _by_templates(subquery: Subquery, view: View, w3c: bool, reasons: set[Reason]) -> Ids:
+    """The solutions that lack a name only for the class expressions that have variables."""
+    (triples, reading), *others = subquery.branches
+    if others or reading.spelling.isdisjoint(triples):
+        return Relation.empty(len(subquery.head)).rows
+    rows = TemplateRows(view, w3c, subquery.head)
+    found = rows.solutions((triples, reading), subquery.head)
+    reasons |= rows.reasons
+    return found
+
+
+def _is_all_named(subquery: Subquery, view: View) -> bool:
+    """Whether it asks about the schema, and no other part of it can be matched by something unnamed."""
+    (triples, reading), *others = subquery.branches
+    if others or (
+        reading.spelling.isdisjoint(triples)
+        and not any(
+            each.predicate in TABLED or is_on_request(each.predicate, each.object) for each in triples
+        )
+    ):
+        return False
+    for triple in triples:
+        if triple in reading.spelling or is_about_names(triple):
+            continue
+        if templates := reading.templates_at(triple):
+            if not set(reading.named([triple, *templates[0].spelling])).issubset(subquery.head):
+                return False
+        elif may_miss(view.base, triple, reading):
+            return False
+    return True
 
 
 def _certain(subquery: Subquery, view: View, limit: int) -> tuple[Relation, set[Reason]]:
@@ -45,7 +94,7 @@ def _certain(subquery: Subquery, view: View, limit: int) -> tuple[Relation, set[
     if not (
         base.witnesses.descending
         or base.cones.has_cases
-        or any(len(each.expressions) > 2 for _, each in branches)
+        or any(len(each.expressions) > 2 or each.templates for _, each in branches)
     ):
         return Relation.empty(len(head)), set()
     theory, splitter = splitter_for(base, (reading for _, reading in branches), limit)

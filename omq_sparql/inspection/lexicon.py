@@ -9,9 +9,8 @@ from pyoxigraph import DefaultGraph, NamedNode, QuerySolutions
 
 from omq_sparql.answering.answerer import Answerer, evaluation_errors
 from omq_sparql.errors import OMQError
-from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, XSD, Namespace, Term
+from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SESAME, XSD, Term
 
-SESAME = Namespace("http://www.openrdf.org/schema/sesame#")
 _BEYOND_RDFLIB = {
     RDF.iri: ("reifies", "dirLangString", "langRange"),
     OMQ.iri: ("closed", "closedOn", "complete", "entailed"),

@@ -7,10 +7,10 @@ from pyoxigraph import NamedNode
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.question import Question
-from omq_sparql.inspection.lexicon import SESAME, built_in, in_use, is_correct_built_in, occurs
+from omq_sparql.inspection.lexicon import built_in, in_use, is_correct_built_in, occurs
 from omq_sparql.inspection.nearest import is_same_locally, nearest
 from omq_sparql.owl.rendering import Names
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SESAME
 from omq_sparql.sparql.outline import Service, Triples, walk
 from omq_sparql.sparql.outliner import read_outline
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm

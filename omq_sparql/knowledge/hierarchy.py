@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
+from hashlib import blake2b
 from itertools import filterfalse
 
 from pyoxigraph import NamedNode
@@ -10,11 +12,15 @@ from pyoxigraph import NamedNode
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.subsumption import subsumptions
 from omq_sparql.knowledge.taxonomy import Taxonomy
+from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.modules import reachable
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Within, conclusions
-from omq_sparql.logic.symbols import NOTHING, NamedRole, ValuesIn
+from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Inclusion, Within, conclusions
+from omq_sparql.logic.symbols import NOTHING, Helper, NamedRole, ValuesIn
 from omq_sparql.owl import model as owl
+from omq_sparql.owl.constructs import Expressions
+from omq_sparql.owl.datatypes.literals import KNOWN_DATATYPES
+from omq_sparql.owl.nodes import Unreadable
 from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDFS, UNIVERSAL_PROPERTIES, is_built_in
 
 ABOUT_CLASSES = (RDFS.subClassOf, OWL.equivalentClass)
@@ -25,32 +31,54 @@ _TOPS, _BOTTOMS = (OWL.Thing, *UNIVERSAL_PROPERTIES), (OWL.Nothing, *EMPTY_PROPE
 EXTREMES = (*_TOPS, *_BOTTOMS)
 
 # r is under s if whatever has an r-edge into some class, any class, has an s-edge into it.
-_PROBE = owl.Class(OMQ.probe)
+PROBE = owl.Class(OMQ.probe)
+_MOST_CASES = 200_000  # class expressions, for one triple pattern
+_AT_ONCE = 32
+
+
+class TooManyCases(Exception):
+    def caveat(self, origin: str) -> Caveat:
+        return Caveat(
+            origin, f"it has more than {_MOST_CASES:,} cases to try; give one of its variables a name"
+        )
 
 
 class Schema:
-    def __init__(self, base: KnowledgeBase) -> None:
-        self._base, self._ontology = base, base.ontology
+    """One that `is_bounded` serves one pattern, and raises `TooManyCases` before that takes too long."""
+
+    def __init__(self, base: KnowledgeBase, is_bounded: bool = False, sees_facts: bool = False) -> None:
+        self.base, self._ontology = base, base.ontology
         self._above: dict[owl.ClassExpression, list[owl.ClassExpression]] = {}
         self.reasons: set[Reason] = {each for each in self._ontology.skipped if each.own_names}
         # With nothing to reason about, a query gives what the plain store gives.
-        self._sees_facts = bool(self._ontology.axioms or self._ontology.closures)
+        self._sees_facts = sees_facts or bool(self._ontology.axioms or self._ontology.closures)
+        self._is_bounded = is_bounded
+        self._budget = _MOST_CASES + 10 * len(self.classes) if is_bounded else float("inf")
+        self._inclusions: dict[owl.Property, list[Inclusion]] = {}
+
+    def check(self, cases: int) -> None:
+        if cases > self._budget:
+            raise TooManyCases
+
+    def spend(self, cases: int) -> None:
+        self.check(cases)
+        self._budget -= cases
 
     @cached_property
     def classes(self) -> list[NamedNode]:
         """With those that only the facts mention."""
-        used = (each for each in self._base.facts.export.classes() if isinstance(each, NamedNode))
+        used = (each for each in self.base.facts.export.classes() if isinstance(each, NamedNode))
         names = self._ontology.classes.union(filterfalse(is_built_in, used) if self._sees_facts else ())
         return [OWL.Thing, *sorted(names, key=str), OWL.Nothing]
 
     @cached_property
     def taxonomy(self) -> Taxonomy:
-        return Taxonomy(self._base, self.classes, self.reasons)
+        return Taxonomy(self.base, self.classes, self.reasons)
 
     @cached_property
     def _takes_values(self) -> dict[NamedNode, bool]:
         """For each property, those that only the facts mention included, whether it leads to literals."""
-        ontology, export = self._ontology, self._base.facts.export
+        ontology, export = self._ontology, self.base.facts.export
         found = {iri: iri in ontology.data_properties for iri in ontology.properties}
         for iri in filterfalse(is_built_in, export.predicates()) if self._sees_facts else ():
             if (
@@ -63,15 +91,35 @@ class Schema:
             found[of_individuals], found[of_literals] = False, True
         return dict(sorted(found.items(), key=str))
 
-    def _logical(self, data: bool) -> list[NamedNode]:
+    def properties(self, data: bool) -> list[NamedNode]:
+        """Those of one kind, without the annotation properties."""
         annotations = self._ontology.annotation_properties
         return [iri for iri, kind in self._takes_values.items() if kind == data and iri not in annotations]
+
+    def takes_values(self, iri: NamedNode) -> bool:
+        return self._takes_values.get(iri, False)
+
+    def is_class(self, term: object) -> bool:
+        return term in self._class_set
+
+    @cached_property
+    def datatypes(self) -> dict[NamedNode, owl.DataRange]:
+        """Those that are built in, and those that the axioms define."""
+        found: dict[NamedNode, owl.DataRange] = {
+            iri: owl.Datatype(iri) for iri in sorted({*KNOWN_DATATYPES, RDFS.Literal}, key=str)
+        }
+        nodes = Expressions(self.base.facts.export.store, Limits.ontology_depth)
+        for name in nodes.declared(RDFS.Datatype):
+            with suppress(Unreadable):
+                if isinstance(name, NamedNode) and (meaning := nodes.data_range(name)) != owl.Datatype(name):
+                    found[name] = meaning
+        return found
 
     def subjects(self, predicate: NamedNode) -> list[NamedNode]:
         if predicate in ABOUT_CLASSES:
             return self.classes
         if predicate in (RDFS.domain, RDFS.range):
-            return [*self._logical(False), *self._logical(True)]
+            return [*self.properties(False), *self.properties(True)]
         return list(self._takes_values)
 
     @cached_property
@@ -97,7 +145,7 @@ class Schema:
     @cached_property
     def _may_have_universal(self) -> bool:
         """Unless everything is tied to a listed individual, a model can gain a part that nothing leads to."""
-        theory = self._base.theory
+        theory = self.base.theory
         always = reachable(theory.statements, lambda symbol: isinstance(theory.symbols[symbol], ValuesIn))
         return any(
             symbol != NOTHING and theory.is_closed(symbol) for each in always for symbol in conclusions(each)
@@ -117,18 +165,33 @@ class Schema:
                 lefts[left] = None
         if lefts:
             rights: list[owl.ClassExpression] = [owl.Class(name) for name in self.classes]
-            if any(isinstance(left, owl.Some) and left.filler == _PROBE for left in lefts):
+            if any(isinstance(left, owl.Some) and left.filler == PROBE for left in lefts):
                 rights += (
-                    owl.Some(owl.Property(iri), _PROBE) for iri in self._logical(False) if iri not in EXTREMES
+                    owl.Some(owl.Property(iri), PROBE)
+                    for iri in self.properties(False)
+                    if iri not in EXTREMES
                 )
             self._above.update(self.compare(list(lefts), rights))
 
     def compare(
         self, lefts: Sequence[owl.ClassExpression], rights: Sequence[owl.ClassExpression]
     ) -> dict[owl.ClassExpression, list[owl.ClassExpression]]:
-        theory = self._base.theory.fork()
+        """For each of `lefts`, those of `rights` that include it."""
+        if not lefts or not rights:
+            return {left: [] for left in lefts}
+        self.spend(len(lefts))
+        theory = self.base.theory.fork()
+        used = dict.fromkeys(getattr(left, "property", None) for left in lefts)
+        theory.statements += (each for prop in used if prop for each in self._inclusions.get(prop, ()))
         subs, sups = [*map(theory.stronger, lefts)], [*map(theory.weaker, rights)]
-        found = subsumptions(self._base, theory, subs, sups)
+        for number, sub in enumerate(subs):
+            if isinstance(
+                theory.symbols[sub], Helper
+            ):  # unnamed things get only the loops that are concluded
+                subs[number] = theory.stronger(owl.And((lefts[number], owl.THING)))
+        # Many made-up classes in one search get in each other's way, and each brings statements of its own.
+        is_made_up = self._is_bounded and not all(isinstance(left, owl.Class) for left in lefts)
+        found = subsumptions(self.base, theory, subs, sups, at_once=_AT_ONCE if is_made_up else None)
         named = defaultdict(list)
         for right, sup in zip(rights, sups, strict=True):
             named[sup].append(right)
@@ -137,6 +200,21 @@ class Schema:
             left: [right for sup in sorted(found.above[sub]) for right in named[sup]]
             for left, sub in zip(lefts, subs, strict=True)
         }
+
+    def are_empty(self, expressions: Sequence[owl.ClassExpression]) -> list[bool]:
+        above = self.compare(expressions, [owl.NOTHING])
+        return [bool(above[each]) for each in expressions]
+
+    def below(self, properties: Sequence[owl.Property], data: bool = False) -> owl.Property:
+        """A new property under all of these, for a restriction at the top of one of the `lefts`."""
+        label = blake2b(repr((properties, data)).encode(), digest_size=16).hexdigest()
+        shared, role = owl.Property(NamedNode(f"{OMQ.iri}below:{label}")), self.base.symbols.role
+        self._inclusions[shared] = [
+            Inclusion((role(shared, data),), role(each, data), "the query")
+            for each in properties
+            if each.iri not in UNIVERSAL_PROPERTIES
+        ]
+        return shared
 
     def left(self, predicate: NamedNode, subject: NamedNode) -> owl.ClassExpression:
         """The class whose superclasses give the values of the predicate."""
@@ -154,7 +232,7 @@ class Schema:
             return owl.Some(owl.Property(subject), owl.LITERAL)
         if predicate in (RDFS.domain, RDFS.range):
             return owl.Some(owl.Property(subject, inverse=predicate == RDFS.range), owl.THING)
-        return owl.Some(owl.Property(subject), _PROBE)
+        return owl.Some(owl.Property(subject), PROBE)
 
     def values(self, predicate: NamedNode, subject: NamedNode) -> set[NamedNode]:
         """The objects of a predicate for a prepared subject, tautologies included."""
@@ -181,22 +259,22 @@ class Schema:
             return found
         found.add(UNIVERSAL_PROPERTIES[data])
         if owl.NOTHING in above:
-            return found.union(self._logical(data))
+            return found.union(self.properties(data))
         if data:
             return found.union(() if iri in EXTREMES else self._data_above(iri))
         return found.union(each.property.iri for each in above if isinstance(each, owl.Some))
 
     def _data_role(self, iri: NamedNode) -> int:
-        return self._base.symbols.of(NamedRole(iri, data=True))
+        return self.base.symbols.of(NamedRole(iri, data=True))
 
     def _stated_above(self, iri: NamedNode) -> set[NamedNode]:
         """By the property axioms, which also lead from one kind of property to the other."""
-        symbols = self._base.symbols
-        above = self._base.witnesses.roles.above(symbols.of(NamedRole(iri)))
+        symbols = self.base.symbols
+        above = self.base.witnesses.roles.above(symbols.of(NamedRole(iri)))
         return {symbols.property(role).iri for role in above if role > 0 and symbols.name(role)}
 
     def _data_above(self, iri: NamedNode) -> Iterator[NamedNode]:
-        base, role = self._base, self._data_role(iri)
+        base, role = self.base, self._data_role(iri)
         above = base.witnesses.roles.above(role)
         others = {other: self._data_role(other) for other in self._ontology.data_properties}
         closed = base.theory.is_closed(role)
@@ -211,7 +289,7 @@ class Schema:
 
     def _may_coincide(self, role: int, above: frozenset[int]) -> bool:
         """Whether counting, a closure or a short list of values could put the role under another."""
-        base = self._base
+        base = self.base
         scoped = (each.role for each in base.theory.statements if isinstance(each, Within))
         if any(map(base.theory.is_closed, above)) or not above.isdisjoint(scoped):
             return True
@@ -235,8 +313,8 @@ class Schema:
 
     def _datatypes(self, iri: NamedNode) -> set[NamedNode]:
         """The named datatypes that are stated as ranges of the property or of those above it."""
-        symbols = self._base.symbols
-        above = {symbols.name(role) for role in self._base.witnesses.roles.above(self._data_role(iri))}
+        symbols = self.base.symbols
+        above = {symbols.name(role) for role in self.base.witnesses.roles.above(self._data_role(iri))}
         return {RDFS.Literal} | {
             axiom.range.iri
             for axiom in self._ontology.axioms

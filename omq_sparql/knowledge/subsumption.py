@@ -29,20 +29,24 @@ def subsumptions(
     subs: Iterable[Concept],
     sups: Iterable[Concept],
     saturation: Saturation | None = None,
+    at_once: int | None = None,
 ) -> Subsumptions:
     """For each of `subs`, those of `sups` that include it. `theory` is the base's, or a fork of it.
 
     Saturation settles the classes that only Horn statements reach, and the type game the others.
-    A given `saturation` must be for these concepts or more.
+    A given `saturation` must be for these concepts or more. The game gets `at_once` of them, or all.
     """
     probed, wanted = set(subs), frozenset(sups)
     saturation = saturation or saturation_for(base, theory, probed, wanted)
     above = _saturated(saturation, probed, wanted) if saturation else {}
     caveats: set[Caveat] = set()
-    if rest := probed - above.keys():
+    left = sorted(probed - above.keys())
+    size = at_once or len(left) or 1
+    for rest in (set(left[start : start + size]) for start in range(0, len(left), size)):
         problem = base.reduced(theory, rest | wanted, has_facts=_filled(base, rest))
-        played, caveats = _played(base, problem, rest, wanted)
+        played, doubts = _played(base, problem, rest, wanted)
         above.update({sub: played.get(sub, wanted) for sub in rest})
+        caveats |= doubts
     return Subsumptions(
         above, base.reasons(theory, {NOTHING, *probed, *wanted}, caveats, _filled(base, probed))
     )

@@ -33,6 +33,7 @@ SWRLB = Namespace("http://www.w3.org/2003/11/swrlb#")
 SWRLA = Namespace("http://swrl.stanford.edu/ontologies/3.3/swrla.owl#")
 SQWRL = Namespace("http://sqwrl.stanford.edu/ontologies/built-ins/3.4/sqwrl.owl#")
 OMQ = Namespace("urn:omq:")
+SESAME = Namespace("http://www.openrdf.org/schema/sesame#")
 
 # Of individuals, and of literals.
 UNIVERSAL_PROPERTIES = (OWL.topObjectProperty, OWL.topDataProperty)

@@ -7,11 +7,14 @@ from functools import cached_property
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Store, Variable
 
+from omq_sparql.answering.direct import DIRECT
 from omq_sparql.answering.lookups import has_spellings
-from omq_sparql.answering.owl_patterns import read_pattern
+from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
 from omq_sparql.answering.translation import EQUALITY
 from omq_sparql.engines.lazy.forced_merges import may_merge
-from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES, SCHEMA
+from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES, EXTREMES, SCHEMA
+from omq_sparql.knowledge.holes import Sort, holes_in
+from omq_sparql.knowledge.requested import BETWEEN_CLASSES, ON_REQUEST, is_on_request
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.modules import Cones, can_merge_names, reachable, relevant
 from omq_sparql.logic.normal_form import conclusions, signature
@@ -22,7 +25,7 @@ from omq_sparql.owl.kinds import reach
 from omq_sparql.owl.ontology import Closure
 from omq_sparql.owl.reader import TRAITS
 from omq_sparql.owl.vocabulary_aliases import Aliases
-from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, RDFS, UNIVERSAL_PROPERTIES, Term
+from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OWL, RDF, RDFS, SESAME, UNIVERSAL_PROPERTIES, Term
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
 
 Shape = tuple[NamedNode | None, NamedNode | None, NamedNode | None]  # None matches every term
@@ -42,9 +45,13 @@ def matched_by(query: Query) -> set[Shape]:
 def _matched(pattern: BasicPattern) -> Iterator[Shape]:
     for triple in pattern.triples:
         yield _iri(triple.subject), _iri(triple.predicate), _iri(triple.object)
+        if triple.predicate == SESAME.directType:
+            yield _iri(triple.subject), RDF.type, None
     joined = {term for triple in pattern.triples for term in (triple.subject, triple.object)}
     for path in pattern.paths:
         yield from ((None, each, None) for each in path.properties or (None,))
+        if SESAME.directType in (path.properties or ()):
+            yield None, RDF.type, None
         # A path of length zero matches the terms that the graph has, whatever their triples.
         ends = (path.subject, path.object)
         if path.may_be_empty and joined.isdisjoint(ends):
@@ -68,7 +75,10 @@ class Demand:
     every_property: bool = False
     schema: set[NamedNode] = field(default_factory=set)  # the predicates whose entailed triples it reads
     equality: bool = False
-    names_extremes: bool = False  # the top or the bottom property
+    names_extremes: bool = (
+        False  # the top or the bottom property, or such a class where it is not spelled out
+    )
+    direct: bool = False  # it has matches even where there are no axioms
 
     @classmethod
     def of(cls, query: Query, store: Store, max_depth: int) -> "Demand":
@@ -81,6 +91,11 @@ class Demand:
                 demand.names_extremes |= (
                     triple.subject in EMPTY_PROPERTIES or triple.object in UNIVERSAL_PROPERTIES
                 )
+                if triple in reading.spelling:
+                    continue
+                demand._add_templates(triple, reading)
+                if triple.predicate in (*ON_REQUEST, *DIRECT):
+                    demand.names_extremes |= triple.subject in EXTREMES or triple.object in EXTREMES
                 if reading.spells(triple):
                     demand._spell(triple, reading.expressions)
                 else:
@@ -88,6 +103,7 @@ class Demand:
             for path in pattern.paths:
                 for predicate in path.properties or (anything,):
                     demand._add(predicate, anything)
+                    demand.names_extremes |= predicate in DIRECT and OWL.Thing in (path.subject, path.object)
         return demand
 
     def add_built_ins(self, aliases: Aliases) -> set[NamedNode]:
@@ -97,6 +113,15 @@ class Demand:
         for each in found:
             self._add(each, Variable("any"))
         return found
+
+    def _add_templates(self, triple: TriplePattern, reading: OwlReading) -> None:
+        """A hole can take any name, and the hierarchy depends on all that such a name can depend on."""
+        for template in reading.templates_at(triple):
+            self.expressions.add(template.expression)
+            self.schema.add(RDFS.subClassOf)
+            if any(sort is not Sort.CLASS for _, sort in holes_in(template.expression)):
+                self.schema.add(RDFS.subPropertyOf)
+                self.every_property = True
 
     def _spell(self, triple: TriplePattern, expressions: Mapping[PatternTerm, owl.ClassExpression]) -> None:
         ends = (triple.object,) if triple.predicate == RDF.type else (triple.subject, triple.object)
@@ -110,6 +135,11 @@ class Demand:
             self._add(triple.predicate, triple.object)
 
     def _add(self, predicate: NamedNode | Variable, value: PatternTerm) -> None:
+        if predicate in DIRECT or is_on_request(predicate, value):
+            is_of_classes = predicate in (*BETWEEN_CLASSES, SESAME.directType, SESAME.directSubClassOf)
+            self.schema.add(RDFS.subClassOf if is_of_classes else RDFS.subPropertyOf)
+            self.direct |= predicate in DIRECT
+            self.every_class |= predicate == SESAME.directType
         if isinstance(predicate, Variable):
             self.every_class = self.every_property = self.equality = True
             self.schema.update(SCHEMA)
@@ -163,7 +193,9 @@ class Footprints:
     def affects(self, demand: Demand, tautologies: bool) -> bool:
         """Whether a consistent store in which no names are merged may lack answers."""
         has_schema = tautologies or self._ontology.axioms or self._ontology.closures
-        if self._merges_by_cases or demand.expressions or (has_schema and (demand.schema or demand.equality)):
+        if self._merges_by_cases or demand.expressions or demand.direct:
+            return True
+        if has_schema and (demand.schema or demand.equality):
             return True
         if demand.equality and any(self._store.quads_for_pattern(None, OWL.differentFrom, None)):
             return True  # it is symmetric

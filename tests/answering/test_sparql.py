@@ -124,7 +124,7 @@ def test_blank_nodes_in_the_data_are_individuals():
         (
             ":p rdfs:subPropertyOf :q . :q rdfs:subPropertyOf :r . :r rdfs:range xsd:string .",
             "SELECT ?c { :p rdfs:range ?c }",
-            "string",
+            "PlainLiteral, string",
         ),
         (":A rdfs:subClassOf :B . :B rdfs:subClassOf :A .", "SELECT ?c { :A owl:equivalentClass ?c }", "B"),
         (
@@ -249,9 +249,9 @@ def test_a_path_of_length_zero_forgets_deleted_terms():
 @pytest.mark.parametrize(
     "pattern",
     [
-        "?c rdfs:subClassOf [ owl:onProperty :attends ; owl:someValuesFrom ?d ]",
-        "?p a owl:TransitiveProperty",
-        "?a owl:disjointWith ?b",
+        "?c rdfs:subClassOf [ owl:onProperty :attends ; owl:minCardinality ?n ]",
+        "?p a|:kind owl:TransitiveProperty",
+        "?a owl:disjointWith [ owl:unionOf ?list ]",
     ],
 )
 def test_a_pattern_for_axioms_that_are_not_inferred_says_so(school, pattern):

@@ -149,7 +149,7 @@ def node(term, data=False):
         case int() | str():
             return str(term) if isinstance(term, int) or is_variable(term) else f":{term}"
         case ("inv", name):
-            return f"[ owl:inverseOf :{name} ]"
+            return f"[ owl:inverseOf {node(name)} ]"
         case ("top",):
             return "rdfs:Literal" if data else "owl:Thing"
         case ("bottom",):

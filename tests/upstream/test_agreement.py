@@ -38,7 +38,24 @@ QUERIES = [
     "ASK { :A rdfs:subClassOf [ owl:unionOf ( :B :C ) ] }",
     "CONSTRUCT { ?x :t ?y } { ?x :r ?y }",
 ]
+ABOUT_THE_SCHEMA = [
+    "SELECT ?c ?d { ?c owl:disjointWith ?d }",
+    "SELECT ?c { ?c owl:disjointWith owl:Nothing }",
+    "SELECT ?p ?q { ?p owl:inverseOf|owl:propertyDisjointWith ?q }",
+    "SELECT ?p { ?p a owl:IrreflexiveProperty }",
+    "SELECT ?c ?d { ?c rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom ?d ] }",
+    "SELECT ?c ?p ?x { ?c rdfs:subClassOf ?r . ?r owl:onProperty ?p ; owl:hasValue ?x }",
+    "SELECT ?p ?c { :other a [ owl:onProperty ?p ; owl:someValuesFrom ?c ] }",
+    "SELECT ?c { :fan a [ owl:onProperty :knows ; owl:someValuesFrom ?c ] }",
+    "SELECT ?x ?c { ?x a [ owl:onProperty :r ; owl:allValuesFrom ?c ] }",
+    "SELECT ?c { :a sesame:directType ?c }",
+    "SELECT ?x { ?x sesame:directType :A }",
+    "SELECT ?c { ?c sesame:directSubClassOf owl:Thing }",
+    "SELECT ?x ?c { ?x sesame:directType|sesame:directSubClassOf ?c }",
+    "SELECT ?p ?q { ?p sesame:directSubPropertyOf+ ?q }",
+]
 BYSTANDERS = ':a rdfs:label "a" . :b rdfs:label "b" . :lonely :note "alone" . :other a :Unknown ; :knows :c .'
+BYSTANDERS += " :fan :knows :other ."
 
 
 def check(server, kind, seed, queries=QUERIES):
@@ -63,6 +80,11 @@ def check(server, kind, seed, queries=QUERIES):
 def test_random_cases_through_oxigraph(oxigraph, kind):
     for seed in range(4):
         check(oxigraph, kind, seed)
+
+
+@pytest.mark.parametrize("seed", range(len(ABOUT_THE_SCHEMA)))
+def test_questions_about_the_schema_through_oxigraph(oxigraph, seed):
+    check(oxigraph, "shoi", seed, [ABOUT_THE_SCHEMA[seed - back] for back in range(3)])
 
 
 @pytest.mark.slow

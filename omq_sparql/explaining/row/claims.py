@@ -14,6 +14,7 @@ from omq_sparql.explaining.minimising.parts import individuals_in, names_in
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.differences import Differences
 from omq_sparql.knowledge.hierarchy import ABOUT_CLASSES, SCHEMA, Schema
+from omq_sparql.knowledge.requested import BETWEEN_CLASSES, is_on_request, requested
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
@@ -55,15 +56,19 @@ class Related:
     object: Term | owl.ClassExpression
 
     @property
+    def _is_of_schema(self) -> bool:
+        return self.predicate in SCHEMA or is_on_request(self.predicate, self.object)
+
+    @property
     def names(self) -> set[Node]:
         ends = self.subject, self.object
-        named = {end for end in ends if isinstance(end, Node) and self.predicate in SCHEMA}
+        named = {end for end in ends if isinstance(end, Node) and self._is_of_schema}
         return named | names_in(ends)
 
     @property
     def constants(self) -> list[Term]:
         ends = self.subject, self.object
-        named = [end for end in ends if isinstance(end, Term) and self.predicate not in SCHEMA]
+        named = [end for end in ends if isinstance(end, Term) and not self._is_of_schema]
         return [*named, *sorted(individuals_in(ends), key=str)]
 
     def inclusions(self, base: KnowledgeBase) -> list[tuple[owl.ClassExpression, owl.ClassExpression]] | None:
@@ -72,8 +77,13 @@ class Related:
         left, right = (
             owl.Class(end) if isinstance(end, Node) else end for end in (self.subject, self.object)
         )
-        if predicate not in SCHEMA or isinstance(left, Term) or isinstance(right, Term):
+        if predicate not in (*SCHEMA, *BETWEEN_CLASSES) or isinstance(left, Term) or isinstance(right, Term):
             return None
+        if predicate in BETWEEN_CLASSES:
+            return [
+                (left, owl.Not(right)),
+                *([(owl.Not(left), right)] if predicate == OWL.complementOf else []),
+            ]
         if predicate in ABOUT_CLASSES:
             return [(left, right)] if predicate == RDFS.subClassOf else [(left, right), (right, left)]
         if not isinstance(self.subject, NamedNode) or (self.subject in data and predicate != RDFS.domain):
@@ -113,8 +123,13 @@ class Related:
         schema = Schema(base)
         if (inclusions := self.inclusions(base)) is not None:
             return all(schema.compare([sub], [sup])[sub] for sub, sup in inclusions)
-        if predicate not in SCHEMA or not isinstance(subject, NamedNode):
+        if not (self._is_of_schema and isinstance(subject, NamedNode) and isinstance(value, NamedNode)):
             return False
+        if predicate == RDFS.range or predicate not in SCHEMA:
+            if requested(base, subject, predicate, value, tautologies=True)[0]:
+                return True
+            if predicate != RDFS.range:
+                return False
         schema.prepare([(predicate, subject)])
         return value in schema.values(predicate, subject)
 

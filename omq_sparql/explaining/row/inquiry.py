@@ -9,6 +9,7 @@ from uuid import uuid4
 from pyoxigraph import BlankNode, QuerySolutions, Triple, Variable
 
 from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.direct import DIRECT
 from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
 from omq_sparql.answering.question import MODES, Question
 from omq_sparql.errors import QueryError
@@ -68,7 +69,12 @@ class Inquiry:
         self._moved = {int(each[1]): each.end() for each in found}
 
     def reading(self, pattern: BasicPattern) -> OwlReading:
-        return read_pattern(pattern, self.answerer.store, self.limits.ontology_depth)
+        """A direct type or inclusion is read as a plain one, since only that follows from statements."""
+        found = read_pattern(pattern, self.answerer.store, self.limits.ontology_depth)
+        plain = (
+            replace(each, predicate=DIRECT.get(each.predicate, each.predicate)) for each in found.triples
+        )
+        return replace(found, triples=tuple(plain))
 
     def excerpt(self, span: Span) -> str:
         """The user's own text, on one line."""

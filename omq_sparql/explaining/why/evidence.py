@@ -7,9 +7,11 @@ from itertools import islice
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, Triple, Variable
 
 from omq_sparql.answering.cases import Cases
+from omq_sparql.answering.direct import DIRECT
 from omq_sparql.answering.lookups import look_up
 from omq_sparql.answering.matching import Matcher
 from omq_sparql.answering.owl_patterns import Branch, OwlReading
+from omq_sparql.answering.schema_tables import TABLED
 from omq_sparql.answering.translation import Binding, components, is_about_names, unknowns
 from omq_sparql.answering.view import View
 from omq_sparql.explaining.deadline import Deadline
@@ -23,8 +25,10 @@ from omq_sparql.explaining.row.claims import (
     substituted,
 )
 from omq_sparql.explaining.row.conjuncts import all_conjuncts, computes_exists, conjuncts, exists
+from omq_sparql.explaining.row.filling import completed, filled_in
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution, as_solutions
 from omq_sparql.explaining.why.path_triples import triples_along
+from omq_sparql.knowledge.requested import is_on_request
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.owl.datatypes import value_of
 from omq_sparql.rdf.vocabulary import OWL, RDF, Node, Term
@@ -161,6 +165,9 @@ class Evidence:
         # Either a branch has no pattern, or no one branch holds in every model.
         for each in self._unions:
             if each.end == union.span[1] and each.branches[0].exposed <= solution.keys():
+                if any(self._inquiry.reading(pattern).templates for pattern in each.branches):
+                    self._note("a union of class expressions with variables is not explained.")
+                    return
                 claims = self._union_claims(each, solution)
                 if all_hold(self._view.base, claims, self._inquiry.limits.splittings):
                     self.claims.update(dict.fromkeys(claims))
@@ -173,8 +180,11 @@ class Evidence:
         )
 
     def _is_about_things(self, union: UnionPattern) -> bool:
-        triples = [each for pattern in union.branches for each in self._inquiry.reading(pattern).triples]
-        return not any(is_about_names(each) or isinstance(each.predicate, Variable) for each in triples)
+        readings = list(map(self._inquiry.reading, union.branches))
+        triples = [each for reading in readings for each in reading.triples]
+        return not any(reading.templates for reading in readings) and not any(
+            is_about_names(each) or isinstance(each.predicate, Variable) for each in triples
+        )
 
     def _match(self, match: Triples, solution: Solution) -> None:
         if match.pattern.opaque:
@@ -193,6 +203,17 @@ class Evidence:
         reading = inquiry.reading(pattern)
         ends = set(path_ends(pattern.paths))
         binding = {key: value for key, value in solution.items() if key in pattern.exposed or key in ends}
+        if any(each.predicate in DIRECT for each in pattern.triples):
+            self._note("that nothing lies between, which makes a triple direct, is not explained.")
+        if reading.templates:
+            values = completed(self._view, reading, binding, self._w3c)
+            if spelled := filled_in(self._view, reading, values):
+                reading, binding = spelled, dict(values)
+            elif self._named_match(reading.triples, (), reading, binding):
+                reading = replace(reading, templates={})
+            else:
+                self._note("a class expression whose variables have no one value is not explained.")
+                return
         if self._w3c or any(isinstance(end, BlankNode) for end in ends):
             found = self._named_match(reading.triples, pattern.paths, reading, binding)
             found = found or self._named_match((), pattern.paths, reading, binding) or {}
@@ -219,7 +240,10 @@ class Evidence:
                 found = triples_along(self._view.store, graphs, path, start, end, self._deadline)
                 if found is not None:
                     return [tuple(each) for each in found]
-        self._note("the triples along a property path were not found in time, and are not explained.")
+        if TABLED.isdisjoint(path.properties or ()):
+            self._note("the triples along a property path were not found in time, and are not explained.")
+        else:
+            self._note("a path over entailed triples of the schema is not explained; ask about one step.")
         return []
 
     def _component(self, triples: Sequence[TriplePattern], reading: OwlReading, binding: Binding) -> None:
@@ -233,8 +257,8 @@ class Evidence:
             if not all(isinstance(term, Term) for fact in facts for term in fact):  # a triple term
                 self.quoted.update(dict.fromkeys((fact, None) for fact in facts))
                 return
-            # The table of different names has entailed pairs too.
-            stated = (each for each in facts if each[1] != OWL.differentFrom or self._is_asserted(*each))
+            # A table has entailed triples too.
+            stated = (each for each in facts if self._is_asserted(*each) or not _has_table(each))
             spelled = (self._as_spelled(each, self._inquiry.kept_graphs) for each in stated)
             self.asserted.update(dict.fromkeys(filter(None, spelled)))
         elif set(unknowns(triples, reading.expressions)) - binding.keys():
@@ -314,6 +338,10 @@ class Evidence:
                 **binding,
             }
         return None
+
+
+def _has_table(fact: Fact) -> bool:
+    return fact[1] == OWL.differentFrom or fact[1] in TABLED or is_on_request(*fact[1:])
 
 
 def _facts(triples: Sequence[TriplePattern], match: Binding) -> list[Fact]:

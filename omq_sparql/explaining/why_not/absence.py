@@ -7,6 +7,7 @@ from itertools import chain
 from pyoxigraph import BlankNode, Literal, NamedNode, Variable
 
 from omq_sparql.answering.cases import Cases
+from omq_sparql.answering.direct import DIRECT
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import components, is_about_names, unknowns
 from omq_sparql.answering.view import View
@@ -82,7 +83,7 @@ def _unknown_names(inquiry: Inquiry, row: Solution) -> Iterator[str]:
     """A name that is found nowhere is most often a slip of the pen."""
     store = inquiry.answerer.store
     for term in _terms(inquiry, row):
-        if isinstance(term, Node) and not is_built_in(term):
+        if isinstance(term, Node) and not is_built_in(term) and term not in DIRECT:
             uses = [store.quads_for_pattern(term, None, None), store.quads_for_pattern(None, None, term)]
             uses += [store.quads_for_pattern(None, term, None)] if isinstance(term, NamedNode) else []
             if not any(chain(*uses)) and term not in inquiry.answerer.graph_names:
@@ -265,6 +266,8 @@ class Absence:
                 causes.append(f"{self._excerpt(part)} must match {kind}")
             else:
                 causes.append(f"the row must pass {self._excerpt(part)}")
+        if any(each.predicate in DIRECT for pattern in inquiry.query.patterns for each in pattern.triples):
+            causes.append("a direct triple must have nothing strictly between its ends, nor equivalent ones")
         if len(self._open) > 1:
             causes.append("one and the same branch must hold in all models")
         causes = causes or ["the row must be one that the query can give; tautologies, for one, are left out"]

@@ -8,6 +8,7 @@ from pyoxigraph import Variable
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.explaining.row.claims import EMPTY_READING, substituted
 from omq_sparql.explaining.row.conjuncts import Assignment, Condition, Conjunct, assignments, conjuncts
+from omq_sparql.explaining.row.filling import filled_in
 from omq_sparql.explaining.row.inquiry import Inquiry, Solution
 from omq_sparql.sparql.outline import (
     Bind,
@@ -117,7 +118,12 @@ class _Unfolder:
         variables = frozenset(renamed.get(each, each) for each in match.variables)
         if match.graph is not None or pattern.opaque:
             return Alternative(variables=variables, left_out=(match,))
-        reading = self._inquiry.reading(pattern)
+        reading: OwlReading | None = self._inquiry.reading(pattern)
+        if reading and reading.templates:
+            own = {key: value for key, value in self._row.items() if key not in renamed}
+            reading = filled_in(self._inquiry.answerer.view(self._inquiry.asserted_graphs), reading, own)
+        if not reading:
+            return Alternative(variables=variables, left_out=(match,))
         reading = replace(reading, triples=tuple(substituted(reading.triples, renamed)))
         named = (each for each in match.variables if each in pattern.exposed or self._inquiry.mode == "w3c")
         return Alternative(
