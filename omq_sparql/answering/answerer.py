@@ -10,9 +10,6 @@ from pyoxigraph import (
     DefaultGraph,
     NamedNode,
     Quad,
-    QueryBoolean,
-    QuerySolutions,
-    QueryTriples,
     Store,
     Triple,
     Variable,
@@ -51,10 +48,9 @@ from omq_sparql.sparql.update import Update
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
-from omq_sparql.store.written_store import Shown, WrittenStore, evaluator, shown
+from omq_sparql.store.written_store import Results, Shown, WrittenStore, evaluator, shown
 
 T = TypeVar("T")
-Results = QuerySolutions | QueryBoolean | QueryTriples
 Functions = dict[NamedNode, Callable[..., Term | None]]  # None is SPARQL's error
 _FEW_QUADS = 2000  # of a change that is cheaper to follow than to export again
 _KEPT_PLANS = 256

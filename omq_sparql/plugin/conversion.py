@@ -10,11 +10,11 @@ from rdflib import Graph, Variable
 from rdflib.plugins.sparql.processor import SPARQLResult
 from rdflib.term import Node
 
-from omq_sparql.answering.answerer import Results
 from omq_sparql.answering.question import Plan
 from omq_sparql.plugin.codec import iri_text
 from omq_sparql.plugin.spelling import MATCHED, Origin, Speller
 from omq_sparql.sparql.outline import Outline
+from omq_sparql.store.written_store import Results
 
 
 class _Solution(dict[Variable, Node]):

@@ -6,19 +6,22 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Store
 from omq_sparql.answering.question import Question
 from omq_sparql.limits import Limits
 from omq_sparql.options import Settings
+from omq_sparql.rdf.intake import intake
 from omq_sparql.rdf.loading import load_document
 from omq_sparql.sources import Sources, load
 from tests.w3c.outcomes import canonical, expected, outcome
 from tests.w3c.suite import DIRECT, FAULTS_OF_THE_STORE, PLAIN, assert_same, cases, graphs_of, plain
 
+ON_LITERALS = ("sparql10/distinct/", "sparql10/expr-", "sparql10/sort/", "sparql11/cast/")
 
-def reasoned(test, mode):
-    store = Store()
+
+def reasoned(test, mode, literals="canonical"):
+    store, settings = Store(), Settings(literals=literals)
     for path in graphs_of(test):
-        load_document(store, path, Limits(), to_graph=NamedNode(path.as_uri()))
-    answerer = load(Sources(files=test.data), Settings(), store)
+        load_document(intake(store, settings.as_written), path, Limits(), to_graph=NamedNode(path.as_uri()))
+    answerer = load(Sources(files=test.data), settings, store)
     plan = answerer.plan(Question(test.query.read_text(), mode, test.query.as_uri()))
-    return outcome(answerer.run(plan)), plan.reasons
+    return outcome(answerer.results(plan)), plan.reasons
 
 
 @pytest.mark.parametrize("test", cases(DIRECT))
@@ -35,6 +38,11 @@ def test_evaluation_in_certain_mode(test):
     found, reasons = reasoned(test, "certain")
     assert_same(test, found, wanted)
     assert not reasons
+
+
+@pytest.mark.parametrize("test", cases([each for each in PLAIN if each.name.startswith(ON_LITERALS)]))
+def test_evaluation_with_literals_as_written(test):
+    assert_same(test, reasoned(test, "certain", "as-written")[0], expected(test.result))
 
 
 def test_every_test_is_found(shared):
