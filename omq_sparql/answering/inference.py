@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 
 import numpy as np
@@ -218,10 +218,14 @@ def _certain(view: View, part: Part, extensions: list[Relation], ends: Ends) -> 
     for edges in filter(None, extensions):
         is_data = view.terms.is_literal(edges.rows[:1, 1])[0]
         if is_data and view.terms.spellings:
-            symbols, below = view.base.symbols, view.base.witnesses.roles.below(goals_of(view, part)[1])
-            edges = facts.triples(predicate, edges, (symbols.property(role).iri for role in below))
+            edges = facts.triples(predicate, edges, partial(_data_subproperties, view))
         pairs |= Relation.of(view.names(edges.rows, ends[:1] if is_data else ends))
     return pairs
+
+
+def _data_subproperties(view: View, iri: NamedNode) -> list[NamedNode]:
+    below = view.base.witnesses.roles.below(goals_of(view, (iri, None))[1])
+    return [view.base.symbols.property(role).iri for role in below]
 
 
 def stated_different(view: View, ends: Ends = _ALL) -> Relation:

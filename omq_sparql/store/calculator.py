@@ -75,7 +75,7 @@ class Calculator:
             if way.outputs:
                 self._afford(rule, work, len(new))
                 work.spent += len(new) * (work.rounds > _FREE_ROUNDS)
-            work.results.update(zip(new, self._interned(self._run(rule, way, new)), strict=True))
+            work.results.update(zip(new, self._interned(rule, self._run(rule, way, new)), strict=True))
         found = [work.results[each] for each in tuples]
         counts = np.fromiter(map(len, found), np.int64, len(found))
         outputs = np.array([row for each in found for row in each], np.int64)
@@ -126,9 +126,10 @@ class Calculator:
             if isinstance(value, Moment)
         }
 
-    def _interned(self, found: list[Results]) -> list[list[Row]]:
+    def _interned(self, rule: Rule, found: list[Results]) -> list[list[Row]]:
         literals = list({literal: None for results in found for row in results for literal in row})
-        ids = self._terms.by_value(self._terms.literal_ids(literals))
+        ids = self._terms.by_value(spelled := self._terms.literal_ids(literals))
+        self._terms.computed[rule.origin].update(zip(ids.tolist(), spelled.tolist(), strict=True))
         self.computed |= bits_of(ids)
         number: dict[Literal, int] = dict(zip(literals, ids.tolist(), strict=True))
         return [list({tuple(map(number.__getitem__, row)) for row in results}) for results in found]

@@ -32,6 +32,7 @@ class Terms:
         self.literals = LiteralIndex(lambda: self.texts, self.terms, placing)
         self._first_spellings = np.zeros(0, dtype=np.int64)  # 0 where the term has not been looked at
         self.spellings: dict[int, set[int]] = defaultdict(set)  # of the values that have several
+        self.computed: dict[object, dict[int, int]] = defaultdict(dict)  # how each rule spells its results
         assert self._ids[f"_:anyone{uuid4().hex}".encode()] == ANYONE
 
     def __len__(self) -> int:

@@ -35,6 +35,7 @@ from omq_sparql.store.dictionary import ANYONE
 from omq_sparql.store.export import Export
 from omq_sparql.store.merging import Merging
 from omq_sparql.store.program_values import ProgramValues
+from omq_sparql.store.rule_sources import Below, rule_sources
 
 _INDIVIDUAL_KINDS = (OWL.Thing, OWL.NamedIndividual, OWL.Nothing, RDFS.Resource)
 
@@ -274,22 +275,18 @@ class Facts:
                 domain |= self.asserted(symbol)  # type: ignore[operator]
         return domain or 1 << ANYONE
 
-    def triples(self, iri: NamedNode, edges: Relation, sources: Iterable[NamedNode]) -> Relation:
-        """Edges of a data role as triples, each value spelled as the subject has it in `sources`."""
+    def triples(self, iri: NamedNode, edges: Relation, below: Below) -> Relation:
+        """Edges of a data role as triples, each value spelled as in the fact, axiom or rule that gives it."""
         spellings, rows = self.terms.spellings, edges.rows
         ambiguous = has(_bits(list(spellings)), rows[:, 1])
         if not ambiguous.any():
             return edges
-        sources = [iri, *sources]
-        asserted = [self.export.triples(source).rows for source in sources]
-        written: dict[tuple[int, int], set[int]] = defaultdict(set)
-        usual = self._written(sources)
-        for found in asserted:
-            found = found[self.terms.is_literal(found[:, 1])]
-            keys = np.stack((self.merging.canonical(found[:, 0]), self.terms.by_value(found[:, 1])), axis=1)
-            for (subject, value), spelling in zip(keys.tolist(), found[:, 1].tolist(), strict=True):
-                written[subject, value].add(spelling)
-                usual.setdefault(value, spelling)
+        sources = [iri, *below(iri)]
+        copied, computing = rule_sources(self._ontology.axioms, sources, below)
+        usual = self._written([*sources, *copied])
+        for rule in computing:
+            usual |= self.terms.computed[rule]
+        written = self._stated(copied, usual) | self._stated(sources, usual)
         spelled = [
             (subject, spelling)
             for subject, value in rows[ambiguous].tolist()
@@ -298,3 +295,14 @@ class Facts:
         return Relation.of(
             np.concatenate((rows[~ambiguous], np.array(spelled, dtype=np.int64).reshape(-1, 2)))
         )
+
+    def _stated(self, properties: list[NamedNode], usual: dict[int, int]) -> dict[tuple[int, int], set[int]]:
+        """The spellings of each subject and value in the facts. A value that `usual` lacks gets the first."""
+        written: dict[tuple[int, int], set[int]] = defaultdict(set)
+        for found in [self.export.triples(each).rows for each in properties]:
+            found = found[self.terms.is_literal(found[:, 1])]
+            keys = np.stack((self.merging.canonical(found[:, 0]), self.terms.by_value(found[:, 1])), axis=1)
+            for (subject, value), spelling in zip(keys.tolist(), found[:, 1].tolist(), strict=True):
+                written[subject, value].add(spelling)
+                usual.setdefault(value, spelling)
+        return written

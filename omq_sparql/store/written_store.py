@@ -65,8 +65,9 @@ def _datatype(term: Term | Triple) -> NamedNode | None:
     return unwrapped(term).datatype if isinstance(term, Literal) else None
 
 
-def _cased(tags: CasedTags, tag: Literal) -> Literal:
-    return Literal(tags[tag.value]) if tag.value in tags else tag
+def _cased(tags: CasedTags, term: Term | Triple) -> Term | Triple:
+    is_text = isinstance(term, Literal) and term.datatype == XSD.string
+    return Literal(tags[term.value]) if is_text and term.value in tags else term  # type: ignore[union-attr]
 
 
 def _typed(text: Term | Triple, datatype: Term | Triple) -> Literal | None:

@@ -73,6 +73,7 @@ class MatchEditor(OperandEditor):
         self._finished: list[dict[Variable, _Origin]] = []  # for each group read in the present element
         self._occurrences: dict[Block, list[_Occurrence]] = {}
         self._fresh_at: list[int] = []
+        self._last_kept: tuple[Span, Literal] | None = None
         self._is_lateral = self._is_after_where = self._has_keys = False
 
     def spellings(self, literal: Literal) -> list[Literal]:
@@ -166,16 +167,27 @@ class MatchEditor(OperandEditor):
     # The terms of patterns and templates.
 
     def _node(self, block: Block, expected: str) -> PatternTerm:
+        if self.is_deleting and expected == "an object" and self.brackets[-1][0] == "{":
+            return self._deleted_object(block, expected)
         start, term = self.position, super()._node(block, expected)
         span = start, self.end
         if not (block.is_template or self.in_expression):
             if isinstance(term, Literal | Variable):
                 self._occurrences.setdefault(block, []).append(_Occurrence(span, term))
         elif isinstance(term, Literal):
-            if self.is_deleting and expected == "an object" and self.brackets[-1][0] == "{":
-                self.edits.append((span, f" {', '.join(map(str, self.spellings(term)))} "))
-            else:
-                self.keep(span, term)
+            self.keep(span, term)
+            self._last_kept = span, term
+        return term
+
+    def _deleted_object(self, block: Block, expected: str) -> PatternTerm:
+        """A literal, or a triple term with one inside, becomes a list of objects with each spelling."""
+        start, edits, self._last_kept = self.position, len(self.edits), None
+        term = super()._node(block, expected)
+        if found := ((start, self.end), term) if isinstance(term, Literal) else self._last_kept:
+            (first, last), literal = found
+            before, after = self.text[start:first], self.text[last : self.end]
+            objects = ", ".join(f"{before} {each} {after}" for each in self.spellings(literal))
+            self.edits[edits:] = [((start, self.end), objects)]
         return term
 
     def _add(self, block: Block, subject: PatternTerm, verb: Verb, value: PatternTerm) -> None:

@@ -123,6 +123,16 @@ class OperandEditor(GroupReader):
         else:
             self._found(_Operand("operator", (start, self.end), inner))
 
+    def comparison(self, scope: Scope) -> None:
+        """What LANG is compared with gets the same capitals, or one `@EN` would hide all that is `@en`."""
+        first = len(self._open[-1])
+        super().comparison(scope)
+        operands = self._open[-1][first:]
+        if self.has_cased_tags and any(each.kind == "LANG" for each in operands):
+            self._open[-1][first:] = [
+                each if each.kind == "LANG" else _Operand("tag", each.span, [each]) for each in operands
+            ]
+
     def _operand(self, scope: Scope) -> None:
         start = self.position
         if not self.peek_name() and (literal := self.literal()) is not None:
@@ -176,9 +186,9 @@ class OperandEditor(GroupReader):
         elif kind == "DATATYPE":
             self._call(operand, DATATYPE)
             self._edit(inner[0], by_value=False)
-        elif kind == "LANG" and self.has_cased_tags:
+        elif kind in ("LANG", "tag") and self.has_cased_tags:
             self.edits.append(((start, start), f" {TAG}("))
-            self._edit(inner[0], by_value=False)
+            self._edit(inner[0], by_value=kind == "tag")
             self.edits.append(((end, end), ")"))
         elif kind in _BETWEEN_TERMS:
             self.makes_literals |= kind == "function"

@@ -11,7 +11,7 @@ from pyoxigraph import Literal, Triple
 from omq_sparql import InconsistentError, InputError, Reasoner
 from omq_sparql.rdf.vocabulary import RDF, XSD
 from omq_sparql.results.formats import by_name
-from tests.support import PREFIXES, exact, on, reasoner, rows, some
+from tests.support import PREFIXES, exact, on, reasoner, rows, rule, some
 
 ODD = Literal("01", datatype=XSD.int)
 DATA = ":a :n '01'^^xsd:int . :b :n 2.50 . :c :n 010 . :d :n 1 . :g { :e :n +1 }"
@@ -79,6 +79,33 @@ def test_inferred_triples_have_the_spelling_of_their_source():
     assert exact(source, "SELECT ?x { ?x a :One }") == "a, d, z"
 
 
+PLUS_ONE = rule("n(?x, ?n) ^ swrlb:add(?m, ?n, 1) -> m(?x, ?m)")
+COPY = rule("k(?x, ?n) -> m(?x, ?n)")
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        (f"{PLUS_ONE} :a :n 01 . :b :n 002 .", "a 2, b 3"),
+        (f"{PLUS_ONE} :a :n 1 . :z :m '02'^^xsd:byte .", "a 2, z 02"),
+        (f"{COPY} :a :k 01 . :b :k 1 . :c :k +1 ; :m 001 .", "a 01, b 1, c 001"),
+        (f"{COPY} :j rdfs:subPropertyOf :k . :a :j 01 . :b :j +1 .", "a 01, b +1"),
+        (f"{COPY} {PLUS_ONE.replace(':m ', ':k ')} :a :n 1 . :b :n 02 .", "a 2, b 3"),
+    ],
+)
+@pytest.mark.parametrize("more", ["", "; :p []"])
+def test_a_swrl_rule_borrows_no_spelling(data, expected, more):
+    source = written(f"{data} owl:Thing rdfs:subClassOf {some(':p')} .")
+    for _ in range(2):
+        assert exact(source, f"SELECT ?x ?v {{ ?x :m ?v {more} }}") == expected
+        source.update("INSERT DATA { :y :other 0002 }")
+
+
+def test_a_computed_value_keeps_its_datatype_by_default_too():
+    source = reasoner(f"{PLUS_ONE} :a :n 1 . :z :m 2.0 .")
+    assert exact(source, "SELECT ?x (DATATYPE(?v) AS ?t) { ?x :m ?v }") == "a integer, z decimal"
+
+
 def test_axioms_and_closures_are_read_by_value():
     source = written(
         f""":C omq:closed '1'^^xsd:boolean, true . :c a :C . :a a {some(":p", ":C")} .
@@ -136,6 +163,12 @@ def test_updates(update, expected):
     assert exact(source, ALL) == exact(source, "SELECT ?x ?v { ?x :m ?v }") == expected
 
 
+def test_a_delete_removes_each_spelling_inside_a_triple_term():
+    source = written(":a :says <<( :b :n 06 )>>, <<( :b :n 6 )>>, <<( :b :n 07 )>> .")
+    source.update("DELETE WHERE { ?x :says <<( ?y :n +6 )>> }")
+    assert exact(source, "SELECT (OBJECT(?t) AS ?v) { :a :says ?t }") == "07"
+
+
 def test_a_spelling_that_an_update_brings_is_found():
     source = written(":a :n 1 .")
     for update, expected in (
@@ -175,6 +208,21 @@ def test_lang_has_the_capitals_of_the_data():
     source.update("INSERT DATA { :c :l 'cor'@pt-BR } ; DELETE DATA { :c :l 'nichts'@DE }")
     assert exact(source, "SELECT (LANG(?l) AS ?t) { ?x :l ?l FILTER hasLang(?l) }") == "de, en-GB, pt-BR"
     assert exact(source, "SELECT ?x { ?x :l ?l FILTER(LANG(?l) = 'en-GB') }") == "a"
+
+
+@pytest.mark.parametrize(
+    ("test", "expected"),
+    [
+        ("LANG(?l) = 'en'", "a, b"),
+        ("'en' != LANG(?l) && ?x != :a", "c"),
+        ("LANG(?l) IN ('fr', LCASE('EN'))", "a, b"),
+        ("LANG(?l) = ?wanted || LANG(?l) = ?x", "a, b"),
+        ("LANG(?l) = -1 || LANG(?l) = 'en'@en", ""),
+    ],
+)
+def test_one_tag_in_capitals_hides_no_other_literal(test, expected):
+    source = written(":a :l 'one'@en . :b :l 'two'@EN . :c :l 'drei'@de .")
+    assert exact(source, f"SELECT ?x {{ ?x :l ?l BIND('en' AS ?wanted) FILTER({test}) }}") == expected
 
 
 @pytest.mark.parametrize(
