@@ -214,7 +214,7 @@ class KnowledgeBase:
 
     def _applicable(self, statements: Sequence[Statement]) -> tuple[Statement, ...]:
         """With no individual, the core has an element that is no name, and safe rules must leave it alone."""
-        others = tuple(each for each in statements if type(each) is not SafeRule)
+        others = tuple(each for each in statements if type(each) is not SafeRule or not each.individuals)
         return (
             others if len(others) == len(statements) or not self.facts.has_individuals else tuple(statements)
         )

@@ -15,7 +15,7 @@ from omq_sparql.knowledge.taxonomy import Taxonomy
 from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.modules import reachable
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Inclusion, Within, conclusions
+from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Inclusion, SafeRule, Within, conclusions
 from omq_sparql.logic.symbols import NOTHING, Helper, NamedRole, ValuesIn
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
@@ -288,8 +288,11 @@ class Schema:
             )
 
     def _may_coincide(self, role: int, above: frozenset[int]) -> bool:
-        """Whether counting, a closure or a short list of values could put the role under another."""
+        """Whether counting, a closure, a rule or a short list of values could put the role under another."""
         base = self.base
+        rules = (each for each in base.theory.statements if isinstance(each, SafeRule))
+        if any(base.symbols.is_data(head) for each in rules for head in conclusions(each)):
+            return True
         scoped = (each.role for each in base.theory.statements if isinstance(each, Within))
         if any(map(base.theory.is_closed, above)) or not above.isdisjoint(scoped):
             return True

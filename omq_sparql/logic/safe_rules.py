@@ -45,6 +45,13 @@ def on_stated_differences(statement: S, symbols: Symbols) -> S:
     return replace(statement, rule=replace(rule, unequal=(), calls=(*stated, *rule.calls)))
 
 
+def _of_difference(different: Role, origin: owl.Rule) -> Iterator[SafeRule]:
+    """It is irreflexive and symmetric."""
+    yield SafeRule(Rule((), (edge(different, "V0", "V0"),), origin), ("V0",), None, origin)
+    back = Rule((edge(different, "V1", "V0"),), (edge(different, "V0", "V1"),), origin)
+    yield SafeRule(back, ("V0", "V1"), None, origin)
+
+
 class _Translation:
     def __init__(self, rule: owl.Rule, definitions: Definitions) -> None:
         self._rule, self._definitions = rule, definitions
@@ -145,12 +152,12 @@ class _Translation:
                     head.append(Atom(concept, (self._individual(member),)))
             case owl.IdentityAtom(True, left, right):
                 merges = self._individual(left), self._individual(right)
+                # That they differ is no condition: if they do not, the conclusion holds.
+                self._unequal = [each for each in self._unequal if set(each) != set(merges)]
             case owl.IdentityAtom(False, left, right):
                 different = self._definitions.role(owl.Property(OWL.differentFrom))
                 head.append(Atom(different, (self._individual(left), self._individual(right))))
-                yield SafeRule(
-                    Rule((), (Atom(different, ("V0", "V0")),), self._rule), ("V0",), None, self._rule
-                )
+                yield from _of_difference(different, self._rule)
         body = [each for each in dict.fromkeys(self._body) if each.predicate != THING]
         bound = {argument for each in body for argument in each.args}
         body += (Atom(THING, (each,)) for each in self._individuals if each not in bound)

@@ -7,8 +7,8 @@ from functools import cached_property
 from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.digraphs import reachable
-from omq_sparql.owl.nodes import Nodes
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, Term
+from omq_sparql.owl.nodes import Description, Nodes
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SWRL, Term
 
 _DATA, _OBJECT = frozenset({"data"}), frozenset({"object"})
 _FILLERS = frozenset({OWL.hasValue, OWL.someValuesFrom, OWL.onClass, OWL.onDataRange})
@@ -45,7 +45,9 @@ class Kinds:
     def _signs_below(self, prop: NamedNode) -> frozenset[str]:
         below = reach([prop], self._hierarchy[1])
         for each in below - self._signs.keys():
-            self._signs[each] = self._declared(each) or self._used(each) or self._restricted(each)
+            self._signs[each] = (
+                self._declared(each) or self._used(each) or self._restricted(each) or self._in_rules(each)
+            )
         return frozenset[str]().union(*(self._signs[each] for each in below))
 
     def _used(self, prop: NamedNode) -> frozenset[str]:
@@ -67,6 +69,16 @@ class Kinds:
             for each in set(fillers) - {OWL.Thing, RDFS.Resource}
         }
         return frozenset[str]().union(*kinds)
+
+    def _in_rules(self, prop: NamedNode) -> frozenset[str]:
+        atoms = (self._nodes.describe(atom) for atom, _ in self._nodes.pairs(SWRL.propertyPredicate, prop))
+        return frozenset[str]().union(*(_DATA if is_about_value(each) else _OBJECT for each in atoms))
+
+
+def is_about_value(atom: Description) -> bool:
+    """Of a SWRL atom that has a property."""
+    has_literal = any(isinstance(each, Literal) for each in atom.get(SWRL.argument2, ()))
+    return has_literal or SWRL.DatavaluedPropertyAtom in atom.get(RDF.type, ())
 
 
 def reach(start: Iterable[Term], steps: Mapping[Term, set[Term]]) -> set[NamedNode]:

@@ -6,7 +6,7 @@ from pyoxigraph import NamedNode, Quad, Store
 
 from omq_sparql.owl.nodes import Nodes
 from omq_sparql.owl.ontology import Ontology
-from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, is_built_in
+from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SWRLA, is_built_in
 
 
 def are_plain_facts(quads: Collection[Quad], ontology: Ontology, store: Store) -> bool:
@@ -30,7 +30,7 @@ def _is_plain(name: NamedNode, ontology: Ontology, nodes: Nodes) -> bool:
         or has(None, OWL.sameAs, name)
     ):
         return False  # it becomes vocabulary by being used
-    if is_built_in(name) and name not in (RDFS.label, RDFS.comment, OWL.NamedIndividual):
+    if name in SWRLA or (is_built_in(name) and name not in (RDFS.label, RDFS.comment, OWL.NamedIndividual)):
         return False
     # Its use tells the kind of an undeclared property, and a class may be a kind of axiom.
     is_declared = has(name, RDF.type, OWL.ObjectProperty) or has(name, RDF.type, OWL.DatatypeProperty)

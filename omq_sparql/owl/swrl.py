@@ -9,6 +9,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode
 from omq_sparql.owl import built_ins
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
+from omq_sparql.owl.kinds import is_about_value
 from omq_sparql.owl.nodes import Nodes, Unreadable
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, SQWRL, SWRL, SWRLA, SWRLB, Node, Term
 
@@ -93,8 +94,7 @@ class _Atoms:
             if kind in _IDENTITIES:
                 return owl.IdentityAtom(_IDENTITIES[kind], subject, self._argument(second, is_value=False))
         prop = nodes.property_expression(nodes.one(node, SWRL.propertyPredicate))
-        is_data = isinstance(second, Literal) or SWRL.DatavaluedPropertyAtom in kinds
-        is_data |= not prop.inverse and prop.iri in nodes.data_properties
+        is_data = is_about_value(about) or (not prop.inverse and prop.iri in nodes.data_properties)
         if is_data and prop.inverse:
             raise Unreadable("literals as the values of an inverse property")
         return owl.PropertyAtom(prop, subject, self._argument(second, is_data), is_data)
@@ -146,7 +146,7 @@ def steps(rule: owl.Rule) -> list[Step]:
         return [each.name for each in arguments if isinstance(each, owl.Variable) and each not in known]
 
     while ready := [(ways, step) for ways in waiting for step in ways if not lacking(step.inputs)]:
-        ways, step = ready[0]
+        ways, step = min(ready, key=lambda each: each[0].index(each[1]))  # a way that comes first is better
         waiting.remove(ways)
         found.append(step)
         known.update(step.outputs)

@@ -1,6 +1,7 @@
 """The built-ins of rules, on interned literals. Each is worked out once for each tuple of values."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -9,7 +10,7 @@ from pyoxigraph import Literal
 
 from omq_sparql.clock import checkpoint
 from omq_sparql.datalog.program import Call, Rule
-from omq_sparql.datalog.relations import Flags, Ids, Relation, bits_of, pack, spread
+from omq_sparql.datalog.relations import Flags, Ids, Relation, bits_of, distinct, pack, spread
 from omq_sparql.errors import LimitError
 from omq_sparql.owl.built_ins import EQUAL, Results, Way
 from omq_sparql.owl.built_ins.coercion import MAX_LENGTH, NoResult, TooLong, Undecided
@@ -31,13 +32,19 @@ class _Work:
     """Of one call in one rule."""
 
     results: dict[Row, list[Row]] = field(default_factory=dict)
+    zones: dict[int, list[Local]] = field(default_factory=dict)  # with which its moments were last read
     rounds: int = 0
     spent: int = 0
 
 
 class Calculator:
-    def __init__(self, terms: Terms, ranges: DataRanges, ontology: Ontology) -> None:
-        self._terms, self._ranges, self._ontology = terms, ranges, ontology
+    """`stated` gives the literals of the facts and the axioms, as they are spelled."""
+
+    def __init__(
+        self, terms: Terms, ranges: DataRanges, ontology: Ontology, stated: Callable[[], Ids]
+    ) -> None:
+        self._terms, self._ranges, self._ontology, self._stated = terms, ranges, ontology, stated
+        self._spelled: set[int] = set()  # all results so far, as they came out
         self._work: dict[tuple[object, Call], _Work] = defaultdict(_Work)
         self._allowance = 0
         self.computed = 0  # all results so far
@@ -70,12 +77,16 @@ class Calculator:
         if way.outputs:  # before the rows become Python's objects
             self._afford(rule, work, len(firsts) - len(work.results))
         tuples = list(map(tuple, rows[firsts].tolist()))
+        zones = self._zones(distinct(rows.ravel()).tolist()) if way.reads_zones else {}
+        if moved := {each for each in zones.keys() & work.zones.keys() if zones[each] != work.zones[each]}:
+            work.results = {row: found for row, found in work.results.items() if moved.isdisjoint(row)}
+        work.zones.update(zones)
         if new := [each for each in tuples if each not in work.results]:
             work.rounds += 1
             if way.outputs:
                 self._afford(rule, work, len(new))
                 work.spent += len(new) * (work.rounds > _FREE_ROUNDS)
-            work.results.update(zip(new, self._interned(rule, self._run(rule, way, new)), strict=True))
+            work.results.update(zip(new, self._interned(rule, self._run(rule, way, new, zones)), strict=True))
         found = [work.results[each] for each in tuples]
         counts = np.fromiter(map(len, found), np.int64, len(found))
         outputs = np.array([row for each in found for row in each], np.int64)
@@ -91,16 +102,15 @@ class Calculator:
     def failure(self, rule: Rule, cause: str) -> LimitError:
         return LimitError(f"the rule {render(rule.origin, self._ontology.names)} was stopped: {cause}")
 
-    def _run(self, rule: Rule, way: Way, tuples: list[Row]) -> list[Results]:
+    def _run(self, rule: Rule, way: Way, tuples: list[Row], zones: dict[int, list[Local]]) -> list[Results]:
         ids = list({each for row in tuples for each in row})
         values = dict(zip(ids, self._terms.literals.values(ids), strict=True))
-        zones = self._zones(values) if way.reads_zones else {}
         found = []
         for number, row in enumerate(tuples):
             if not number % 1024:
                 checkpoint()
             try:
-                ways = product(*(zones.get(each) or [values[each]] for each in row))
+                ways = product(*([*zones.get(each, ())] or [values[each]] for each in row))
                 results, *others = (_results(way, operands) for operands in ways)
                 if any(each != results for each in others):
                     raise Undecided
@@ -114,16 +124,19 @@ class Calculator:
             found.append(results)
         return found
 
-    def _zones(self, values: dict[int, Value | None]) -> dict[int, list[Value | None]]:
+    def _zones(self, ids: list[int]) -> dict[int, list[Local]]:
         """Reasoning takes one moment in two zones as one value, and cannot tell which of them is meant."""
-        texts, spellings = self._terms.texts, self._terms.spellings
+        texts, known = self._terms.texts, self._terms.spellings
+        values = zip(ids, self._terms.literals.values(ids), strict=True)
+        moments = {each: value for each, value in values if isinstance(value, Moment)}
+        # The dictionary also has the spellings of deleted facts and of earlier queries.
+        current = self._spelled.union(self._stated().tolist()) if moments.keys() & known.keys() else set()
         return {
             each: [
                 Local.of(value, texts[spelling].split(b'"')[1].decode())
-                for spelling in sorted(spellings.get(each, [each]))
+                for spelling in (sorted(known[each] & current or known[each]) if each in known else [each])
             ]
-            for each, value in values.items()
-            if isinstance(value, Moment)
+            for each, value in moments.items()
         }
 
     def _interned(self, rule: Rule, found: list[Results]) -> list[list[Row]]:
@@ -131,6 +144,7 @@ class Calculator:
         ids = self._terms.by_value(spelled := self._terms.literal_ids(literals))
         self._terms.computed[rule.origin].update(zip(ids.tolist(), spelled.tolist(), strict=True))
         self.computed |= bits_of(ids)
+        self._spelled.update(spelled.tolist())
         number: dict[Literal, int] = dict(zip(literals, ids.tolist(), strict=True))
         return [list({tuple(map(number.__getitem__, row)) for row in results}) for results in found]
 

@@ -64,7 +64,13 @@ class Facts:
 
     @cached_property
     def calculator(self) -> Calculator:
-        return Calculator(self.terms, self.ranges, self._ontology)
+        return Calculator(self.terms, self.ranges, self._ontology, self._literals)
+
+    def _literals(self) -> Ids:
+        """Those of the axioms, and of the data roles that have been read."""
+        in_axioms = (each for each in owl.parts(self._ontology.axioms) if isinstance(each, Literal))
+        of_roles = (rows.rows[:, 1] for role, rows in self._read_from.items() if self._symbols.is_data(role))
+        return np.concatenate([self.terms.ids(in_axioms), *of_roles])
 
     @cached_property
     def whole(self) -> "Facts":

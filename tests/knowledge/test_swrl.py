@@ -5,7 +5,7 @@ import pytest
 from omq_sparql import InconsistentError, LimitError, Limits, Reasoner
 from omq_sparql.auditing import Audit
 from omq_sparql.owl import model as owl
-from tests.support import exact, reasoner, rows, rule, some, union
+from tests.support import exact, on, reasoner, rows, rule, some, union
 
 B = "SELECT ?x { ?x a :B }"
 ENABLED = "<http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled>"
@@ -23,7 +23,9 @@ def test_a_variable_takes_no_unnamed_thing_until_a_closure_names_it():
     assert (exact(data, B), exact(data, B, closed=":C")) == ("", "a")
 
 
-def test_with_no_individual_a_rule_says_nothing():
+def test_with_no_individual_a_rule_about_individuals_says_nothing():
+    with pytest.raises(InconsistentError):
+        reasoner(rule("swrlb:lessThan(1, 2) ->")).query(B)
     data = "owl:Thing rdfs:subClassOf :A ." + rule("A(?x) -> B(?x)")
     assert (exact(data, "ASK { [] a :B }"), exact(data + ":a a :C .", "ASK { [] a :B }")) == ("", "yes")
 
@@ -119,6 +121,51 @@ def test_answers_follow_updates():
     assert exact(source, "SELECT ?n { [] :q ?n }") == "2"
     source.update("DELETE DATA { :a :p 1 } ; INSERT DATA { :a :p 5 }")
     assert exact(source, "SELECT ?n { [] :q ?n }") == "6"
+
+
+def test_an_update_switches_a_rule_off():
+    source = reasoner(
+        rule("A(?x) -> B(?x)", f"{ENABLED} true").replace("[ a", ":R a", 1).replace("true ] .", "true .")
+        + ":a a :A ."
+    )
+    assert exact(source, B) == "a"
+    source.update(f"DELETE DATA {{ :R {ENABLED} true }} ; INSERT DATA {{ :R {ENABLED} false }}")
+    assert exact(source, B) == ""
+
+
+def test_a_property_that_only_a_rule_gives_values_has_literals():
+    data = rule("p(?x, ?n) -> q(?x, ?n)") + f":a :p 1 . {on(':q', minCardinality=1)} rdfs:subClassOf :B ."
+    assert exact(data, B) == "a"
+
+
+def test_a_difference_is_found_whichever_way_each_case_concludes_it():
+    data = rule("A(?x) -> differentFrom(?x, :b)") + rule("C(?x) -> differentFrom(:b, ?x)")
+    assert exact(data + f":a a {union(':A', ':C')} .", "SELECT ?y { :a owl:differentFrom ?y }") == "b"
+
+
+def test_two_that_differ_and_so_are_the_same_are_merged():
+    data = rule("id(?x, ?n) ^ id(?y, ?n) ^ differentFrom(?x, ?y) -> sameAs(?x, ?y)")
+    assert exact(data + ":a a :B ; :id 1 . :b :id 1 .", B) == "a, b"
+
+
+HOUR = (
+    rule("t(?x, ?l) ^ swrlb:time(?l, ?n, ?m1, ?m2) -> h(?x, ?n)")
+    + ':a :t "2020-01-01T10:00:00Z"^^xsd:dateTime .'
+)
+
+
+def test_a_zone_that_only_a_query_had_does_not_count():
+    source = reasoner(HOUR)
+    assert exact(source, 'ASK { :a :t "2020-01-01T12:00:00+02:00"^^xsd:dateTime }') == "yes"
+    assert exact(source, "SELECT ?x ?n { ?x :h ?n }") == "a 10"
+
+
+def test_one_that_a_rule_computes_later_does():
+    later = 'h(?z, ?n) ^ s(?x, ?l) ^ swrlb:addDayTimeDurationToDateTime(?m, ?l, "PT1H"^^xsd:duration)'
+    later += " -> t(?x, ?m)"
+    source = reasoner(HOUR + rule(later) + ':b :s "2020-01-01T11:00:00+02:00"^^xsd:dateTime .')
+    result = source.query("SELECT ?x ?n { ?x :h ?n }")
+    assert (rows(result), result.status) == ("a 10", "incomplete")
 
 
 def test_a_rule_without_end_stops_only_the_queries_that_need_it():

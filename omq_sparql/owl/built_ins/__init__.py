@@ -43,7 +43,7 @@ class Way:
     @property
     def reads_zones(self) -> bool:
         """Whether it takes each moment as a `dates.Local`."""
-        return self.name in dates.FUNCTIONS
+        return self.name in dates.FUNCTIONS or self.name == "stringConcat"
 
 
 def is_known(iri: NamedNode) -> bool:
@@ -66,7 +66,9 @@ def ways(iri: NamedNode, count: int) -> tuple[Way, ...]:
 
     forwards = Way(name, places[1:], (0,), results)
     if parts := dates.PARTS.get(name):
-        return Way(name, (0,), places[1:], lambda whole: [tuple(parts(whole)[: count - 1])]), forwards
+        backwards = Way(name, (0,), places[1:], lambda whole: [tuple(parts(whole)[: count - 1])])
+        # 18 months are P18M, though its parts are 1 and 6. But parts with no zone match a date in any.
+        return (backwards, forwards) if _takes(function, count) else (forwards, backwards)
     return (forwards,)
 
 

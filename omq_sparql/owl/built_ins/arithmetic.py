@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+import numpy as np
 from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.owl.built_ins.coercion import MAX_LENGTH, NoResult, TooLong, amount, integer
@@ -81,17 +82,16 @@ def _integer_divide(left: Value, right: Value) -> Literal:
 def _power(base: Value, exponent: Value) -> Literal:
     (left, right), space = promoted((base, exponent))
     if isinstance(left, float) or isinstance(right, float) or right.denominator != 1:
-        return _in_double(math.pow, base, exponent, space=space or XSD.double)
+        return _in_double(np.power, base, exponent, space=space or XSD.double)
     if (max(abs(left.numerator), left.denominator).bit_length() - 1) * abs(int(right)) > 3 * MAX_LENGTH:
         raise TooLong
     return _apply(lambda one, other: Fraction(one) ** other, base, exponent)
 
 
-def _in_double(function: Callable[..., float], *values: Value, space: NamedNode = XSD.double) -> Literal:
-    try:
-        return written(function(*(numerals.nearest(amount(each), space) for each in values)), space)
-    except (ArithmeticError, ValueError):
-        raise NoResult from None
+def _in_double(function: np.ufunc, *values: Value, space: NamedNode = XSD.double) -> Literal:
+    """Unlike Python's functions, numpy's give an infinity or NaN where IEEE 754 does."""
+    with np.errstate(all="ignore"):
+        return written(float(function(*(numerals.nearest(amount(each), space) for each in values))), space)
 
 
 FUNCTIONS: dict[str, Callable[..., Literal]] = {
@@ -109,7 +109,7 @@ FUNCTIONS: dict[str, Callable[..., Literal]] = {
     "floor": _rounding(math.floor),
     "round": _rounding(lambda each: math.floor(each + Fraction(1, 2))),
     "roundHalfToEven": _round_half_to_even,
-    "sin": lambda value: _in_double(math.sin, value),
-    "cos": lambda value: _in_double(math.cos, value),
-    "tan": lambda value: _in_double(math.tan, value),
+    "sin": lambda value: _in_double(np.sin, value),
+    "cos": lambda value: _in_double(np.cos, value),
+    "tan": lambda value: _in_double(np.tan, value),
 }

@@ -71,11 +71,16 @@ def _in_seconds(seconds: Rational) -> Literal:
     return Literal(f"{'-' * (seconds < 0)}PT{size}S", datatype=XSD.dayTimeDuration)
 
 
-def _factor(value: Value, power: int) -> Fraction:
-    try:
-        return Fraction(str(amount(value))) ** power  # by its text, so that 0.1e0 is a tenth
-    except (ArithmeticError, ValueError):
-        raise NoResult from None
+def _scaled(
+    size: Callable[[Value], Rational], write: Callable[[Rational], Literal], power: int
+) -> Callable[[Value, Value], Literal]:
+    def scaled(duration: Value, factor: Value) -> Literal:
+        try:
+            return write(size(duration) * Fraction(str(amount(factor))) ** power)  # so that 0.1e0 is a tenth
+        except (ArithmeticError, ValueError):
+            raise NoResult from None
+
+    return scaled
 
 
 def _months_later(moment: Local, months: int) -> Rational:
@@ -167,16 +172,18 @@ FUNCTIONS: dict[str, Callable[..., Literal]] = {
     "time": lambda hour, minute, second, zone=None: _built(XSD.time, _time(hour, minute, second), zone),
     "addYearMonthDurations": lambda first, *more: _in_months(sum(map(_months, (first, *more)))),
     "subtractYearMonthDurations": lambda left, right: _in_months(_months(left) - _months(right)),
-    "multiplyYearMonthDuration": lambda value, by: _in_months(_months(value) * _factor(by, 1)),
-    "divideYearMonthDurations": lambda value, by: _in_months(_months(value) * _factor(by, -1)),
     "addDayTimeDurations": lambda first, *more: _in_seconds(sum(map(_seconds, (first, *more)))),
     "subtractDayTimeDurations": lambda left, right: _in_seconds(_seconds(left) - _seconds(right)),
-    "multiplyDayTimeDurations": lambda value, by: _in_seconds(_seconds(value) * _factor(by, 1)),
-    "divideDayTimeDuration": lambda value, by: _in_seconds(_seconds(value) * _factor(by, -1)),
     "subtractDates": lambda left, right: _seconds_between(left, right, *_DAYS),
     "subtractTimes": lambda left, right: _seconds_between(left, right, XSD.time),
     "subtractDateTimesYieldingDayTimeDuration": lambda left, right: _seconds_between(left, right, *_DAYS),
     "subtractDateTimesYieldingYearMonthDuration": _months_between,
+    **{  # SWRL has some of these in the singular and some in the plural, so both are in use
+        f"{verb}{unit}Duration{plural}": _scaled(size, write, power)
+        for verb, power in (("multiply", 1), ("divide", -1))
+        for unit, size, write in (("YearMonth", _months, _in_months), ("DayTime", _seconds, _in_seconds))
+        for plural in ("", "s")
+    },
     **{
         f"{verb}{unit}Duration{preposition}{kind}": shift(space, sign)
         for verb, preposition, sign in (("add", "To", 1), ("subtract", "From", -1))

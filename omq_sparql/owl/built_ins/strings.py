@@ -7,53 +7,64 @@ from collections.abc import Callable
 from pyoxigraph import Literal, QuerySolutions, Store
 
 from omq_sparql.owl.built_ins.coercion import NoResult, Undecided, amount, text
+from omq_sparql.owl.built_ins.dates import Local
 from omq_sparql.owl.datatypes.literals import literal_of
-from omq_sparql.owl.datatypes.values import Value
+from omq_sparql.owl.datatypes.numerals import nearest
+from omq_sparql.owl.datatypes.values import Duration, Floating, Value
 from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.vocabulary import XSD
 
 _SEPARATOR = "\uffff"  # no string has it
 
 
-def _by_sparql(function: str, *words: str) -> Literal:
-    """SPARQL has XPath's regular expressions, and the store matches them in linear time."""
-    found = Store().query(
-        f"SELECT ({function}({', '.join(str(Literal(each)) for each in words)}) AS ?x) {{}}"
-    )
+def _by_sparql(function: str, *operands: str | Literal) -> Literal:
+    """SPARQL has XPath's canonical forms and regular expressions, which the store matches in linear time."""
+    listed = ", ".join(str(Literal(each) if isinstance(each, str) else each) for each in operands)
+    found = Store().query(f"SELECT ({function}({listed}) AS ?x) {{}}")
     assert isinstance(found, QuerySolutions)
     if not isinstance(result := next(found)[0], Literal):
         raise Undecided
     return result
 
 
+def _search(pattern: Value, flags: Value | None) -> tuple[str, str]:
+    """The store subtracts one character class from another with `--`."""
+    return re.sub(r"(\[[^\]]*[^\]\\])-\[", r"\1--[", text(pattern)), text(flags) if flags else ""
+
+
 def _matches(value: Value, pattern: Value, flags: Value | None = None) -> bool:
-    return _by_sparql("REGEX", text(value), text(pattern), text(flags) if flags else "").value == "true"
+    return _by_sparql("REGEX", text(value), *_search(pattern, flags)).value == "true"
+
+
+def _replaced(value: Value, pattern: Value, template: str, flags: Value | None) -> Literal:
+    expression, letters = _search(pattern, flags)
+    if _by_sparql("REGEX", "", expression, letters).value == "true":
+        raise NoResult
+    return _by_sparql("REPLACE", text(value), expression, template, letters)
 
 
 def _replace(value: Value, pattern: Value, replacement: Value, flags: Value | None = None) -> Literal:
-    # The store reads `$1a` as a group's name, and escapes `$` by doubling it.
-    template = re.sub(
-        r"\\([\\$])|\$([0-9]+)",
-        lambda found: f"${{{found[2]}}}" if found[2] else found[1].replace("$", "$$"),
-        text(replacement),
-    )
-    return _by_sparql("REPLACE", text(value), text(pattern), template, text(flags) if flags else "")
+    def for_store(found: re.Match[str]) -> str:
+        """It reads `$1a` as a group's name, and escapes `$` by doubling it."""
+        if not found[2]:
+            return found[1].replace("$", "$$")
+        is_group = int(found[2]) <= len(re.findall(r"(?<!\\)\((?!\?)", text(pattern)))
+        return f"${{{found[2]}}}" if is_group else f"${{{found[2][0]}}}{found[2][1:]}"
+
+    return _replaced(value, pattern, re.sub(r"\\([\\$])|\$([0-9]{1,2})", for_store, text(replacement)), flags)
 
 
 def _tokenize(value: Value, pattern: Value, flags: Value | None = None) -> list[Literal]:
-    marked = _by_sparql("REPLACE", text(value), text(pattern), _SEPARATOR, text(flags) if flags else "").value
+    marked = _replaced(value, pattern, _SEPARATOR, flags).value
     return list(map(Literal, marked.split(_SEPARATOR))) if marked else []
 
 
 def _substring(value: Value, start: Value, length: Value | None = None) -> Literal:
-    """Positions count from 1."""
-    whole = text(value)
-    try:
-        first = math.floor(2 * amount(start) + 1) // 2
-        end = first + math.floor(2 * amount(length) + 1) // 2 if length else len(whole) + 1
-    except (ArithmeticError, ValueError):
-        raise NoResult from None
-    return Literal(whole[max(first - 1, 0) : max(end - 1, 0)])
+    """Positions count from 1, and are rounded."""
+    first = (nearest(amount(start), XSD.double) + 0.5) // 1
+    size = nearest(amount(length), XSD.double) if length else math.inf
+    end = first + (size if math.isinf(size) else (size + 0.5) // 1)
+    return Literal("".join(each for place, each in enumerate(text(value), 1) if first <= place < end))
 
 
 def _part(value: Value, mark: Value, place: int) -> Literal:
@@ -76,7 +87,10 @@ def _uri(scheme: Value, host: Value, port: Value, path: Value, query: Value, fra
 
 
 def _spelled(value: Value) -> str:
-    return literal_of(value).value
+    if isinstance(value, Local):
+        return value.at(value.on_clock).value
+    literal = literal_of(value)
+    return (_by_sparql("STR", literal) if isinstance(value, Floating | Duration) else literal).value
 
 
 TESTS: dict[str, Callable[..., bool]] = {
