@@ -38,8 +38,8 @@ class GraphBlocks:
 
     def __init__(self, query: Query, source: Source, bound: Collection[Variable]) -> None:
         self._query, self._source = query, source
-        whole = read_outline(source, bound)
-        self._top, self._dataset = whole.top, whole.dataset
+        self._outline = read_outline(source, bound)
+        self._top = self._outline.top
         self._parts = [self._top, *walk(self._top, outside=outline.Service)]
         self.blocks = [each for each in self._parts if isinstance(each, Graph)]
         self._tag, self._numbers = f"g{uuid4().hex[:12]}_", count()
@@ -70,7 +70,7 @@ class GraphBlocks:
 
     def text(self, edits: Sequence[Edit], branches: Mapping[Graph, Sequence[Branch]]) -> str:
         """`edits` are those of the default graph. It has no FROM, and needs all graphs as named ones."""
-        edits = [*edits, (self._dataset, " ")]
+        edits = [*edits, (self._outline.dataset, " ")]
         return self._written(self._top, (0, len(self._query.text)), edits, branches)
 
     def _nested(self, part: Part) -> list[Graph]:
@@ -109,7 +109,7 @@ class GraphBlocks:
         if isinstance(name, NamedNode):
             return evaluated(own[0].evaluated, own[0].edits)
         texts = []
-        if _is_matched_by_graph(body) and not _COUNTS_DISTINCT_ROWS.search(self._query.text):
+        if self._can_share_a_copy(body, name):
             alike = [each for each in own if not each.edits and isinstance(each.name, NamedNode)]
             if len(alike) > 1:
                 own = [each for each in own if each.edits or not isinstance(each.name, NamedNode)]
@@ -118,6 +118,14 @@ class GraphBlocks:
                 texts.append(f"{{ VALUES ({graph} {name}) {{ {rows} }} {evaluated(graph)} }}")
         texts += (f"{{ {evaluated(each.evaluated, each.edits)} {_naming(name, each.name)} }}" for each in own)
         return _union(texts)
+
+    def _can_share_a_copy(self, body: Part, name: Variable) -> bool:
+        """Whether one copy of the body, beside a table of graphs, gives what one for each graph would."""
+        # pyoxigraph would pass the name from that table into an EXISTS, where SPARQL leaves it unbound.
+        tests = (each for each in walk(body) if isinstance(each, outline.Filter | outline.Bind))
+        if any(name in self._outline.variables_in(group.span) for each in tests for group in each.inner):
+            return False
+        return _is_matched_by_graph(body) and not _COUNTS_DISTINCT_ROWS.search(self._query.text)
 
 
 def _has(span: Span, position: int) -> bool:

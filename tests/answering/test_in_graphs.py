@@ -101,6 +101,8 @@ def test_each_graph_answers_as_the_default_graph_would(kind, monkeypatch):
         ("SELECT * { GRAPH :nowhere { ?x rdfs:subClassOf :Pet } }", ""),
         ("SELECT (COUNT(*) AS ?n) { GRAPH :nowhere { SELECT (COUNT(*) AS ?m) { ?x a :Pet } } }", "0"),
         ("SELECT * { GRAPH ?g { ?g :lists ?x . ?x a :Pet } }", "g a"),
+        ("SELECT * { GRAPH ?g { ?x a :Pet FILTER EXISTS { ?g a :Pet } } }", "g a, h b"),
+        ("SELECT * { GRAPH ?g { ?x a :Pet FILTER NOT EXISTS { ?g a :Pet } } }", ""),
         ("SELECT * { GRAPH ?g { ?x a :Dog GRAPH :g { ?y a :Pet } } }", "k d a"),
         ("SELECT * { GRAPH :k { GRAPH ?g { ?y :owner _:o } } }", "g a, h b"),
         ("SELECT * { GRAPH ?f { GRAPH ?g { ?y a :Cat } } }", "g g a, h g a, k g a"),
