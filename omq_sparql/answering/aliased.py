@@ -1,12 +1,12 @@
 """Queries about the properties that are at or above a built-in one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
 from operator import or_
 
 import numpy as np
-from pyoxigraph import NamedNode, Variable
+from pyoxigraph import BlankNode, NamedNode, Store, Variable
 
 from omq_sparql.answering.decomposition import Decomposition
 from omq_sparql.answering.inference import Slice, infer, parts_of
@@ -15,7 +15,7 @@ from omq_sparql.datalog.relations import Relation
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.owl.model import Property
 from omq_sparql.owl.vocabulary_aliases import Aliases, path_text
-from omq_sparql.rdf.vocabulary import OWL, RDFS
+from omq_sparql.rdf.vocabulary import OWL, RDFS, Node
 from omq_sparql.sparql.splice import Edit
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.store.overlay import Part
@@ -24,13 +24,23 @@ _HIERARCHY = (RDFS.subPropertyOf, OWL.equivalentProperty)
 _SUBJECT, _OBJECT = Variable("s"), Variable("o")
 
 
-def built_ins_for_equivalents(query: Query, aliases: Aliases) -> list[Edit]:
+def replaceable(aliases: Aliases, store: Store) -> dict[NamedNode, Property]:
+    """The equivalents, but for an inverse with a value that cannot be the subject of its built-in."""
+    return {
+        name: built_in
+        for name, built_in in aliases.equivalents.items()
+        if not built_in.inverse
+        or all(isinstance(quad.object, Node) for quad in store.quads_for_pattern(None, name, None))
+    }
+
+
+def built_ins_for_equivalents(query: Query, equivalents: Mapping[NamedNode, Property]) -> list[Edit]:
     """A pattern with RDF 1.2 syntax is left, as a reifier is about the triple as it is written."""
     spans = [span for pattern in query.patterns if not pattern.opaque for span in pattern.spans]
     return [
-        ((start, end), path_text(aliases.equivalents[iri]))
+        ((start, end), path_text(equivalents[iri]))
         for (start, end), iri in query.links
-        if iri in aliases.equivalents and any(first <= start and end <= last for first, last in spans)
+        if iri in equivalents and any(first <= start and end <= last for first, last in spans)
     ]
 
 
@@ -82,6 +92,21 @@ def _above(name: NamedNode, aliases: Aliases) -> Iterator[NamedNode]:
     for built_in in aliases.meanings.get(name, [Property(name)]):
         wider = (Property(built_in.iri), *aliases.above.get(built_in.iri, ()))
         yield from (each.iri for each in wider if each.inverse == built_in.inverse)
+
+
+def restricted_aliases(query: Query, aliases: Aliases) -> set[Caveat]:
+    """To the engines, which work out the members of a restriction, an alias is an ordinary property."""
+    cause = "a restriction in the query takes it for a property with no link to a built-in one"
+    return {
+        Caveat(f"the property {each.object}", cause)
+        for pattern in (query.patterns if aliases else ())
+        for each in pattern.triples
+        if each.object in aliases.names
+        and (
+            each.predicate == OWL.onProperty
+            or (each.predicate == OWL.inverseOf and isinstance(each.subject, BlankNode))
+        )
+    }
 
 
 def matched_by_names_only(query: Query, parts: Decomposition, view: View) -> set[Caveat]:

@@ -16,7 +16,7 @@ from pyoxigraph import (
 )
 
 from omq_sparql.answering.admission import admitted_query, admitted_update, listed_quads
-from omq_sparql.answering.aliased import built_ins_for_equivalents
+from omq_sparql.answering.aliased import built_ins_for_equivalents, replaceable
 from omq_sparql.answering.graph_views import GraphViews
 from omq_sparql.answering.planning import Planning
 from omq_sparql.answering.question import MODES, Plan, Question
@@ -30,6 +30,7 @@ from omq_sparql.knowledge.setting_aside import without_clashes
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Reason, RowsInDoubt
 from omq_sparql.options import SET_ASIDE, Settings
+from omq_sparql.owl.model import Property
 from omq_sparql.owl.ontology import Closure, Ontology
 from omq_sparql.owl.plain_facts import are_plain_facts
 from omq_sparql.owl.reader import read_ontology
@@ -133,6 +134,10 @@ class Answerer:
             f"the import of {iri} is not met: load that file, or map it in the configuration" for iri in unmet
         ]
 
+    @cached_property
+    def _replaceable(self) -> Mapping[NamedNode, Property]:
+        return replaceable(self.terminology.ontology.aliases, self.store)
+
     def default_graphs(self) -> list[GraphName]:
         return [DefaultGraph(), *(self.graph_names if self.settings.union_default_graph else ())]
 
@@ -205,8 +210,10 @@ class Answerer:
             return self.parse(question)
         parse = partial(admitted_query, settings=self.settings, in_graphs=self.settings.reason_in_graphs)
         query = parse(question)
-        edits = built_ins_for_equivalents(query, self.terminology.ontology.aliases)
-        return parse(replace(question, text=splice(query.text, edits))) if edits else query
+        if self.terminology.ontology.aliases.equivalents.keys().isdisjoint(iri for _, iri in query.links):
+            return query
+        edits = built_ins_for_equivalents(query, self._replaceable)
+        return parse(replace(question, text=splice(query.text, edits)))
 
     def read_for_one_graph(self, question: Question, doing: str) -> Query:
         """For what works on the default graph alone."""
@@ -350,7 +357,7 @@ class Answerer:
         self._plans.clear()
         self.graph_views.drop({quad.graph_name for quad in quads} if quads else None)
         self.files = self.files and replace(self.files, are_all=False)
-        for cached in ("graph_names", "unmet_imports"):
+        for cached in ("graph_names", "unmet_imports", "_replaceable"):
             self.__dict__.pop(cached, None)
         for view in self._views.values():
             view.changed(predicates, quads)

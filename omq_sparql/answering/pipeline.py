@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from omq_sparql.answering.aliased import infer_with_aliases, matched_by_names_only
+from omq_sparql.answering.aliased import infer_with_aliases, matched_by_names_only, restricted_aliases
 from omq_sparql.answering.decomposition import around_templates, decompose
 from omq_sparql.answering.demand import demand_of
 from omq_sparql.answering.inference import has_schema, never_inferred
@@ -56,6 +56,7 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits, 
         | lookups.reasons
         | unmatched.reasons
         | parts.caveats
+        | restricted_aliases(query, view.base.ontology.aliases)
         | (set() if w3c else matched_by_names_only(query, parts, view))
         | never_inferred(readings, view)
     )

@@ -110,6 +110,26 @@ def test_an_equivalent_is_queried_as_the_built_in():
     assert exact(source, "CONSTRUCT WHERE { ?x :is :Tree }") == "o is Tree"
 
 
+def test_an_inverse_keeps_the_values_that_its_built_in_cannot_have():
+    source, query = reasoner(OAK + ":has owl:inverseOf rdf:type . :o a :Oak ."), "SELECT ?x { :Tree :has ?x }"
+    assert exact(source, query) == "o"
+    source.update("INSERT DATA { :Tree :has 'text' }")
+    assert exact(source, query) == "o, text"
+
+
+@pytest.mark.parametrize(
+    ("data", "expression"),
+    [
+        (SAME, "[ owl:onProperty :is ; owl:hasValue :Tree ]"),
+        (":has owl:inverseOf rdf:type .", "[ owl:onProperty [ owl:inverseOf :has ] ; owl:hasValue :Tree ]"),
+        (KIND, "[ owl:complementOf [ owl:onProperty :kind ; owl:hasValue :Elm ] ]"),
+    ],
+)
+def test_a_restriction_on_an_alias_in_a_query_is_reported(data, expression):
+    source = reasoner(OAK + data + ":o a :Oak . :Oak owl:disjointWith :Elm .")  # :o is in each
+    assert source.query(f"SELECT ?x {{ ?x a {expression} }}").status == "incomplete"
+
+
 def test_a_property_above_a_built_in_has_its_certain_triples():
     data = OAK + "rdf:type rdfs:subPropertyOf :related . :o a :Oak ; :related :p ."
     assert exact(data, "SELECT ?y { :o :related ?y }") == "Oak, Tree, p"
