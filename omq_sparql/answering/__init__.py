@@ -6,5 +6,6 @@
 
 Start at `pipeline.rewrite_query`, which calls one module for each step: `owl_patterns`, `demand` and
 `inference`, `lookups`, `decomposition` and `unmatched`, `replacements`. `answerer` owns the store and keeps
-plans; a `view` is one default graph with its overlay.
+plans, and `evaluation` runs them; a `view` is one default graph with its overlay. `planning` calls the
+pipeline for each graph that a query reasons in.
 """

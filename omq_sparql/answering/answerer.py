@@ -12,11 +12,11 @@ from pyoxigraph import (
     Quad,
     Store,
     Triple,
-    Variable,
 )
 
 from omq_sparql.answering.admission import admitted_query, admitted_update, listed_quads
 from omq_sparql.answering.aliased import built_ins_for_equivalents, replaceable
+from omq_sparql.answering.evaluation import result_of
 from omq_sparql.answering.graph_views import GraphViews
 from omq_sparql.answering.planning import Planning
 from omq_sparql.answering.question import MODES, Plan, Question
@@ -39,8 +39,7 @@ from omq_sparql.progress import profiled, stage
 from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.language_tags import CasedTags
 from omq_sparql.rdf.loaded_files import LoadedFiles
-from omq_sparql.rdf.unsendable import releasing_cursors
-from omq_sparql.rdf.vocabulary import PREFIXES, Term, is_hidden
+from omq_sparql.rdf.vocabulary import PREFIXES, is_hidden
 from omq_sparql.rdf.written import unwrapped
 from omq_sparql.results.result import Result
 from omq_sparql.sparql.splice import splice
@@ -49,10 +48,9 @@ from omq_sparql.sparql.update import Update
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.export import Export, GraphName
 from omq_sparql.store.merging import Merging
-from omq_sparql.store.written_store import Results, Shown, WrittenStore, evaluator, shown
+from omq_sparql.store.written_store import WrittenStore, evaluator
 
 T = TypeVar("T")
-Functions = dict[NamedNode, Callable[..., Term | None]]  # None is SPARQL's error
 _FEW_QUADS = 2000  # of a change that is cheaper to follow than to export again
 _KEPT_PLANS = 256
 _KEPT_VIEWS = 8
@@ -270,34 +268,8 @@ class Answerer:
         texts = {(isinstance(reason, RowsInDoubt), reason.describe(self.names)) for reason in reasons}
         return (*self.unmet_imports, *(text for _, text in sorted(texts)))
 
-    def run(
-        self,
-        plan: Plan,
-        substitutions: Mapping[Variable, Term] | None = None,
-        functions: Functions | None = None,
-    ) -> Results:
-        """The results are lazy, and must be read on this thread. Their literals may be wrapped."""
-        return self.evaluator.query(
-            plan.text,
-            base_iri=plan.question.base,
-            prefixes=dict(plan.question.prefixes),
-            default_graph=list(plan.default_graphs),
-            named_graphs=None if plan.named_graphs is None else list(plan.named_graphs),  # type: ignore[arg-type]
-            substitutions=dict(substitutions) if substitutions else None,
-            custom_functions=functions,  # type: ignore[arg-type]
-        )
-
-    def results(self, plan: Plan) -> Shown:
-        """Those of `run`, for the user."""
-        return shown(self.run(plan)) if self.settings.as_written else self.run(plan)
-
     def answer(self, question: Question) -> Result:
-        return self._result(self.plan(question))
-
-    @profiled("evaluating the query in the store", patterns=lambda plan: [plan.question])
-    def _result(self, plan: Plan) -> Result:
-        with evaluation_errors():
-            return Result(self.results(plan), plan.form, plan.reasons, plan.prefixes, plan.set_aside)
+        return result_of(self.plan(question), self.evaluator)
 
     def question(
         self,
@@ -361,16 +333,6 @@ class Answerer:
             self.__dict__.pop(cached, None)
         for view in self._views.values():
             view.changed(predicates, quads)
-
-
-@contextmanager
-def evaluation_errors() -> Iterator[None]:
-    """Wrap this around `run` and the reading of its results, as pyoxigraph fails late."""
-    try:
-        with releasing_cursors():
-            yield
-    except (RuntimeError, SyntaxError) as error:
-        raise QueryError(f"the query failed: {error}") from None
 
 
 @contextmanager

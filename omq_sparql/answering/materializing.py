@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.evaluation import result_of
 from omq_sparql.results.result import Result
 
 
@@ -12,4 +13,4 @@ def certain_triples(answerer: Answerer, only_inferred: bool) -> Result:
     if only_inferred:
         # The asserted graphs, or their masks, come first: see `View.graphs`.
         plan = replace(plan, default_graphs=plan.default_graphs[len(answerer.default_graphs()) :])
-    return answerer._result(plan)
+    return result_of(plan, answerer.evaluator)

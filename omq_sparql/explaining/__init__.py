@@ -19,7 +19,8 @@ the text of an `explanation`.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.evaluation import evaluation_errors
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError, InputError, LimitError
 from omq_sparql.explaining.deadline import Deadline

@@ -7,7 +7,8 @@ from functools import cache
 
 from pyoxigraph import DefaultGraph, NamedNode, QuerySolutions
 
-from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.evaluation import evaluation_errors
 from omq_sparql.errors import OMQError
 from omq_sparql.rdf.vocabulary import OMQ, OWL, RDF, RDFS, SESAME, XSD, Term
 

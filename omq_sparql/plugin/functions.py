@@ -11,7 +11,7 @@ from rdflib.plugins.sparql.parserutils import Expr
 from rdflib.plugins.sparql.sparql import FrozenBindings, QueryContext, SPARQLError
 from rdflib.term import Identifier
 
-from omq_sparql.answering.answerer import Functions
+from omq_sparql.answering.evaluation import Functions
 from omq_sparql.errors import QueryError
 from omq_sparql.plugin.codec import Codec, iri
 from omq_sparql.plugin.spelling import Speller

@@ -13,7 +13,8 @@ from rdflib import BNode, Graph, Literal, URIRef
 from rdflib.paths import InvPath
 from rdflib.plugins.sparql.sparql import Query
 
-from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.evaluation import evaluation_errors, run_plan
 from omq_sparql.answering.question import Plan, Question
 from omq_sparql.errors import QueryError
 from omq_sparql.options import Options, Settings
@@ -75,7 +76,9 @@ def answer(
         values = {variable: codec.encode(term) for variable, term in used.items()}
         plan = _plan(answerer, question, outline, values, speller.has_cased_tags)
         with custom_functions(graphs.queried, codec, speller) as functions, evaluation_errors():
-            result = converted(answerer.run(plan, functions=functions), plan, speller, outline, used)
+            result = converted(
+                run_plan(plan, answerer.evaluator, functions=functions), plan, speller, outline, used
+            )
     if plan.reasons:
         _warn(plan.reasons)
     return result

@@ -14,6 +14,7 @@ from pyoxigraph import (
     parse_query_results,
 )
 
+from omq_sparql.answering.evaluation import run_plan
 from omq_sparql.answering.question import Question
 from omq_sparql.errors import InconsistentError
 from omq_sparql.options import Settings
@@ -73,7 +74,7 @@ class Embedded:
 
     def _answer(self, asked):
         plan = self.answerer.plan(asked)
-        return plan.status, bag(self.answerer.run(plan))
+        return plan.status, bag(run_plan(plan, self.answerer.evaluator))
 
 
 class Proxy(Embedded):

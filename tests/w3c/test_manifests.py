@@ -3,6 +3,7 @@
 import pytest
 from pyoxigraph import BlankNode, Literal, NamedNode, Store
 
+from omq_sparql.answering.evaluation import shown_results
 from omq_sparql.answering.question import Question
 from omq_sparql.limits import Limits
 from omq_sparql.options import Settings
@@ -21,7 +22,7 @@ def reasoned(test, mode, literals="canonical"):
         load_document(intake(store, settings.as_written), path, Limits(), to_graph=NamedNode(path.as_uri()))
     answerer = load(Sources(files=test.data), settings, store)
     plan = answerer.plan(Question(test.query.read_text(), mode, test.query.as_uri()))
-    return outcome(answerer.results(plan)), plan.reasons
+    return outcome(shown_results(plan, answerer.evaluator)), plan.reasons
 
 
 @pytest.mark.parametrize("test", cases(DIRECT))

@@ -10,6 +10,7 @@ from pyoxigraph import BlankNode, QuerySolutions, Triple, Variable
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.direct import DIRECT
+from omq_sparql.answering.evaluation import run_plan
 from omq_sparql.answering.owl_patterns import OwlReading, read_pattern
 from omq_sparql.answering.question import MODES, Question
 from omq_sparql.errors import QueryError
@@ -99,13 +100,14 @@ class Inquiry:
             f"FILTER(!BOUND({each}) || {_test(each, wanted[each])})" for each in variables if each in wanted
         )
         query = f"{self._start} ASK {{ {'BIND' * isinstance(part, Bind)} {text} {' '.join(tests)} }}"
-        return bool(self.answerer.run(replace(self._plan, text=query)))
+        return bool(run_plan(replace(self._plan, text=query), self.answerer.evaluator))
 
     def row(self, select: Select, wanted: Wanted, edits: Sequence[tuple[Span, str]] = ()) -> Solution | None:
         """A row of the result that has the wanted values, and as few others as possible."""
         rest = self._from_where(select, edits)
         if select.head is None:
-            return {} if self.answerer.run(replace(self._plan, text=f"{self._start} ASK {rest}")) else None
+            asked = replace(self._plan, text=f"{self._start} ASK {rest}")
+            return {} if run_plan(asked, self.answerer.evaluator) else None
         rows = self._run(f"SELECT {self._text(select.head)} {rest}", wanted)
         is_whole = set(select.variables) <= wanted.keys()
         return min(islice(rows, 1 if is_whole else _COMPARED), key=len, default=None)
@@ -194,7 +196,7 @@ class Inquiry:
         exact = {key: value for key, value in wanted.items() if isinstance(value, BlankNode | Triple)}
         return (
             each
-            for each in as_solutions(self.answerer.run(plan, substitutions))
+            for each in as_solutions(run_plan(plan, self.answerer.evaluator, substitutions))
             if exact.items() <= each.items()
         )
 

@@ -7,7 +7,8 @@ from typing import IO, Any, cast
 
 from pyoxigraph import DefaultGraph, NamedNode
 
-from omq_sparql.answering.answerer import Answerer, evaluation_errors
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.evaluation import evaluation_errors, shown_results
 from omq_sparql.answering.question import Plan, Question
 from omq_sparql.errors import UpstreamError
 from omq_sparql.explaining import explain
@@ -71,7 +72,7 @@ class Answer:
             return answered
         try:
             with evaluation_errors():
-                format.write(answerer.results(plan), output, plan.prefixes)
+                format.write(shown_results(plan, answerer.evaluator), output, plan.prefixes)
         except OSError as error:
             if error.errno is None and answerer.parse(plan.question).services:
                 raise UpstreamError(f"a SERVICE failed: {error}") from None

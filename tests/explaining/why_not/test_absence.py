@@ -2,6 +2,7 @@
 
 import pytest
 
+from omq_sparql.answering.evaluation import run_plan
 from omq_sparql.explaining import explain
 from tests.explaining.support import ATTENDS, COURSES, ask, knowing, question
 
@@ -126,7 +127,7 @@ def test_the_course_example_without_its_closure():
     explanation = explain(answerer, question(answerer, ATTENDS), row)
     assert ":ann :attends a :Course that has no name" in explanation.countermodel
     assert explanation.suggestions == ("close :Course: :Course omq:closed true",)
-    assert not list(answerer.run(answerer.plan(question(answerer, ATTENDS)))), (
+    assert not list(run_plan(answerer.plan(question(answerer, ATTENDS)), answerer.evaluator)), (
         "the trial left inferences behind"
     )
 
