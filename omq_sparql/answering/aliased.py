@@ -10,14 +10,16 @@ from pyoxigraph import BlankNode, NamedNode, Store, Variable
 
 from omq_sparql.answering.decomposition import Decomposition
 from omq_sparql.answering.inference import Slice, infer, parts_of
+from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.view import Inferred, View
 from omq_sparql.datalog.relations import Relation
+from omq_sparql.knowledge.requested import ON_REQUEST
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.owl.model import Property
 from omq_sparql.owl.vocabulary_aliases import Aliases, path_text
 from omq_sparql.rdf.vocabulary import OWL, RDFS, Node
 from omq_sparql.sparql.splice import Edit
-from omq_sparql.sparql.syntax import Query
+from omq_sparql.sparql.syntax import BasicPattern, Query
 from omq_sparql.store.overlay import Part
 
 _HIERARCHY = (RDFS.subPropertyOf, OWL.equivalentProperty)
@@ -67,6 +69,10 @@ def infer_with_aliases(view: View, slices: Iterable[Slice], tautologies: bool = 
     reasons = inferred.reasons
     if OWL.differentFrom in sources and view.base.facts.different_groups:
         reasons = reasons | {Caveat("a property above owl:differentFrom", "it ignores owl:AllDifferent")}
+    cause = "it lacks the triples that only a pattern with the built-in itself finds"
+    reasons = reasons | {
+        Caveat(f"a property above {each}", cause) for each in sources & {*ON_REQUEST, RDFS.range}
+    }
     has_inverse = any(
         each.inverse for found in (*aliases.below.values(), *aliases.above.values()) for each in found
     )
@@ -94,19 +100,17 @@ def _above(name: NamedNode, aliases: Aliases) -> Iterator[NamedNode]:
         yield from (each.iri for each in wider if each.inverse == built_in.inverse)
 
 
-def restricted_aliases(query: Query, aliases: Aliases) -> set[Caveat]:
+def restricted_aliases(readings: Mapping[BasicPattern, OwlReading], aliases: Aliases) -> set[Caveat]:
     """To the engines, which work out the members of a restriction, an alias is an ordinary property."""
+    found = set[NamedNode]()
+    for pattern, reading in readings.items() if aliases else ():
+        for each in pattern.triples:
+            is_inverse = each.predicate == OWL.inverseOf and isinstance(each.subject, BlankNode)
+            if each.predicate == OWL.onProperty or is_inverse:
+                is_any = isinstance(each.object, Variable) and each in reading.spelling
+                found.update(name for name in aliases.names if is_any or name == each.object)
     cause = "a restriction in the query takes it for a property with no link to a built-in one"
-    return {
-        Caveat(f"the property {each.object}", cause)
-        for pattern in (query.patterns if aliases else ())
-        for each in pattern.triples
-        if each.object in aliases.names
-        and (
-            each.predicate == OWL.onProperty
-            or (each.predicate == OWL.inverseOf and isinstance(each.subject, BlankNode))
-        )
-    }
+    return {Caveat(f"the property {each}", cause) for each in found}
 
 
 def matched_by_names_only(query: Query, parts: Decomposition, view: View) -> set[Caveat]:

@@ -56,7 +56,7 @@ def rewrite_query(question: Question, query: Query, view: View, limits: Limits, 
         | lookups.reasons
         | unmatched.reasons
         | parts.caveats
-        | restricted_aliases(query, view.base.ontology.aliases)
+        | restricted_aliases(readings, view.base.ontology.aliases)
         | (set() if w3c else matched_by_names_only(query, parts, view))
         | never_inferred(readings, view)
     )

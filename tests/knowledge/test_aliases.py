@@ -121,13 +121,14 @@ def test_an_inverse_keeps_the_values_that_its_built_in_cannot_have():
     ("data", "expression"),
     [
         (SAME, "[ owl:onProperty :is ; owl:hasValue :Tree ]"),
+        (SAME, "[ owl:onProperty ?p ; owl:hasValue :Tree ]"),
         (":has owl:inverseOf rdf:type .", "[ owl:onProperty [ owl:inverseOf :has ] ; owl:hasValue :Tree ]"),
         (KIND, "[ owl:complementOf [ owl:onProperty :kind ; owl:hasValue :Elm ] ]"),
     ],
 )
 def test_a_restriction_on_an_alias_in_a_query_is_reported(data, expression):
     source = reasoner(OAK + data + ":o a :Oak . :Oak owl:disjointWith :Elm .")  # :o is in each
-    assert source.query(f"SELECT ?x {{ ?x a {expression} }}").status == "incomplete"
+    assert source.query(f"SELECT * {{ ?x a {expression} }}").status == "incomplete"
 
 
 def test_a_property_above_a_built_in_has_its_certain_triples():
@@ -136,6 +137,12 @@ def test_a_property_above_a_built_in_has_its_certain_triples():
     assert exact(data + ":q :related :Oak .", TREES) == "o"
     unnamed = reasoner(data + f":Oak rdfs:subClassOf {some(':in', ':Soil')} .")
     assert unnamed.query("SELECT ?x { ?x :in [ :related :Soil ] }").status == "incomplete"
+
+
+def test_a_property_above_disjointness_does_not_claim_all_that_is_entailed():
+    source = reasoner(OAK + "owl:disjointWith rdfs:subPropertyOf :unlike . :Tree owl:disjointWith :Rock .")
+    result = source.query("SELECT ?c { ?c :unlike :Rock }")
+    assert (rows(result), result.status) == ("Tree", "incomplete")  # :Oak is missing
 
 
 def test_aliases_have_their_place_among_the_properties():
