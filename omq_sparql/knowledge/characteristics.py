@@ -1,15 +1,19 @@
 """The characteristics, inverses and datatypes of properties, each as a question about classes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress
-from typing import assert_never
+from typing import TypeVar, assert_never
 
 from pyoxigraph import NamedNode
 
+from omq_sparql.knowledge.disjointness import split
 from omq_sparql.knowledge.hierarchy import PROBE, Schema
 from omq_sparql.logic.symbols import NamedRole
 from omq_sparql.owl import model as owl
 from omq_sparql.rdf.vocabulary import OWL, RDFS
+
+T = TypeVar("T")
+_FEW = 32
 
 
 def having(schema: Schema, trait: owl.Trait, properties: Sequence[NamedNode]) -> list[NamedNode]:
@@ -27,8 +31,11 @@ def having(schema: Schema, trait: owl.Trait, properties: Sequence[NamedNode]) ->
 def _of_things(schema: Schema, trait: owl.Trait, properties: Sequence[owl.Property]) -> list[bool]:
     def imply_a_step(lefts: Sequence[owl.ClassExpression]) -> list[bool]:
         steps = [owl.Some(each, PROBE) for each in properties]
-        above = schema.compare(lefts, steps)
-        return [step in above[left] for left, step in zip(lefts, steps, strict=True)]
+        found = []
+        for pairs in _in_groups(schema, list(zip(lefts, steps, strict=True))):
+            above = schema.compare([left for left, _ in pairs], [step for _, step in pairs])
+            found += (step in above[left] for left, step in pairs)
+        return found
 
     match trait:
         case owl.Trait.FUNCTIONAL:
@@ -86,12 +93,22 @@ def inverses(
 def _under_inverses(
     schema: Schema, subs: Sequence[NamedNode], sups: Sequence[NamedNode]
 ) -> set[tuple[NamedNode, NamedNode]]:
-    lefts = {owl.Some(owl.Property(iri), PROBE): iri for iri in subs}
+    lefts: dict[owl.ClassExpression, NamedNode] = {owl.Some(owl.Property(iri), PROBE): iri for iri in subs}
     rights: dict[owl.ClassExpression, NamedNode] = {
         owl.Some(owl.Property(iri, inverse=True), PROBE): iri for iri in sups
     }
-    above = schema.compare(list(lefts), list(rights))
-    return {(sub, rights[right]) for left, sub in lefts.items() for right in above[left]}
+    found = (schema.compare(group, list(rights)) for group in _in_groups(schema, list(lefts)))
+    return {(lefts[left], rights[right]) for above in found for left in above for right in above[left]}
+
+
+def _in_groups(schema: Schema, items: Sequence[T]) -> Iterable[Sequence[T]]:
+    """Each chain that a property can take part in is unfolded, and a few properties reach few chains."""
+    roles = schema.base.witnesses.roles
+    return (
+        [items]
+        if all(map(roles.is_transitivity, roles.chains))
+        else split(items, -(-len(items) // _FEW) or 1)
+    )
 
 
 def datatype_ranges(

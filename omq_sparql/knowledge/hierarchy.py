@@ -32,15 +32,12 @@ EXTREMES = (*_TOPS, *_BOTTOMS)
 
 # r is under s if whatever has an r-edge into some class, any class, has an s-edge into it.
 PROBE = owl.Class(OMQ.probe)
-_MOST_CASES = 200_000  # class expressions, for one triple pattern
-_AT_ONCE = 32
+_MOST_CASES = 200_000  # for one triple pattern: class expressions, and the statements of their searches
 
 
 class TooManyCases(Exception):
     def caveat(self, origin: str) -> Caveat:
-        return Caveat(
-            origin, f"it has more than {_MOST_CASES:,} cases to try; give one of its variables a name"
-        )
+        return Caveat(origin, "it has too many cases to try; put a name in the place of a variable")
 
 
 class Schema:
@@ -189,9 +186,8 @@ class Schema:
                 theory.symbols[sub], Helper
             ):  # unnamed things get only the loops that are concluded
                 subs[number] = theory.stronger(owl.And((lefts[number], owl.THING)))
-        # Many made-up classes in one search get in each other's way, and each brings statements of its own.
         is_made_up = self._is_bounded and not all(isinstance(left, owl.Class) for left in lefts)
-        found = subsumptions(self.base, theory, subs, sups, at_once=_AT_ONCE if is_made_up else None)
+        found = subsumptions(self.base, theory, subs, sups, spend=self.spend if is_made_up else None)
         named = defaultdict(list)
         for right, sup in zip(rights, sups, strict=True):
             named[sup].append(right)

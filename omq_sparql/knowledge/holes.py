@@ -7,6 +7,7 @@ that one of those names gives. So one test can rule them all out.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import Enum
+from functools import cached_property
 from typing import TypeVar
 
 from pyoxigraph import Literal, NamedNode
@@ -135,10 +136,21 @@ class Filler:
             terms = self._filling.get(name, [name])  # type: ignore[arg-type]
             fitting = _some([each for each in terms if isinstance(each, Literal) == data])
             found += fitting if wide or len(fitting) == 1 else ()
-        return tuple(found)
+        return _Operands(found)
+
+
+class _Operands(tuple[T, ...]):
+    """There can be thousands, and their expression is looked up once for each class that it includes."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
 
 
 def _some(items: list[T]) -> tuple[T, ...]:
     if not items:
         raise Misfit
-    return tuple(items)
+    return _Operands(items)

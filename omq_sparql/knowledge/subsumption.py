@@ -1,6 +1,6 @@
 """Which classes include which, in every model of a knowledge base."""
 
-from collections.abc import Collection, Container, Iterable, Iterator
+from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 
 from omq_sparql.collector import collector_paused
@@ -16,6 +16,9 @@ from omq_sparql.logic.saturation import UNSETTLED, Saturation
 from omq_sparql.logic.symbols import NOTHING, THING, Concept
 from omq_sparql.logic.theory import Theory
 
+_AT_ONCE = 32
+_PLAYED = 3  # what a statement costs in the game, where a class in saturation costs 1
+
 
 @dataclass(frozen=True)
 class Subsumptions:
@@ -29,21 +32,26 @@ def subsumptions(
     subs: Iterable[Concept],
     sups: Iterable[Concept],
     saturation: Saturation | None = None,
-    at_once: int | None = None,
+    spend: Callable[[int], None] | None = None,
 ) -> Subsumptions:
     """For each of `subs`, those of `sups` that include it. `theory` is the base's, or a fork of it.
 
     Saturation settles the classes that only Horn statements reach, and the type game the others.
-    A given `saturation` must be for these concepts or more. The game gets `at_once` of them, or all.
+    A given `saturation` must be for these concepts or more.
+
+    `spend` is for many made-up `subs`, which would get in each other's way. The game then takes a few at a
+    time, and it is told the size of each search.
     """
     probed, wanted = set(subs), frozenset(sups)
     saturation = saturation or saturation_for(base, theory, probed, wanted)
     above = _saturated(saturation, probed, wanted) if saturation else {}
     caveats: set[Caveat] = set()
     left = sorted(probed - above.keys())
-    size = at_once or len(left) or 1
+    size = _AT_ONCE if spend else len(left) or 1
     for rest in (set(left[start : start + size]) for start in range(0, len(left), size)):
         problem = base.reduced(theory, rest | wanted, has_facts=_filled(base, rest))
+        if spend:
+            spend(_PLAYED * len(problem.statements))
         played, doubts = _played(base, problem, rest, wanted)
         above.update({sub: played.get(sub, wanted) for sub in rest})
         caveats |= doubts
