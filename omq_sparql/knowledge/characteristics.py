@@ -31,7 +31,7 @@ def having(schema: Schema, trait: owl.Trait, properties: Sequence[NamedNode]) ->
 def _of_things(schema: Schema, trait: owl.Trait, properties: Sequence[owl.Property]) -> list[bool]:
     def imply_a_step(lefts: Sequence[owl.ClassExpression]) -> list[bool]:
         steps = [owl.Some(each, PROBE) for each in properties]
-        found = []
+        found: list[bool] = []
         for pairs in _in_groups(schema, list(zip(lefts, steps, strict=True))):
             above = schema.compare([left for left, _ in pairs], [step for _, step in pairs])
             found += (step in above[left] for left, step in pairs)

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import product
 
 from pyoxigraph import Literal, NamedNode
 
@@ -23,6 +24,7 @@ Row = tuple[dict[NamedNode, Term], Collection[Term]]  # a name for each hole, an
 
 _AT_ONCE = 4000  # expressions that are Horn
 _FEW = 16  # those that are not: each puts a case distinction on every element
+_DATATYPES = 3  # each value is sorted into all that one search has
 _FAN = 8
 
 
@@ -166,8 +168,13 @@ class Fillings:
                 parts = _FAN
                 if self._sorts[name] is Sort.PROPERTY:  # a block of them says nothing
                     parts = len(names)
-                elif self._sorts[name] is Sort.CLASS:
+                elif self._sorts[name] is Sort.CLASS or len(names) * others <= _AT_ONCE:
                     parts = max(_FAN, _AT_ONCE // others) if self._is_cheap else _FAN
+                elif listed := [each for each in names if each in self._schema.base.ontology.individuals]:
+                    # Those that axioms name are the likely ones, and a block that passes is slow to prove.
+                    rest = [each for each in names if each not in self._schema.base.ontology.individuals]
+                    blocks = (*([each] for each in listed), rest)
+                    return [{**filling, name: block} for block in blocks if block]
                 return [{**filling, name: block} for block in split(names, parts)]
         return [filling]
 
@@ -187,12 +194,18 @@ def _unwrapped(expression: Expression) -> tuple[tuple[owl.Property, ...], Expres
 
 def _batches(expressions: Sequence[Expression]) -> Iterator[Sequence[Expression]]:
     """The top property ties all things together, so it is kept away from the rest."""
-    groups: dict[tuple[bool, bool], list[Expression]] = defaultdict(list)
+    groups: dict[tuple[int, bool], list[Expression]] = defaultdict(list)
     for each in expressions:
         is_global = getattr(each, "property", None) == owl.Property(OWL.topObjectProperty)
-        groups[is_positive(each), is_global].append(each)
-    for (is_horn, _), group in groups.items():
-        yield from [group] if is_horn else split(group, -(-len(group) // _FEW))
+        size = _DATATYPES if _has_datatype(each) else len(expressions) if is_positive(each) else _FEW
+        groups[size, is_global].append(each)
+    for (size, _), group in groups.items():
+        yield from split(group, -(-len(group) // size))
+
+
+def _has_datatype(expression: Expression) -> bool:
+    filler = getattr(expression, "filler", None)
+    return isinstance(filler, owl.DataRange) and not isinstance(filler, owl.Values)
 
 
 def _inclusions(
@@ -226,5 +239,6 @@ def _compared(
         yield from ((sub, owl.Not(other)) for sub, other in disjoint_classes(schema, subs, denied))
     batches = list(_batches([each for each in sups if not isinstance(each, owl.Not)]))
     schema.check(len(subs) * len(batches))
-    for batch in batches:
-        yield from ((sub, sup) for sub, above in schema.compare(subs, batch).items() for sup in above)
+    groups = [[each for each in subs if not _has_datatype(each)], *_batches([*filter(_has_datatype, subs)])]
+    for group, batch in product(groups, batches):
+        yield from ((sub, sup) for sub, above in schema.compare(group, batch).items() for sup in above)

@@ -185,6 +185,14 @@ def test_what_is_not_worked_out_says_so(data, pattern, reason):
     assert reason in " ".join(reasoner(data).query(f"SELECT * {{ {pattern} }}").reasons)
 
 
+def test_a_value_is_found_among_many_individuals():
+    crowd = " ".join(f":i{number} a :Bystander ." for number in range(4100))
+    data = (
+        f":A rdfs:subClassOf {on(':in', hasValue=':a')} . :in a owl:TransitiveProperty . :a :in :i7 . {crowd}"
+    )
+    assert exact(data, f"SELECT ?x {{ :A rdfs:subClassOf {on(':in', hasValue='?x')} }}") == "a, i7"
+
+
 def test_too_many_cases_leave_the_asserted_matches():
     names = " ".join(f":C{number} a owl:Class . :p{number} a owl:ObjectProperty ." for number in range(480))
     source = reasoner(f"{names} :C1 rdfs:subClassOf {only(':p1', ':C2')} .")
