@@ -1,7 +1,7 @@
 import pytest
 
 from tests.upstream.mock import Mock
-from tests.upstream.servers import OXIGRAPH, VIRTUOSO, Oxigraph, Virtuoso
+from tests.upstream.servers import JENA, OXIGRAPH, VIRTUOSO, Jena, Oxigraph, Virtuoso
 from tests.upstream.support import dataset
 
 
@@ -21,7 +21,15 @@ def virtuoso(tmp_path_factory):
         yield server
 
 
-@pytest.fixture(params=["oxigraph", "virtuoso"])
+@pytest.fixture(scope="session")
+def jena(tmp_path_factory):
+    if not JENA:
+        pytest.skip("Jena or a JDK is not installed (Debian: libapache-jena-java, default-jdk-headless)")
+    with Jena(tmp_path_factory.mktemp("jena")) as server:
+        yield server
+
+
+@pytest.fixture(params=["oxigraph", "virtuoso", "jena"])
 def server(request):
     return request.getfixturevalue(request.param)
 

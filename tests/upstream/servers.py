@@ -8,11 +8,14 @@ import time
 from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, Request, build_opener
+from zipfile import ZipFile
 
 from pyoxigraph import RdfFormat, Store
 
 OXIGRAPH = shutil.which("oxigraph", path=Path(sys.executable).parent) or shutil.which("oxigraph")
 VIRTUOSO = shutil.which("virtuoso-t") if shutil.which("isql-vt") else None
+_JARS = Path("/usr/share/java")
+JENA = shutil.which("javac") and (_JARS / "jena-arq.jar").exists() and shutil.which("java")
 GRAPH = "urn:test:facts"
 _OPENER = build_opener(ProxyHandler({}))
 
@@ -54,10 +57,11 @@ class Server:
         self.stop()
 
 
-class Oxigraph(Server):
-    def __init__(self, folder, *options):
-        self.folder, address = folder, f"127.0.0.1:{free_port()}"
-        self.command = [OXIGRAPH, "serve", "--bind", address, *options]
+class Standard(Server):
+    """A store that takes queries, updates and quads over HTTP."""
+
+    def __init__(self, folder, address, command):
+        self.folder, self.command = folder, command
         self.url, update_url, store_url = (
             f"http://{address}/{path}" for path in ("query", "update", "store")
         )
@@ -70,6 +74,32 @@ class Oxigraph(Server):
         self.update("DROP ALL")
         quads = store.dump(format=RdfFormat.N_QUADS)
         call(self.options["graph_store_url"], quads, {"Content-Type": "application/n-quads"})
+
+
+class Oxigraph(Standard):
+    def __init__(self, folder, *options):
+        address = f"127.0.0.1:{free_port()}"
+        super().__init__(folder, address, [OXIGRAPH, "serve", "--bind", address, *options])
+
+
+class Jena(Standard):
+    """ARQ behind `JenaServer.java`. Its blank node labels last for one response."""
+
+    LIBRARIES = """
+        jena-arq jena-base jena-core jena-iri commons-codec commons-compress commons-csv commons-io
+        commons-lang3 dexx.collection gson guava httpclient httpclient-cache httpcore jackson-annotations
+        jackson-core jackson-databind jakarta.json-api jsonld-java protobuf slf4j-api slf4j-nop thrift
+        titanium-json-ld"""
+
+    def __init__(self, folder):
+        port, source = free_port(), Path(__file__).with_name("JenaServer.java")
+        # Debian's build looks for the messages of Xerces under another name than it gives them.
+        with ZipFile(_JARS / "jena-core.jar") as jar:
+            jar.extractall(folder, [name for name in jar.namelist() if name.endswith(".properties")])
+        jars = (str(_JARS / f"{name}.jar") for name in self.LIBRARIES.split())
+        path = ":".join([*jars, str(folder / "org/apache/jena/ext")])
+        quick_start = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xss64m"]
+        super().__init__(folder, f"127.0.0.1:{port}", [JENA, *quick_start, "-cp", path, source, str(port)])
 
 
 class Virtuoso(Server):
