@@ -39,7 +39,9 @@ class Options:
     reason_in_graphs: bool = _option(False, "reason inside GRAPH, with each graph's own triples as the facts")
     unique_names: bool = _option(True, "take two names to denote two things")
     on_clash: str = _option("fail", "what to do about facts that clash", choices=("fail", SET_ASIDE))
-    literals: str = _option("canonical", "how to spell literals", choices=("canonical", AS_WRITTEN))
+    literals: str = _option(
+        "canonical", 'whether "01"^^xsd:int comes back as 1 or as it is', choices=("canonical", AS_WRITTEN)
+    )
     engine: str = _option(LAZY, "how to reason", choices=ENGINES)
     limits: Limits = field(default_factory=Limits)
 

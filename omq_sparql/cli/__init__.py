@@ -34,7 +34,7 @@ COMMANDS = {
     "explain": "say why a row is an answer, why it is not, or why the files are inconsistent",
     "materialize": "write all certain triples",
     "rewrite": "print the program that answers a query",
-    "rules": "run answer-set rules that query the ontology",
+    "rules": "run answer-set rules that query the ontology (SWRL rules need no command)",
 }
 
 

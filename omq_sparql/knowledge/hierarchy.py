@@ -279,9 +279,8 @@ class Schema:
             if symbol in above or (closed and not certain[role] - certain[symbol]):
                 yield other
         if not closed and self._may_coincide(role, above):
-            self.reasons.add(
-                Caveat(f"the superproperties of {iri}", "only those that property axioms give are found")
-            )
+            cause = "an rdfs:subPropertyOf triple may be missing, unless it follows from property axioms"
+            self.reasons.add(Caveat(f"the superproperties of {iri}", cause))
 
     def _may_coincide(self, role: int, above: frozenset[int]) -> bool:
         """Whether counting, a closure, a rule or a short list of values could put the role under another."""

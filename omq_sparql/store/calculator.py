@@ -97,7 +97,11 @@ class Calculator:
         most = self._ontology.rule_rounds
         self._allowance = self._allowance or _PER_ROUND * most + 10 * len(self._terms)
         if work.rounds > most or (work.rounds > _FREE_ROUNDS and work.spent + more > self._allowance):
-            raise self.failure(rule, "it keeps computing new values, perhaps without end (rule_rounds)")
+            raise self.failure(
+                rule,
+                "it keeps computing new values, perhaps without end. Give it a bound, as with "
+                f"swrlb:lessThan; if it does end, raise the limit rule_rounds, which is {most:,}",
+            )
 
     def failure(self, rule: Rule, cause: str) -> LimitError:
         return LimitError(f"the rule {render(rule.origin, self._ontology.names)} was stopped: {cause}")

@@ -267,7 +267,10 @@ class Absence:
             else:
                 causes.append(f"the row must pass {self._excerpt(part)}")
         if any(each.predicate in DIRECT for pattern in inquiry.query.patterns for each in pattern.triples):
-            causes.append("a direct triple must have nothing strictly between its ends, nor equivalent ones")
+            causes.append(
+                "a direct type, superclass or superproperty must be a most specific one, "
+                "and not equivalent to the subject"
+            )
         if len(self._open) > 1:
             causes.append("one and the same branch must hold in all models")
         causes = causes or ["the row must be one that the query can give; tautologies, for one, are left out"]
