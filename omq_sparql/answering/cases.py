@@ -16,7 +16,7 @@ from omq_sparql.answering.translation import (
 )
 from omq_sparql.answering.view import View
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.knowledge.holes import is_positive
+from omq_sparql.knowledge.holes import Sort, holes_in, is_positive
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.conjunctive import ConjunctiveQuery
 from omq_sparql.logic.splitting import Splitter
@@ -59,6 +59,15 @@ class Cases:
             cause = "with a negation, a universal or a number, each variable and the member match names only"
             self.reasons.add(Caveat("a class expression with variables", cause))
             return
+        values = {
+            template.holes[name]
+            for template in typed.values()
+            for name, sort in holes_in(template.expression)
+            if sort is Sort.VALUE
+        }
+        if not values.issubset(head) and self._view.base.witnesses.generators:
+            cause = "an existential variable in the place of a value matches names only"
+            self.reasons.add(Caveat("a class expression with variables", cause))
         spelled = {*reading.expressions, *typed}
         has_meta = any(
             isinstance(each.predicate, Variable)

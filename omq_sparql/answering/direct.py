@@ -27,7 +27,8 @@ def direct_types(view: View, types: Relation) -> Relation:
     """`types` must have all the certain ones of its individuals."""
     rows = types.rows
     rows = rows[~view.terms.is_blank(rows[:, 1]) & ~view.terms.is_literal(rows[:, 1])]
-    strict = _strict(_superclasses(view, distinct(rows[:, 1])))
+    used = distinct(rows[:, 1])
+    strict = _strict(_superclasses(view, used, also=used.tolist()))
     members: dict[frozenset[int], list[int]] = defaultdict(list)
     for individual, classes in _grouped(rows).items():
         members[frozenset(classes)].append(individual)
@@ -48,6 +49,8 @@ def direct_subclasses(
     if subject is not None:
         above = _superclasses(view, np.array([subs[0], *above[subs[0]]]))
     found = _covers(subs.tolist(), above)
+    to_resource = Relation.of(found.rows[found.rows[:, 1] == view.terms.id(RDFS.Resource)])
+    found -= to_resource - view.export.triples(RDFS.subClassOf)
     return found if tautologies else _without_tautologies(view, found, RDFS.subClassOf, (subject, value))
 
 
@@ -77,13 +80,15 @@ def _without_tautologies(view: View, pairs: Relation, under: NamedNode, given: I
     return pairs - (_relation(trivial) - view.export.triples(under))
 
 
-def _superclasses(view: View, classes: Ids) -> dict[int, set[int]]:
-    """With the tautologies."""
-    schema, top, bottom = view.schema, view.terms.id(OWL.Thing), view.terms.id(OWL.Nothing)
-    known = set(view.terms.ids(schema.classes).tolist())
+def _superclasses(view: View, classes: Ids, also: Iterable[int] = ()) -> dict[int, set[int]]:
+    """With the tautologies, for the classes of the schema and `also`. `rdfs:Resource` is `owl:Thing`."""
+    schema = view.schema
+    top, resource, bottom = view.terms.ids([OWL.Thing, RDFS.Resource, OWL.Nothing]).tolist()
+    known, classes = set(view.terms.ids(schema.classes).tolist()), distinct(np.append(classes, top))
     above = _grouped(schema.taxonomy.related(RDFS.subClassOf, classes, None).rows)
-    for each in known.intersection(classes.tolist()):
-        above[each] |= known if each == bottom else {top}
+    above[resource] = universal = above[top] | {top, resource}
+    for each in known.intersection(classes.tolist()).union(also):
+        above[each] |= known | universal if each == bottom else universal
     return above
 
 

@@ -20,9 +20,9 @@ from omq_sparql.answering.translation import Unknown, is_about_names, unknowns
 from omq_sparql.logic.caveats import Caveat
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
-from omq_sparql.owl.nodes import CONSTRUCTORS, RESTRICTIONS, Unreadable
+from omq_sparql.owl.nodes import CONSTRUCTORS, Unreadable
 from omq_sparql.rdf.vocabulary import OWL, RDF
-from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern
+from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, Query, TriplePattern, path_ends
 
 
 @dataclass(frozen=True)
@@ -106,14 +106,12 @@ def read_pattern(pattern: BasicPattern, store: Store, max_depth: int) -> OwlRead
     kept = tuple(triple for triple in pattern.triples if triple not in consumed)
     templates, unread = read_templates(pattern, kept, store, max_depth)
     caveats, browses = set(), set()
-    # A variable is more often meant to look at the triples, unless it spells out a restriction.
-    restrictions = {triple.subject for triple in kept if triple.predicate in RESTRICTIONS}
     for triple in kept:
         for node in unread.keys() & class_places(triple):
             if isinstance(node, BlankNode) and triple.predicate == RDF.type:
                 cause = f"a class expression matches asserted triples only: {unread[node]}"
                 caveats.add(Caveat("the query", cause))
-            elif isinstance(node, BlankNode) or node in restrictions:
+            else:
                 browses.add(unread[node])
     reading = OwlReading(kept, expressions, frozenset(caveats), templates=templates)
     if _has_stray_expression(pattern, reading, unread):
@@ -124,16 +122,22 @@ def read_pattern(pattern: BasicPattern, store: Store, max_depth: int) -> OwlRead
 def _has_stray_expression(
     pattern: BasicPattern, reading: OwlReading, unread: Collection[PatternTerm]
 ) -> bool:
-    """As in `[ owl:inverseOf :p ] rdfs:subPropertyOf ?q`, where the blank node matches names only."""
+    """As in `[ owl:inverseOf :p ] rdfs:subPropertyOf ?q` or at the end of a path, where it is not read."""
     triples = [each for each in reading.triples if each not in reading.spelling]
-    return any(
-        spelled.subject in (other.subject, other.object) and other != spelled and is_about_names(other)
-        for spelled in triples
-        if spelled.predicate in (*CONSTRUCTORS, OWL.inverseOf)
-        and isinstance(spelled.subject, BlankNode)
-        and spelled.subject not in (*unread, *pattern.middles, *pattern.exposed)
-        for other in triples
-    )
+    steps = {*CLASS_OBJECTS, OWL.disjointWith}
+    ends = path_ends(path for path in pattern.paths if not steps.isdisjoint(path.properties or steps))
+    for spelled in triples:
+        node = spelled.subject
+        if (
+            spelled.predicate not in (*CONSTRUCTORS, OWL.inverseOf)
+            or not isinstance(node, BlankNode)
+            or node in (*unread, *pattern.middles)
+        ):
+            continue
+        uses = (each for each in triples if each != spelled and node in (each.subject, each.object))
+        if node in ends or (node not in pattern.exposed and any(map(is_about_names, uses))):
+            return True
+    return False
 
 
 def _reachable(root: PatternTerm, spelling: Mapping[PatternTerm, list[TriplePattern]]) -> set[TriplePattern]:

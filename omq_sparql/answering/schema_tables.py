@@ -3,10 +3,11 @@
 They are kept out of the overlay, where `?s ?p ?o` would find them once another query had asked.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
-import numpy as np
 from pyoxigraph import Literal, NamedNode, Variable
 
 from omq_sparql.answering.aliased import infer_with_aliases
@@ -15,6 +16,7 @@ from omq_sparql.answering.inference import Slice, has_schema, parts_of
 from omq_sparql.answering.translation import Unknown
 from omq_sparql.answering.view import View
 from omq_sparql.datalog.relations import Ids, Relation
+from omq_sparql.knowledge.hierarchy import EXTREMES
 from omq_sparql.knowledge.requested import ON_REQUEST, is_on_request, requested
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
@@ -54,8 +56,8 @@ def path_table(view: View, path: PathPattern, tautologies: bool, reasons: set[Re
     """The store follows the path, with the further triples in a graph that lasts no longer."""
     further = {}
     for predicate in filter(TABLED.__contains__, path.properties or ()):
-        step = TriplePattern(_SUBJECT, predicate, _OBJECT)
-        if pairs := _further(view, step, tautologies, reasons, also=(path.subject, path.object)):
+        pairs = reduce(or_, (_further(view, step, tautologies, reasons) for step in _steps(path, predicate)))
+        if pairs:
             further[predicate] = pairs - Relation.of(
                 _stored(view, _SUBJECT, str(predicate), _OBJECT, tautologies)
             )
@@ -68,6 +70,16 @@ def path_table(view: View, path: PathPattern, tautologies: bool, reasons: set[Re
     finally:
         graph.drop()
     return table_of(rows, [path.subject, path.object])
+
+
+def _steps(path: PathPattern, predicate: NamedNode) -> Iterator[TriplePattern]:
+    """Tautologies and datatypes as ranges are given only for a term that is named, as at an end of a path."""
+    yield TriplePattern(_SUBJECT, predicate, _OBJECT)
+    for end in (path.subject, path.object):
+        if end in EXTREMES:
+            yield TriplePattern(end, predicate, _OBJECT)
+        if end in EXTREMES or (predicate == RDFS.range and isinstance(end, NamedNode)):
+            yield TriplePattern(_SUBJECT, predicate, end)
 
 
 def certain_pairs(view: View, triple: TriplePattern, tautologies: bool, reasons: set[Reason]) -> Relation:
@@ -92,14 +104,7 @@ def _stored(
     return view.terms.read(view.evaluator.query(query, default_graph=[*view.graphs(tautologies), *graphs]))
 
 
-def _further(
-    view: View,
-    triple: TriplePattern,
-    tautologies: bool,
-    reasons: set[Reason],
-    also: Sequence[PatternTerm] = (),
-) -> Relation:
-    """`also` are the ends of a path. One that is `owl:Thing` asks for the tautologies that lead there."""
+def _further(view: View, triple: TriplePattern, tautologies: bool, reasons: set[Reason]) -> Relation:
     predicate, terms = triple.predicate, view.terms
     assert isinstance(predicate, NamedNode)
     if isinstance(triple.subject, Literal) or isinstance(triple.object, Literal):
@@ -107,8 +112,6 @@ def _further(
     subject, value = (end if isinstance(end, NamedNode) else None for end in (triple.subject, triple.object))
     if predicate in DIRECT:
         rows = _direct(view, triple, subject, value, tautologies, reasons).rows
-        if OWL.Thing in also:
-            rows = np.concatenate((rows, _direct(view, triple, None, OWL.Thing, tautologies, reasons).rows))
     elif has_schema(view, tautologies) or view.base.ontology.skipped:
         pairs, doubts = requested(view.base, subject, predicate, value, tautologies)
         rows = terms.ids(end for pair in pairs for end in pair).reshape(-1, 2)

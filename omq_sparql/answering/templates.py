@@ -12,7 +12,7 @@ from pyoxigraph import BlankNode, NamedNode, Quad, Store, Variable
 from omq_sparql.knowledge.holes import hole, holes_in
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
-from omq_sparql.owl.nodes import CONSTRUCTORS, STRUCTURAL, Unreadable
+from omq_sparql.owl.nodes import CONSTRUCTORS, RESTRICTIONS, STRUCTURAL, Unreadable
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS, XSD, Term
 from omq_sparql.sparql.syntax import BasicPattern, PatternTerm, TriplePattern
 
@@ -51,7 +51,9 @@ def read_templates(
     about = {node: own for node, own in about.items() if any(_is_syntax(each.predicate) for each in own)}
     found, unread = {}, {}
     for root in dict.fromkeys(node for triple in triples for node in class_places(triple)):
-        if root in pattern.middles or not any(each.predicate in CONSTRUCTORS for each in about.get(root, ())):
+        # A variable is meant to look at the triples, unless it spells out a restriction.
+        marks = CONSTRUCTORS if isinstance(root, BlankNode) else RESTRICTIONS
+        if root in pattern.middles or not any(each.predicate in marks for each in about.get(root, ())):
             continue
         try:
             found[root] = _read(root, about, triples, store, max_depth)

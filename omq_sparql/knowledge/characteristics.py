@@ -1,6 +1,6 @@
 """The characteristics, inverses and datatypes of properties, each as a question about classes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 from typing import TypeVar, assert_never
 
@@ -111,18 +111,10 @@ def _in_groups(schema: Schema, items: Sequence[T]) -> Iterable[Sequence[T]]:
     )
 
 
-def datatype_ranges(
-    schema: Schema, properties: Sequence[NamedNode], datatypes: Mapping[NamedNode, owl.DataRange]
-) -> Iterator[tuple[NamedNode, NamedNode]]:
-    def within(ranges: Sequence[tuple[NamedNode, owl.DataRange]]) -> list[bool]:
-        return schema.are_empty([owl.Some(owl.Property(iri), owl.DataNot(each)) for iri, each in ranges])
-
-    if RDFS.Literal in datatypes:
-        yield from ((iri, RDFS.Literal) for iri in properties)
-    names = [name for name in datatypes if name != RDFS.Literal]
+def ranging_over(schema: Schema, datatype: owl.DataRange, properties: Sequence[NamedNode]) -> list[NamedNode]:
+    """Those of the data properties that have no value outside the datatype."""
+    if datatype == owl.LITERAL:
+        return list(properties)
     properties = [iri for iri in properties if iri != OWL.topDataProperty]
-    if len(names) > 1:  # many properties can have any value
-        anything = owl.DataOr(tuple(datatypes[name] for name in names))
-        properties = list(compress(properties, within([(iri, anything) for iri in properties])))
-    pairs = [(iri, name) for iri in properties for name in names]
-    yield from compress(pairs, within([(iri, datatypes[name]) for iri, name in pairs]))
+    outside = [owl.Some(owl.Property(iri), owl.DataNot(datatype)) for iri in properties]
+    return list(compress(properties, schema.are_empty(outside)))

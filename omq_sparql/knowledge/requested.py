@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pyoxigraph import NamedNode
 
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.knowledge.characteristics import datatype_ranges, having, inverses
+from omq_sparql.knowledge.characteristics import having, inverses, ranging_over
 from omq_sparql.knowledge.disjointness import complements, disjoint_classes, disjoint_properties
 from omq_sparql.knowledge.hierarchy import EXTREMES, Schema, TooManyCases
 from omq_sparql.logic.caveats import Reason
@@ -79,18 +79,12 @@ def _pairs(
             ones, others = sides(schema.properties(data))
             yield from disjoint_properties(schema, ones, others, data)
     elif predicate == RDFS.range:
-        if (properties := next(sides(schema.properties(True)))) and (ranges := _ranges(schema, value)):
-            yield from datatype_ranges(schema, properties, ranges)
+        if value is not None and (value in schema.datatypes or is_datatype(value)):
+            properties = next(sides(schema.properties(True)))
+            datatype = schema.datatypes.get(value, owl.Datatype(value))
+            yield from ((each, value) for each in ranging_over(schema, datatype, properties))
     elif value is not None:
         properties = next(sides([*schema.properties(False), *schema.properties(True)]))
         if subject is None and not tautologies:
             properties = [each for each in properties if each not in EXTREMES]
         yield from ((each, value) for each in having(schema, TRAITS[value], properties))
-
-
-def _ranges(schema: Schema, name: NamedNode | None) -> dict[NamedNode, owl.DataRange]:
-    if name is None:
-        return schema.datatypes
-    if name in schema.datatypes or is_datatype(name):
-        return {name: schema.datatypes.get(name, owl.Datatype(name))}
-    return {}

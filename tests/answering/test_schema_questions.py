@@ -50,7 +50,8 @@ OF_X = some(":partOf", "?x")
         ),
         (AGE, "?x { ?x rdfs:range xsd:positiveInteger }", "age, ownAge"),
         (AGE, "?x { ?x rdfs:range :Adult }", "age, ownAge"),
-        (AGE, "?x { :size rdfs:range ?x }", "decimal, integer, rational, real"),
+        (AGE, "?x { :size rdfs:range ?x }", "integer"),
+        (AGE, "?x { ?x rdfs:domain|rdfs:range xsd:decimal }", "age, ownAge, size"),
     ],
 )
 def test_axioms_that_follow_from_others(data, query, expected):
@@ -94,6 +95,11 @@ def test_axioms_that_follow_from_others(data, query, expected):
             f"?x {{ :A rdfs:subClassOf {some(':u', '?x')} }}",
             "decimal, rational, real",
         ),
+        (
+            PARTS + f":Part owl:equivalentClass {union(':Finger', ':Limb')} .",
+            "?c ?a ?b { ?c owl:equivalentClass ?e . ?e owl:unionOf ( ?a ?b ) }",
+            "Part Finger Limb",
+        ),
         (PARTS + ":t a :Thumb .", f"?x {{ [] a {OF_X} }}", "Hand, Limb"),
         (PARTS + f":a a {some(':has', ':Thumb')} .", f"?x {{ :a :has [ a {OF_X} ] }}", "Hand, Limb"),
         (
@@ -135,7 +141,12 @@ def test_class_expressions_with_variables(data, query, expected):
             "Tool",
         ),
         (INVERSE, ":s sesame:directSubPropertyOf ?x", "p, r"),
+        (INVERSE, "?x sesame:directSubPropertyOf+ owl:topObjectProperty", "p, q, r, s"),
         (":a a :A, :B .", ":a sesame:directType ?x", "A, B"),
+        (":a a :A ; :p :b .", "?x sesame:directType owl:Thing", "b"),
+        (TOOLS + ":j a rdfs:Resource .", ":j sesame:directType ?x", "Jigsaw"),
+        (TOOLS + ":Tool rdfs:subClassOf rdfs:Resource .", ":Tool sesame:directSubClassOf ?x", "Resource"),
+        (TOOLS + ":Saw rdfs:subClassOf rdfs:Resource .", "?x sesame:directSubClassOf rdfs:Resource", ""),
     ],
 )
 def test_direct_types_and_inclusions(data, pattern, expected):
@@ -178,6 +189,8 @@ def test_a_direct_type_follows_the_data():
         (INVERSE, "[ owl:inverseOf :p ] rdfs:subPropertyOf ?x", "asserted triples only"),
         (TOOLS, "?c (sesame:directSubClassOf|!:p)+ ?d", "asserted triples only"),
         (PARTS, f"[] a {only(':partOf', '?x')}", "names only"),
+        (PARTS + ":t a :Thumb .", f"?x a {on(':partOf', hasValue='[]')}", "names only"),
+        (PARTS, f":Thumb rdfs:subClassOf* {OF_X}", "asserted triples only"),
         (TOOLS + ":Saw rdfs:subClassOf [ owl:onProperty :p ] .", ":j sesame:directType ?c", "not direct"),
     ],
 )

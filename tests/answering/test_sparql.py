@@ -124,7 +124,7 @@ def test_blank_nodes_in_the_data_are_individuals():
         (
             ":p rdfs:subPropertyOf :q . :q rdfs:subPropertyOf :r . :r rdfs:range xsd:string .",
             "SELECT ?c { :p rdfs:range ?c }",
-            "PlainLiteral, string",
+            "string",
         ),
         (":A rdfs:subClassOf :B . :B rdfs:subClassOf :A .", "SELECT ?c { :A owl:equivalentClass ?c }", "B"),
         (
