@@ -6,15 +6,18 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from pyoxigraph import NamedNode, Quad, Store
+from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
 from omq_sparql.answering.answerer import Answerer
-from omq_sparql.errors import LimitError
+from omq_sparql.errors import LimitError, UpstreamError
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.upstream import axiom_triples, virtuoso
+from omq_sparql.upstream.blank_labels import relabelled
 from omq_sparql.upstream.endpoint import Endpoint
-from omq_sparql.upstream.fetching import Batch, Census, Changed, Fetcher
+from omq_sparql.upstream.fetching import Batch, Census, Changed, Rows
+from omq_sparql.upstream.inventory import Inventory, rows_of
+from omq_sparql.upstream.refreshing import Refresher, TooManyParts
 from omq_sparql.upstream.selection import Layout, Selection, Wildcard, without_overlap
 
 # Stores compile long VALUES tables slowly, or refuse them. Beyond these, the whole is fetched.
@@ -23,6 +26,7 @@ _MAX_PREDICATES = 800
 _MAX_SELECTIONS = 2000  # held; beyond it the copy starts again
 # Each addition restarts the reasoning, so a property that is often looked up is fetched whole.
 _MAX_LOOKUPS = 8
+_MAX_FOLLOWED = 2000  # quads of a change that the answerer is told one by one
 
 
 class Cache:
@@ -36,7 +40,9 @@ class Cache:
         self.version = 0
         self.epoch = 0  # grows when something that was held is found to have changed
         self._held: set[Selection] = set()
-        self._ground, self._blank = Census(), Batch()
+        self._ground = Inventory()
+        self._blank: set[Quad] = set()
+        self._blank_census = Census()
         self._lookups: Counter[NamedNode] = Counter()
 
     @cached_property
@@ -50,8 +56,8 @@ class Cache:
         )
 
     @cached_property
-    def _fetcher(self) -> Fetcher:
-        return Fetcher(self._endpoint, self._layout)
+    def _fetcher(self) -> Refresher:
+        return Refresher(self._endpoint, self._layout)
 
     @property
     def has_own_default_graph(self) -> bool:
@@ -64,7 +70,7 @@ class Cache:
     def hold(self, wanted: Collection[Selection], revalidate: bool = False) -> bool:
         """Make the copy include these, and say whether the store was asked.
 
-        If the upstream store has changed, the copy is then of nothing else.
+        If the upstream store has changed, all that is held is brought up to date, or else dropped.
         """
         missing = self.missing(wanted)
         if not missing and not (revalidate and self._held):
@@ -73,9 +79,9 @@ class Cache:
         with stage("Fetching from the upstream store"):
             try:
                 if self._held and len(self._held) + len(missing) <= _MAX_SELECTIONS:
-                    self._extend(self._widened(missing), revalidate)
+                    self._extend(self._widened(missing))
                     return True
-            except (Changed, LimitError):
+            except (Changed, LimitError, TooManyParts):
                 pass
             self._replace(self._widened(wanted))
         return True
@@ -95,39 +101,72 @@ class Cache:
             widened.add(each)
         return without_overlap(widened)
 
-    def _extend(self, added: set[Selection], revalidate: bool) -> None:
-        room = self._config.max_triples - self._ground.size - len(self._blank.quads)
-        rows = self._fetcher.fetch(added, room, verify=False)
-        held, ground = self._held | added, self._ground.plus(rows.ground.census)
-        if self._blank.quads and (rows.blank.quads or revalidate):
-            # Blank nodes are fetched in one piece, and a census may be blind to which is which.
-            blank = self._fetcher.blank(held)
-        else:
-            blank = rows.blank if rows.blank.quads else self._blank
+    def _extend(self, added: set[Selection]) -> None:
+        room = self._config.max_triples - self._ground.census.size - len(self._blank)
+        rows = Rows()
+        with suppress(Changed):  # then they are among the parts that differ
+            rows = self._fetcher.fetch(added, room, verify=False)
+        held, ground = self._held | added, self._ground.plus(rows_of(rows.ground))
         # Of old and new together: a store can change and change back between two requests.
-        if self._fetcher.census(held) != ground.plus(blank.census):
-            raise Changed
-        before, after = (set(), set()) if blank is self._blank else (set(self._blank.quads), set(blank.quads))
+        if blank_rows := len(self._blank) + len(rows.blank.quads):
+            census, blank = self._fetcher.snapshot(held, blank_rows)
+        else:
+            census, blank = self._fetcher.census(held), Batch()
+        has_changed = census != ground.census.plus(self._blank_census).plus(rows.blank.census)
+        if census != ground.census.plus(blank.census):
+            has_changed = True
+            ground, blank = self._caught_up(held, ground, census, blank)
+        blank_quads = relabelled(blank.quads, self._blank)
+        gone, new = ground.since(self._ground)
+        gone += self._blank - blank_quads
+        new += blank_quads - self._blank
         self._held = set()  # until the store is in step again
-        removed = [quad for quad in before - after if quad not in self.local]
-        for quad in removed:
-            self._answerer.store.remove(quad)
-        new = self._kept([*rows.ground.quads, *(after - before)])
-        self._answerer.store.extend(new)
-        if new or removed:
-            self._answerer.changed({quad.predicate for quad in (*new, *removed)})
-            self.version += 1
-        self.epoch += bool(removed)
-        self._held, self._ground, self._blank = held, ground, blank
+        has_applied = self._apply(gone, new)
+        has_changed |= bool(gone)
+        self.version += has_applied or has_changed
+        self.epoch += has_changed
+        self._held, self._ground, self._blank, self._blank_census = held, ground, blank_quads, blank.census
+
+    def _caught_up(
+        self, held: set[Selection], ground: Inventory, census: Census, blank: Batch
+    ) -> tuple[Inventory, Batch]:
+        """The rows of one version of the store. Each attempt keeps what those before it fetched."""
+        for _ in range(self._config.retries + 1):
+            if census.size > self._config.max_triples:
+                break
+            try:
+                with suppress(Changed):
+                    ground = self._fetcher.renewed(ground, held, census.size - len(blank.quads))
+            except UpstreamError as error:
+                if error.timed_out:
+                    raise
+                break  # it may be grouping that the store cannot do
+            census, blank = self._fetcher.snapshot(held, len(blank.quads))
+            if census == ground.census.plus(blank.census) and census.size <= self._config.max_triples:
+                return ground, blank
+        raise Changed
+
+    def _apply(self, gone: list[Quad], new: list[Quad]) -> bool:
+        """Change the answerer's store, and say whether there was anything to change."""
+        store = self._answerer.store
+        gone, new = [quad for quad in self._kept(gone) if quad not in self.local], self._kept(new)
+        for quad in gone:
+            store.remove(quad)
+        store.extend(new)
+        for graph in {quad.graph_name for quad in gone} - {DefaultGraph()}:
+            if next(store.quads_for_pattern(None, None, None, graph), None) is None:
+                store.remove_graph(graph)  # as in a new copy, where a graph with no triples is not seen
+        if len(quads := gone + new) > _MAX_FOLLOWED:
+            self._answerer.changed({quad.predicate for quad in quads})
+        elif quads:
+            as_stored = Store()  # the answerer knows a literal by the spelling that its store gives it
+            as_stored.extend(quads)
+            self._answerer.changed_quads(list(as_stored))
+        return bool(quads)
 
     def _replace(self, wanted: set[Selection]) -> None:
+        rows = self._fetched(wanted)
         self._held = set()
-        for _ in range(self._config.retries + 1):
-            with suppress(Changed):
-                rows = self._fetcher.fetch(wanted, self._config.max_triples)
-                break
-        else:
-            raise self._endpoint.error("changed between the pages of a result, at every attempt to read it")
         store = self._answerer.store
         if self.version:
             self._answerer.hide_inferences()
@@ -137,7 +176,19 @@ class Cache:
         self.epoch += 1
         store.extend(self._kept([*rows.ground.quads, *rows.blank.quads]))
         self._answerer.changed(None)
-        self._held, self._ground, self._blank = wanted, rows.ground.census, rows.blank
+        self._ground = Inventory().plus(rows_of(rows.ground))
+        self._held, self._blank, self._blank_census = wanted, set(rows.blank.quads), rows.blank.census
+
+    def _fetched(self, wanted: set[Selection]) -> Rows:
+        for _ in range(self._config.retries + 1):
+            with suppress(Changed):
+                rows = self._fetcher.fetch(wanted, self._config.max_triples)
+                if not (rows.is_paged and rows.blank.quads):
+                    return rows
+                census, rows.blank = self._fetcher.snapshot(wanted, len(rows.blank.quads))
+                if census == rows.census:
+                    return rows
+        raise self._endpoint.error("changed between the pages of a result, at every attempt to read it")
 
     def _kept(self, quads: list[Quad]) -> list[Quad]:
         return (

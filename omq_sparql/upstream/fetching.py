@@ -48,11 +48,11 @@ class Census(NamedTuple):
 @dataclass
 class Batch:
     quads: list[Quad] = field(default_factory=list)
-    checksum: int = 0
+    hashes: list[int] = field(default_factory=list)  # the store's, one for each quad
 
     @property
     def census(self) -> Census:
-        return Census(len(self.quads), self.checksum)
+        return Census(len(self.quads), sum(self.hashes))
 
 
 @dataclass
@@ -61,6 +61,7 @@ class Rows:
 
     ground: Batch = field(default_factory=Batch)
     blank: Batch = field(default_factory=Batch)
+    is_paged: bool = False
 
     @property
     def census(self) -> Census:
@@ -91,10 +92,10 @@ class Fetcher:
             )
         if size < self._limit and (rows := self._at_once(pattern)):
             return rows
-        rows = Rows(blank=self.blank(selections))
+        rows = Rows(blank=self.blank(selections), is_paged=True)
         for batch in self._in_parts(sorted(selections, key=str)):
             rows.ground.quads += batch.quads
-            rows.ground.checksum += batch.checksum
+            rows.ground.hashes += batch.hashes
         if not verify or rows.census == (census := self._census(pattern)):
             return rows
         if self._mismatch == (rows.census, census):  # twice the same is no coincidence
@@ -214,7 +215,7 @@ class Fetcher:
                 ):
                     batch, graph, subject, value = rows.blank, _own(graph), _own(subject), _own(value)
                 batch.quads.append(Quad(subject, predicate, value, graph))
-                batch.checksum += integer(checksum)
+                batch.hashes.append(integer(checksum))
         return rows
 
 
