@@ -39,7 +39,7 @@ from omq_sparql.progress import profiled, stage
 from omq_sparql.rdf.imports import unmet_imports
 from omq_sparql.rdf.language_tags import CasedTags
 from omq_sparql.rdf.loaded_files import LoadedFiles
-from omq_sparql.rdf.vocabulary import PREFIXES, is_hidden
+from omq_sparql.rdf.vocabulary import PREFIXES, UNNAMED_GRAPH, is_hidden
 from omq_sparql.rdf.written import unwrapped
 from omq_sparql.results.result import Result
 from omq_sparql.sparql.splice import splice
@@ -123,7 +123,9 @@ class Answerer:
 
     @cached_property
     def graph_names(self) -> list[GraphName]:
-        return [graph for graph in self.store.named_graphs() if not is_hidden(graph)]
+        return [
+            graph for graph in self.store.named_graphs() if not (is_hidden(graph) or graph == UNNAMED_GRAPH)
+        ]
 
     @cached_property
     def unmet_imports(self) -> list[str]:

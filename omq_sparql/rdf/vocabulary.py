@@ -47,6 +47,8 @@ def is_built_in(term: object) -> bool:
     return isinstance(term, NamedNode) and term.value.startswith(_BUILT_IN)
 
 
+# Holds what is read for its axioms from an upstream store's unnamed graph. No query is shown it.
+UNNAMED_GRAPH = OMQ.unnamedGraph
 # The graphs that hold inferred triples. No user can guess their names, and no query is shown them.
 _HIDDEN = f"{OMQ.iri}hidden:{uuid4().hex}:"
 

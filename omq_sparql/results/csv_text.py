@@ -13,6 +13,7 @@ from typing import IO
 from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions
 
 from omq_sparql.results.corrections import corrected
+from omq_sparql.results.ill_formed import as_stored, has_stand_in
 from omq_sparql.results.turtle_text import STRING
 
 _TERM = re.compile(rb"%b\S*|\S+" % STRING)
@@ -59,12 +60,14 @@ def _write(
 
 
 def _standard_rows(lines: bytes) -> bytes:
-    if b'"' in lines or b"," in lines or b" " in lines:
+    if b'"' in lines or b"," in lines or b" " in lines or has_stand_in(lines):
         return _rows(_field, lines)
     return lines.translate(_TABS_TO_COMMAS, b"<>").replace(b"\n", b"\r\n")  # IRIs, labels and numbers
 
 
 def _rows(field: Callable[[bytes], bytes], lines: bytes) -> bytes:
+    if has_stand_in(lines):
+        field = partial(_stored_field, field)
     # Many readers skip an empty line, and would lose the row of a lone empty field.
     return b"".join(
         [
@@ -72,6 +75,12 @@ def _rows(field: Callable[[bytes], bytes], lines: bytes) -> bytes:
             for line in lines.split(b"\n")[:-1]
         ]
     )
+
+
+def _stored_field(field: Callable[[bytes], bytes], term: bytes) -> bytes:
+    if has_stand_in(term):
+        term = b'"%b"' % as_stored(_text(term).decode()).encode(errors="replace").replace(b"\\", b"\\\\")
+    return field(term)
 
 
 def _text(term: bytes) -> bytes:

@@ -12,6 +12,7 @@ from pyoxigraph import QueryResultsFormat, RdfFormat, serialize
 
 from omq_sparql.results.corrections import UnwritableError
 from omq_sparql.results.csv_text import write_csv, write_spreadsheet
+from omq_sparql.results.ill_formed import in_json, in_turtle, in_xml, restoring
 from omq_sparql.results.plain_text import write_table
 from omq_sparql.results.turtle_text import write_triples, write_tsv
 from omq_sparql.results.xml_text import write_rdf_xml, write_xml_rows
@@ -59,25 +60,33 @@ def _for_graphs(
     write: Writer | None = None,
     suffixes: tuple[str, ...] = (),
 ) -> Format:
-    write = write or partial(write_triples, syntax)
+    write = write or restoring(partial(write_triples, syntax), in_turtle)
     return Format(name, GRAPH_FORMS, (syntax.media_type, *aliases), write, syntax.iri, suffixes)
 
 
 _XML_TYPES = ("application/xml", "text/xml")
 # The first for a form of query is its default.
 FORMATS = (
-    _for_rows("json", QueryResultsFormat.JSON, _write_json, "application/json"),
-    _for_rows("xml", QueryResultsFormat.XML, write_xml_rows, *_XML_TYPES),
-    _for_rows("tsv", QueryResultsFormat.TSV, write_tsv),
+    _for_rows("json", QueryResultsFormat.JSON, restoring(_write_json, in_json), "application/json"),
+    _for_rows("xml", QueryResultsFormat.XML, restoring(write_xml_rows, in_xml), *_XML_TYPES),
+    _for_rows("tsv", QueryResultsFormat.TSV, restoring(write_tsv, in_turtle)),
     _for_rows("csv", QueryResultsFormat.CSV, write_csv),
     Format("spreadsheet", ROW_FORMS, ("text/x-spreadsheet-csv",), write_spreadsheet),
     _for_graphs("turtle", RdfFormat.TURTLE, "text/n3", "application/x-turtle", "application/turtle"),
     _for_graphs("ntriples", RdfFormat.N_TRIPLES, "text/plain", suffixes=(".nt", ".nq")),
     _for_graphs(
-        "xml", RdfFormat.RDF_XML, *_XML_TYPES, write=write_rdf_xml, suffixes=(".rdf", ".owl", ".xml")
+        "xml",
+        RdfFormat.RDF_XML,
+        *_XML_TYPES,
+        write=restoring(write_rdf_xml, in_xml),
+        suffixes=(".rdf", ".owl", ".xml"),
     ),
     _for_graphs(
-        "json", RdfFormat.JSON_LD, "application/json", write=_write_json_ld, suffixes=(".jsonld", ".json")
+        "json",
+        RdfFormat.JSON_LD,
+        "application/json",
+        write=restoring(_write_json_ld, in_json),
+        suffixes=(".jsonld", ".json"),
     ),
     _for_graphs(None, RdfFormat.N_QUADS),
     _for_graphs(None, RdfFormat.TRIG),

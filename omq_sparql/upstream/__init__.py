@@ -6,8 +6,9 @@
 
 Start at `mirror.Mirror.prepare`. It gets the `axiom_triples`, works out the query's `footprint` as a set of
 `selection`s, and has the `cache` hold them; `fetching` proves that no row is missing. The `client` forwards
-requests. Both speak through `endpoint` (SPARQL, with the repairs for `virtuoso`) and `transport` (HTTP), as
-the `connection` is configured. `interruption` ends a request whose client has gone.
+requests. Both speak through `endpoint` (SPARQL, with `tolerance` for odd results and `virtuoso`) and
+`transport` (HTTP), as the `connection` is configured. `survey` finds out how the store arranges its graphs.
+`interruption` ends a request whose client has gone.
 """
 
 from omq_sparql.upstream.client import Client, Response

@@ -12,13 +12,14 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import LimitError, UpstreamError
 from omq_sparql.progress import stage
 from omq_sparql.rdf.vocabulary import RDF
-from omq_sparql.upstream import axiom_triples, virtuoso
+from omq_sparql.upstream import axiom_triples
 from omq_sparql.upstream.blank_labels import relabelled
 from omq_sparql.upstream.endpoint import Endpoint
 from omq_sparql.upstream.fetching import Batch, Census, Changed, Rows
 from omq_sparql.upstream.inventory import Inventory, rows_of
 from omq_sparql.upstream.refreshing import Refresher, TooManyParts
-from omq_sparql.upstream.selection import Layout, Selection, Wildcard, without_overlap
+from omq_sparql.upstream.selection import Selection, Wildcard, without_overlap
+from omq_sparql.upstream.survey import layout_of
 
 # Stores compile long VALUES tables slowly, or refuse them. Beyond these, the whole is fetched.
 _MAX_PARTS = 400  # of one property
@@ -46,23 +47,13 @@ class Cache:
         self._lookups: Counter[NamedNode] = Counter()
 
     @cached_property
-    def _layout(self) -> Layout:
-        is_virtuoso = self._endpoint.is_virtuoso
-        ignored = (*self._config.ignored_graphs, *(virtuoso.SYSTEM_GRAPHS if is_virtuoso else ()))
-        return Layout(
-            tuple(map(NamedNode, dict.fromkeys(self._config.default_graphs))),
-            tuple(map(NamedNode, ignored)),
-            is_union=is_virtuoso,
-        )
-
-    @cached_property
     def _fetcher(self) -> Refresher:
-        return Refresher(self._endpoint, self._layout)
+        return Refresher(self._endpoint, layout_of(self._endpoint))
 
     @property
     def has_own_default_graph(self) -> bool:
         """Whether the default graph is more than a view of named graphs."""
-        return not (self._layout.default_graphs or self._layout.is_union)
+        return layout_of(self._endpoint).has_own_default_graph
 
     def missing(self, wanted: Iterable[Selection]) -> set[Selection]:
         return {each for each in wanted if each not in self._held and self._held.isdisjoint(each.widenings())}

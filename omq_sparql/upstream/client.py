@@ -1,9 +1,12 @@
 """Requests that pass through to the upstream store."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from typing import IO
 from urllib.parse import urlencode
+from xml.parsers import expat
 
 from pyoxigraph import NamedNode, RdfFormat, Triple, Variable, parse
 from werkzeug.datastructures import MIMEAccept
@@ -12,11 +15,14 @@ from werkzeug.http import parse_accept_header
 from omq_sparql.errors import LimitError, QueryError, UpstreamError
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.results.formats import GRAPH_TYPES, ROW_FORMS, ROW_TYPES, Format, standard_types
+from omq_sparql.results.ill_formed import as_stored
 from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.derived_queries import ANY_DEPTH, counting
 from omq_sparql.upstream.endpoint import FORM, TABLES, Endpoint, Parameters
+from omq_sparql.upstream.prologue import declared_once
+from omq_sparql.upstream.tolerance import usable_triples
 from omq_sparql.upstream.transport import CHUNK, Reply, Request, spool
 
 _GRAPHS = "application/n-triples, text/turtle;q=0.9"
@@ -46,10 +52,15 @@ class Client:
     The caller checks the text (SERVICE, LOAD, nesting) before it forwards it.
     """
 
-    def __init__(self, config: UpstreamConfig) -> None:
+    def __init__(self, config: UpstreamConfig, with_inferences: bool = False) -> None:
         self.config = config
-        self.endpoint = Endpoint(config)
+        self.endpoint = Endpoint(config, with_inferences)
         self._transport = self.endpoint.transport
+
+    @cached_property
+    def with_inferences(self) -> "Client":
+        """For queries that the store is to answer as it would answer anyone, with what it infers itself."""
+        return Client(self.config, with_inferences=True)
 
     def forward_query(
         self,
@@ -88,7 +99,7 @@ class Client:
         rows = self.endpoint.select("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }")
         if not self.endpoint.sends_more_than(len(rows)):
             raise self.endpoint.error("cut the list of its graphs; name them with FROM NAMED")
-        return [row[0].value for row in rows if isinstance(row[0], NamedNode)]
+        return [as_stored(row[0].value) for row in rows if isinstance(row[0], NamedNode)]
 
     def _table(self, query: Query, dataset: Parameters, accept: str, max_bytes: int | None) -> Response:
         if not (format := _negotiate(accept, ROW_TYPES)):
@@ -128,18 +139,18 @@ class Client:
     def _graph(self, reply: Reply, accept: str, max_bytes: int | None) -> Response:
         if not (format := _negotiate(accept, GRAPH_TYPES)):
             return _not_acceptable(GRAPH_TYPES)
-        size = 0
-
-        def triples() -> Iterator[Triple]:
-            nonlocal size
-            is_xml = reply.headers.get_content_type() == RdfFormat.RDF_XML.media_type
-            for quad in parse(reply.body, RdfFormat.RDF_XML if is_xml else RdfFormat.TURTLE, lenient=True):
-                size += 1
-                yield quad.triple
-
-        body = spool()
-        with self.endpoint.parsing():
-            format.write(triples(), body, {})
+        is_xml = reply.headers.get_content_type() == RdfFormat.RDF_XML.media_type
+        syntax = RdfFormat.RDF_XML if is_xml else RdfFormat.TURTLE
+        with self.endpoint.parsing(reply):
+            if is_xml:  # pyoxigraph takes a document that is cut
+                expat.ParserCreate().ParseFile(reply.body)
+                reply.body.seek(0)
+            try:
+                with releasing_cursors():
+                    body, size = _serialized(format, (quad.triple for quad in parse(reply.body, syntax)))
+            except SyntaxError:
+                reply.body.seek(0)
+                body, size = _serialized(format, list(usable_triples(reply.body.read(), syntax)))
         # No query counts a graph's triples, and Virtuoso cuts a graph without saying so.
         if "X-SPARQL-MaxRows" in reply.headers or not self.endpoint.sends_more_than(size):
             raise self.endpoint.error(
@@ -157,7 +168,7 @@ class Client:
     ) -> Response:
         """Call `Mirror.refresh` afterwards, even on an error: the update may have been applied."""
         fields = [
-            ("update", _with_base(text, base)),
+            ("update", declared_once(_with_base(text, base))),
             *(("using-graph-uri", iri) for iri in using_graphs),
             *(("using-named-graph-uri", iri) for iri in using_named_graphs),
         ]
@@ -216,6 +227,13 @@ class Client:
         if reply.status not in (*_CALLERS_FAULTS, *also):
             raise self._transport.refusal(reply)
         return _text(reply.status, f"the upstream store refused: {self._transport.excerpt(reply)}")
+
+
+def _serialized(format: Format, triples: Iterable[Triple]) -> tuple[IO[bytes], int]:
+    """The document, and how many triples it has."""
+    body, counter = spool(), count()
+    format.write((triple for triple, _ in zip(triples, counter, strict=False)), body, {})
+    return body, next(counter)
 
 
 def _with_base(text: str, base: str | None) -> str:

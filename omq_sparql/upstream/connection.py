@@ -29,6 +29,7 @@ class UpstreamConfig:
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
     default_graphs: tuple[str, ...] = ()  # together they are the default graph; by default, the store's own
     ignored_graphs: tuple[str, ...] = ()  # no axioms are read from these, nor from known system graphs
+    default_is_union: bool | None = None  # of the store's graphs; by default, the store is asked
     read_axioms: bool = True  # from upstream, as well as from the local files
     freshness: float = 60.0  # seconds for which a copy is used without asking again
     timeout: float = 60.0  # seconds for one request, with its retries

@@ -15,8 +15,10 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Quad, QuerySolution, Tripl
 from omq_sparql.errors import LimitError
 from omq_sparql.rdf.vocabulary import XSD
 from omq_sparql.upstream import virtuoso
-from omq_sparql.upstream.endpoint import ESCAPED, Endpoint, integer
+from omq_sparql.upstream.endpoint import Endpoint, integer
 from omq_sparql.upstream.selection import Layout, Selection
+from omq_sparql.upstream.survey import layout_of
+from omq_sparql.upstream.tolerance import ESCAPED
 
 # STR fails on a blank node in most stores, so a census may be blind to which one a row has.
 # Virtuoso can take STR of an unbound variable for "true", hence the test of ?g.
@@ -24,8 +26,6 @@ _TEXT = (
     'IF(BOUND(?g), COALESCE(STR(?g), ""), ""), " ", COALESCE(STR(?s), ""), " ", STR(?p), " ", '
     'COALESCE(STR(?o), ""), " ", IF(isLiteral(?o), CONCAT(LANG(?o), COALESCE(STR(DATATYPE(?o)), "")), "")'
 )
-# SPARQL cannot read hexadecimal, so the hash is made of the decimal digits of the digest.
-_HASH = f'{XSD.integer}(CONCAT("1", SUBSTR(REPLACE(MD5(CONCAT({_TEXT})), "[a-f]+", ""), 1, 9)))'
 _IS_GROUND = "(isIRI(?s) && (isIRI(?o) || isLiteral(?o)) && !(BOUND(?g) && isBlank(?g)))"
 _NAMES = ("g", "s", "p", "o", "h", "digits")
 _COLUMNS = " ".join(f"?{name}" for name in _NAMES)
@@ -70,9 +70,19 @@ class Rows:
 
 class Fetcher:
     def __init__(self, endpoint: Endpoint, layout: Layout) -> None:
-        self._endpoint, self._config, self._layout = endpoint, endpoint.config, layout
+        self._endpoint, self._config, self._first_layout = endpoint, endpoint.config, layout
         self._limit = self._config.page_size  # of rows in one response; it falls when a cap shows
         self._mismatch: tuple[Census, Census] | None = None
+
+    @property
+    def _layout(self) -> Layout:
+        return self._first_layout if self._first_layout.is_settled else layout_of(self._endpoint)
+
+    @property
+    def _hash(self) -> str:
+        """SPARQL cannot read hexadecimal, so it is the decimal digits of a digest, of any case and length."""
+        digits = f'REPLACE({self._endpoint.digest}(CONCAT({_TEXT})), "[^0-9]+", "")'
+        return f'{XSD.integer}(CONCAT("1", SUBSTR({digits}, 1, 9)))'
 
     def census(self, selections: Collection[Selection]) -> Census:
         return self._census(self._layout.pattern(selections))
@@ -114,7 +124,7 @@ class Fetcher:
 
     def _census(self, pattern: str) -> Census:
         return Census(
-            *self._endpoint.numbers(f"SELECT (COUNT(*) AS ?n) (SUM({_HASH}) AS ?h) {{ {pattern} }}")
+            *self._endpoint.numbers(f"SELECT (COUNT(*) AS ?n) (SUM({self._hash}) AS ?h) {{ {pattern} }}")
         )
 
     def _at_once(self, pattern: str) -> Rows | None:
@@ -194,7 +204,7 @@ class Fetcher:
         return self._endpoint.select(f"SELECT {_COLUMNS} {{ {self._rows(window)} }}")
 
     def _rows(self, pattern: str) -> str:
-        rows = f"{{ {pattern} }} BIND({_HASH} AS ?h)"
+        rows = f"{{ {pattern} }} BIND({self._hash} AS ?h)"
         if self._endpoint.is_virtuoso:
             rounded = ", ".join(map(str, virtuoso.ROUNDED))
             rows += (

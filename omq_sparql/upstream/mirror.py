@@ -26,6 +26,7 @@ from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.derived_queries import graph_bodies
 from omq_sparql.upstream.footprint import EVERYTHING, Demand, Footprints, Shape, matched_by
 from omq_sparql.upstream.selection import EVERY_GRAPH, Scope, Selection, Wildcard
+from omq_sparql.upstream.survey import layout_of
 
 _KEPT_VERDICTS = 1024
 _MAX_ROUNDS = 12
@@ -109,8 +110,10 @@ class Mirror:
 
     def occurs_upstream(self, name: NamedNode) -> bool:
         """Asks the store about all its graphs, since the copy has only a part of them."""
-        places = (f"{name} ?p ?o", f"?s {name} ?o", f"?s ?p {name}")
-        branches = " UNION ".join(f"{{ {each} }} UNION {{ GRAPH ?g {{ {each} }} }}" for each in places)
+        places = [f"{name} ?p ?o", f"?s {name} ?o", f"?s ?p {name}"]
+        if layout_of(self._client.endpoint).has_named_graphs:
+            places += [f"GRAPH ?g {{ {each} }}" for each in places]
+        branches = " UNION ".join(f"{{ {each} }}" for each in places)
         return bool(self._client.endpoint.select(f"SELECT ?s ?o {{ {branches} }} LIMIT 1"))
 
     def _settled(self, attempt: Callable[[], bool | None]) -> bool:
@@ -154,6 +157,7 @@ class Mirror:
         may_forward = (
             not (also or aliases or in_graphs)
             and self._can_forward(question, query)
+            and not self._may_read_ignored(question, query)
             and not (query.services or footprints.affects(demand, mode == "w3c"))
             and bool(cache.missing(plain))
             and all(map(cache.is_only_upstream, plain))
@@ -251,6 +255,13 @@ class Mirror:
             and all(isinstance(graph, NamedNode) for graph in graphs)
             and (_has_dataset(question, query) or not self._answerer.settings.union_default_graph)
         )
+
+    def _may_read_ignored(self, question: Question, query: Query) -> bool:
+        """Whether the store's answer could draw on `ignored_graphs`."""
+        if not self._config.ignored_graphs:
+            return False
+        names_graphs = bool(query.graphs) or _has_dataset(question, query)
+        return names_graphs or not layout_of(self._client.endpoint).is_expressible
 
     def _passes(self, question: Question) -> bool:
         """Whether the store answers the query in full. If it cuts or refuses it, the copy can do better."""

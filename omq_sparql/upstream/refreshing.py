@@ -12,7 +12,7 @@ from pyoxigraph import NamedNode, QuerySolution
 
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.upstream.endpoint import integer
-from omq_sparql.upstream.fetching import _COLUMNS, _HASH, _IS_GROUND, Batch, Census, Changed, Fetcher
+from omq_sparql.upstream.fetching import _COLUMNS, _IS_GROUND, Batch, Census, Changed, Fetcher
 from omq_sparql.upstream.inventory import Inventory, Part, Row, bucket, rows_of, total
 from omq_sparql.upstream.selection import Selection
 
@@ -33,7 +33,7 @@ class Refresher(Fetcher):
         """
         if blank_rows + 1 < self._limit:
             pattern = self._layout.pattern(selections)
-            sums = f"(COUNT(*) AS ?n) (SUM({_HASH}) AS ?sum) (SUM(IF({_IS_GROUND}, 0, 1)) AS ?blank)"
+            sums = f"(COUNT(*) AS ?n) (SUM({self._hash}) AS ?sum) (SUM(IF({_IS_GROUND}, 0, 1)) AS ?blank)"
             rows = self._rows(f"{{ {pattern} }} FILTER(!{_IS_GROUND})")
             both = f"{{ SELECT {sums} {{ {pattern} }} }} UNION {{ {rows} }}"
             found = self._endpoint.select(f"SELECT {_COLUMNS} ?n ?sum ?blank {{ {both} }}")
@@ -72,7 +72,7 @@ class Refresher(Fetcher):
         """All rows of the part, unless so many of its buckets differ that it is better fetched whole."""
         # With about as many buckets as a bucket has rows, the fewest rows are sent.
         digits = min(len(str(size)) // 2, _MAX_DIGITS, max(len(str(self._limit)) - 1, 1))
-        pattern, key = self._of_parts(selections, [part]), f"SUBSTR(STR({_HASH}), 2, {digits})"
+        pattern, key = self._of_parts(selections, [part]), f"SUBSTR(STR({self._hash}), 2, {digits})"
         groups = self._groups(pattern, f"BIND({key} AS ?key)", "?key", size)
         with self._endpoint.parsing():
             found = {row["key"].value: _census(row) for row in groups}
@@ -89,7 +89,7 @@ class Refresher(Fetcher):
 
     def _groups(self, pattern: str, binding: str, keys: str, size: int) -> list[QuerySolution]:
         """A census for each value of the keys. They are paged until they add up to the size."""
-        sums = f"(COUNT(*) AS ?n) (SUM({_HASH}) AS ?sum)"
+        sums = f"(COUNT(*) AS ?n) (SUM({self._hash}) AS ?sum)"
         query = f"SELECT {keys} {sums} {{ {{ {pattern} }} {binding} }} GROUP BY {keys} ORDER BY {keys}"
         found: list[QuerySolution] = []
         for _ in range(_MAX_PAGES):

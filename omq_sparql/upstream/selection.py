@@ -1,23 +1,32 @@
 """Sets of upstream quads, and the SPARQL that matches them. Only IRIs are ever written into it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from itertools import product
 
-from pyoxigraph import DefaultGraph, NamedNode
+from pyoxigraph import DefaultGraph, Literal, NamedNode
 
-from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rdf.vocabulary import RDF, UNNAMED_GRAPH
+from omq_sparql.results.ill_formed import as_stored, has_stand_in
+
+# What RDF4J and QLever call their unnamed graph, which `GRAPH ?g` does not match.
+_UNNAMED = (
+    NamedNode("http://rdf4j.org/schema/rdf4j#nil"),
+    NamedNode("http://qlever.cs.uni-freiburg.de/builtin-functions/default-graph"),
+)
 
 
 class Wildcard(Enum):
     NAMED_GRAPH = "named graph"
+    UNNAMED_GRAPH = "unnamed graph"  # the store's, where `default_graphs` take its place
     BLANK_NODE = "blank node"
 
 
 Scope = DefaultGraph | NamedNode | Wildcard
-EVERY_GRAPH: tuple[Scope, ...] = (DefaultGraph(), Wildcard.NAMED_GRAPH)
+EVERY_GRAPH: tuple[Scope, ...] = (DefaultGraph(), Wildcard.NAMED_GRAPH, Wildcard.UNNAMED_GRAPH)
 
 
 @dataclass(frozen=True)
@@ -50,33 +59,83 @@ class Layout:
 
     default_graphs: tuple[NamedNode, ...] | None  # None: the store's own
     ignored_graphs: tuple[NamedNode, ...]
-    is_union: bool  # the store's own default graph is the union of its named graphs
+    is_union: bool  # the store's own default graph has the triples of its named graphs
+    has_unnamed_graph: bool = True  # it may have triples that are in no named graph
+    has_named_graphs: bool = True  # if not, it refuses GRAPH
+    is_settled: bool = True  # if not, its graphs are too empty to show whether `is_union` holds
+
+    @property
+    def is_expressible(self) -> bool:
+        """Whether the protocol can ask for the default graph that queries are to see.
+
+        It cannot take a graph out of a union. Virtuoso's system graphs count as ignored.
+        """
+        return bool(self.default_graphs) or not (self.is_union and self.ignored_graphs)
+
+    @property
+    def may_match_twice(self) -> bool:
+        """Whether the default graph is made of several, so that a store may match a triple once in each."""
+        return len(self.default_graphs) > 1 if self.default_graphs else self.is_union
+
+    @property
+    def has_own_default_graph(self) -> bool:
+        """Whether the default graph is more than a view of named graphs."""
+        return self.has_unnamed_graph and not self.default_graphs
 
     def pattern(self, selections: Iterable[Selection]) -> str:
         """Binds ?s, ?p, ?o and, outside the default graph, ?g. A quad matches once for each selection."""
-        rows: dict[tuple[Scope, str, bool], list[str]] = defaultdict(list)
+        rows: dict[tuple[Scope, str, str], list[str]] = defaultdict(list)
         for each in selections:
             terms = {"?s": each.subject, "?p": each.predicate, "?o": each.object}
             fixed = {variable: term for variable, term in terms.items() if isinstance(term, NamedNode)}
-            row = f"({' '.join(map(str, fixed.values()))})"
-            rows[each.scope, " ".join(fixed), each.object is Wildcard.BLANK_NODE].append(row)
+            filters = " FILTER(isBlank(?o))" * (each.object is Wildcard.BLANK_NODE)
+            for variable in [variable for variable, term in fixed.items() if has_stand_in(term.value)]:
+                filters += _spelled(variable, as_stored(fixed.pop(variable).value))
+            rows[each.scope, " ".join(fixed), filters].append(f"({' '.join(map(str, fixed.values()))})")
         branches = []
-        for (scope, variables, is_blank), values in rows.items():
+        for (scope, variables, filters), values in rows.items():
             table = f"VALUES ({variables}) {{ {' '.join(sorted(values))} }} " if variables else ""
-            branches.append(f"{{ {table}{self._within(scope)}{' FILTER(isBlank(?o))' * is_blank} }}")
-        return " UNION ".join(sorted(branches))
+            if triples := self._within(scope):
+                branches.append(f"{{ {table}{triples}{filters} }}")
+        return " UNION ".join(sorted(branches)) or "{ VALUES ?p { <urn:omq:nothing> } ?s ?p ?o }"
 
-    def _within(self, scope: Scope) -> str:
+    def _within(self, scope: Scope) -> str | None:
+        """None if the scope is empty whatever the store has."""
+        if isinstance(scope, DefaultGraph):
+            return in_graphs(self.default_graphs) if self.default_graphs else self._own_default_graph()
+        if scope is Wildcard.UNNAMED_GRAPH:
+            if not (self.default_graphs and self.has_unnamed_graph):
+                return None
+            only = f" FILTER(NOT EXISTS {{ {in_any_graph('?source', ())} }} || {_IS_UNNAMED})"
+            return f"?s ?p ?o .{only * self.is_union} BIND({UNNAMED_GRAPH} AS ?g)"
+        if not self.has_named_graphs or scope in self.ignored_graphs:
+            return None
         if isinstance(scope, NamedNode):
             return f"GRAPH {scope} {{ ?s ?p ?o }} BIND({scope} AS ?g)"
-        if scope is Wildcard.NAMED_GRAPH:
-            return self._any_graph("?g")
-        if self.default_graphs:
-            return (
-                "{ " + " UNION ".join(f"{{ GRAPH {g} {{ ?s ?p ?o }} }}" for g in self.default_graphs) + " }"
-            )
-        return self._any_graph("?source") if self.is_union else "?s ?p ?o ."
+        return in_any_graph("?g", self.ignored_graphs)
 
-    def _any_graph(self, variable: str) -> str:
-        filters = "".join(f" FILTER({variable} != {graph})" for graph in self.ignored_graphs)
-        return f"GRAPH {variable} {{ ?s ?p ?o }}{filters}"
+    def _own_default_graph(self) -> str:
+        elsewhere = in_any_graph("?source", self.ignored_graphs)
+        if not self.has_unnamed_graph:
+            return elsewhere
+        if self.is_expressible:
+            return "?s ?p ?o ."
+        ignored = in_graphs(self.ignored_graphs)
+        return f"?s ?p ?o . FILTER(NOT EXISTS {{ {ignored} }} || EXISTS {{ {elsewhere} }} || {_IS_UNNAMED})"
+
+
+def in_graphs(graphs: Iterable[NamedNode]) -> str:
+    return "{ " + " UNION ".join(f"{{ GRAPH {graph} {{ ?s ?p ?o }} }}" for graph in graphs) + " }"
+
+
+def in_any_graph(variable: str, but: Iterable[NamedNode]) -> str:
+    return f"GRAPH {variable} {{ ?s ?p ?o }}" + "".join(f" FILTER({variable} != {graph})" for graph in but)
+
+
+_IS_UNNAMED = f"EXISTS {{ {in_graphs(_UNNAMED)} }}"
+
+
+def _spelled(variable: str, iri: str) -> str:
+    """A test for an IRI that SPARQL cannot write. No store can find an escape in a string that is cut so."""
+    pieces = ", ".join(str(Literal(piece)) for piece in re.split(r"(?<=\\)", iri))
+    return f" FILTER(isIRI({variable}) && STR({variable}) = CONCAT({pieces}))"

@@ -1,5 +1,6 @@
 """HTTP to the upstream store: credentials, one deadline, retries, and no way to another host."""
 
+import re
 import time
 from base64 import b64encode
 from collections.abc import Iterator
@@ -17,12 +18,22 @@ from urllib.parse import parse_qsl, urljoin, urlsplit
 from omq_sparql.errors import LimitError, UpstreamError
 from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.interruption import watched
+from omq_sparql.upstream.tolerance import tail
 
 CHUNK = 2**16
-_TRANSIENT = (408, 429, 500, 502, 503, 504)
+_TRANSIENT = (408, 429, 500, 502, 503)
 _REDIRECTS = (301, 302, 307, 308)
 _MAX_REDIRECTS = 5
 _FIRST_PAUSE = 0.1
+# What stores say when a query has met their time limit. Their statuses mean other things too.
+_TIME_LIMIT = re.compile(
+    rb"Query timed out|Query cancelled due to timeout"  # Fuseki
+    rb"|Query evaluation took too long"  # RDF4J, GraphDB
+    rb"|S1T00|estimated execution time"  # Virtuoso
+    rb"|Operation timed out"  # QLever
+    rb"|Query deadline is expired|java\.util\.concurrent\.TimeoutException"  # Blazegraph
+    rb"|TimeLimitExceededException"  # Neptune
+)
 
 
 def spool() -> IO[bytes]:
@@ -45,6 +56,22 @@ class Reply:
     status: int
     headers: Message
     body: IO[bytes]  # all of it has arrived
+
+    @property
+    def is_time_out(self) -> bool:
+        """Whether the store, or a gateway, gave up on the request. The same request would fare no better."""
+        if self.status in _TRANSIENT and "Retry-After" not in self.headers:
+            return mentions_time_limit(self.body)
+        return self.status == 504
+
+
+def mentions_time_limit(body: IO[bytes]) -> bool:
+    """Of an error, or a result that ends in one. A stack trace can follow the words."""
+    return bool(_TIME_LIMIT.search(tail(body, 4 * CHUNK)))
+
+
+class _GaveUp(Exception):
+    """The store met its time limit while it was sending, and dropped the connection."""
 
 
 class _Unreachable(OSError):
@@ -88,11 +115,12 @@ class Transport:
     def refusal(self, reply: Reply) -> UpstreamError:
         if reply.status in (401, 403, 407):
             return self.error(f"denied access ({reply.status}); check the credentials in [upstream]")
-        said = self.excerpt(reply)
-        return self.error(
-            f"answered {reply.status}{': ' if said else ''}{said}",
-            timed_out=reply.status in (408, 504) or "S1T00" in said,  # Virtuoso's time limit
-        )
+        timed_out, said = reply.is_time_out or reply.status == 408, self.excerpt(reply)
+        cause = f"answered {reply.status}{': ' if said else ''}{said}"
+        return self.error(f"ran out of time, and {cause}" if timed_out else cause, timed_out)
+
+    def interruption(self) -> UpstreamError:
+        return self.error("ran out of time in the middle of its answer", timed_out=True)
 
     def send(self, request: Request) -> Reply:
         """The last reply, whatever its status. A write is sent again only if it cannot have been applied."""
@@ -106,13 +134,19 @@ class Transport:
                 if is_last or time.monotonic() + pause >= deadline:
                     timed_out = isinstance(error.__cause__, TimeoutError)
                     raise self.error(f"cannot be reached: {error}", timed_out) from None
+            except _GaveUp:
+                raise self.interruption() from None
             except TimeoutError:
                 raise self.error(f"did not answer in {self._config.timeout:g} s{doubt}", True) from None
             except (OSError, HTTPException) as error:
                 if request.writes or is_last or time.monotonic() + pause >= deadline:
                     raise self.error(f"broke off its answer: {self.quote(str(error))}{doubt}") from None
             else:
-                if is_last or reply.status not in ((429,) if request.writes else _TRANSIENT):
+                if (
+                    is_last
+                    or reply.status not in ((429,) if request.writes else _TRANSIENT)
+                    or reply.is_time_out
+                ):
                     return reply
                 pause = max(pause, _retry_after(reply.headers))
                 if time.monotonic() + pause >= deadline:
@@ -174,12 +208,17 @@ def _exchange(request: Request, url: str, headers: dict[str, str], deadline: flo
         channel.settimeout(_remaining(deadline))
         with watched(channel), connection.getresponse() as response:
             body = spool()
-            for chunk in _chunks(response):
-                body.write(chunk)
-                if request.max_bytes is not None and body.tell() > request.max_bytes:
-                    raise LimitError(f"the upstream result has more than {request.max_bytes:,} bytes")
-                if not response.isclosed():
-                    channel.settimeout(_remaining(deadline))
+            try:
+                for chunk in _chunks(response):
+                    body.write(chunk)
+                    if request.max_bytes is not None and body.tell() > request.max_bytes:
+                        raise LimitError(f"the upstream result has more than {request.max_bytes:,} bytes")
+                    if not response.isclosed():
+                        channel.settimeout(_remaining(deadline))
+            except (IncompleteRead, ConnectionError):
+                if not request.writes and mentions_time_limit(body):
+                    raise _GaveUp from None
+                raise
             body.seek(0)
             return Reply(response.status, response.headers, body)
 
@@ -213,6 +252,8 @@ def _on_same_origin(url: str, location: str) -> str | None:
 def _retry_after(headers: Message) -> float:
     value = headers.get("Retry-After", "").strip()
     try:
-        return float(value) if value.isdigit() else parsedate_to_datetime(value).timestamp() - time.time()
+        if value.replace(".", "", 1).isdigit():
+            return float(value)
+        return parsedate_to_datetime(value).timestamp() - time.time()
     except (ValueError, OverflowError):
         return 0

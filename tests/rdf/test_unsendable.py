@@ -48,7 +48,7 @@ def server():
     "reply",
     [
         pytest.param((200, JSON, ROWS + b"{"), id="cut JSON"),
-        pytest.param((200, JSON, ROWS + b'{"n":{"type":"uri","value":" "}}]}}'), id="bad term"),
+        pytest.param((200, JSON, ROWS + b'{"n":{"type":"url","value":" "}}]}}'), id="bad term"),
         pytest.param((200, XML, b"<sparql><head></head><results><result><x>"), id="bad XML"),
     ],
 )

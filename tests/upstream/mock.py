@@ -1,16 +1,26 @@
 """A SPARQL endpoint on loopback with the faults of real ones."""
 
 import json
+import re
 from dataclasses import dataclass
 from email.message import Message
+from hashlib import md5
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 from threading import Event, Thread
 from urllib.parse import parse_qs
 from uuid import uuid4
 
-from pyoxigraph import NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, serialize
+from pyoxigraph import (
+    DefaultGraph,
+    Literal,
+    NamedNode,
+    QueryResultsFormat,
+    QueryTriples,
+    RdfFormat,
+    serialize,
+)
 
 HANG, DROP = "hang", "drop"
 
@@ -31,10 +41,27 @@ class Mock:
 
     `cap` cuts results without a word. `labels` is "counted" or "random" for blank node labels that
     last for one response. `shuffled` gives each unsorted page an order of its own. `before` is
-    called with each request.
+    called with each request, and `edit` with each JSON result. `refuses` is an expression for the
+    requests that get `refusal`. With `union`, the default graph has all graphs, the unnamed one too.
+    `md5` is called with each digest of that function, and gives what the store is to have in its place.
     """
 
-    def __init__(self, store, cap=None, labels=None, shuffled=False, headers=(), before=None):
+    def __init__(
+        self,
+        store,
+        cap=None,
+        labels=None,
+        shuffled=False,
+        headers=(),
+        before=None,
+        *,
+        edit=None,
+        refuses=None,
+        refusal=(400, {}, b"malformed"),
+        union=False,
+        md5=None,
+    ):
+        self.edit, self.refuses, self.refusal, self.union, self.md5 = edit, refuses, refusal, union, md5
         self.store, self.cap, self.labels, self.shuffled = store, cap, labels, shuffled
         self.headers, self.before = dict(headers), before
         self.script, self.calls = [], []
@@ -78,6 +105,10 @@ class Mock:
         handler.wfile.write(body)
 
     def _answer(self, call):
+        if self.refuses and re.search(self.refuses, " ".join(chain(call.fields, *call.fields.values()))):
+            return self.refusal
+        if not call.fields:
+            return 404, {}, b""
         if "update" in call.fields:
             self.store.update(call.fields["update"][0])
             return 204, {}, b""
@@ -90,7 +121,13 @@ class Mock:
                 "default_graph": list(map(NamedNode, call.fields["default-graph-uri"])),
                 "named_graphs": list(map(NamedNode, call.fields.get("named-graph-uri", ()))),
             }
-        results = self.store.query(text, **graphs)
+        elif self.union and "FROM" not in text:
+            graphs = {"default_graph": [DefaultGraph(), *self.store.named_graphs()]}
+        functions = {}
+        if self.md5:
+            text = text.replace("MD5(", "<urn:md5>(")
+            functions[NamedNode("urn:md5")] = self._digest
+        results = self.store.query(text, custom_functions=functions, **graphs)
         if isinstance(results, QueryTriples):
             body = serialize(islice(results, self.cap), format=RdfFormat.N_TRIPLES)
             return 200, {"Content-Type": "application/n-triples", **self.headers}, body
@@ -102,5 +139,11 @@ class Mock:
             if self.labels:
                 fresh = f"b{len(labels)}" if self.labels == "counted" else uuid4().hex
                 term["value"] = labels.setdefault(term["value"], fresh)
+        if self.edit:
+            self.edit(document)
         headers = {"Content-Type": "application/sparql-results+json", **self.headers}
         return 200, headers, json.dumps(document).encode()
+
+    def _digest(self, text):
+        digest = self.md5(md5(text.value.encode()).hexdigest())
+        return None if digest is None else Literal(digest)

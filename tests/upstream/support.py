@@ -88,7 +88,8 @@ class Proxy(Embedded):
         self.forwarded = self.mirror.prepare(asked)
         if not self.forwarded:
             return super()._answer(asked)
-        response = self.client.forward_query(
+        client = self.client.with_inferences if asked.reasoning == "none" else self.client
+        response = client.forward_query(
             asked.text,
             accept="application/sparql-results+json, application/n-triples",
             default_graphs=[graph.value for graph in asked.default_graphs],

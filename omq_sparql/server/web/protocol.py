@@ -52,6 +52,7 @@ def _labelled(response: Response, question: Question, answered: Answered) -> Res
 def _forward(text: str, question: Question, answered: Answered) -> Response:
     client = service().client
     assert client
+    client = client.with_inferences if question.reasoning == "none" else client
     try:
         response = client.forward_query(
             text,
