@@ -15,7 +15,7 @@ from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.upstream import axiom_triples
 from omq_sparql.upstream.blank_labels import relabelled
 from omq_sparql.upstream.endpoint import Endpoint
-from omq_sparql.upstream.fetching import Batch, Census, Changed, Rows
+from omq_sparql.upstream.fetching import Batch, Census, Changed, Rows, TooManyBlankNodes
 from omq_sparql.upstream.inventory import Inventory, rows_of
 from omq_sparql.upstream.refreshing import Refresher, TooManyParts
 from omq_sparql.upstream.selection import Selection, Wildcard, without_overlap
@@ -45,6 +45,7 @@ class Cache:
         self._blank: set[Quad] = set()
         self._blank_census = Census()
         self._lookups: Counter[NamedNode] = Counter()
+        self._too_large: set[NamedNode] = set()  # to be fetched whole for being often looked up
 
     @cached_property
     def _fetcher(self) -> Refresher:
@@ -66,28 +67,38 @@ class Cache:
         missing = self.missing(wanted)
         if not missing and not (revalidate and self._held):
             return False
-        self._lookups.update({each.predicate for each in missing if each.predicate and each.is_narrowed})
+        self._lookups.update(_looked_up(missing))
+        popular = {
+            each for each in _looked_up(wanted) - self._too_large if self._lookups[each] > _MAX_LOOKUPS
+        }
         with stage("Fetching from the upstream store"):
             try:
-                if self._held and len(self._held) + len(missing) <= _MAX_SELECTIONS:
-                    self._extend(self._widened(missing))
-                    return True
-            except (Changed, LimitError, TooManyParts):
-                pass
-            self._replace(self._widened(wanted))
+                self._include(wanted, missing, popular)
+            except (LimitError, TooManyBlankNodes):
+                if not popular:
+                    raise
+                self._include(wanted, missing, set())  # earlier queries must not get this one refused
+                self._too_large |= popular
         return True
 
-    def _widened(self, wanted: Collection[Selection]) -> set[Selection]:
+    def _include(
+        self, wanted: Collection[Selection], missing: set[Selection], popular: set[NamedNode]
+    ) -> None:
+        if self._held and len(self._held) + len(missing) <= _MAX_SELECTIONS:
+            with suppress(Changed, LimitError, TooManyBlankNodes, TooManyParts):
+                return self._extend(self._widened(missing, popular))
+        return self._replace(self._widened(wanted, popular))
+
+    def _widened(self, wanted: Collection[Selection], popular: set[NamedNode]) -> set[Selection]:
         parts = Counter((each.scope, each.predicate) for each in wanted)
         predicates = Counter(scope for scope, _ in parts)
         widened = set()
         for each in wanted:
-            is_popular = each.predicate and each.is_narrowed and self._lookups[each.predicate] > _MAX_LOOKUPS
             if predicates[each.scope] > _MAX_PREDICATES:
                 each = Selection(each.scope)
             elif parts[each.scope, each.predicate] > _MAX_PARTS:
                 each = Selection(each.scope, None, each.predicate)
-            elif is_popular:
+            elif each.is_narrowed and each.predicate in popular:
                 each = replace(each, subject=None, object=each.object if each.predicate == RDF.type else None)
             widened.add(each)
         return without_overlap(widened)
@@ -196,3 +207,7 @@ class Cache:
         graph = None if isinstance(selection.scope, Wildcard) else selection.scope
         found = self.local.quads_for_pattern(selection.subject, selection.predicate, value, graph)
         return next(found, None) is None
+
+
+def _looked_up(selections: Iterable[Selection]) -> set[NamedNode]:
+    return {each.predicate for each in selections if each.predicate and each.is_narrowed}

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, QuerySolution, Triple
 
-from omq_sparql.errors import LimitError
+from omq_sparql.errors import LimitError, UpstreamError
 from omq_sparql.rdf.vocabulary import XSD
 from omq_sparql.upstream import virtuoso
 from omq_sparql.upstream.endpoint import Endpoint, integer
@@ -35,6 +35,10 @@ _IDENTIFIER = re.compile(f"{ESCAPED}{b'nodeID://'.hex()}.+|(?!{ESCAPED}).{{16,}}
 
 class Changed(Exception):
     """What was fetched is not what the store has now."""
+
+
+class TooManyBlankNodes(UpstreamError):
+    """They need one response, and the store cuts it."""
 
 
 class Census(NamedTuple):
@@ -177,10 +181,11 @@ class Fetcher:
                 return batch
         if self._census(pattern) != census:
             raise Changed
-        raise self._endpoint.error(
+        error = self._endpoint.error(
             f"cuts its results, and the {census.size:,} rows with blank nodes cannot be paged, as their "
             "labels do not hold from one response to the next; raise the store's row cap above that number"
         )
+        raise TooManyBlankNodes(*error.args)
 
     def _overlapping_pages(self, pattern: str, size: int, is_sorted: bool) -> list[QuerySolution]:
         """Each page starts with the last row of the one before, to see that its labels still hold."""

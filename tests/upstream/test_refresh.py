@@ -236,6 +236,30 @@ def test_blank_nodes_that_trade_places_as_the_copy_grows(mock):
     assert proxy.rows("SELECT ?side { :a :side ?side ; :age 2 }") == ["right"]
 
 
+def test_lookups_go_on_in_a_property_that_is_too_large_to_copy(mock):
+    server = mock(school(1) + "".join(f":x{n} :floor {n} ." for n in range(40)))
+    proxy = Proxy(server, max_triples=30)
+    for n in range(12):
+        assert proxy.rows(f"ASK {{ :s0 a :Person . :x{n} :floor {n} }}")
+
+
+def test_blank_nodes_of_earlier_queries_make_room(mock):
+    facts = "".join(f":{name} rdfs:subClassOf :Any{name} ." + f"[] a :{name} ." * 8 for name in "AB")
+    proxy = Proxy(mock(facts, cap=12, labels="counted"))
+    for name in "ABA":
+        assert proxy.rows(f"SELECT ?x {{ ?x a :Any{name} }}") == ["[]"] * 8
+
+
+@pytest.mark.parametrize("limit", ["_MAX_LOOKUPS", "_MAX_PARTS", "_MAX_PREDICATES", "_MAX_SELECTIONS"])
+def test_how_much_is_fetched_changes_no_answer(oxigraph, monkeypatch, limit):
+    monkeypatch.setattr(f"omq_sparql.upstream.cache.{limit}", 0)
+    random = Random(limit)
+    oxigraph.replace(store := version(0, random))
+    proxy, embedded = Proxy(oxigraph), Embedded(store)
+    for text in random.sample(QUERIES, 4):
+        assert proxy.answer(text) == embedded.answer(text), text
+
+
 def test_relabelling_keeps_the_graph():
     def graph(random):
         nodes = [BlankNode(f"b{n}") for n in range(7)]
