@@ -54,6 +54,22 @@ def test_compose(tmp_path):
     assert health(first.port).returncode == 1
 
 
+@pytest.mark.skipif(not shutil.which("docker"), reason="the Docker client is not installed")
+def test_the_docker_client_reads_the_compose_file(tmp_path):
+    """`stack config` needs no engine and no plugin, but its format has no name for the project."""
+    file = re.sub("(?m)^name: .*", "", text("compose.yaml"))
+    environment = {"DOCKER_HOST": f"unix://{tmp_path}/none", "DOCKER_CONFIG": str(tmp_path)}
+    for token, is_read in (({"OMQ_TOKEN": "t"}, True), ({}, False)):
+        done = subprocess.run(
+            [shutil.which("docker"), "stack", "config", "--compose-file", "-"],
+            input=file,
+            env=environment | token,
+            capture_output=True,
+            text=True,
+        )
+        assert (done.returncode == 0, "choose a token" in done.stderr) == (is_read, not is_read), done.stderr
+
+
 def test_the_systemd_unit(tmp_path):
     unit = text("omq-sparql.service").replace("/opt/omq-sparql/bin", str(BIN))
     unit = unit.replace("/etc/omq-sparql", str(ROOT / "config"))
