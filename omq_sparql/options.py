@@ -42,6 +42,7 @@ class Options:
     literals: str = _option(
         "canonical", 'whether "01"^^xsd:int comes back as 1 or as it is', choices=("canonical", AS_WRITTEN)
     )
+    assume_consistent: bool = _option(False, "skip the check that the facts fit the axioms")
     engine: str = _option(LAZY, "how to reason", choices=ENGINES)
     limits: Limits = field(default_factory=Limits)
 
@@ -58,6 +59,11 @@ class Options:
             raise InputError(
                 f"the {self.engine} engine needs unique names; without them, use the {LAZY} engine"
             )
+
+    @property
+    def skips_check(self) -> bool:
+        """To set facts aside is to look for clashes."""
+        return self.assume_consistent and self.on_clash != SET_ASIDE
 
     @property
     def as_written(self) -> bool:

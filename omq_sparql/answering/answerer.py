@@ -169,7 +169,13 @@ class Answerer:
         try:
             with stage("Checking that the data fits the axioms"):
                 return KnowledgeBase.open(
-                    self.terminology, export, self.settings.optimisations, solve, clashing, earlier
+                    self.terminology,
+                    export,
+                    self.settings.optimisations,
+                    solve,
+                    clashing,
+                    earlier,
+                    checks=not self.settings.skips_check,
                 )
         except Unsatisfiable as clash:
             if self.settings.on_clash == SET_ASIDE and clashing is None:
@@ -190,6 +196,15 @@ class Answerer:
                 self.hide_inferences()
                 self._views.clear()
                 raise
+
+    def verify(self, view: View) -> None:
+        """Raises `InconsistentError` as a query would, and even where consistency is assumed."""
+        self.reasoning(view, lambda: view.base)
+        if self.settings.skips_check:
+            try:
+                KnowledgeBase.open(self.terminology, view.asserted, self.settings.optimisations)
+            except Unsatisfiable as clash:
+                raise self._diagnose(self, view.asserted, clash) from None
 
     def set_aside(self, graphs: Sequence[GraphName] | None = None) -> list[Triple]:
         """The facts of a `view` that are set aside, sorted. Raises `InconsistentError` as a query would."""
@@ -241,6 +256,8 @@ class Answerer:
         if not (plan := self._plans.pop(general, None) or self._plans.pop(question, None)):
             with _bounded_recursion(), collector_slowed(), stage("Reasoning"):
                 plan = self._plan(question, general)
+        if plan.lists_terms:
+            return plan
         if len(self._plans) >= _KEPT_PLANS:
             del self._plans[next(iter(self._plans))]
         self._plans[plan.question] = plan
@@ -253,6 +270,8 @@ class Answerer:
         prefixes = {**self.prefixes, **dict(query.prefixes)}
         if MODES[question.reasoning] == "none":
             return Plan(general, query.text, query.form, default, named, prefixes)
+        if lists_terms := query.lists_terms and not question.bound:
+            self.hide_inferences()  # or it would find those of the triples that earlier queries asked for
         planning = Planning(self, question, query, default, named)
         text = planning.run()
         return Plan(
@@ -264,6 +283,7 @@ class Answerer:
             prefixes,
             self.describe(planning.reasons),
             planning.set_aside,
+            lists_terms,
         )
 
     def describe(self, reasons: Collection[Reason]) -> tuple[str, ...]:

@@ -44,6 +44,7 @@ class Plan:
     prefixes: Mapping[str, str]  # to write the results with
     reasons: tuple[str, ...] = ()
     set_aside: int = 0  # facts
+    lists_terms: bool = False  # so it is good only until the next plan infers more
 
     @property
     def status(self) -> str:

@@ -55,7 +55,7 @@ class Audit:
         """As it is where no facts are set aside."""
         answerer, view = self._answerer, self._view
         try:
-            answerer.reasoning(view, lambda: view.base)
+            answerer.verify(view)
             if not view.withheld:
                 return None
         except InconsistentError as error:

@@ -46,7 +46,7 @@ def explain(answerer: Answerer, question: Question | None, row: Mapping[str, str
             return _of_row(Inquiry(answerer, question), row)
         if row:
             raise InputError("a row can only be explained together with its query")
-        view = answerer.view()
+        answerer.verify(view := answerer.view())
         base = view.base
         reasons = answerer.describe([*base.caveats, *base.ontology.skipped])
         notes = tuple(f"a clash may have been missed: {each}" for each in reasons)

@@ -13,12 +13,13 @@ from omq_sparql.datalog.program import Rule
 from omq_sparql.datalog.relations import Extension, Relation, as_extension, as_relation
 from omq_sparql.engines.lazy.engine import LazyEngine
 from omq_sparql.engines.lazy.equality_rules import same_names
+from omq_sparql.engines.lazy.forced_merges import may_merge
 from omq_sparql.engines.problem import Problem, Solution, Unsatisfiable
 from omq_sparql.knowledge.equality import merge_names, stated_merging, wrongly_merged
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.caveats import Caveat, Doubt, Reason, RowsInDoubt
 from omq_sparql.logic.independence import entangled
-from omq_sparql.logic.modules import Cones, HasFacts, module, module_of, relevant
+from omq_sparql.logic.modules import Cones, HasFacts, can_merge_names, module, module_of, relevant
 from omq_sparql.logic.normal_form import SafeRule, Statement, signature
 from omq_sparql.logic.reduction import folded, without_witnesses
 from omq_sparql.logic.symbols import NOTHING
@@ -72,13 +73,22 @@ class KnowledgeBase:
         clashing: Merging | None = None,
         earlier: KnowledgeBase | None = None,
         closes: bool = True,
+        checks: bool = True,
     ) -> KnowledgeBase:
         """Raises `Unsatisfiable`. The lazy engine is the default. Unless it `closes`, closures are ignored.
 
         `clashing` are names as they were merged when a query found a clash that this check had missed.
         `earlier` is the last version, which shares the export. What still holds is taken over from it.
+        Unless it `checks`, a model is taken to exist, and looked for only to learn which names are one.
         """
-        shortage = None
+        theory, shortage = terminology.theory.closing(terminology.ontology.closures), None
+        if not (checks or clashing is not None or can_merge_names(theory, theory.statements)):
+            merging = stated_merging(export)
+            if any(may_merge(each, theory.symbols) for each in theory.statements):
+                merging = merge_names(terminology, export, merging)
+            return cls._with_names(
+                terminology, export, merging, optimisations, engine, earlier, True, closes, False
+            )
 
         def attempt(merging: Merging, apart: bool = True) -> KnowledgeBase | None:
             nonlocal shortage
@@ -127,10 +137,11 @@ class KnowledgeBase:
         earlier: KnowledgeBase | None,
         apart: bool,
         closes: bool = True,
+        checks: bool = True,
     ) -> KnowledgeBase:
         """`apart` asks for a model in which the names that are not merged differ, which is the easier."""
         ontology, symbols = terminology.ontology, terminology.theory.symbols
-        if len(wrongly_merged(ontology, export, merging)):
+        if checks and len(wrongly_merged(ontology, export, merging)):
             raise Unsatisfiable
         closed, caveats = set(ontology.closures), set()
         fixed: dict[int, Extension] = {}
@@ -143,7 +154,7 @@ class KnowledgeBase:
             unclosed = cls(
                 terminology, Facts(export, ontology, symbols, merging), None, optimisations, engine
             )
-            unclosed._find_model(apart)
+            unclosed._find_model(apart, checks)
             if not closes:
                 return unclosed
             for iri in entailed:
@@ -165,7 +176,7 @@ class KnowledgeBase:
             and earlier._closed == base._closed
         ):
             base._take_over(earlier)
-        base._find_model(apart)
+        base._find_model(apart, checks)
         base.caveats |= caveats
         return base
 
@@ -174,9 +185,11 @@ class KnowledgeBase:
             self.facts.take_over(earlier.facts)
             self.lazy.take_over(earlier.lazy, self.symbols)
 
-    def _find_model(self, apart: bool) -> None:
+    def _find_model(self, apart: bool, checks: bool) -> None:
         if apart and self.theory.naming is Naming.FREE:
             self.theory = self.theory.named(Naming.SEPARABLE)
+        if not checks:
+            return
         problem = self.reduced(self.theory, ())
         if apart:
             problem = replace(problem, takes_names_apart=True)

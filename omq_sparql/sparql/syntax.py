@@ -1,5 +1,6 @@
 """The parts of a query that reasoning reads or replaces, with their places in the text."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -76,6 +77,19 @@ class Query:
     def has_empty_paths(self) -> bool:
         """Whether a path can have length zero, and so match the terms of any triple."""
         return any(path.may_be_empty for pattern in self.patterns for path in pattern.paths)
+
+    @property
+    def lists_terms(self) -> bool:
+        """Whether it has a path of length zero whose ends nothing else binds, so that every term matches."""
+        if not self.has_empty_paths or re.search("VALUES|BIND", self.text, re.IGNORECASE):
+            return False
+        paths = [path for pattern in self.patterns for path in pattern.paths]
+        triples = (triple for pattern in self.patterns for triple in pattern.triples)
+        bound = {end for each in triples for end in (each.subject, each.predicate, each.object)}
+        for path in paths:
+            if not path.may_be_empty or any(isinstance(e, NamedNode | Literal) for e in path_ends([path])):
+                bound.update(path_ends([path]))
+        return any(bound.isdisjoint(path_ends([path])) for path in paths)
 
     @property
     def ranges_over_graphs(self) -> bool:

@@ -96,7 +96,8 @@ class Sandbox:
         )
         self._answerer = Answerer(
             self._store,
-            replace(original.settings, closures=closures, on_clash="fail"),  # an input is never set aside
+            # An input can clash, and is never set aside.
+            replace(original.settings, closures=closures, on_clash="fail", assume_consistent=False),
             original.prefixes,
             original._provided,
             lambda *_: InconsistentError(),  # no one reads the explanation
