@@ -133,11 +133,14 @@ class Schema:
         kinds = [RDFS.subClassOf, *([RDFS.subPropertyOf] if set(predicates) & set(ABOUT_PROPERTIES) else [])]
         wanted = [(kind, subject) for kind in kinds for subject in self.subjects(kind)]
         self.prepare(wanted)
-        return any(
+        before = set(self.reasons)
+        found = any(
             (subject in _TOPS or value in _BOTTOMS) and not is_tautology(subject, kind, value)
             for kind, subject in wanted
             for value in self.values(kind, subject)
         )
+        self.reasons &= before  # `values` gives its own again, to a query that asks for them
+        return found
 
     @cached_property
     def _may_have_universal(self) -> bool:

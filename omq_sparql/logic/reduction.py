@@ -18,17 +18,17 @@ _FOLDED = "a path of subclass axioms"
 
 
 def without_witnesses(
-    theory: Theory, statements: Sequence[Statement], asked: Collection[int]
+    theory: Theory, statements: Sequence[Statement], asked: Collection[int], worthwhile: int | None = None
 ) -> Sequence[Statement]:
     """Replace each existential whose witness is the same below any parent by what it gives the parent.
 
     Finger ⊑ ∃partOf.Hand     ∃partOf.Hand ⊑ HandPart     gives     Finger ⊑ HandPart
     """
     existentials = [each for each in statements if isinstance(each, Exists)]
-    if len(existentials) < WORTHWHILE:
+    if len(existentials) < (enough := worthwhile or WORTHWHILE):
         return statements
     forest = Forest(theory, statements, [each for each in asked if theory.symbols.arity(each) == 2])
-    if sum(each.role in forest.detachable for each in existentials) < WORTHWHILE or not forest.is_regular:
+    if sum(each.role in forest.detachable for each in existentials) < enough or not forest.is_regular:
         return statements
     saturation = Saturation(forest)
     found: list[Statement] = []
@@ -45,7 +45,7 @@ def without_witnesses(
             found += (Clause(body, head_of(concept), each.origin) for concept in sorted(consequences))
         else:
             found.append(each)
-    return found if replaced >= WORTHWHILE else statements
+    return found if replaced >= enough else statements
 
 
 def folded(theory: Theory, statements: Sequence[Statement], asked: Collection[int]) -> Sequence[Statement]:

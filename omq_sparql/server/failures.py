@@ -50,3 +50,7 @@ def as_failure(error: OMQError) -> Failure:
         case InputError():
             return bad_request(str(error))
     return Failure(500, "internal", str(error))
+
+
+def too_large(limit: int) -> Failure:
+    return Failure(413, "result-limit", f"the result is larger than {limit} bytes (limits.result_bytes)")

@@ -1,15 +1,19 @@
 """The other names of the things that a query mentions, and of the built-in properties."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import product
 
 from pyoxigraph import NamedNode
 
 from omq_sparql.owl.vocabulary_aliases import Aliases
+from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.store.dictionary import Terms
 from omq_sparql.store.merging import Merging
+from omq_sparql.upstream.endpoint import Endpoint
 from omq_sparql.upstream.footprint import Shape
-from omq_sparql.upstream.selection import Selection
+from omq_sparql.upstream.selection import BlankEnd, Selection
+from omq_sparql.upstream.survey import layout_of
 
 
 def under_every_name(shape: Shape, merging: Merging, terms: Terms) -> Iterator[Shape]:
@@ -29,6 +33,9 @@ def under_every_name(shape: Shape, merging: Merging, terms: Terms) -> Iterator[S
 def by_aliases(selections: Iterable[Selection], aliases: Aliases) -> Iterator[Selection]:
     """Those whose triples are read as the triples of built-in properties in the given ones."""
     for each in selections:
+        if isinstance(each.object, BlankEnd):  # an alias can state its axioms too
+            further = (alias.iri for iri in each.object.predicates for alias in aliases.below.get(iri, ()))
+            yield (each := replace(each, object=BlankEnd(each.object.predicates.union(further))))
         for built_in in aliases.below if each.predicate is None else [each.predicate]:
             for alias in aliases.below.get(built_in, ()):
                 if not alias.inverse:
@@ -36,3 +43,18 @@ def by_aliases(selections: Iterable[Selection], aliases: Aliases) -> Iterator[Se
                 else:
                     value = each.object if isinstance(each.object, NamedNode) else None
                     yield Selection(each.scope, value, alias.iri, each.subject)
+
+
+def punned_shapes(endpoint: Endpoint) -> set[Shape]:
+    """The uses as a class or a property of the names in `owl:sameAs`, which then is an axiom."""
+    anywhere, found = layout_of(endpoint).anywhere, set[Shape]()
+    names = f"{{ SELECT DISTINCT ?n {{ {anywhere(f'?n {OWL.sameAs} ?x', f'?x {OWL.sameAs} ?n')} }} }}"
+    for use in ("?s a ?n", "?s ?n ?o"):
+        rows = endpoint.select(
+            f"SELECT ?n {{ {names} FILTER(isIRI(?n)) FILTER EXISTS {{ {anywhere(use)} }} }}"
+        )
+        iris: list[NamedNode | None] = (
+            [row[0] for row in rows] if endpoint.sends_more_than(len(rows)) else [None]
+        )
+        found.update((None, RDF.type, each) if " a " in use else (None, each, None) for each in iris)
+    return found

@@ -5,7 +5,7 @@ from pyoxigraph import NamedNode, Quad
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.nodes import CONSTRUCTORS
 from omq_sparql.rdf.vocabulary import EMPTY_PROPERTIES, OMQ, OWL, RDF, RDFS, SWRL, SWRLA, XSD, Namespace
-from omq_sparql.upstream.selection import EVERY_GRAPH, Selection, Wildcard
+from omq_sparql.upstream.selection import EVERY_GRAPH, BlankEnd, Selection
 
 
 def _terms(namespace: Namespace, names: str) -> list[NamedNode]:
@@ -40,6 +40,7 @@ KINDS = frozenset(
         *_terms(SWRL, "SameIndividualAtom DifferentIndividualsAtom DatavaluedPropertyAtom BuiltinAtom"),
     ]
 )
+OWNING = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith, RDFS.domain, RDFS.range, OMQ.closedOn)
 # Axioms are read from these too, but so are facts.
 SHARED = (RDF.first, RDF.rest, OWL.sameAs, *EMPTY_PROPERTIES)
 
@@ -47,14 +48,21 @@ SELECTIONS = frozenset(
     [
         *(Selection(scope, None, each) for scope in EVERY_GRAPH for each in (*PREDICATES, *SHARED)),
         *(Selection(scope, None, RDF.type, each) for scope in EVERY_GRAPH for each in KINDS),
-        # A class expression is an axiom as soon as it has a member.
-        *(Selection(scope, None, RDF.type, Wildcard.BLANK_NODE) for scope in EVERY_GRAPH),
+        # A class expression is an axiom as soon as it has a member, and no query can name it.
+        *(Selection(scope, None, RDF.type, BlankEnd(PREDICATES | {RDF.first})) for scope in EVERY_GRAPH),
     ]
 )
 
 
 def is_schema(quad: Quad) -> bool:
     return quad.predicate in PREDICATES or (quad.predicate == RDF.type and quad.object in KINDS)
+
+
+def is_about_schema(selection: Selection) -> bool:
+    """Whether all that it matches is part of an axiom."""
+    return selection.predicate in PREDICATES or (
+        selection.predicate == RDF.type and selection.object in KINDS
+    )
 
 
 def may_match_schema(selection: Selection) -> bool:

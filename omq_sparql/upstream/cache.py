@@ -11,14 +11,14 @@ from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import LimitError, UpstreamError
 from omq_sparql.progress import stage
-from omq_sparql.rdf.vocabulary import RDF
+from omq_sparql.rdf.vocabulary import OWL, RDF
 from omq_sparql.upstream import axiom_triples
 from omq_sparql.upstream.blank_labels import relabelled
 from omq_sparql.upstream.endpoint import Endpoint
 from omq_sparql.upstream.fetching import Batch, Census, Changed, Rows, TooManyBlankNodes
 from omq_sparql.upstream.inventory import Inventory, rows_of
 from omq_sparql.upstream.refreshing import Refresher, TooManyParts
-from omq_sparql.upstream.selection import Selection, Wildcard, without_overlap
+from omq_sparql.upstream.selection import EVERY_GRAPH, BlankEnd, Selection, Wildcard, without_overlap
 from omq_sparql.upstream.survey import layout_of
 
 # Stores compile long VALUES tables slowly, or refuse them. Beyond these, the whole is fetched.
@@ -51,10 +51,10 @@ class Cache:
     def _fetcher(self) -> Refresher:
         return Refresher(self._endpoint, layout_of(self._endpoint))
 
-    @property
-    def has_own_default_graph(self) -> bool:
-        """Whether the default graph is more than a view of named graphs."""
-        return layout_of(self._endpoint).has_own_default_graph
+    def stamp(self, axioms: Collection[Selection]) -> Census:
+        """It changes with the store's axioms and its `owl:sameAs` facts, and needs no copy."""
+        same = (Selection(scope, None, OWL.sameAs) for scope in EVERY_GRAPH)
+        return self._fetcher.stamp({*axioms, *same}, axiom_triples.OWNING if axioms else ())
 
     def missing(self, wanted: Iterable[Selection]) -> set[Selection]:
         return {each for each in wanted if each not in self._held and self._held.isdisjoint(each.widenings())}
@@ -203,7 +203,7 @@ class Cache:
         """Whether the matches are the same with and without what the configuration adds or hides."""
         if not self._config.read_axioms and axiom_triples.may_match_schema(selection):
             return False
-        value = None if isinstance(selection.object, Wildcard) else selection.object
+        value = None if isinstance(selection.object, BlankEnd) else selection.object
         graph = None if isinstance(selection.scope, Wildcard) else selection.scope
         found = self.local.quads_for_pattern(selection.subject, selection.predicate, value, graph)
         return next(found, None) is None

@@ -12,6 +12,7 @@ from pyoxigraph import NamedNode, RdfFormat, Triple, Variable, parse
 from werkzeug.datastructures import MIMEAccept
 from werkzeug.http import parse_accept_header
 
+from omq_sparql.answering.question import Question
 from omq_sparql.errors import LimitError, QueryError, UpstreamError
 from omq_sparql.rdf.unsendable import releasing_cursors
 from omq_sparql.results.formats import GRAPH_TYPES, ROW_FORMS, ROW_TYPES, Format, standard_types
@@ -20,7 +21,7 @@ from omq_sparql.sparql.parser import parse_query
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.derived_queries import ANY_DEPTH, counting
-from omq_sparql.upstream.endpoint import FORM, TABLES, Endpoint, Parameters
+from omq_sparql.upstream.endpoint import FORM, TABLES, Endpoint, Parameters, Table
 from omq_sparql.upstream.prologue import declared_once
 from omq_sparql.upstream.tolerance import usable_triples
 from omq_sparql.upstream.transport import CHUNK, Reply, Request, spool
@@ -82,6 +83,27 @@ class Client:
             return self._table(query, dataset, accept, max_bytes)
         reply = self.endpoint.query(query.text, _GRAPHS, dataset, max_bytes)
         return self._graph(reply, accept, max_bytes) if reply.status in (200, 206) else self._refusal(reply)
+
+    def evaluate(
+        self, text: str, question: Question, query: Query, max_bytes: int | None
+    ) -> Table | list[Triple]:
+        """The results of a text that stands for the query. A refusal or a cut raises `UpstreamError`."""
+        default, named = (
+            [each.value for each in graphs if isinstance(each, NamedNode)]
+            for graphs in (question.default_graphs, question.named_graphs)
+        )
+        has_rows, dataset = query.form in ROW_FORMS, self._dataset(query, default, named)
+        text, limit = _with_base(text, question.base), max_bytes and 16 * max_bytes + CHUNK
+        reply = self.endpoint.query(text, TABLES if has_rows else _GRAPHS, dataset, limit)
+        if reply.status != 200:
+            raise self._transport.refusal(reply)
+        if not has_rows:
+            body = b"".join(self._graph(reply, RdfFormat.N_TRIPLES.media_type, None).body)
+            return list(dict.fromkeys(quad.triple for quad in parse(body, RdfFormat.N_TRIPLES, lenient=True)))
+        table = self.endpoint.table(reply)
+        if "X-SPARQL-MaxRows" in reply.headers or not self.endpoint.sends_more_than(table.size):
+            raise self.endpoint.error(f"may have cut the result to {table.size:,} rows")
+        return table
 
     def _dataset(self, query: Query, default: Sequence[str], named: Sequence[str]) -> Parameters:
         if not (default or named or query.default_graphs or query.named_graphs):

@@ -31,6 +31,7 @@ class UpstreamConfig:
     ignored_graphs: tuple[str, ...] = ()  # no axioms are read from these, nor from known system graphs
     default_is_union: bool | None = None  # of the store's graphs; by default, the store is asked
     read_axioms: bool = True  # from upstream, as well as from the local files
+    push_down: bool = True  # the store runs rewritten queries and checks, where that spares a copy
     freshness: float = 60.0  # seconds for which a copy is used without asking again
     timeout: float = 60.0  # seconds for one request, with its retries
     retries: int = 3

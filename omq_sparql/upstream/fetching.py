@@ -91,6 +91,13 @@ class Fetcher:
     def census(self, selections: Collection[Selection]) -> Census:
         return self._census(self._layout.pattern(selections))
 
+    def stamp(self, selections: Collection[Selection], owning: Collection[NamedNode]) -> Census:
+        """A census that also sees which name has which blank node as the value of an `owning` predicate."""
+        if not owning:
+            return self.census(selections)
+        owned = f"VALUES ?k {{ {' '.join(map(str, owning))} }} {self._layout.anywhere('?s ?k ?b . ?b ?p ?o')}"
+        return self._census(f"{self._layout.pattern(selections)} UNION {{ {owned} FILTER(isBlank(?b)) }}")
+
     def fetch(self, selections: Collection[Selection], room: int, verify: bool = True) -> Rows:
         """The matches at one moment. Raises `Changed` if that takes pages and they do not fit together.
 

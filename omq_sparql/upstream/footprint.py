@@ -1,7 +1,8 @@
 """What reasoning and evaluation can read for a query, worked out from the axioms alone."""
 
+import copy
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,8 +17,9 @@ from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES, EXTREMES, SCHEMA
 from omq_sparql.knowledge.holes import Sort, holes_in
 from omq_sparql.knowledge.requested import BETWEEN_CLASSES, ON_REQUEST, is_on_request
 from omq_sparql.knowledge.terminology import Terminology
+from omq_sparql.logic.independence import entangled
 from omq_sparql.logic.modules import Cones, can_merge_names, reachable, relevant
-from omq_sparql.logic.normal_form import conclusions, signature
+from omq_sparql.logic.normal_form import Statement, conclusions, signature
 from omq_sparql.logic.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
 from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
@@ -39,10 +41,10 @@ def matched_by(query: Query) -> set[Shape]:
     """
     if query.form == "DESCRIBE" or any(pattern.opaque for pattern in query.patterns):
         return {EVERYTHING}
-    return {shape for pattern in query.patterns for shape in _matched(pattern)}
+    return {shape for pattern in query.patterns for shape in matched_in(pattern)}
 
 
-def _matched(pattern: BasicPattern) -> Iterator[Shape]:
+def matched_in(pattern: BasicPattern) -> Iterator[Shape]:
     for triple in pattern.triples:
         yield _iri(triple.subject), _iri(triple.predicate), _iri(triple.object)
         if triple.predicate == SESAME.directType:
@@ -163,7 +165,7 @@ class Footprints:
     def __init__(self, terminology: Terminology, store: Store, pruned: bool) -> None:
         self.terminology, self._store, self._pruned = terminology, store, pruned
         self._ontology = ontology = terminology.ontology
-        self._theory = theory = terminology.theory.closing(ontology.closures)
+        self.theory = theory = terminology.theory.closing(ontology.closures)
         self._symbols = theory.symbols
         entailed = [iri for iri, closure in ontology.closures.items() if closure is Closure.ENTAILED]
         self._entailed = set(self._symbols_of(entailed))
@@ -174,11 +176,40 @@ class Footprints:
         )
         # Any closed predicate can be where an existential finds its witness.
         closed = filter(theory.is_closed, signature(theory.statements))
-        self.of_consistency: set[Shape] = {
-            *self._module(theory, ()),
+        self.of_closures: set[Shape] = {
             *self._shapes([*closed, *self._entailed, *self._symbols_of(ontology.scoped)]),
             *((None, each, None) for each in EQUALITY),
         }
+        self._has_model = False
+        self.of_consistency = {*self._module(theory, ()), *self.of_closures}
+
+    @cached_property
+    def can_narrow(self) -> bool:
+        """Whether constraints matter only for there being a model, and for the cases that they decide."""
+        may_clash = self.terminology.stand_ins.affecting(self.theory, (), lambda _: True)
+        return self._pruned and not (self._merges_by_cases or self._entailed or may_clash)
+
+    def leaving(self, left: Sequence[Statement]) -> "Footprints":
+        """Those for a store that has a model if these statements have one."""
+        found = copy.copy(self)
+        found._has_model = True
+        found.of_consistency = {*self._read_by(self.theory, left, ()), *self.of_closures}
+        return found
+
+    @cached_property
+    def has_lists(self) -> bool:
+        """Whether anything is closed, or enumerated."""
+        symbols = signature(self.theory.statements)
+        has_closures = self._ontology.closures or self._ontology.scoped
+        return bool(has_closures) or any(isinstance(self._symbols[each], Nominal) for each in symbols)
+
+    def is_copied(self, symbol: int) -> bool:
+        """Whether the check of consistency reads all its facts."""
+        return self.of_consistency.issuperset(self._shapes([symbol]))
+
+    def rests_on_names(self, demand: Demand) -> bool:
+        """Whether it can differ from one model to the next which names are one thing, and matter."""
+        return self._merges_by_cases or bool(demand.expressions and not self._ontology.unique_names)
 
     def _symbols_of(self, names: Iterable[NamedNode]) -> Iterator[int]:
         return (symbol for iri in names for symbol in self.terminology.symbols_of(iri))
@@ -207,7 +238,7 @@ class Footprints:
 
     def under_any_name(self, demand: Demand, matched: Iterable[Shape]) -> set[Shape]:
         """Where a name may be one thing or another, what is said of each can make a row certain."""
-        if not (self._merges_by_cases or (demand.expressions and not self._ontology.unique_names)):
+        if not self.rests_on_names(demand):
             return set()
         return {(None, verb, value if verb == RDF.type else None) for _, verb, value in matched}
 
@@ -223,24 +254,25 @@ class Footprints:
         """What the query needs beyond the triples that its patterns match."""
         if tautologies and (demand.every_class or demand.equality):
             return {EVERYTHING}  # every individual is an owl:Thing, and the same as itself
-        theory = self._theory.fork()
+        theory = self.theory.fork()
         spelled = {theory.weaker(each) for each in demand.expressions}
         for part in owl.parts(tuple(demand.expressions)):
             if isinstance(part, owl.Class | owl.Property) and part != owl.THING:
                 name = part.iri if isinstance(part, owl.Property) else part.name
                 spelled.update(self.terminology.symbols_of(name) if isinstance(name, NamedNode) else ())
         if not demand.schema:
-            return {*self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
+            narrow = self._has_model and (self._ontology.unique_names or not demand.equality)
+            return {*self._module(theory, self._goals(demand) | spelled, narrow), *self._shapes(spelled)}
         for each in demand.expressions:
             theory.stronger(each)
         # Facts bear on what the schema entails only through closures and enumerations.
         symbols = signature(theory.statements) | spelled
-        has_closures = self._ontology.closures or self._ontology.scoped
-        if has_closures or any(isinstance(self._symbols[each], Nominal) for each in symbols):
+        if has_facts := self.has_lists or any(isinstance(self._symbols[each], Nominal) for each in symbols):
             names = (*self._ontology.classes, *self._ontology.properties, *self._ontology.closures)
             spelled |= symbols - {THING}
             spelled.update(self._symbols_of(names))
-        return {*self._module(theory, self._goals(demand) | spelled), *self._shapes(spelled)}
+        narrow = self._has_model and self._ontology.unique_names and not has_facts
+        return {*self._module(theory, self._goals(demand) | spelled, narrow), *self._shapes(spelled)}
 
     @cached_property
     def undeclared(self) -> set[Shape]:
@@ -249,10 +281,12 @@ class Footprints:
         return {(None, iri, None) for iri in self._ontology.properties - declared}
 
     @cached_property
-    def undeclared_scoped(self) -> set[Shape]:
-        """Only its use, in any graph, tells whether the name that a scope closes is that of a class."""
+    def undeclared_closed(self) -> set[Shape]:
+        """Only its use, in any graph, tells whether such a closed name is that of a class."""
+        ontology = self._ontology
+        unplaced = set(ontology.closures).difference(*owl.names(ontology.axioms)[:2])
         declared = self._declared(OWL.ObjectProperty, OWL.DatatypeProperty, OWL.Class, RDFS.Class)
-        return set(self._shapes(self._symbols_of(self._ontology.scoped - declared)))
+        return set(self._shapes(self._symbols_of((ontology.scoped | unplaced) - declared)))
 
     def _declared(self, *kinds: NamedNode) -> set[object]:
         return {
@@ -262,7 +296,7 @@ class Footprints:
     def of_every_graph(self, demand: Demand, needed: Collection[Shape]) -> set[Shape]:
         """The facts that can change how a needed axiom is read, or that are axioms themselves."""
         if demand.schema.intersection(ABOUT_PROPERTIES):
-            return self.undeclared | self._characteristics | self.undeclared_scoped
+            return self.undeclared | self._characteristics | self.undeclared_closed
         restricted = {quad.object for quad in self._store.quads_for_pattern(None, OWL.onProperty, None)}
         restricted.update(
             each.iri for each in owl.parts(tuple(demand.expressions)) if isinstance(each, owl.Property)
@@ -272,7 +306,7 @@ class Footprints:
         )
         relatives = reach(filter(None, unsure), self._related)
         found = {each for each in self.undeclared if each[1] in relatives}
-        return found | self._characteristics | self.undeclared_scoped
+        return found | self._characteristics | self.undeclared_closed
 
     @cached_property
     def _related(self) -> dict[Term, set[Term]]:
@@ -295,10 +329,20 @@ class Footprints:
                     children[sup].add(sub)
         return {(None, RDF.type, each) for each in reach(TRAITS, children).difference(TRAITS)}
 
-    def _module(self, theory: Theory, goals: Collection[int]) -> Iterator[Shape]:
+    def _module(self, theory: Theory, goals: Collection[int], narrow: bool = False) -> Iterator[Shape]:
+        """To be `narrow` is to leave out what can only show a clash."""
         asked = {*goals, *self._entailed}
         every = [*theory.statements, *self.terminology.stand_ins.statements]
         statements = relevant(theory, every, asked) if self._pruned else every
+        if narrow and (cone := (cones := Cones(theory, statements)).of(asked)).deterministic:
+            statements = cone.statements
+        elif narrow and self._ontology.unique_names:
+            statements = entangled(cones, asked)
+        return self._read_by(theory, statements, asked)
+
+    def _read_by(
+        self, theory: Theory, statements: Sequence[Statement], asked: Collection[int]
+    ) -> Iterator[Shape]:
         # An individual of which the module knows no fact matters only if these statements, which
         # hold of everything, can make it an answer or tie it to something closed.
         universal = reachable(statements, lambda symbol: isinstance(self._symbols[symbol], ValuesIn))

@@ -22,7 +22,13 @@ _UNNAMED = (
 class Wildcard(Enum):
     NAMED_GRAPH = "named graph"
     UNNAMED_GRAPH = "unnamed graph"  # the store's, where `default_graphs` take its place
-    BLANK_NODE = "blank node"
+
+
+@dataclass(frozen=True)
+class BlankEnd:
+    """Any blank node at an end of a triple of these predicates, in any graph."""
+
+    predicates: frozenset[NamedNode]
 
 
 Scope = DefaultGraph | NamedNode | Wildcard
@@ -36,7 +42,7 @@ class Selection:
     scope: Scope
     subject: NamedNode | None = None
     predicate: NamedNode | None = None
-    object: NamedNode | Wildcard | None = None
+    object: NamedNode | BlankEnd | None = None
 
     @property
     def is_narrowed(self) -> bool:
@@ -85,19 +91,35 @@ class Layout:
     def pattern(self, selections: Iterable[Selection]) -> str:
         """Binds ?s, ?p, ?o and, outside the default graph, ?g. A quad matches once for each selection."""
         rows: dict[tuple[Scope, str, str], list[str]] = defaultdict(list)
+        branches: list[str] = []
         for each in selections:
+            if isinstance(each.object, BlankEnd):
+                branches += self._with_blank_end(each, each.object)
+                continue
             terms = {"?s": each.subject, "?p": each.predicate, "?o": each.object}
             fixed = {variable: term for variable, term in terms.items() if isinstance(term, NamedNode)}
-            filters = " FILTER(isBlank(?o))" * (each.object is Wildcard.BLANK_NODE)
+            filters = ""
             for variable in [variable for variable, term in fixed.items() if has_stand_in(term.value)]:
                 filters += _spelled(variable, as_stored(fixed.pop(variable).value))
             rows[each.scope, " ".join(fixed), filters].append(f"({' '.join(map(str, fixed.values()))})")
-        branches = []
         for (scope, variables, filters), values in rows.items():
             table = f"VALUES ({variables}) {{ {' '.join(sorted(values))} }} " if variables else ""
             if triples := self._within(scope):
                 branches.append(f"{{ {table}{triples}{filters} }}")
         return " UNION ".join(sorted(branches)) or "{ VALUES ?p { <urn:omq:nothing> } ?s ?p ?o }"
+
+    def _with_blank_end(self, selection: Selection, end: BlankEnd) -> Iterator[str]:
+        """OPTIONAL has the store look each node up, where a join has it read the whole predicate."""
+        if triples := self._within(selection.scope):
+            nodes = f"SELECT DISTINCT ?o {{ VALUES ?k {{ {' '.join(sorted(map(str, end.predicates)))} }} "
+            nodes += f"{self.anywhere('?o ?k ?z', '?z ?k ?o')} FILTER(isBlank(?o)) }}"
+            found = f"{{ {nodes} }} VALUES ?p {{ {selection.predicate} }} OPTIONAL {{ {triples} }}"
+            yield f"{{ {found} FILTER(BOUND(?s)) }}"
+
+    def anywhere(self, *triples: str) -> str:
+        """Matches any of the triple patterns in any graph, be it ignored."""
+        named = (f"GRAPH ?where {{ {each} }}" for each in triples if self.has_named_graphs)
+        return " UNION ".join(f"{{ {each} }}" for each in (*triples, *named))
 
     def _within(self, scope: Scope) -> str | None:
         """None if the scope is empty whatever the store has."""

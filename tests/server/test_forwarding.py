@@ -3,8 +3,8 @@ import pytest
 from omq_sparql import QueryError
 from omq_sparql.answering.question import Question
 from omq_sparql.options import Settings
-from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.sources import Sources, load
+from omq_sparql.upstream.forwarding import vetted
 
 
 def forwarded(text):

@@ -20,7 +20,7 @@ from omq_sparql.errors import InconsistentError
 from omq_sparql.options import Settings
 from omq_sparql.rdf.vocabulary import PREFIXES, is_hidden
 from omq_sparql.sources import Sources, load
-from omq_sparql.upstream import Client, Mirror, UpstreamConfig
+from omq_sparql.upstream import Client, Delegator, Mirror, UpstreamConfig
 
 NAMESPACES = {"": "http://example.org/", **PREFIXES}
 PROLOGUE = "".join(f"PREFIX {prefix}: <{iri}>\n" for prefix, iri in NAMESPACES.items())
@@ -41,7 +41,7 @@ def bag(results):
     if isinstance(results, QueryBoolean):
         return bool(results)
     if isinstance(results, QueryTriples | list):
-        rows = (tuple(triple)[:3] for triple in results)
+        rows = {tuple(triple)[:3] for triple in results}
     else:
         variables = sorted(results.variables, key=str)
         rows = ([row[variable] for variable in variables] for row in results)
@@ -82,9 +82,12 @@ class Proxy(Embedded):
         super().__init__((), sources, **dict(settings))
         config = UpstreamConfig(**{**server.options, **options})
         self.mirror, self.client = Mirror(self.answerer, config), Client(config)
-        self.forwarded = None
+        self.delegator, self.forwarded = Delegator(self.mirror), None
 
     def _answer(self, asked):
+        if sent := self.delegator.answer(asked):
+            self.forwarded, results = True, sent.results
+            return sent.plan.status, bag(results if isinstance(results, list) else results.read())
         self.forwarded = self.mirror.prepare(asked)
         if not self.forwarded:
             return super()._answer(asked)
@@ -104,5 +107,15 @@ class Proxy(Embedded):
         store.extend(parse(body, RdfFormat.N_TRIPLES))
         return "exact", bag(list(store))
 
+    def sent(self, text, **options):
+        return self.delegator.shown(question(text, **options))
+
     def copied(self) -> list[Quad]:
         return [quad for quad in self.answerer.store if not is_hidden(quad.graph_name)]
+
+
+class Copying(Proxy):
+    """One that answers from its copy whatever an axiom bears on."""
+
+    def __init__(self, server, sources=None, settings=(), **options):
+        super().__init__(server, sources, settings, push_down=False, **options)

@@ -9,7 +9,7 @@ from tests.answering import test_in_graphs
 from tests.cases import read_cases
 from tests.knowledge.test_aliases import with_aliases
 from tests.oracle import DIRTY_KINDS, KINDS, SCOPED_KINDS, SWRL_KINDS, generate
-from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset
+from tests.upstream.support import PROLOGUE, Copying, Embedded, Proxy, dataset
 
 # Each reads the copy in a way of its own. They share one proxy, in a random order.
 QUERIES = [
@@ -70,7 +70,8 @@ def check(server, kind, seed, queries=QUERIES):
     for text in [case.sparql(), *random.sample(queries, 3)]:
         mode = "w3c" if random.random() < 0.15 else "certain"
         if random.random() < 0.5:
-            proxy = Proxy(server, settings=settings, page_size=random.choice([25, 1000, 1000]))
+            kind_of_proxy = random.choice([Proxy, Proxy, Copying])
+            proxy = kind_of_proxy(server, settings=settings, page_size=random.choice([25, 1000, 1000]))
         assert proxy.answer(text, reasoning=mode) == embedded.answer(text, reasoning=mode), (
             f"{kind} {seed} {mode}\n{text}\n{case}"
         )
@@ -94,20 +95,21 @@ def test_many_random_cases_through_oxigraph(oxigraph, kind):
         check(oxigraph, kind, seed)
 
 
-@pytest.mark.parametrize("step", [50, pytest.param(1, marks=pytest.mark.slow)])
-@pytest.mark.parametrize(
-    "file", ["standard-names.jsonl", "unique-names.jsonl", "scoped.jsonl", "set-aside.jsonl"]
-)
-def test_the_listed_cases_through_oxigraph(oxigraph, file, step):
-    for case in read_cases(file)[::step]:
-        settings = {"unique_names": file != "standard-names.jsonl", **case.get("options", {})}
-        oxigraph.replace(store := dataset(case["data"] + BYSTANDERS))
-        embedded = Embedded(store, **settings)
-        for text in (case["query"], Random(case["id"]).choice(QUERIES)):
-            assert Proxy(oxigraph, settings=settings).answer(text) == embedded.answer(text), (
-                case["id"],
-                text,
-            )
+LISTED = ["random", "everyday", "standard-names", "unique-names", "scoped", "set-aside"]
+
+
+@pytest.mark.parametrize("step", [100, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("file", LISTED)
+def test_the_listed_cases_with_and_without_push_down(server, file, step):
+    for case in read_cases(f"{file}.jsonl")[::step]:
+        settings = {"unique_names": file != "standard-names", **case.get("options", {})}
+        server.replace(store := dataset(case["data"] + BYSTANDERS))
+        embedded, proxies = (
+            Embedded(store, **settings),
+            [each(server, settings=settings) for each in (Proxy, Copying)],
+        )
+        for text in (case["query"], Random(case["id"]).choice(PORTABLE)):
+            assert [each.answer(text) for each in proxies] == [embedded.answer(text)] * 2, (case["id"], text)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from omq_sparql.inspection.report import report
 from omq_sparql.rdf.vocabulary import RDFS
 from omq_sparql.sources import Sources
 from tests.upstream.servers import Oxigraph
-from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset, question
+from tests.upstream.support import PROLOGUE, Copying, Embedded, Proxy, dataset, question
 
 AXIOMS = """
 :Student rdfs:subClassOf :Person, [ owl:onProperty :attends ; owl:someValuesFrom :Course ] .
@@ -54,7 +54,8 @@ def test_a_store_without_axioms_is_never_copied(oxigraph):
 
 def test_prefixes_from_outside_do_not_stop_forwarding(oxigraph):
     proxy = serving(oxigraph, AXIOMS + FACTS)
-    assert proxy.mirror.prepare(Question("ASK { ?x rdfs:label ?l }", prefixes=(("rdfs", RDFS.iri),)))
+    assert proxy.rows(Question("ASK { ?x rdfs:label ?l }", prefixes=(("rdfs", RDFS.iri),)))
+    assert proxy.forwarded
 
 
 def test_without_reasoning_nothing_is_fetched(mock):
@@ -235,10 +236,10 @@ def test_a_copy_is_used_while_it_is_fresh(mock):
 def test_an_expired_copy_is_fetched_again_only_if_it_has_changed(oxigraph, change, rows):
     proxy = serving(oxigraph, AXIOMS + FACTS, freshness=0)
     assert proxy.rows(ATTENDS) == ["ann logic"]
-    version = proxy.mirror.version
+    version = proxy.mirror.cache.version
     oxigraph.update(PROLOGUE + change)
     assert proxy.rows(ATTENDS) == (["ann logic"] if rows is None else rows)
-    assert (proxy.mirror.version == version) == (rows is None)
+    assert (proxy.mirror.cache.version == version) == (rows is None)
 
 
 def test_a_change_to_which_blank_node_is_which(oxigraph):
@@ -284,10 +285,11 @@ def test_a_dead_store_is_an_error_and_the_next_query_works(tmp_path):
 
 def test_a_failure_at_any_request_leaves_no_wrong_answer(mock):
     server = mock(AXIOMS + FACTS + ":bob a :Student . :cid a :Student .", cap=4)
-    expected = Proxy(server).rows(ATTENDS)
+    expected = Copying(server).rows(ATTENDS)
     assert len(expected) == 3
     for failing in range(len(server.calls)):
-        proxy, server.script = Proxy(server, retries=0), [None] * failing + [(500, {}, b"oops")]
+        proxy = Copying(server, retries=0)
+        server.script = [None] * failing + [(500, {}, b"oops")]
         with pytest.raises(UpstreamError, match="500: oops"):
             proxy.rows(ATTENDS)
         assert proxy.rows(ATTENDS) == expected
@@ -295,7 +297,9 @@ def test_a_failure_at_any_request_leaves_no_wrong_answer(mock):
 
 def test_the_copy_has_a_limit(oxigraph):
     many = "".join(f":d{n} a :Dog ." for n in range(30))
-    proxy = serving(oxigraph, AXIOMS + FACTS + many + ":Dog rdfs:subClassOf :Pet .", max_triples=20)
+    proxy = serving(
+        oxigraph, AXIOMS + FACTS + many + ":Dog rdfs:subClassOf :Pet .", max_triples=20, push_down=False
+    )
     with pytest.raises(LimitError, match="max_triples"):
         proxy.rows("SELECT ?x { ?x a :Pet }")
     assert proxy.rows(ATTENDS) == ["ann logic"]
@@ -305,7 +309,7 @@ def test_a_property_that_is_often_looked_up_is_fetched_whole(mock):
     server = mock(
         AXIOMS + ":logic a :Course ." + "".join(f":s{n} a :Student ; :age {n} ." for n in range(20))
     )
-    proxy, versions = Proxy(server), set()
+    proxy, versions = Copying(server), set()
     for n in range(20):
         assert proxy.rows(f"ASK {{ :s{n} a :Person ; :age {n} }}")
         versions.add(proxy.mirror.version)

@@ -11,7 +11,7 @@ from omq_sparql.rdf.vocabulary import XSD
 from omq_sparql.sources import Sources
 from omq_sparql.upstream.blank_labels import relabelled
 from tests.upstream.servers import GRAPH
-from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset
+from tests.upstream.support import PROLOGUE, Copying, Embedded, dataset
 
 AXIOMS = """
 :Student rdfs:subClassOf :Person, [ owl:onProperty :in ; owl:hasValue :school ] .
@@ -28,7 +28,7 @@ def school(size):
 
 def counting_rows(proxy):
     """The sizes of the results that its copy is sent from here on."""
-    endpoint, sizes = proxy.mirror._client.endpoint, []
+    endpoint, sizes = proxy.mirror.client.endpoint, []
     select = endpoint.select
 
     def counted(*arguments, **options):
@@ -49,7 +49,7 @@ def counting_rows(proxy):
 )
 def test_one_triple_costs_one_bucket(server, verb, triple):
     server.replace(store := dataset(school(1200)))
-    proxy = Proxy(server, freshness=0)
+    proxy = Copying(server, freshness=0)
     assert len(proxy.rows(MET)) == 1200
     store.update(f"{PROLOGUE}{verb} DATA {{ {triple} }}")
     placed = f"GRAPH <{GRAPH}> {{ {triple} }}" if "default_graphs" in server.options else triple
@@ -62,10 +62,10 @@ def test_one_triple_costs_one_bucket(server, verb, triple):
 @pytest.mark.parametrize("labels", [None, "counted", "random"])
 def test_new_facts_leave_the_axioms_unread(mock, monkeypatch, labels):
     server = mock(school(3) + "[ a :Student ; :knows [ :knows :s0 ] ] .", labels=labels)
-    proxy = Proxy(server, freshness=0)
+    proxy = Copying(server, freshness=0)
     assert len(proxy.rows(MET)) == 4
     monkeypatch.setattr(proxy.answerer, "_read_ontology", lambda: pytest.fail("read again"))
-    cache = proxy.mirror._cache
+    cache = proxy.mirror.cache
     version, epoch = cache.version, cache.epoch
     assert len(proxy.rows(MET)) == 4
     assert (cache.version, cache.epoch) == (version, epoch)
@@ -78,7 +78,7 @@ def test_new_facts_leave_the_axioms_unread(mock, monkeypatch, labels):
 def test_a_census_by_part_that_the_store_cuts(mock):
     facts = "".join(f":C{n} rdfs:subClassOf :Top . :x{n} a :C{n} ; a 'text' ." for n in range(30))
     server, text = mock(facts, cap=12), "SELECT ?x ?c { ?x a ?c }"
-    proxy = Proxy(server, freshness=0)
+    proxy = Copying(server, freshness=0)
     proxy.rows(text)
     server.store.update(PROLOGUE + "DELETE DATA { :x9 a :C9 } ; INSERT DATA { :y a :C8, 'other' }")
     sizes = counting_rows(proxy)
@@ -94,7 +94,7 @@ def test_the_copy_starts_again_where_parts_cannot_be_compared(mock, fault):
 
     facts = "".join(f":C{n} rdfs:subClassOf :Person . :x{n} a :C{n} ." for n in range(44))
     server = mock(facts, cap=2 if fault == "a low cap" else None, before=before)
-    proxy = Proxy(server, freshness=0)
+    proxy = Copying(server, freshness=0)
     proxy.mirror.prepare_all()
     server.store.update(PROLOGUE + "DELETE WHERE { :x9 a ?c }")
     assert len(proxy.rows(PEOPLE)) == 43
@@ -102,7 +102,7 @@ def test_the_copy_starts_again_where_parts_cannot_be_compared(mock, fault):
 
 def test_a_triple_that_is_also_local_stays(mock):
     server = mock(school(2))
-    proxy = Proxy(server, Sources(data=PROLOGUE + ":s0 a :Student ."), freshness=0)
+    proxy = Copying(server, Sources(data=PROLOGUE + ":s0 a :Student ."), freshness=0)
     assert proxy.rows(PEOPLE) == ["s0", "s1"]
     server.store.update(PROLOGUE + "DELETE WHERE { ?x a :Student }")
     assert proxy.rows(PEOPLE) == ["s0"]
@@ -110,7 +110,7 @@ def test_a_triple_that_is_also_local_stays(mock):
 
 def test_a_graph_goes_with_its_last_triple(mock):
     server = mock(school(1) + ":g { :a :p :b } :h { :a :p :b }")
-    proxy, text = Proxy(server, freshness=0), "SELECT ?g { :s0 a :Person GRAPH ?g {} }"
+    proxy, text = Copying(server, freshness=0), "SELECT ?g { :s0 a :Person GRAPH ?g {} }"
     assert proxy.rows(text) == ["g", "h"]
     server.store.update(PROLOGUE + "DROP GRAPH :g")
     assert proxy.rows(text) == ["h"]
@@ -126,7 +126,7 @@ def test_two_spellings_of_one_value(mock):
         return status, headers, body.replace(b"http://example.org/int", XSD.integer.value.encode())
 
     server._answer = as_integers
-    proxy = Proxy(server, freshness=0)
+    proxy = Copying(server, freshness=0)
     for gone, left in (("", "ab"), (':a :age "01"^^:int', "ab"), (':b :age "02"^^:int', "a")):
         server.store.update(f"{PROLOGUE}DELETE DATA {{ {gone} }}")
         assert proxy.rows("SELECT ?x { ?x :number ?n }") == list(left)
@@ -134,7 +134,7 @@ def test_two_spellings_of_one_value(mock):
 
 def test_a_change_cannot_take_the_copy_past_its_limit(mock):
     server = mock(school(2))
-    proxy = Proxy(server, freshness=0, max_triples=20)
+    proxy = Copying(server, freshness=0, max_triples=20)
     assert len(proxy.rows(PEOPLE)) == 2
     server.store.extend(quad for quad in dataset(school(30)) if "/s" in str(quad.subject))
     with pytest.raises(LimitError, match="max_triples"):
@@ -143,7 +143,7 @@ def test_a_change_cannot_take_the_copy_past_its_limit(mock):
 
 def test_a_failure_during_a_refresh_leaves_no_wrong_answer(mock):
     server = mock(school(3))
-    proxy = Proxy(server, freshness=0, retries=0)
+    proxy = Copying(server, freshness=0, retries=0)
     expected = proxy.rows(PEOPLE)
     for failing in range(5):
         server.store.update(f"{PROLOGUE}INSERT DATA {{ :t{failing} a :Student }}")
@@ -209,7 +209,7 @@ def test_every_answer_is_that_of_one_version(mock, monkeypatch, seed):
         cap=random.choice([None, 16]), labels=random.choice([None, "counted", "random"]), before=before
     )
     server.store = stores[0]
-    proxy, outcomes = Proxy(server, local, freshness=0), Counter()
+    proxy, outcomes = Copying(server, local, freshness=0), Counter()
     for _ in range(8):
         text, rate = random.choice(QUERIES), random.choice([0, 0.15, 0.4])
         had[:] = [random.randrange(len(stores))]
@@ -230,7 +230,7 @@ def test_blank_nodes_that_trade_places_as_the_copy_grows(mock):
         ":B rdfs:subClassOf [ owl:onProperty :side ; owl:hasValue :%s ] ."
     )
     server = mock(sides % ("left", 1, "right"))
-    proxy = Proxy(server, freshness=3600)
+    proxy = Copying(server, freshness=3600)
     assert proxy.rows("SELECT ?side { :a :side ?side }") == ["left"]
     server.store = dataset(sides % ("right", 2, "left"))
     assert proxy.rows("SELECT ?side { :a :side ?side ; :age 2 }") == ["right"]
@@ -238,14 +238,14 @@ def test_blank_nodes_that_trade_places_as_the_copy_grows(mock):
 
 def test_lookups_go_on_in_a_property_that_is_too_large_to_copy(mock):
     server = mock(school(1) + "".join(f":x{n} :floor {n} ." for n in range(40)))
-    proxy = Proxy(server, max_triples=30)
+    proxy = Copying(server, max_triples=30)
     for n in range(12):
         assert proxy.rows(f"ASK {{ :s0 a :Person . :x{n} :floor {n} }}")
 
 
 def test_blank_nodes_of_earlier_queries_make_room(mock):
     facts = "".join(f":{name} rdfs:subClassOf :Any{name} ." + f"[] a :{name} ." * 8 for name in "AB")
-    proxy = Proxy(mock(facts, cap=12, labels="counted"))
+    proxy = Copying(mock(facts, cap=12, labels="counted"))
     for name in "ABA":
         assert proxy.rows(f"SELECT ?x {{ ?x a :Any{name} }}") == ["[]"] * 8
 
@@ -255,7 +255,7 @@ def test_how_much_is_fetched_changes_no_answer(oxigraph, monkeypatch, limit):
     monkeypatch.setattr(f"omq_sparql.upstream.cache.{limit}", 0)
     random = Random(limit)
     oxigraph.replace(store := version(0, random))
-    proxy, embedded = Proxy(oxigraph), Embedded(store)
+    proxy, embedded = Copying(oxigraph), Embedded(store)
     for text in random.sample(QUERIES, 4):
         assert proxy.answer(text) == embedded.answer(text), text
 

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, jsonify
 
 from omq_sparql.results.formats import GRAPH_TYPES, standard_types
-from omq_sparql.server.failures import Failure, bad_request
+from omq_sparql.server.failures import bad_request, too_large
 from omq_sparql.server.web.presence import client_watch
 from omq_sparql.server.web.reading import Parameters, graph_type, preferred, service
 from omq_sparql.server.web.responses import streamed
@@ -47,7 +47,9 @@ def set_aside() -> Response:
 @routes.route("/rewrite", methods=["GET", "POST"])
 def rewrite() -> Response:
     parameters = Parameters()
-    return _json(Rewrite(parameters.question(), bool(parameters.flag("facts"))))
+    if (is_upstream := parameters.flag("upstream")) and not service().client:
+        raise bad_request("this server has no upstream store")
+    return _json(Rewrite(parameters.question(), bool(parameters.flag("facts")), not is_upstream))
 
 
 @routes.route("/explain", methods=["GET", "POST"])
@@ -67,5 +69,5 @@ def _json(job: Job[dict[str, Any]]) -> Response:
     with service().admitted():
         response = jsonify(service().run(job, client_watch(), topic=job).value())
     if (response.content_length or 0) > (limit := service().config.limits.result_bytes):
-        raise Failure(413, "result-limit", f"the result is larger than {limit} bytes (limits.result_bytes)")
+        raise too_large(limit)
     return response

@@ -12,11 +12,11 @@ from omq_sparql.rdf.loading import load_bytes
 from omq_sparql.server.failures import Failure
 from omq_sparql.server.storage.delta import Delta, write_quads
 from omq_sparql.server.storage.editing import Edit
-from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.server.workers.jobs import require_graph
 from omq_sparql.server.workers.mending import refuse_new_violations
 from omq_sparql.server.workers.worker import State
 from omq_sparql.sparql.operations import Data, Load, Operation, operations
+from omq_sparql.upstream.forwarding import vetted
 
 
 @dataclass(frozen=True)

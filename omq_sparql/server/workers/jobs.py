@@ -1,13 +1,12 @@
 """The jobs that read. Each is made in the front and run in a worker."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO, Any, cast
 
 from pyoxigraph import DefaultGraph, NamedNode
 
-from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.evaluation import evaluation_errors, shown_results
 from omq_sparql.answering.question import Plan, Question
 from omq_sparql.errors import UpstreamError
@@ -16,11 +15,12 @@ from omq_sparql.inspection.listing import listing
 from omq_sparql.progress import profiled
 from omq_sparql.rdf.written import unwrapped
 from omq_sparql.results.formats import GRAPH_TYPES
-from omq_sparql.server.failures import Failure
+from omq_sparql.server.failures import Failure, too_large
 from omq_sparql.server.negotiation import Accepted
-from omq_sparql.server.workers.forwarding import vetted
 from omq_sparql.server.workers.worker import Paused, State
-from omq_sparql.sparql.syntax import Query
+from omq_sparql.upstream.delegation import ResultTooLarge
+from omq_sparql.upstream.forwarding import self_contained
+from omq_sparql.upstream.remote_results import readable
 
 
 @dataclass(frozen=True)
@@ -44,41 +44,55 @@ class Answer:
 
     def run(self, state: State) -> Answered | Paused:
         answerer, question = state.answerer, _with_prefixes(self.question, state)
+        if answered := self._delegate(question, state):
+            return answered
         with state.reasoning():
             is_plain = state.mirror and state.mirror.prepare(question)
             plan = None if is_plain else answerer.plan(question)
         if plan is None:
-            return self._forward(answerer)
+            question, query = self_contained(question, answerer)
+            return Answered(self.accepted.choice(query.form)[1].media_types[0], forward=question.text)
         if not state.reasoned:
             return self._evaluate(plan, state)
         state.rest = partial(self._evaluate, plan, state)
         return Paused()
 
-    def _forward(self, answerer: Answerer) -> Answered:
-        def parse(text: str, prefixes: Mapping[str, str]) -> Query:
-            return answerer.parse(replace(self.question, text=text, prefixes=tuple(prefixes.items())))
-
-        text, query = vetted(self.question.text, answerer.prefixes, parse)
-        _, format = self.accepted.choice(query.form)
-        return Answered(format.media_types[0], forward=text)
+    def _delegate(self, question: Question, state: State) -> Answered | None:
+        if not (delegator := state.delegator):
+            return None
+        if (plan := delegator.lasting_plan(question)) and (answered := self._again(plan, state)):
+            return answered
+        try:
+            found = delegator.answer(question, state.config.limits.result_bytes)
+        except ResultTooLarge:
+            raise too_large(state.config.limits.result_bytes) from None
+        return self._write(found.plan, partial(readable, found.results), state) if found else None
 
     @profiled("evaluating the query in the store", patterns=lambda plan: [plan.question])
     def _evaluate(self, plan: Plan, state: State) -> Answered:
-        answerer, (media_type, format) = state.answerer, self.accepted.choice(plan.form)
-        output, standard = limited_output(state), format.media_types[0]
-        answered = Answered(media_type, plan.reasons, plan.set_aside)
-        if (body := state.results.get(plan, standard)) is not None:
-            output.write(body)
-            return answered
+        answerer = state.answerer
         try:
-            with evaluation_errors():
-                format.write(shown_results(plan, answerer.evaluator), output, plan.prefixes)
+            return self._again(plan, state) or self._write(
+                plan, partial(shown_results, plan, answerer.evaluator), state
+            )
         except OSError as error:
             if error.errno is None and answerer.parse(plan.question).services:
                 raise UpstreamError(f"a SERVICE failed: {error}") from None
             raise
-        state.results.keep(plan, standard, state.output.file)
-        return answered
+
+    def _again(self, plan: Plan, state: State) -> Answered | None:
+        media_type, format = self.accepted.choice(plan.form)
+        if (body := state.results.get(plan, format.media_types[0])) is None:
+            return None
+        limited_output(state).write(body)
+        return Answered(media_type, plan.reasons, plan.set_aside)
+
+    def _write(self, plan: Plan, results: Callable[[], object], state: State) -> Answered:
+        media_type, format = self.accepted.choice(plan.form)
+        with evaluation_errors():
+            format.write(results(), limited_output(state), plan.prefixes)
+        state.results.keep(plan, format.media_types[0], state.output.file)
+        return Answered(media_type, plan.reasons, plan.set_aside)
 
 
 def limited_output(state: State) -> IO[bytes]:
@@ -131,13 +145,17 @@ class ListSetAside:
 class Rewrite:
     question: Question
     with_facts: bool
+    with_program: bool = True  # it takes a copy of all that an upstream store has to reason on
 
     def run(self, state: State) -> dict[str, Any]:
         question = _with_prefixes(self.question, state)
+        sent = {"upstream": state.delegator.shown(question)} if state.delegator else {}
+        if not self.with_program:
+            return sent
         with state.reasoning():
             if state.mirror:
                 state.mirror.prepare_all(question)
-            return {"program": listing(state.answerer, question, self.with_facts)}
+            return {"program": listing(state.answerer, question, self.with_facts), **sent}
 
 
 @dataclass(frozen=True)

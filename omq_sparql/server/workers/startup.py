@@ -22,7 +22,7 @@ from omq_sparql.server.storage.archive import Contents, Declarations
 from omq_sparql.server.storage.delta import read_quads
 from omq_sparql.server.workers.worker import State
 from omq_sparql.sources import Sources, load
-from omq_sparql.upstream import Mirror
+from omq_sparql.upstream import Delegator, Mirror
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Load:
         answerer.files = self._origins(paths, are_all=added is store and not config.upstream)
         if config.upstream:
             state.mirror = Mirror(answerer, config.upstream)
+            state.delegator = Delegator(state.mirror)
         elif added is store:  # a store with a bad annotation must start, so that it can be mended
             for warning in idle_closures(answerer):
                 logging.getLogger(__name__).warning("warning: %s", printable(warning))

@@ -18,12 +18,12 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.errors import InconsistentError, OMQError
 from omq_sparql.inspection.profiling import Profile
 from omq_sparql.server.config import Config
-from omq_sparql.server.failures import Failure, as_failure, internal_error
+from omq_sparql.server.failures import Failure, as_failure, internal_error, too_large
 from omq_sparql.server.workers.baseline import Baseline
 from omq_sparql.server.workers.channel import receive, send
 from omq_sparql.server.workers.interim import Reporter
 from omq_sparql.server.workers.result_cache import RecentResults
-from omq_sparql.upstream import Mirror
+from omq_sparql.upstream import Delegator, Mirror
 
 FORK = "fork"  # a message that comes with the socket for the new process
 Value = TypeVar("Value", covariant=True)
@@ -41,8 +41,7 @@ class Output:
     def write(self, data: bytes) -> int:
         self._size += len(data)
         if self.limit is not None and self._size > self.limit:
-            message = f"the result is larger than {self.limit} bytes (limits.result_bytes)"
-            raise Failure(413, "result-limit", message)
+            raise too_large(self.limit)
         if self._size > _IN_MEMORY_BYTES and isinstance(self.file, BytesIO):
             start, self.file = self.file.getvalue(), TemporaryFile(buffering=_IN_MEMORY_BYTES)  # noqa: SIM115
             self.file.write(start)
@@ -58,6 +57,7 @@ class State:
     config: Config
     answerer: Answerer
     mirror: Mirror | None = None
+    delegator: Delegator | None = None  # if there is a mirror
     baseline: Baseline | None = None  # of the present data, if it is known; only with `require_consistent`
     # Of the present job:
     input: int | None = None

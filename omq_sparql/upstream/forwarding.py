@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 from pyoxigraph import NamedNode
 
+from omq_sparql.answering.answerer import Answerer
+from omq_sparql.answering.question import Question
 from omq_sparql.errors import QueryError
+from omq_sparql.sparql.syntax import Query
 
 Parsed = TypeVar("Parsed")
 _ESCAPE = re.compile(r"\\(?:u|U0000)(00[0-7][0-9A-Fa-f])")
@@ -27,3 +31,13 @@ def vetted(
     used = (f"PREFIX {prefix}: {NamedNode(iri)} " for prefix, iri in prefixes.items() if f"{prefix}:" in text)
     text = "".join(used) + text
     return text, parse(text, {})
+
+
+def self_contained(question: Question, answerer: Answerer) -> tuple[Question, Query]:
+    """With its prefixes in its text."""
+
+    def parse(text: str, prefixes: Mapping[str, str]) -> Query:
+        return answerer.parse(replace(question, text=text, prefixes=tuple(prefixes.items())))
+
+    text, query = vetted(question.text, dict(question.prefixes), parse)
+    return replace(question, text=text, prefixes=()), query

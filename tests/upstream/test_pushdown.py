@@ -1,0 +1,278 @@
+"""The store answers and checks, and the copy has only what it cannot do."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+from pyoxigraph import NamedNode
+
+from omq_sparql.errors import InconsistentError, UpstreamError
+from omq_sparql.rdf.vocabulary import XSD
+from omq_sparql.sources import Sources
+from tests.upstream import unfolding_cases
+from tests.upstream.support import PROLOGUE, Copying, Embedded, Proxy, dataset, question
+
+AXIOMS = """
+:Student rdfs:subClassOf :Person, [ owl:onProperty :takes ; owl:someValuesFrom :Course ] .
+:teaches a owl:ObjectProperty ; rdfs:domain :Person . :takes a owl:ObjectProperty .
+:Person owl:disjointWith :Course .
+"""
+FACTS = """
+:ann a :Student ; rdfs:label "Ann" . :bob a :Student, :Person ; :takes :logic, :art . :cy :teaches :logic .
+"""
+PEOPLE = "SELECT ?x { ?x a :Person }"
+CASES = """
+:Guest rdfs:subClassOf [ owl:unionOf ( :Cat :Dog ) ] . :Cat rdfs:subClassOf :Pet . :Dog rdfs:subClassOf :Pet .
+"""
+TUTORS = """
+:teaches omq:closed true . :Tutor rdfs:subClassOf [ owl:onProperty :teaches ; owl:minCardinality 1 ] .
+"""
+
+
+def facts_copied(proxy):
+    """The individuals, which are the names in small letters that are no property."""
+    names = {
+        each.subject.value.rpartition("/")[2]
+        for each in proxy.copied()
+        if isinstance(each.subject, NamedNode)
+    }
+    return sorted(each for each in names - {"takes", "teaches", "id"} if each.islower())
+
+
+def checks(server):
+    return [call for call in server.calls if "?check" in call.query]
+
+
+def compare(server, seeds):
+    routes = Counter()
+    for seed in seeds:
+        random = Random(seed)
+        server.replace(store := dataset(unfolding_cases.facts(random)))
+        for _ in range(4):
+            local = Sources(data=PROLOGUE + unfolding_cases.axioms(random))
+            embedded, proxies = (
+                Embedded(store, local),
+                [each(server, local, read_axioms=False) for each in (Proxy, Copying)],
+            )
+            for text in (unfolding_cases.query(random) for _ in range(5)):
+                expected = embedded.answer(text)
+                for proxy in proxies:
+                    found = proxy.answer(text)
+                    # A query that no axiom bears on gets Virtuoso's own reading of SPARQL.
+                    if found == expected or not (
+                        proxy.client.endpoint.is_virtuoso and "OPTIONAL" in text and proxy.forwarded
+                    ):
+                        assert found == expected, (seed, text, local.data)
+                routes[tuple(bool(each.forwarded) for each in proxies)] += 1
+    return routes
+
+
+def test_random_queries_with_and_without_push_down(server):
+    assert compare(server, range(3))[True, False] >= 5
+
+
+@pytest.mark.slow
+def test_many_random_queries_with_and_without_push_down(server):
+    assert compare(server, range(3, 60))[True, False] >= 100
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        (PEOPLE, ["ann", "bob", "cy"]),
+        ("SELECT ?x { ?x :takes [] }", ["ann", "bob", "bob"]),
+        ("SELECT DISTINCT ?x { ?x :takes [ a :Course ] }", ["ann", "bob"]),
+        ("SELECT (COUNT(*) AS ?n) { ?x a :Person }", [f'"3"^^<{XSD.integer.value}']),
+        ("SELECT ?x { ?x a :Person FILTER NOT EXISTS { ?x :takes [] } }", ["cy"]),
+        ("SELECT ?x { ?x a :Person } ORDER BY DESC(?x) LIMIT 1", ["cy"]),
+        ("SELECT ?c { :ann a ?c }", ["Person", "Student"]),
+        ("SELECT * { ?x a :Person ; :takes [ ] }", ["ann", "bob", "bob"]),
+    ],
+)
+def test_no_fact_is_copied(mock, text, rows):
+    proxy = Proxy(mock(AXIOMS + FACTS))
+    assert proxy.rows(text) == rows
+    assert facts_copied(proxy) == []
+
+
+def test_repeats_beside_a_pattern_stay(server):
+    server.replace(dataset(AXIOMS + FACTS))
+    assert Proxy(server).rows("SELECT ?x { VALUES ?x { :bob :bob } ?x a :Person }") == ["bob", "bob"]
+
+
+def test_a_ground_pattern_that_does_not_hold(server):
+    server.replace(dataset(AXIOMS + FACTS))
+    assert Proxy(server).rows("ASK { :logic a :Person }") is False
+
+
+def test_only_what_needs_cases_is_copied(mock):
+    proxy = Proxy(mock(AXIOMS + FACTS + CASES + ":rex a :Guest ; :owner :ann . :tom :owner :bob ."))
+    text = "SELECT ?x ?l { ?x a :Pet ; :owner ?y . ?y a :Person ; rdfs:label ?l }"
+    assert proxy.rows(text) == ['"Ann" rex']
+    assert facts_copied(proxy) == ["rex"]
+    assert "#   SELECT DISTINCT ?x { ?x <http://www.w3.org/1999/02/22-rdf-syntax-ns#type>" in proxy.sent(text)
+
+
+def test_a_table_with_a_blank_node_is_not_sent(mock):
+    proxy = Proxy(mock(AXIOMS + FACTS + CASES + "[ a :Guest ; :owner :ann ] ."))
+    assert proxy.rows("SELECT ?x ?y { ?x a :Pet ; :owner ?y }") == ["[] ann"]
+
+
+@pytest.mark.parametrize("secret", [":secret a :Guest ; :owner :ann .", ":secret a :Student ."])
+def test_no_local_fact_is_sent(mock, secret):
+    server, local = (
+        mock(AXIOMS + FACTS + CASES + ":rex a :Guest ; :owner :ann ."),
+        Sources(data=PROLOGUE + secret),
+    )
+    proxy, embedded = Proxy(server, local), Embedded(server.store, local)
+    for text in (PEOPLE, "SELECT ?x ?l { ?x a :Pet OPTIONAL { ?x rdfs:label ?l } }"):
+        assert proxy.rows(text) == embedded.rows(text)
+    assert not any("secret" in call.query for call in server.calls)
+
+
+def test_constraints_are_checked_once_for_each_period(mock):
+    server = mock(AXIOMS + FACTS)
+    proxy = Proxy(server, freshness=3600)
+    for text in (PEOPLE, "SELECT ?x { ?x :takes [] }", "SELECT ?l { ?x rdfs:label ?l }"):
+        assert proxy.rows(text)
+    assert len(checks(server)) == 1
+    server.store.update(PROLOGUE + "INSERT DATA { :cy a :Course }")
+    proxy.mirror.refresh()
+    with pytest.raises(InconsistentError, match="cy"):
+        proxy.mirror.prepare(question(PEOPLE))
+    assert facts_copied(proxy) == ["cy"]
+
+
+@pytest.mark.parametrize(
+    "clash",
+    [
+        ':id a owl:DatatypeProperty ; rdfs:range xsd:integer . :ann :id "one" .',
+        ":id a owl:DatatypeProperty ; rdfs:range xsd:byte . :ann :id 300 .",
+        ":id a owl:DatatypeProperty, owl:FunctionalProperty . :ann :id 1, 2 .",
+        ":teaches a owl:AsymmetricProperty . :logic :teaches :cy .",
+        ":Person omq:closed true .",
+        TUTORS + ":ann a :Tutor .",
+    ],
+)
+def test_a_clash_is_found(mock, clash):
+    assert Proxy(mock(AXIOMS + FACTS + clash)).answer("SELECT ?l { ?x rdfs:label ?l }") is None
+
+
+def test_an_ill_typed_literal_leaves_a_doubt(mock):
+    ages = ':age a owl:DatatypeProperty ; rdfs:range xsd:integer . :ann :age "old"^^xsd:integer .'
+    assert Proxy(mock(ages)).answer("SELECT * { ?x :age ?n }")[0] == "incomplete"
+
+
+def test_a_clash_with_a_local_fact_is_found(mock):
+    assert Proxy(mock(AXIOMS + FACTS), Sources(data=PROLOGUE + ":cy a :Course .")).answer(PEOPLE) is None
+
+
+def test_a_value_that_a_closure_calls_for_is_checked_by_the_store(mock):
+    proxy = Proxy(mock(AXIOMS + FACTS + TUTORS + ":cy a :Tutor ."))
+    assert proxy.rows(PEOPLE) == ["ann", "bob", "cy"]
+    assert facts_copied(proxy) == []
+
+
+@pytest.mark.parametrize("assumes", [False, True])
+def test_names_that_a_key_merges_get_the_rows(mock, assumes):
+    merged = ":id a owl:ObjectProperty, owl:InverseFunctionalProperty . :ann :id :n1 . :annie :id :n1 ."
+    proxy = Proxy(mock(AXIOMS + FACTS + merged), settings={"assume_consistent": assumes})
+    assert proxy.rows(PEOPLE) == ["ann", "annie", "bob", "cy"]
+
+
+@pytest.mark.parametrize("kind", [Proxy, Copying])
+def test_what_is_assumed_is_neither_checked_nor_fetched(mock, kind):
+    server = mock(
+        AXIOMS + FACTS + CASES + ":Cat owl:disjointWith :Car . :vw a :Car . :cy a :Course . :zoo a :Course ."
+    )
+    proxy = kind(server, settings={"assume_consistent": True})
+    assert proxy.rows(PEOPLE) == ["ann", "bob", "cy"]
+    assert not checks(server)
+    assert {"vw", "zoo"}.isdisjoint(facts_copied(proxy))
+
+
+@pytest.mark.parametrize("cap", [2, 3])
+@pytest.mark.parametrize("form", ["SELECT ?x", "CONSTRUCT { ?x a :Found }"])
+def test_a_result_that_is_cut_is_made_from_a_copy(mock, cap, form):
+    proxy = Proxy(
+        mock(
+            ":Student rdfs:subClassOf :Person . " + "".join(f":s{n} a :Student ." for n in range(4)), cap=cap
+        )
+    )
+    assert len(proxy.rows(form + "{ ?x a :Person }")) == 4
+    assert not proxy.forwarded
+
+
+def test_a_failure_at_any_request_gives_an_error_or_the_rows(mock):
+    server = mock(AXIOMS + FACTS + ":cy a :Course .")
+    assert Proxy(server).answer(PEOPLE) is None
+    for failing in range(len(server.calls)):
+        server.script = [None] * failing + [(500, {}, b"oops")]
+        try:
+            assert Proxy(server, retries=0).answer(PEOPLE) is None
+        except UpstreamError as error:
+            assert "oops" in str(error)
+
+
+@pytest.mark.parametrize("freshness", [0, 3600])
+@pytest.mark.parametrize(
+    "text", ["SELECT ?x { ?x a :Person ; :in :school }", "SELECT ?x { ?x a :Pet ; :in :school }"]
+)
+def test_a_change_at_any_request_gives_the_rows_of_one_version(mock, freshness, text):
+    def version(one, other, name):
+        """The two differ in which blank node is which. Any mix of them gives other rows."""
+        return dataset(f"""{CASES} :in a owl:ObjectProperty .
+            :{one} rdfs:subClassOf :Person, [ owl:onProperty :in ; owl:hasValue :school ] .
+            :{other} rdfs:subClassOf :Person, [ owl:onProperty :in ; owl:hasValue :home ] .
+            :{name} a :{one}, :Guest . :stray a :{other}, :Guest .""")
+
+    def before(_):
+        server.store = version("B", "A", "bob") if len(server.calls) > change else version("A", "B", "ann")
+
+    change, server = 1000, mock(before=before)
+    assert Proxy(server, freshness=freshness).rows(text) == ["ann"]
+    for change in range(len(server.calls) + 1):
+        server.calls.clear()
+        assert Proxy(server, freshness=freshness).rows(text) in (["ann"], ["bob"]), change
+
+
+def test_new_axioms_are_used_with_new_facts_while_the_copy_is_fresh(mock):
+    server = mock(AXIOMS + FACTS)
+    proxy = Proxy(server, freshness=3600)
+    assert len(proxy.rows(PEOPLE)) == 3
+    server.store.update(
+        PROLOGUE + "INSERT DATA { :Dean rdfs:subClassOf :Person . :di a :Dean . :ed a :Student }"
+    )
+    assert proxy.rows(PEOPLE) == ["ann", "bob", "cy", "di", "ed"]
+
+
+def test_literals_are_spelled_as_on_files(jena):
+    jena.update(
+        PROLOGUE + 'DROP ALL ; INSERT DATA { :age rdfs:subPropertyOf :number . :a :age "01"^^xsd:int }'
+    )
+    proxy = Proxy(jena)
+    assert proxy.rows("SELECT ?n { :a :number ?n }") == [f'"1"^^<{XSD.integer.value}']
+    assert proxy.forwarded
+
+
+def test_a_triple_in_two_of_the_default_graphs_counts_once(oxigraph):
+    oxigraph.replace(dataset(":g { :a :p :b } :h { :a :p :b }"))
+    graphs = ("http://example.org/g", "http://example.org/h")
+    assert Proxy(oxigraph, default_graphs=graphs).rows("SELECT ?x { ?x :p ?y }") == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        (":u omq:closed true ; owl:sameAs :z . :a :z 3 .", "ASK { ?x a :A }"),
+        (":Z omq:closed true . :g { :x a :Z }", "SELECT * { ?c owl:equivalentClass ?d }"),
+        (':u owl:sameAs :z . :g { :x :u "t" }', "SELECT * { ?p rdfs:subPropertyOf ?q }"),
+        (':a omq:complete :u . :g { :x :u "t" }', "SELECT * { :b ?p ?o }"),
+        (":u omq:closed true ; a owl:ObjectProperty . :b :u :c . :c a :C .", "SELECT * { ?p rdfs:range ?c }"),
+        (":K omq:closed true ; a owl:Class . :c a :K, :C .", "SELECT * { :K ?p ?o }"),
+        (":x a [ rdfs:subClassOf :A ] .", "SELECT * { ?x a :A }"),
+    ],
+)
+def test_a_new_proxy_knows_what_only_the_facts_mention(mock, data, text):
+    server = mock(data)
+    assert Proxy(server).answer(text) == Embedded(server.store).answer(text)
