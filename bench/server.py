@@ -23,8 +23,11 @@ class ServerError(Exception):
 
 
 class Server:
-    def __init__(self, connection: HTTPConnection, pid: int, start_up: float, peaks: list[int]) -> None:
+    def __init__(
+        self, connection: HTTPConnection, pid: int, start_up: float, peaks: list[int], path: str = "/sparql"
+    ) -> None:
         self._connection, self._pid, self._peaks = connection, pid, peaks
+        self._path = path
         self.start_up = start_up  # seconds until it listened
 
     def query(self, text: str, accept: str = "application/sparql-results+json") -> tuple[float, bytes]:
@@ -39,7 +42,7 @@ class Server:
 
     def _post(self, text: str, headers: dict[str, str]) -> tuple[float, bytes]:
         start = time.perf_counter()
-        self._connection.request("POST", "/sparql", text.encode(), headers)
+        self._connection.request("POST", self._path, text.encode(), headers)
         response = self._connection.getresponse()
         body = response.read()
         seconds = time.perf_counter() - start
