@@ -15,7 +15,16 @@ from omq_sparql.knowledge.taxonomy import Taxonomy
 from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.modules import reachable
-from omq_sparql.logic.normal_form import AtMost, Exists, Forall, Inclusion, SafeRule, Within, conclusions
+from omq_sparql.logic.normal_form import (
+    AtMost,
+    Exists,
+    Forall,
+    Inclusion,
+    SafeRule,
+    Within,
+    conclusions,
+    signature,
+)
 from omq_sparql.logic.symbols import NOTHING, Helper, NamedRole, ValuesIn
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
@@ -285,11 +294,22 @@ class Schema:
             cause = "an rdfs:subPropertyOf triple may be missing, unless it follows from property axioms"
             self.reasons.add(Caveat(f"the superproperties of {iri}", cause))
 
+    @cached_property
+    def _rules_reach_all(self) -> bool:
+        """Whether a rule concludes values, and a list may leave some class no member without a name."""
+        theory, symbols = self.base.theory, self.base.symbols
+        rules = (each for each in theory.statements if isinstance(each, SafeRule))
+        others = (each for each in theory.statements if not isinstance(each, SafeRule))
+        return any(symbols.is_data(head) for each in rules for head in conclusions(each)) and any(
+            (symbol != NOTHING and theory.is_closed(symbol) and not isinstance(symbols[symbol], ValuesIn))
+            or not symbols.arity(symbol)
+            for symbol in signature(others)
+        )
+
     def _may_coincide(self, role: int, above: frozenset[int]) -> bool:
         """Whether counting, a closure, a rule or a short list of values could put the role under another."""
         base = self.base
-        rules = (each for each in base.theory.statements if isinstance(each, SafeRule))
-        if any(base.symbols.is_data(head) for each in rules for head in conclusions(each)):
+        if self._rules_reach_all:
             return True
         scoped = (each.role for each in base.theory.statements if isinstance(each, Within))
         if any(map(base.theory.is_closed, above)) or not above.isdisjoint(scoped):

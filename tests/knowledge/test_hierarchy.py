@@ -3,7 +3,7 @@
 import pytest
 
 from omq_sparql import InconsistentError
-from tests.support import exact, on, only, reasoner, some
+from tests.support import exact, on, only, reasoner, rule, some
 
 ITEM = "owl:Thing rdfs:subClassOf :Item . "
 EMPTY = ":p rdfs:range :A, :B . :A owl:disjointWith :B . "
@@ -85,3 +85,13 @@ def test_the_other_engines_take_the_top_property(engine):
     data = f"{some(TOP, ':B')} rdfs:subClassOf :C . :a a :A . :b a :B ."
     result = reasoner(data, engine=engine).query("SELECT ?x { ?x a :C }")
     assert len(result) == 2 or (engine == "horn" and result.status == "incomplete")
+
+
+@pytest.mark.parametrize(
+    ("listed", "status"), [("", "exact"), (":p rdfs:domain [ owl:oneOf ( :a ) ] .", "incomplete")]
+)
+def test_a_rule_puts_a_property_under_another_only_if_all_its_subjects_have_names(listed, status):
+    result = reasoner(f":a :p 1 . {listed}" + rule("p(?x, ?n) -> q(?x, ?n)")).query(
+        "ASK { :p rdfs:subPropertyOf :q }"
+    )
+    assert (result.status, bool(result)) == (status, False)
