@@ -154,6 +154,16 @@ HOUR = (
 )
 
 
+def test_moments_share_their_day_and_zone():
+    day = "t(?{0}, ?{1}) ^ swrlb:date(?{1}, ?n1, ?n2, ?n3, ?n4)"
+    data = rule(f"A(?x) ^ {day.format('x', 'l')} ^ {day.format('y', 'm')} -> B(?y)") + ":a a :A ."
+    for name, moment in zip(
+        "abcd", ["1T10:00:00Z", "1T11:00:00Z", "2T10:00:00Z", "1T09:00:00+02:00"], strict=True
+    ):
+        data += f':{name} :t "2020-01-0{moment}"^^xsd:dateTime .'
+    assert exact(data, B) == "a, b"
+
+
 def test_a_zone_that_only_a_query_had_does_not_count():
     source = reasoner(HOUR)
     assert exact(source, 'ASK { :a :t "2020-01-01T12:00:00+02:00"^^xsd:dateTime }') == "yes"

@@ -8,7 +8,7 @@
 `ordering`, `arithmetic`, `strings` and `dates` have the functions, and `coercion` takes their operands.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from inspect import signature
@@ -17,6 +17,7 @@ from pyoxigraph import Literal, NamedNode
 
 from omq_sparql.owl.built_ins import arithmetic, dates, ordering, strings
 from omq_sparql.owl.built_ins.coercion import truth
+from omq_sparql.owl.datatypes.literals import value_of
 from omq_sparql.owl.datatypes.values import Value
 from omq_sparql.rdf.vocabulary import SWRLB
 
@@ -68,8 +69,22 @@ def ways(iri: NamedNode, count: int) -> tuple[Way, ...]:
     if parts := dates.PARTS.get(name):
         backwards = Way(name, (0,), places[1:], lambda whole: [tuple(parts(whole)[: count - 1])])
         # 18 months are P18M, though its parts are 1 and 6. But parts with no zone match a date in any.
-        return (backwards, forwards) if _takes(function, count) else (forwards, backwards)
+        if _takes(function, count):
+            return backwards, forwards
+        if name not in ("date", "time"):
+            return forwards, backwards
+
+        def holds(whole: Value, *given: Value) -> Results:
+            """A dateTime has these parts too, but is not what they build."""
+            found = _are_equal(parts(whole), given) or _are_equal(results(*given)[0], [whole])
+            return [()] * found
+
+        return Way(name, places, (), holds), forwards, backwards
     return (forwards,)
+
+
+def _are_equal(literals: Sequence[Literal], values: Sequence[Value]) -> bool:
+    return all(map(_TESTS["equal"], map(value_of, literals), values))
 
 
 def _takes(function: Callable[..., object], count: int) -> bool:

@@ -15,6 +15,7 @@ from omq_sparql.rdf.iris import resolved
 from omq_sparql.rdf.vocabulary import XSD
 
 _SEPARATOR = "\uffff"  # no string has it
+_SUBTRACTION = re.compile(r"\\.|\[((?:\\.|[^\\\[\]])+)-(?=\[)", re.DOTALL)  # or an escape, to pass over
 
 
 def _by_sparql(function: str, *operands: str | Literal) -> Literal:
@@ -29,7 +30,10 @@ def _by_sparql(function: str, *operands: str | Literal) -> Literal:
 
 def _search(pattern: Value, flags: Value | None) -> tuple[str, str]:
     """The store subtracts one character class from another with `--`."""
-    return re.sub(r"(\[[^\]]*[^\]\\])-\[", r"\1--[", text(pattern)), text(flags) if flags else ""
+    expression, letters = text(pattern), text(flags) if flags else ""
+    if "q" not in letters:
+        expression = _SUBTRACTION.sub(lambda found: f"[[{found[1]}]--" if found[1] else found[0], expression)
+    return expression, letters
 
 
 def _matches(value: Value, pattern: Value, flags: Value | None = None) -> bool:
@@ -59,11 +63,15 @@ def _tokenize(value: Value, pattern: Value, flags: Value | None = None) -> list[
     return list(map(Literal, marked.split(_SEPARATOR))) if marked else []
 
 
+def _rounded(value: Value) -> float:
+    number = nearest(amount(value), XSD.double)
+    return number if math.isinf(number) else (number + 0.5) // 1
+
+
 def _substring(value: Value, start: Value, length: Value | None = None) -> Literal:
     """Positions count from 1, and are rounded."""
-    first = (nearest(amount(start), XSD.double) + 0.5) // 1
-    size = nearest(amount(length), XSD.double) if length else math.inf
-    end = first + (size if math.isinf(size) else (size + 0.5) // 1)
+    first = _rounded(start)
+    end = first + _rounded(length) if length else math.inf
     return Literal("".join(each for place, each in enumerate(text(value), 1) if first <= place < end))
 
 
