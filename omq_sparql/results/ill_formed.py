@@ -9,12 +9,12 @@ see. The writers of results put the stored spelling back.
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from secrets import token_hex
 from threading import Event
 from typing import IO, Any
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import Literal, NamedNode, Quad
 
 from omq_sparql.rdf.vocabulary import RDF
 from omq_sparql.results.corrections import UnwritableError, corrected
@@ -80,6 +80,10 @@ def _is_tag(text: str) -> bool:
 
 def has_stand_in(text: str | bytes) -> bool:
     return _in_use.is_set() and (_MARK in text if isinstance(text, str) else _MARK.encode() in text)
+
+
+def with_stand_ins(quads: Iterable[Quad]) -> list[Quad]:
+    return [quad for quad in quads if _MARK in str(quad)] if _in_use.is_set() else []
 
 
 def as_stored(text: str, spell: Spelling = str) -> str:

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
@@ -16,10 +15,11 @@ from omq_sparql.upstream import axiom_triples
 from omq_sparql.upstream.blank_labels import relabelled
 from omq_sparql.upstream.endpoint import Endpoint
 from omq_sparql.upstream.fetching import Batch, Census, Changed, Rows, TooManyBlankNodes
+from omq_sparql.upstream.ill_formed_quads import IllFormedQuads
 from omq_sparql.upstream.inventory import Inventory, rows_of
 from omq_sparql.upstream.refreshing import Refresher, TooManyParts
 from omq_sparql.upstream.selection import EVERY_GRAPH, BlankEnd, Selection, Wildcard, without_overlap
-from omq_sparql.upstream.survey import layout_of
+from omq_sparql.upstream.survey import watched_layout
 
 # Stores compile long VALUES tables slowly, or refuse them. Beyond these, the whole is fetched.
 _MAX_PARTS = 400  # of one property
@@ -43,18 +43,21 @@ class Cache:
         self._held: set[Selection] = set()
         self._ground = Inventory()
         self._blank: set[Quad] = set()
-        self._blank_census = Census()
+        self._blank_rows = Batch()  # as the store sent them
+        self._ill_formed = IllFormedQuads()
         self._lookups: Counter[NamedNode] = Counter()
         self._too_large: set[NamedNode] = set()  # to be fetched whole for being often looked up
+        self._fetcher = Refresher(endpoint)
 
-    @cached_property
-    def _fetcher(self) -> Refresher:
-        return Refresher(self._endpoint, layout_of(self._endpoint))
-
-    def stamp(self, axioms: Collection[Selection]) -> Census:
-        """It changes with the store's axioms and its `owl:sameAs` facts, and needs no copy."""
+    def stamp(self, axioms: Collection[Selection]) -> object:
+        """It changes with the store's layout, its axioms and its `owl:sameAs` facts, and needs no copy."""
         same = (Selection(scope, None, OWL.sameAs) for scope in EVERY_GRAPH)
-        return self._fetcher.stamp({*axioms, *same}, axiom_triples.OWNING if axioms else ())
+        layout = watched_layout(self._endpoint)
+        return layout, self._fetcher.stamp({*axioms, *same}, axiom_triples.OWNING if axioms else ())
+
+    def doubts(self, text: str, read: Collection[Selection]) -> tuple[str, ...]:
+        """Why a query that reads these may have other rows here than the store's terms would give."""
+        return self._ill_formed.reasons(text, read)
 
     def missing(self, wanted: Iterable[Selection]) -> set[Selection]:
         return {each for each in wanted if each not in self._held and self._held.isdisjoint(each.widenings())}
@@ -72,21 +75,27 @@ class Cache:
             each for each in _looked_up(wanted) - self._too_large if self._lookups[each] > _MAX_LOOKUPS
         }
         with stage("Fetching from the upstream store"):
+            watched_layout(self._endpoint)
             try:
-                self._include(wanted, missing, popular)
+                self._include(wanted, missing, popular, revalidate)
             except (LimitError, TooManyBlankNodes):
                 if not popular:
                     raise
-                self._include(wanted, missing, set())  # earlier queries must not get this one refused
+                # Earlier queries must not get this one refused.
+                self._include(wanted, missing, set(), revalidate)
                 self._too_large |= popular
         return True
 
     def _include(
-        self, wanted: Collection[Selection], missing: set[Selection], popular: set[NamedNode]
+        self,
+        wanted: Collection[Selection],
+        missing: set[Selection],
+        popular: set[NamedNode],
+        revalidate: bool,
     ) -> None:
         if self._held and len(self._held) + len(missing) <= _MAX_SELECTIONS:
             with suppress(Changed, LimitError, TooManyBlankNodes, TooManyParts):
-                return self._extend(self._widened(missing, popular))
+                return self._extend(self._widened(missing, popular), revalidate)
         return self._replace(self._widened(wanted, popular))
 
     def _widened(self, wanted: Collection[Selection], popular: set[NamedNode]) -> set[Selection]:
@@ -103,18 +112,15 @@ class Cache:
             widened.add(each)
         return without_overlap(widened)
 
-    def _extend(self, added: set[Selection]) -> None:
+    def _extend(self, added: set[Selection], revalidate: bool) -> None:
         room = self._config.max_triples - self._ground.census.size - len(self._blank)
         rows = Rows()
         with suppress(Changed):  # then they are among the parts that differ
             rows = self._fetcher.fetch(added, room, verify=False)
         held, ground = self._held | added, self._ground.plus(rows_of(rows.ground))
         # Of old and new together: a store can change and change back between two requests.
-        if blank_rows := len(self._blank) + len(rows.blank.quads):
-            census, blank = self._fetcher.snapshot(held, blank_rows)
-        else:
-            census, blank = self._fetcher.census(held), Batch()
-        has_changed = census != ground.census.plus(self._blank_census).plus(rows.blank.census)
+        census, blank = self._snapshot(held, rows.blank, revalidate)
+        has_changed = census != ground.census.plus(self._blank_rows.census).plus(rows.blank.census)
         if census != ground.census.plus(blank.census):
             has_changed = True
             ground, blank = self._caught_up(held, ground, census, blank)
@@ -127,7 +133,16 @@ class Cache:
         has_changed |= bool(gone)
         self.version += has_applied or has_changed
         self.epoch += has_changed
-        self._held, self._ground, self._blank, self._blank_census = held, ground, blank_quads, blank.census
+        self._held, self._ground, self._blank, self._blank_rows = held, ground, blank_quads, blank
+
+    def _snapshot(self, held: set[Selection], added: Batch, revalidate: bool) -> tuple[Census, Batch]:
+        """Blank nodes that take pages cannot come with the census, so growth does not fetch them again."""
+        match [each for each in (self._blank_rows, added) if each.quads]:
+            case []:
+                return self._fetcher.census(held), Batch()
+            case [only] if only.is_paged and (only is added or not revalidate):
+                return self._fetcher.census(held), only
+        return self._fetcher.snapshot(held, len(self._blank) + len(added.quads))
 
     def _caught_up(
         self, held: set[Selection], ground: Inventory, census: Census, blank: Batch
@@ -155,6 +170,7 @@ class Cache:
         for quad in gone:
             store.remove(quad)
         store.extend(new)
+        self._ill_formed.note(gone, new)
         for graph in {quad.graph_name for quad in gone} - {DefaultGraph()}:
             if next(store.quads_for_pattern(None, None, None, graph), None) is None:
                 store.remove_graph(graph)  # as in a new copy, where a graph with no triples is not seen
@@ -176,16 +192,18 @@ class Cache:
             store.extend(self.local)
         self.version += 1
         self.epoch += 1
-        store.extend(self._kept([*rows.ground.quads, *rows.blank.quads]))
+        store.extend(quads := self._kept([*rows.ground.quads, *rows.blank.quads]))
+        self._ill_formed = IllFormedQuads()
+        self._ill_formed.note((), quads)
         self._answerer.changed(None)
         self._ground = Inventory().plus(rows_of(rows.ground))
-        self._held, self._blank, self._blank_census = wanted, set(rows.blank.quads), rows.blank.census
+        self._held, self._blank, self._blank_rows = wanted, set(rows.blank.quads), rows.blank
 
     def _fetched(self, wanted: set[Selection]) -> Rows:
         for _ in range(self._config.retries + 1):
             with suppress(Changed):
                 rows = self._fetcher.fetch(wanted, self._config.max_triples)
-                if not (rows.is_paged and rows.blank.quads):
+                if rows.blank.is_paged or not (rows.is_paged and rows.blank.quads):
                     return rows
                 census, rows.blank = self._fetcher.snapshot(wanted, len(rows.blank.quads))
                 if census == rows.census:

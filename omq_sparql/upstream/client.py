@@ -1,10 +1,10 @@
 """Requests that pass through to the upstream store."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
-from typing import IO
+from typing import IO, TypeVar
 from urllib.parse import urlencode
 from xml.parsers import expat
 
@@ -26,6 +26,7 @@ from omq_sparql.upstream.prologue import declared_once
 from omq_sparql.upstream.tolerance import usable_triples
 from omq_sparql.upstream.transport import CHUNK, Reply, Request, spool
 
+T = TypeVar("T")
 _GRAPHS = "application/n-triples, text/turtle;q=0.9"
 _METHODS = ("GET", "HEAD", "PUT", "POST", "DELETE")
 _CALLERS_FAULTS = (400, 406, 409, 412, 413, 415, 422)
@@ -98,8 +99,7 @@ class Client:
         if reply.status != 200:
             raise self._transport.refusal(reply)
         if not has_rows:
-            body = b"".join(self._graph(reply, RdfFormat.N_TRIPLES.media_type, None).body)
-            return list(dict.fromkeys(quad.triple for quad in parse(body, RdfFormat.N_TRIPLES, lenient=True)))
+            return list(dict.fromkeys(self._triples(reply, _listed)))
         table = self.endpoint.table(reply)
         if "X-SPARQL-MaxRows" in reply.headers or not self.endpoint.sends_more_than(table.size):
             raise self.endpoint.error(f"may have cut the result to {table.size:,} rows")
@@ -161,6 +161,10 @@ class Client:
     def _graph(self, reply: Reply, accept: str, max_bytes: int | None) -> Response:
         if not (format := _negotiate(accept, GRAPH_TYPES)):
             return _not_acceptable(GRAPH_TYPES)
+        return _whole(self._triples(reply, partial(_serialized, format)), format.media_types[0], max_bytes)
+
+    def _triples(self, reply: Reply, read: Callable[[Iterable[Triple]], tuple[T, int]]) -> T:
+        """What `read` makes of a whole graph, whose triples it counts. Ill-formed terms have stand-ins."""
         is_xml = reply.headers.get_content_type() == RdfFormat.RDF_XML.media_type
         syntax = RdfFormat.RDF_XML if is_xml else RdfFormat.TURTLE
         with self.endpoint.parsing(reply):
@@ -169,16 +173,16 @@ class Client:
                 reply.body.seek(0)
             try:
                 with releasing_cursors():
-                    body, size = _serialized(format, (quad.triple for quad in parse(reply.body, syntax)))
+                    found, size = read(quad.triple for quad in parse(reply.body, syntax))
             except SyntaxError:
                 reply.body.seek(0)
-                body, size = _serialized(format, list(usable_triples(reply.body.read(), syntax)))
+                found, size = read(list(usable_triples(reply.body.read(), syntax)))
         # No query counts a graph's triples, and Virtuoso cuts a graph without saying so.
         if "X-SPARQL-MaxRows" in reply.headers or not self.endpoint.sends_more_than(size):
             raise self.endpoint.error(
                 f"may have cut the result: its {size:,} triples reach its cap; {_ADVICE}"
             )
-        return _whole(body, format.media_types[0], max_bytes)
+        return found
 
     def forward_update(
         self,
@@ -249,6 +253,10 @@ class Client:
         if reply.status not in (*_CALLERS_FAULTS, *also):
             raise self._transport.refusal(reply)
         return _text(reply.status, f"the upstream store refused: {self._transport.excerpt(reply)}")
+
+
+def _listed(triples: Iterable[Triple]) -> tuple[list[Triple], int]:
+    return (found := list(triples)), len(found)
 
 
 def _serialized(format: Format, triples: Iterable[Triple]) -> tuple[IO[bytes], int]:

@@ -43,6 +43,8 @@ _UNSUPPORTED = re.compile(
 # Fuseki's last line after a time-out. It is a comment in Turtle, so the triples before it would parse.
 _CANCELLED = re.compile(rb"\n##[ *]+Incomplete results[ *]+##\s*\Z")
 _UNREADABLE = (SyntaxError, ExpatError, ValueError, TypeError, LookupError, AttributeError, RecursionError)
+# Only after this does pyoxigraph read JSON to its end, and so stop at an error that follows the rows.
+_START_OF_JSON = re.compile(rb'\s*\{\s*"head"\s*:\s*\{[^{}]*\}\s*,\s*"results"')
 _END_OF_XML = re.compile(rb"</(\w+:)?sparql\s*>\s*\Z")
 
 
@@ -79,6 +81,7 @@ class Endpoint:
         self.config, self.transport = config, Transport(config)
         self.error = self.transport.error
         self._is_virtuoso: bool | None = None
+        self.is_oxigraph = False  # known after the first result
         self._passed = 0, -inf  # the most rows that were seen to pass, and until when that is trusted
         has_chosen = not parse_qs(urlsplit(config.url).query).keys().isdisjoint(dict(_ASSERTED_ONLY))
         self._switches: Parameters = () if with_inferences or has_chosen else _ASSERTED_ONLY
@@ -170,13 +173,16 @@ class Endpoint:
         """The body as it is, which is fast, and then with what pyoxigraph refuses put right."""
         is_virtuoso = virtuoso.is_author_of(reply)
         self._is_virtuoso = self._is_virtuoso or is_virtuoso
+        self.is_oxigraph = reply.headers.get("Server", "").startswith("Oxigraph")
         if reply.headers.get_content_type().endswith("xml"):
             if _END_OF_XML.search(tolerance.tail(reply.body, 200)):  # pyoxigraph takes a document that is cut
                 yield reply.body, QueryResultsFormat.XML
                 reply.body.seek(0)
             results = tolerance.from_xml(reply.body)
         else:
-            if not is_virtuoso:
+            is_usual = _START_OF_JSON.match(reply.body.read(CHUNK))
+            reply.body.seek(0)
+            if is_usual and not is_virtuoso:
                 tolerance.drop_meta(reply.body)
                 yield reply.body, QueryResultsFormat.JSON
                 reply.body.seek(0)

@@ -6,7 +6,7 @@ hashes, so rows that add up to the store's census are the rows that it has, howe
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -53,6 +53,7 @@ class Census(NamedTuple):
 class Batch:
     quads: list[Quad] = field(default_factory=list)
     hashes: list[int] = field(default_factory=list)  # the store's, one for each quad
+    is_paged: bool = False  # it has blank nodes, and more than fit in one response
 
     @property
     def census(self) -> Census:
@@ -73,19 +74,19 @@ class Rows:
 
 
 class Fetcher:
-    def __init__(self, endpoint: Endpoint, layout: Layout) -> None:
-        self._endpoint, self._config, self._first_layout = endpoint, endpoint.config, layout
+    def __init__(self, endpoint: Endpoint) -> None:
+        self._endpoint, self._config = endpoint, endpoint.config
         self._limit = self._config.page_size  # of rows in one response; it falls when a cap shows
         self._mismatch: tuple[Census, Census] | None = None
 
     @property
     def _layout(self) -> Layout:
-        return self._first_layout if self._first_layout.is_settled else layout_of(self._endpoint)
+        return layout_of(self._endpoint)
 
     @property
     def _hash(self) -> str:
         """SPARQL cannot read hexadecimal, so it is the decimal digits of a digest, of any case and length."""
-        digits = f'REPLACE({self._endpoint.digest}(CONCAT({_TEXT})), "[^0-9]+", "")'
+        digits = f'REPLACE(STR({self._endpoint.digest}(CONCAT({_TEXT}))), "[^0-9]+", "")'
         return f'{XSD.integer}(CONCAT("1", SUBSTR({digits}, 1, 9)))'
 
     def census(self, selections: Collection[Selection]) -> Census:
@@ -185,7 +186,7 @@ class Fetcher:
         for is_sorted in (False, True):
             batch = self._read(self._overlapping_pages(pattern, census.size, is_sorted)).blank
             if batch.census == census and len(set(batch.quads)) == distinct:
-                return batch
+                return replace(batch, is_paged=True)
         if self._census(pattern) != census:
             raise Changed
         error = self._endpoint.error(

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 from typing import TypeVar
 
@@ -10,7 +11,7 @@ from pyoxigraph import DefaultGraph, NamedNode
 
 from omq_sparql.answering.answerer import Answerer
 from omq_sparql.answering.inference import has_schema
-from omq_sparql.answering.question import MODES, Question
+from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.answering.translation import EQUALITY
 from omq_sparql.errors import InconsistentError
 from omq_sparql.knowledge.base import KnowledgeBase
@@ -25,11 +26,10 @@ from omq_sparql.upstream.checker import Checker
 from omq_sparql.upstream.client import Client
 from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.datasets import Dataset, can_forward, within
-from omq_sparql.upstream.fetching import Census
 from omq_sparql.upstream.footprint import EVERYTHING, Demand, Footprints, Shape
 from omq_sparql.upstream.needs import Needs
 from omq_sparql.upstream.selection import EVERY_GRAPH, Scope, Selection
-from omq_sparql.upstream.survey import layout_of
+from omq_sparql.upstream.survey import layout_of, review_layout
 from omq_sparql.upstream.vouching import Standing, Vouching
 
 T = TypeVar("T")
@@ -56,12 +56,12 @@ class Mirror:
         self.cache, self.checker = Cache(answerer, self.client.endpoint), Checker(self.client.endpoint)
         self.axioms = axiom_triples.SELECTIONS if config.read_axioms else frozenset()
         self._expiry, self._epoch = -inf, 0
-        self._stamp: Census | None = None
+        self._stamp: object = None
         self._known_vouching: Vouching | None = None
         self._wanted: set[Selection] = set()  # by the present call of `settled`
         # These hold for one period: until the copy expires, or is found to be out of date.
         self.period = 0
-        self._prepared: dict[Question, None] = {}
+        self._prepared: dict[Question, tuple[str, ...]] = {}  # with the copy's doubts
         self._standings: dict[tuple[Scope, ...], Standing] = {}
         self._punned: set[Shape] | None = None
 
@@ -92,8 +92,14 @@ class Mirror:
         self.settled(lambda: self.provide(self.needs(question)))
         if len(self._prepared) >= _KEPT_QUESTIONS:
             del self._prepared[next(iter(self._prepared))]
-        self._prepared[question] = None
+        read = {*self._wanted, *by_aliases(self._wanted, self.answerer.terminology.ontology.aliases)}
+        self._prepared[question] = self.cache.doubts(query.text, read)
         return False
+
+    def plan(self, question: Question) -> Plan:
+        """The answerer's for a question that has just been prepared, with the copy's doubts."""
+        plan, doubts = self.answerer.plan(question), self._prepared[question]
+        return replace(plan, reasons=(*plan.reasons, *doubts)) if doubts else plan
 
     def prepare_all(self, question: Question | None = None) -> None:
         """Fetch all that reasoning can read, and all that the question needs to be answered here."""
@@ -125,6 +131,7 @@ class Mirror:
         self._wanted = {*self.axioms, *within([DefaultGraph()], _OF_NAMES)}
         if started >= self._expiry or cache.missing(self._wanted):
             self._expiry = -inf
+            review_layout(self.client.endpoint)
             self._stamp = cache.stamp(self.axioms) if self.config.freshness else None
             cache.hold(self._wanted, revalidate=True)
             self._new_period()

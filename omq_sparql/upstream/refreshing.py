@@ -82,7 +82,7 @@ class Refresher(Fetcher):
         rows = [row for row in inventory.rows(part) if bucket(row[1], digits) not in changed]
         if wanted := sorted(changed & found.keys()):
             # Bound first, as some stores compute the left side of IN once for each member.
-            names = ", ".join(f'"{name}"' for name in wanted if name.isdigit())
+            names = ", ".join(f'"{name}"' for name in wanted if name.isdigit() or not name)
             pattern = f"{{ {pattern} }} BIND({key} AS ?key) FILTER(?key IN ({names}))"
             rows += rows_of(self._in_pages(pattern, sum(found[name].size for name in wanted)))
         return rows

@@ -68,7 +68,7 @@ class Layout:
     is_union: bool  # the store's own default graph has the triples of its named graphs
     has_unnamed_graph: bool = True  # it may have triples that are in no named graph
     has_named_graphs: bool = True  # if not, it refuses GRAPH
-    is_settled: bool = True  # if not, its graphs are too empty to show whether `is_union` holds
+    is_settled: bool = True  # if not, `is_union` is a guess, which other triples could refute
 
     @property
     def is_expressible(self) -> bool:

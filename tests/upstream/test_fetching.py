@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 from omq_sparql.errors import UpstreamError
-from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset
+from tests.upstream.support import PROLOGUE, Copying, Embedded, Proxy, dataset
 
 # One row too few of :booked makes a room free, so a cut result gives wrong rows.
 ROOMS = """
@@ -52,6 +52,16 @@ def test_labels_that_last_for_one_response(mock, labels):
 def test_such_labels_are_never_paged(mock, labels, cap):
     with pytest.raises(UpstreamError, match="blank nodes cannot be paged"):
         Proxy(mock(rooms(3), cap=cap, labels=labels)).rows(FREE)
+
+
+def test_blank_nodes_are_paged_once_in_a_period(mock):
+    server = mock(":A rdfs:subClassOf :B . :p rdfs:subPropertyOf :q . :a :p :b ." + "[] a :A ." * 30, cap=20)
+    proxy = Copying(server)
+    assert proxy.rows("SELECT ?x { ?x a :B }") == ["[]"] * 30
+    assert proxy.rows("SELECT ?x { ?x :q ?y }") == ["a"]
+    assert sum("OFFSET 19" in call.query for call in server.calls) == 1
+    server.store.update(PROLOGUE + "INSERT DATA { [] a :A ; :age 1 }")
+    assert proxy.rows("SELECT ?x { ?x a :B ; :age 1 }") == ["[]"]
 
 
 def on_first_pages(server, updates):

@@ -13,6 +13,7 @@ from omq_sparql.answering.evaluation import shown_results
 from omq_sparql.errors import UpstreamError
 from omq_sparql.results.formats import ROW_TYPES
 from omq_sparql.results.ill_formed import as_stored, usable_iri, usable_tag
+from tests.server.support import App, rows
 from tests.upstream.servers import call
 from tests.upstream.support import PROLOGUE, Proxy, dataset, question
 from tests.upstream.test_client import client
@@ -103,6 +104,38 @@ def test_graphs_in_every_format(mock, syntax):
     }
     server.script = [(200, {"Content-Type": "text/turtle"}, b'<urn:a> <urn:p> "x"@en_US .')]
     assert "en_US" in forwarded(server, text, syntax.media_type)
+
+
+def test_a_graph_that_the_store_constructs(mock):
+    server, body = mock(AXIOMS), b'<urn:s> <urn:p> <urn:a b> .\n<urn:s> <urn:p> "x"@en_US .\n'
+    server.before = lambda call: "CONSTRUCT" in call.query and server.script.append((200, {}, body))
+    with App(upstream=server.options, limits={"workers": 1}) as app:
+        found = app.query(PROLOGUE + "CONSTRUCT WHERE { ?s :q ?o }", {"Accept": "application/n-triples"})
+    assert found.data == body.replace(b"a b", rb"a\u0020b")
+
+
+def test_the_status_says_where_a_stand_in_could_change_the_rows(mock):
+    server = with_terms(mock(AXIOMS + ":r rdfs:subPropertyOf :t . :a :r :b . :a :label 'x'@en ."))
+    server.store.extend(
+        spaced := list(parse(f"<{EX}a b> <{EX}label> 'y'@en .", RdfFormat.TURTLE, lenient=True))
+    )
+    labels = "SELECT ?x { ?x :label ?l OPTIONAL { ?x :t ?o } FILTER(%s) }"
+    with App(upstream={**server.options, "push_down": False}, limits={"workers": 1}) as app:
+
+        def status(text):
+            return app.query(PROLOGUE + text).headers["OMQ-Status"].partition(";")[0]
+
+        assert status('SELECT ?o { ?s :q ?o FILTER(LANG(?o) = "en_US") }') == "incomplete"
+        assert status("SELECT ?o { ?s :q ?o } ORDER BY ?o LIMIT 1") == "incomplete"
+        assert status("SELECT (MIN(?o) AS ?least) { ?s :q ?o }") == "incomplete"
+        assert status(labels % 'CONTAINS(STR(?x), " ")') == "incomplete"
+        assert status(labels % 'LANG(?l) = "en" && isIRI(?x)') == "exact"
+        assert status("SELECT ?o { ?s :q ?o } ORDER BY ?o") == "exact"
+        assert status("SELECT (STR(?o) AS ?text) { ?s :t ?o }") == "exact"
+        server.store.remove(*spaced)
+        app.post("/refresh")
+        assert status(text := labels % 'STRENDS(STR(?x), "a")') == "exact"
+        assert rows(app.query(PROLOGUE + text)) == [("a",)]
 
 
 def test_an_ill_formed_name_is_looked_up_by_its_text(mock):

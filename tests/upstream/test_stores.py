@@ -8,7 +8,7 @@ import pytest
 from omq_sparql.errors import UpstreamError
 from omq_sparql.upstream.survey import layout_of
 from tests.upstream.servers import Oxigraph
-from tests.upstream.support import PROLOGUE, Embedded, Proxy, dataset
+from tests.upstream.support import PROLOGUE, Copying, Embedded, Proxy, dataset
 from tests.upstream.test_client import ALL, EMPTY, INSERT, JSON, TEN, ask, client
 from tests.upstream.test_fetching import FREE, rooms
 
@@ -72,7 +72,17 @@ def test_a_prefix_or_base_is_declared_once(mock):
     assert client(server).forward_update(PROLOGUE + INSERT).status == 204
 
 
-@pytest.mark.parametrize("md5", [lambda digest: digest.lstrip("0"), str.upper, lambda _: None])
+DIGESTS = {
+    "without leading zeros": lambda digest: digest[:8].lstrip("01234567"),
+    "in capitals": str.upper,
+    "with a sign": lambda digest: f"{int(digest, 16) - 2**127:x}",
+    "as an integer": lambda digest: int(digest[:14], 16),
+    "some with no digit": lambda digest: digest if digest[-1] > "3" else re.sub("[0-9]", "a", digest),
+    "none": lambda _: None,
+}
+
+
+@pytest.mark.parametrize("md5", DIGESTS.values(), ids=DIGESTS)
 def test_digests_in_other_forms(mock, md5):
     server = mock(rooms(40), cap=25, md5=md5)
     proxy = Proxy(server, freshness=0)
@@ -113,6 +123,9 @@ GRAPH = "CONSTRUCT WHERE { ?s ?p ?o }"
         (ALL, (504, {}, b"")),
         (ALL, (200, {**JSON, "Content-Length": 999}, EMPTY[:-3] + NEPTUNE)),
         (ALL, (200, JSON, EMPTY[:-1] + b',"error":"Query timed out"}')),
+        (ALL, (200, JSON, b'{"error":"Query timed out",' + EMPTY[1:])),
+        (ALL, (200, JSON, b'{"results":{"bindings":[]},"head":{"vars":[]},"error":"Query timed out"}')),
+        ("ASK {}", (200, JSON, b'{"head":{},"boolean":false}' + NEPTUNE)),
         *(
             (text, (200, headers, start + end))
             for text, headers, start in (
@@ -260,6 +273,56 @@ def test_an_ignored_graph_that_is_filled_later(mock):
     server.store.update(PROLOGUE + "INSERT DATA { GRAPH :old { :gone a :A } GRAPH :g { :b a :A } }")
     proxy.mirror.refresh()
     assert proxy.rows("SELECT ?x { ?x a :B }") == ["a", "b"]
+
+
+def test_an_ignored_graph_is_watched_while_it_is_empty(mock):
+    server = mock(":A rdfs:subClassOf :B . :a a :A .", union=True)
+    proxies = [kind(server, ignored_graphs=(f"{EX}old",)) for kind in (Proxy, Copying)]
+    assert [each.rows("SELECT ?x { ?x a :B }") for each in proxies] == [["a"]] * 2
+    server.calls.clear()
+    assert proxies[1].rows("SELECT ?y { ?y a :B }") == ["a"]
+    assert not server.calls
+    server.store.update(PROLOGUE + "INSERT DATA { GRAPH :old { :a :p 1 } GRAPH :g { :a :p 2 } }")
+    for proxy in proxies:
+        assert proxy.rows("SELECT ?x { ?x a :B ; :p ?n FILTER(?n > 0) }") == ["a"]
+
+
+def test_a_refresh_shows_that_the_default_graph_is_a_union(mock):
+    server, text = mock(":A rdfs:subClassOf :B .", union=True), "SELECT ?x ?y { ?x a :B ; :p ?y }"
+    proxy = Proxy(server)
+    assert proxy.rows(text) == []
+    server.store.update(PROLOGUE + "INSERT DATA { GRAPH :g { :a a :A ; :p :b } GRAPH :h { :a :p :b } }")
+    proxy.mirror.refresh()
+    assert proxy.rows(text) == ["a b"]
+
+
+def test_a_union_stays_a_guess_where_ignored_graphs_may_be_copies(mock, caplog):
+    facts = "".join(f":x{n} :p {n} ." for n in range(300))
+    server = mock(f":A rdfs:subClassOf :B . :a a :A . {facts} :g {{ {facts} }} :old {{ :a a :A }}")
+    proxy = Copying(server, ignored_graphs=(f"{EX}old",), freshness=0)
+    for _ in range(2):
+        proxy.answer("ASK {}")
+    assert caplog.text.count("set upstream.default_is_union") == 1
+    server.store.update(PROLOGUE + "DELETE DATA { :x150 :p 150 }")
+    assert proxy.rows("SELECT ?x { ?x a :B }") == ["a"]
+
+
+def test_oxigraph_says_what_its_default_graph_is(oxigraph):
+    oxigraph.replace(dataset(":a :p 1 ."))
+    layout = layout_of(client(oxigraph).endpoint)
+    assert (layout.is_union, layout.is_settled) == (False, True)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        (200, {}, b"[] a <http://www.w3.org/ns/sparql-service-description#Service> ."),
+        (302, {"Location": "/sparql"}, b""),
+    ],
+)
+def test_a_description_that_tells_nothing(mock, reply):
+    server = mock(IGNORED, union=True, before=lambda call: call.fields or server.script.append(reply))
+    assert Proxy(server, ignored_graphs=(f"{EX}old",)).rows("SELECT ?x { ?x a :B }") == ["a", "both"]
 
 
 def test_an_ignored_copy_of_the_default_graph_is_no_union(oxigraph, mock):

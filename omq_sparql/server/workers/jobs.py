@@ -48,7 +48,7 @@ class Answer:
             return answered
         with state.reasoning():
             is_plain = state.mirror and state.mirror.prepare(question)
-            plan = None if is_plain else answerer.plan(question)
+            plan = None if is_plain else (state.mirror or answerer).plan(question)
         if plan is None:
             question, query = self_contained(question, answerer)
             return Answered(self.accepted.choice(query.form)[1].media_types[0], forward=question.text)
