@@ -8,6 +8,9 @@ from pyoxigraph import BlankNode, Literal, NamedNode, Variable
 
 PatternTerm = NamedNode | Literal | Variable | BlankNode
 Span = tuple[int, int]
+# As keywords, not in names.
+_BINDING = re.compile(r"(?<![\w:/#?$-])(VALUES\s*[?$(]|BIND\s*\()", re.IGNORECASE)
+_UNION = re.compile(r"(?<![\w:/#?$-])UNION\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -81,15 +84,20 @@ class Query:
     @property
     def lists_terms(self) -> bool:
         """Whether it has a path of length zero whose ends nothing else binds, so that every term matches."""
-        if not self.has_empty_paths or re.search("VALUES|BIND", self.text, re.IGNORECASE):
+        if not self.has_empty_paths or _BINDING.search(self.text):
             return False
-        paths = [path for pattern in self.patterns for path in pattern.paths]
-        triples = (triple for pattern in self.patterns for triple in pattern.triples)
-        bound = {end for each in triples for end in (each.subject, each.predicate, each.object)}
-        for path in paths:
-            if not path.may_be_empty or any(isinstance(e, NamedNode | Literal) for e in path_ends([path])):
-                bound.update(path_ends([path]))
-        return any(bound.isdisjoint(path_ends([path])) for path in paths)
+        bound: set[PatternTerm] = set()
+        for pattern in sorted(self.patterns, key=lambda each: each.spans):
+            if _UNION.search(self.text):  # the patterns before it may be in another branch
+                bound = set()
+            bound.update(e for each in pattern.triples for e in (each.subject, each.predicate, each.object))
+            for path in pattern.paths:
+                ends = path_ends([path])
+                if not path.may_be_empty or any(isinstance(each, NamedNode | Literal) for each in ends):
+                    bound.update(ends)
+            if any(bound.isdisjoint(path_ends([path])) for path in pattern.paths):
+                return True
+        return False
 
     @property
     def ranges_over_graphs(self) -> bool:
