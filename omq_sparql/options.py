@@ -62,8 +62,8 @@ class Options:
 
     @property
     def skips_check(self) -> bool:
-        """To set facts aside is to look for clashes."""
-        return self.assume_consistent and self.on_clash != SET_ASIDE
+        """To set facts aside is to look for clashes. And the other engines' check finds what they lack."""
+        return self.assume_consistent and self.on_clash != SET_ASIDE and self.engine == LAZY
 
     @property
     def as_written(self) -> bool:

@@ -28,7 +28,7 @@ from omq_sparql.errors import InconsistentError, LimitError, QueryError
 from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.setting_aside import without_clashes
 from omq_sparql.knowledge.terminology import Terminology
-from omq_sparql.logic.caveats import Reason, RowsInDoubt
+from omq_sparql.logic.caveats import Caveat, Reason, RowsInDoubt
 from omq_sparql.options import SET_ASIDE, Settings
 from omq_sparql.owl.model import Property
 from omq_sparql.owl.ontology import Closure, Ontology
@@ -197,14 +197,20 @@ class Answerer:
                 self._views.clear()
                 raise
 
-    def verify(self, view: View) -> None:
-        """Raises `InconsistentError` as a query would, and even where consistency is assumed."""
+    def verify(self, view: View) -> set[Caveat]:
+        """Raises `InconsistentError` as a query would, and even where consistency is assumed.
+
+        Returns the caveats of the check that the view's own base has skipped.
+        """
         self.reasoning(view, lambda: view.base)
-        if self.settings.skips_check:
-            try:
-                KnowledgeBase.open(self.terminology, view.asserted, self.settings.optimisations)
-            except Unsatisfiable as clash:
-                raise self._diagnose(self, view.asserted, clash) from None
+        if not self.settings.skips_check:
+            return set()
+        try:
+            with _bounded_recursion():
+                checked = KnowledgeBase.open(self.terminology, view.asserted, self.settings.optimisations)
+        except Unsatisfiable as clash:
+            raise self._diagnose(self, view.asserted, clash) from None
+        return checked.caveats
 
     def set_aside(self, graphs: Sequence[GraphName] | None = None) -> list[Triple]:
         """The facts of a `view` that are set aside, sorted. Raises `InconsistentError` as a query would."""

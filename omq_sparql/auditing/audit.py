@@ -24,6 +24,7 @@ from omq_sparql.explaining.clash.snapshot import Held, Snapshot
 from omq_sparql.explaining.minimising.parts import NO_FACTS, Whole, triples
 from omq_sparql.explaining.wording import listing
 from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.logic.caveats import Caveat
 from omq_sparql.logic.symbols import Subjects
 from omq_sparql.options import SET_ASIDE
 from omq_sparql.owl import model as owl
@@ -49,13 +50,14 @@ class Audit:
     def __init__(self, answerer: Answerer) -> None:
         self._answerer, self._names, self._view = answerer, answerer.names, answerer.view()
         self._terms = self._view.terms
+        self.caveats: set[Caveat] = set()  # of a check that queries skip
         self.clash = self._clash()
 
     def _clash(self) -> InconsistentError | None:
         """As it is where no facts are set aside."""
         answerer, view = self._answerer, self._view
         try:
-            answerer.verify(view)
+            self.caveats = answerer.verify(view)
             if not view.withheld:
                 return None
         except InconsistentError as error:

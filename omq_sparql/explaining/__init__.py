@@ -46,9 +46,9 @@ def explain(answerer: Answerer, question: Question | None, row: Mapping[str, str
             return _of_row(Inquiry(answerer, question), row)
         if row:
             raise InputError("a row can only be explained together with its query")
-        answerer.verify(view := answerer.view())
+        caveats = answerer.verify(view := answerer.view())
         base = view.base
-        reasons = answerer.describe([*base.caveats, *base.ontology.skipped])
+        reasons = answerer.describe([*caveats, *base.caveats, *base.ontology.skipped])
         notes = tuple(f"a clash may have been missed: {each}" for each in reasons)
         count = view.withheld.count if view.withheld else 0
         summary = "The axioms, facts and closures are consistent."

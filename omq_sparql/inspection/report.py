@@ -109,7 +109,7 @@ def report(answerer: Answerer) -> Report:
         ]
         with suppress(InconsistentError):
             _, reasons = answerer.reasoning(view, lambda: view.base.certain(goals))
-            caveats = [reason for reason in reasons if isinstance(reason, Caveat)]
+            caveats = [reason for reason in (*reasons, *audit.caveats) if isinstance(reason, Caveat)]
         audit = Audit(answerer)  # the goals may have shown a clash that the check had missed
     qualified = {caveat.origin for caveat in caveats}
     found = Report(

@@ -42,3 +42,20 @@ def test_the_plugin_keeps_the_two_apart():
     assert len(graph.query(text, processor="omq", assume_consistent=True)) == 1
     with pytest.raises(InconsistentError):
         graph.query(text, processor="omq")
+
+
+def test_check_and_explain_say_what_the_check_leaves_in_doubt():
+    data = ':age a owl:DatatypeProperty ; rdfs:range xsd:integer . :ann :age "old"^^xsd:integer .'
+    checking, assuming = reasoner(data), reasoner(data, assume_consistent=True)
+    assert assuming.check().partial == checking.check().partial != ()
+    assert assuming.explain().notes == checking.explain().notes != ()
+
+
+def test_an_engine_still_says_what_it_cannot_use():
+    store = dataset(
+        ":Pet rdfs:subClassOf [ owl:oneOf ( :tom :rex ) ] . :Cat rdfs:subClassOf :Pet . :tom a :Cat ."
+    )
+    text = "SELECT ?x { ?x a :Cat }"
+    expected = Embedded(store, engine="horn").answer(text)
+    assert expected[0] == "incomplete"
+    assert Embedded(store, engine="horn", assume_consistent=True).answer(text) == expected
