@@ -1,10 +1,10 @@
 """The other names of the things that a query mentions, and of the built-in properties."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
-from pyoxigraph import NamedNode
+from pyoxigraph import NamedNode, Store
 
 from omq_sparql.owl.vocabulary_aliases import Aliases
 from omq_sparql.rdf.vocabulary import OWL, RDF
@@ -45,16 +45,21 @@ def by_aliases(selections: Iterable[Selection], aliases: Aliases) -> Iterator[Se
                     yield Selection(each.scope, value, alias.iri, each.subject)
 
 
-def punned_shapes(endpoint: Endpoint) -> set[Shape]:
+def punned_shapes(endpoint: Endpoint, local: Store) -> set[Shape]:
     """The uses as a class or a property of the names in `owl:sameAs`, which then is an axiom."""
-    anywhere, found = layout_of(endpoint).anywhere, set[Shape]()
-    names = f"{{ SELECT DISTINCT ?n {{ {anywhere(f'?n {OWL.sameAs} ?x', f'?x {OWL.sameAs} ?n')} }} }}"
-    for use in ("?s a ?n", "?s ?n ?o"):
-        rows = endpoint.select(
-            f"SELECT ?n {{ {names} FILTER(isIRI(?n)) FILTER EXISTS {{ {anywhere(use)} }} }}"
-        )
-        iris: list[NamedNode | None] = (
-            [row[0] for row in rows] if endpoint.sends_more_than(len(rows)) else [None]
-        )
-        found.update((None, RDF.type, each) if " a " in use else (None, each, None) for each in iris)
-    return found
+    classes, properties = (_punned(endpoint, local, use) for use in ("?s a ?n", "?s ?n ?o"))
+    return {*((None, RDF.type, each) for each in classes), *((None, each, None) for each in properties)}
+
+
+def _punned(endpoint: Endpoint, local: Store, use: str) -> Collection[NamedNode | None]:
+    """None stands for all names, if the store may have cut the list."""
+    anywhere = layout_of(endpoint).anywhere
+    same = f"{{ SELECT DISTINCT ?n {{ {anywhere(f'?n {OWL.sameAs} ?x', f'?x {OWL.sameAs} ?n')} }} }}"
+    rows = endpoint.select(f"SELECT ?n {{ {same} FILTER(isIRI(?n)) FILTER EXISTS {{ {anywhere(use)} }} }}")
+    found, size = {row[0] for row in rows}, len(rows)
+    merges = local.quads_for_pattern(None, OWL.sameAs, None)
+    if names := {end for each in merges for end in (each.subject, each.object)}:
+        # The store lists all that it uses, so that no local fact is sent.
+        rows = endpoint.select(f"SELECT DISTINCT ?n {{ {anywhere(use)} FILTER(isIRI(?n)) }}")
+        found, size = found | names.intersection(row[0] for row in rows), max(size, len(rows))
+    return found if endpoint.sends_more_than(size) else [None]

@@ -22,7 +22,7 @@ class Checker:
     def __init__(self, endpoint: Endpoint) -> None:
         self._endpoint = endpoint
         self._known: dict[tuple[NamedNode, ...], tuple[set[Check], Matches]] = {}
-        self.requests = 0
+        self.version = 0  # grows with what it remembers
 
     @property
     def joins_only(self) -> bool:
@@ -41,6 +41,7 @@ class Checker:
             with stage("Having the upstream store check its data"):
                 found.update(self._matches(batch, sources))
             done.update(batch)
+            self.version += 1
         return {each: found[each] for each in checks if each in found}
 
     def meets_intruders(self, reads: Collection[Shape], dataset: Dataset) -> bool:
@@ -48,7 +49,10 @@ class Checker:
         if not (reads and dataset.intruders):
             return False
         pattern = replace(dataset.layout, ignored_graphs=()).pattern(within(dataset.intruders, reads))
-        return bool(self.failing([Check(pattern, frozenset())], dataset))
+        checks = [Check(pattern, frozenset())]
+        if self._endpoint.config.ignored_graphs:  # unlike a store's own, these can be filled at any time
+            return bool(self._matches(checks, ()))
+        return bool(self.failing(checks, dataset))
 
     def _matches(self, batch: list[Check], sources: Collection[NamedNode]) -> Matches:
         """It asks until no row comes, so a row cap hides nothing."""
@@ -58,7 +62,6 @@ class Checker:
                 f"{{ SELECT ({number} AS ?check) {f'{CULPRIT} ' * each.blames}{{ {each.text} }} LIMIT 1 }}"
                 for number, each in enumerate(batch)
             )
-            self.requests += 1
             try:
                 rows = self._endpoint.select(
                     f"SELECT * {{ {' UNION '.join(branches)} }}",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.errors import LimitError, QueryError, UpstreamError
 from omq_sparql.sparql.syntax import Query
+from omq_sparql.upstream.datasets import can_forward
 from omq_sparql.upstream.forwarding import self_contained
 from omq_sparql.upstream.mirror import Mirror
 from omq_sparql.upstream.pushdown.formulas import Unfit
@@ -35,7 +36,7 @@ class Delegator:
         self._period = 0  # that they are for
 
     def lasting_plan(self, question: Question) -> Plan | None:
-        """That of an earlier answer that is still fresh. A query with no edits always sees the store."""
+        """That of an earlier answer that is still fresh. A query that no axiom bears on has none."""
         is_fresh = self._mirror.is_fresh and self._period == self._mirror.period
         return self._plans.get(question) if is_fresh else None
 
@@ -59,11 +60,13 @@ class Delegator:
                 mirror.refresh()
             if mirror.is_fresh and route.has_tables:
                 mirror.cache.hold((), revalidate=True)
-            if route == (route := self._route(question)):
-                assert isinstance(route, Route)
+            if mirror.config.ignored_graphs:  # one may have been filled
+                self._routes.pop(question, None)
+            sent, route = route, self._route(question)
+            if isinstance(route, Route) and route == sent:
                 prefixes = {**self._answerer.prefixes, **dict(query.prefixes)}
                 plan = Plan(asked, route.text, query.form, (), None, prefixes, route.reasons)
-                if route.text != query.text:
+                if route.has_reasoning:
                     self._plans[asked] = plan
                 return Delegated(plan, results)
         return None
@@ -71,7 +74,8 @@ class Delegator:
     def shown(self, question: Question) -> str:
         """What the store would be sent if its checks pass, with comments on the gaps. It copies no facts."""
         question, query = self_contained(question, self._answerer)
-        if MODES[question.reasoning] == "none":
+        is_union = self._answerer.settings.union_default_graph
+        if MODES[question.reasoning] == "none" and can_forward(question, query, is_union):
             return f"{query.text}\n"
         try:
             pushdown = self._mirror.settled(lambda: self._router.draft(question))

@@ -15,7 +15,7 @@ from omq_sparql.answering.question import MODES, Plan, Question
 from omq_sparql.answering.translation import EQUALITY
 from omq_sparql.errors import InconsistentError
 from omq_sparql.knowledge.base import KnowledgeBase
-from omq_sparql.knowledge.equality import stated_merging
+from omq_sparql.knowledge.equality import stated_merging, wrongly_merged
 from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES
 from omq_sparql.options import SET_ASIDE
 from omq_sparql.rdf.vocabulary import OWL, RDF, RDFS
@@ -26,8 +26,9 @@ from omq_sparql.upstream.checker import Checker
 from omq_sparql.upstream.client import Client
 from omq_sparql.upstream.connection import UpstreamConfig
 from omq_sparql.upstream.datasets import Dataset, can_forward, within
-from omq_sparql.upstream.footprint import EVERYTHING, Demand, Footprints, Shape
+from omq_sparql.upstream.footprint import EVERYTHING, Footprints, Shape
 from omq_sparql.upstream.needs import Needs
+from omq_sparql.upstream.query_demand import Demand
 from omq_sparql.upstream.selection import EVERY_GRAPH, Scope, Selection
 from omq_sparql.upstream.survey import layout_of, review_layout
 from omq_sparql.upstream.vouching import Standing, Vouching
@@ -68,7 +69,7 @@ class Mirror:
     @property
     def version(self) -> int:
         """Grows whenever it learns something from the store."""
-        return self.cache.version + self.checker.requests
+        return self.cache.version + self.checker.version
 
     @property
     def is_fresh(self) -> bool:
@@ -179,7 +180,7 @@ class Mirror:
             shapes = whole.of_every_graph(needs.demand, needs.for_reasoning(whole))
             if needs.reasons_in_graphs:
                 shapes |= whole.of_every_graph(Demand(schema=set(ABOUT_PROPERTIES)), ())
-            if needs.demand.schema or whole.terminology.ontology.closures:
+            if needs.demand.schema or needs.reasons_in_graphs or whole.terminology.ontology.closures:
                 shapes |= self._uses_of_merged_names()
             self._need(within(EVERY_GRAPH, shapes) | within(needs.dataset.default, _OF_NAMES))
         return needs
@@ -187,19 +188,21 @@ class Mirror:
     def _uses_of_merged_names(self) -> set[Shape]:
         if self._punned is None:
             has_merges = any(self.answerer.store.quads_for_pattern(None, OWL.sameAs, None))
-            self._punned = punned_shapes(self.client.endpoint) if has_merges else set()
+            self._punned = punned_shapes(self.client.endpoint, self.cache.local) if has_merges else set()
         return self._punned
 
     def standing(self, dataset: Dataset) -> Standing:
         """The first time in a period, it has the store run its checks."""
         answerer, vouching, started = self.answerer, self._vouching, time.monotonic()
         if dataset.default not in self._standings:
-            asks_store = self.config.push_down and not (
-                answerer.terminology.ontology.aliases
-                or stated_merging(answerer.view(dataset.graphs).asserted)
-            )
-            self._standings[dataset.default] = vouching.standing(dataset, asks_store)
-            self._expiry += time.monotonic() - started  # or slow checks would never stay fresh
+            ontology, export = answerer.terminology.ontology, answerer.view(dataset.graphs).asserted
+            merging = stated_merging(export)
+            found = vouching.standing(dataset, self.config.push_down and not (ontology.aliases or merging))
+            if len(wrongly_merged(ontology, export, merging)):  # a clash that takes no axiom
+                found = replace(found, needs_copy=True)
+            if not self._standings:  # or slow checks would never stay fresh
+                self._expiry += time.monotonic() - started
+            self._standings[dataset.default] = found
         return self._standings[dataset.default]
 
     def checked(

@@ -12,7 +12,8 @@ from omq_sparql.owl.ontology import Ontology
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.upstream.datasets import Dataset, listed_graphs, within
 from omq_sparql.upstream.derived_queries import graph_bodies
-from omq_sparql.upstream.footprint import EVERYTHING, Demand, Footprints, Shape, matched_by
+from omq_sparql.upstream.footprint import EVERYTHING, Footprints, Shape, matched_by
+from omq_sparql.upstream.query_demand import Demand
 from omq_sparql.upstream.selection import Layout, Selection
 
 

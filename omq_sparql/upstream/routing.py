@@ -1,7 +1,7 @@
 """Decides whether the store can answer a question, and what to send it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -33,6 +33,8 @@ from omq_sparql.upstream.vouching import Standing
 _ESCAPE = re.compile(r"\\[uU]")
 _KEPT_PUSHDOWNS = 256
 _MAX_ROWS = 10_000  # of a table in a query
+_IN_PART = "an axiom that could matter is used only in part"
+_IGNORED = "the query could read ignored graphs"
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Route:
     text: str
     reasons: tuple[str, ...]  # only imports that are not met
     has_tables: bool  # they were made from the copy
+    has_reasoning: bool  # an axiom bears on the query
 
 
 class Router:
@@ -47,7 +50,7 @@ class Router:
 
     def __init__(self, mirror: Mirror) -> None:
         self._mirror, self._answerer = mirror, mirror.answerer
-        self._pushdowns: dict[tuple[Question, Quirks], Pushdown | Unfit] = {}
+        self._pushdowns: dict[Hashable, Pushdown | Unfit] = {}
         self._terminology: Terminology | None = None  # that they are for
 
     def draft(self, question: Question) -> Pushdown:
@@ -67,23 +70,32 @@ class Router:
         copied = self._copied(needs, standing, parts.values())
         if not any(copied.isdisjoint(each.widenings()) for each in self._reads(needs, pushdown)):
             raise Unfit("the copy has all that the query reads")
-        if (
-            self._is_in_doubt(needs, standing, pushdown)
-            if rewritten
-            else self._is_incomplete(question, needs, standing)
-        ):
-            raise Unfit("an axiom that could matter is used only in part")
-        checker, text = mirror.checker, pushdown.text
-        if rewritten and (
-            checker.meets_intruders(pushdown.reads, dataset) or checker.failing(pushdown.guards, dataset)
-        ):
-            raise Unfit("the data has terms that the store would read in a way of its own")
+        if rewritten:
+            self._vet(needs, standing, rewritten)
+        elif self._is_incomplete(question, needs, standing):
+            raise Unfit(_IN_PART)
+        text = pushdown.text
+        if parts:  # one fetch for all of them
+            mirror.checked(dataset, standing, copied)
         for gap, part in parts.items():
             mirror.provide(mirror.needs(part))
             text = text.replace(gap.mark, _table(answerer, gap, part))
         if text != needs.query.text and _ESCAPE.search(text):
             raise Unfit("some stores undo escapes before they parse, and would misread a string")
-        return Route(text, answerer.describe(()), bool(parts))
+        return Route(text, answerer.describe(()), bool(parts), self._is_affected(needs))
+
+    def _is_affected(self, needs: Needs) -> bool:
+        return self._mirror.whole.affects(needs.demand, needs.mode == "w3c")
+
+    def _vet(self, needs: Needs, standing: Standing, pushdown: Pushdown) -> None:
+        """Whether the rewritten query is exact on this data."""
+        checker = self._mirror.checker
+        if self._is_in_doubt(needs, standing, pushdown):
+            raise Unfit(_IN_PART)
+        if checker.meets_intruders(pushdown.reads, needs.dataset):
+            raise Unfit(_IGNORED)
+        if checker.failing(pushdown.guards, needs.dataset):
+            raise Unfit("the data has terms that the store would read in a way of its own")
 
     def _rewritten(self, question: Question, needs: Needs) -> Pushdown | None:
         """None if that fails, but no axiom bears on the query."""
@@ -95,11 +107,8 @@ class Router:
         if stated_merging(answerer.view(needs.dataset.graphs).asserted):
             raise Unfit("owl:sameAs merges names")
         if mirror.config.ignored_graphs and (query.graphs or needs.dataset.given):
-            raise Unfit("the query could read ignored graphs")
-        is_affected, found = (
-            mirror.whole.affects(needs.demand, needs.mode == "w3c"),
-            self._pushdown(question, needs),
-        )
+            raise Unfit(_IGNORED)
+        is_affected, found = self._is_affected(needs), self._pushdown(question, needs)
         if isinstance(found, Unfit) and is_affected:
             raise found.with_traceback(None)
         if isinstance(found, Unfit) or (found.gaps and not is_affected):
@@ -109,7 +118,7 @@ class Router:
 
     def _as_it_is(self, needs: Needs) -> Pushdown:
         if self._mirror.config.ignored_graphs and needs.dataset.intruders:
-            raise Unfit("the query could read ignored graphs")
+            raise Unfit(_IGNORED)
         self._require_upstream(needs.plain)
         return Pushdown(needs.query.text, self._mirror.whole.theory, frozenset(needs.matched))
 
@@ -124,7 +133,8 @@ class Router:
         if self._terminology is not answerer.terminology or len(self._pushdowns) >= _KEPT_PUSHDOWNS:
             self._pushdowns, self._terminology = {}, answerer.terminology
         quirks = Quirks(needs.dataset.may_match_twice, mirror.checker.joins_only)
-        if (key := (question, quirks)) not in self._pushdowns:
+        # The facts can change how a class that the query spells out is read.
+        if (key := (question, quirks, frozenset(needs.demand.expressions))) not in self._pushdowns:
             readings = read_patterns(query, answerer.store, answerer.settings.limits.ontology_depth)
             outline = read_outline(Source(query.text, question.base, dict(question.prefixes), ANY_DEPTH))
             try:
@@ -158,9 +168,12 @@ class Router:
 
     def _is_in_doubt(self, needs: Needs, standing: Standing, pushdown: Pushdown) -> bool:
         """A predicate of which the copy may lack facts is taken to have some."""
-        theory, goals, is_copied = pushdown.theory, pushdown.goals, standing.footprints.is_copied
+        terminology, is_copied = self._answerer.terminology, standing.footprints.is_copied
+        if needs.demand.schema and any(each.own_names for each in terminology.ontology.skipped):
+            return True
+        theory, goals = pushdown.theory, pushdown.goals | standing.footprints.skipped_goals(needs.demand)
         if not standing.needs_copy:
-            return bool(self._answerer.terminology.stand_ins.affecting(theory, goals, lambda _: True))
+            return bool(terminology.stand_ins.affecting(theory, goals, lambda _: True))
         base = self._checked(needs, standing)
         return bool(
             base.reasons(theory, goals, (), lambda each: not is_copied(each) or base.facts.has_facts(each))

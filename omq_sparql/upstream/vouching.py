@@ -4,6 +4,7 @@ A constraint that unfolds reads only what is the same in all least models. If it
 then any least model of the other statements meets it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,9 @@ from omq_sparql.answering.answerer import Answerer
 from omq_sparql.engines import LAZY
 from omq_sparql.engines.lazy.forced_merges import may_merge
 from omq_sparql.logic.modules import Cones, relevant
-from omq_sparql.logic.normal_form import Statement, signature
+from omq_sparql.logic.normal_form import Exists, Statement, conclusions, signature
+from omq_sparql.logic.symbols import NOTHING, Nominal
+from omq_sparql.logic.theory import Theory
 from omq_sparql.upstream.cache import Cache
 from omq_sparql.upstream.checker import Checker
 from omq_sparql.upstream.datasets import Dataset, within
@@ -48,11 +51,29 @@ class Vouching:
         """With `assume_consistent`, only of those that can merge names."""
         assumes = self._settings.skips_check
         return checks_of(
-            self._definitions, lambda each: not assumes or self._may_merge(each), self._checker.joins_only
+            self._definitions, lambda each: not assumes or each in self._triggers, self._checker.joins_only
         )
 
-    def _may_merge(self, statement: Statement) -> bool:
-        return may_merge(statement, self._definitions.symbols)
+    @cached_property
+    def _forcing(self) -> list[Statement]:
+        """Those from which a merge can follow. No closure stops that derivation."""
+        statements = self._definitions.statements
+        merging = [each for each in statements if may_merge(each, self._definitions.symbols)]
+        return _with_sources(self.whole.theory.closing(None), merging, statements)
+
+    @cached_property
+    def _triggers(self) -> set[Statement]:
+        """If these hold while all names differ, no names are merged."""
+        symbols = self._definitions.symbols
+        return {each for each in self._forcing if may_merge(each, symbols) or self._adds_to_a_list(each)}
+
+    def _adds_to_a_list(self, statement: Statement) -> bool:
+        """A key can then merge the newcomer with a member, where its check sees the members alone."""
+        theory = self.whole.theory
+        concluded = conclusions(statement)
+        if isinstance(statement, Exists) and isinstance(theory.symbols[statement.filler], Nominal):
+            concluded = [abs(statement.role)]  # the value is a member already
+        return any(each != NOTHING and theory.is_closed(each) for each in concluded)
 
     def standing(self, dataset: Dataset, asks_store: bool) -> Standing:
         """The store's checks take names to differ. So if any are merged, `asks_store` must be false."""
@@ -67,12 +88,14 @@ class Vouching:
         passed = {statement for statement, each in checks.items() if failing.keys().isdisjoint(each)}
         left = [each for each in self._definitions.statements if each not in passed]
         left = relevant(whole.theory, left, ())
-        merging = list(filter(self._may_merge, left))
-        if assumes:
-            left = [*merging, *Cones(whole.theory, left).of(signature(merging)).statements]
+        triggers = [each for each in left if each in self._triggers]
+        if assumes and any(map(self._adds_to_a_list, triggers)):
+            left = self._forcing
+        elif assumes:
+            left = _with_sources(whole.theory, triggers, left)
         culprits = frozenset(filter(None, failing.values()))
         return Standing(
-            whole.leaving(left), bool(merging), bool(left) or not asks_store, asks_store, culprits
+            whole.leaving(left), bool(triggers), bool(left) or not asks_store, asks_store, culprits
         )
 
     def _usable(self, dataset: Dataset) -> dict[Statement, list[Check]]:
@@ -88,3 +111,7 @@ class Vouching:
         }
         reads = {shape for checks in found.values() for each in checks for shape in each.reads}
         return {} if self._checker.meets_intruders(reads, dataset) else found
+
+
+def _with_sources(theory: Theory, some: Sequence[Statement], among: Sequence[Statement]) -> list[Statement]:
+    return [*some, *Cones(theory, among).of(signature(some)).statements]

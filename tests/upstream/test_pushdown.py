@@ -2,6 +2,7 @@
 
 from collections import Counter
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from pyoxigraph import NamedNode
@@ -276,3 +277,80 @@ def test_a_triple_in_two_of_the_default_graphs_counts_once(oxigraph):
 def test_a_new_proxy_knows_what_only_the_facts_mention(mock, data, text):
     server = mock(data)
     assert Proxy(server).answer(text) == Embedded(server.store).answer(text)
+
+
+@pytest.mark.parametrize("kind", [Proxy, Copying])
+def test_a_name_that_differs_from_itself_is_a_clash(mock, kind):
+    server = mock(AXIOMS + FACTS + ":ann owl:differentFrom :ann .")
+    assert kind(server).answer(PEOPLE) is None
+    assert kind(server, settings={"on_clash": "set-aside"}).rows(PEOPLE) == ["ann", "bob", "cy"]
+
+
+@pytest.mark.parametrize(("kind", "assumes"), [(Proxy, False), (Proxy, True), (Copying, True)])
+@pytest.mark.parametrize(
+    "data",
+    [
+        ":Member omq:closed true ; owl:hasKey ( :id ) . :Person rdfs:subClassOf :Member ."
+        " :id a owl:DatatypeProperty . :ann a :Person ; :id 1 . :annie a :Member ; :id 1 .",
+        ":boss a owl:ObjectProperty, owl:FunctionalProperty ; omq:closed true ."
+        " :chief rdfs:subPropertyOf :boss . :bob :boss :ann ; :chief :annie . :ann a :Person .",
+        ":Head owl:hasKey ( :id ) . [ owl:oneOf ( :annie ) ] rdfs:subClassOf :Head ."
+        " :Person rdfs:subClassOf [ owl:oneOf ( :annie ) ] ."
+        " :id a owl:DatatypeProperty . :ann a :Person ; :id 1 . :annie :id 1 .",
+    ],
+)
+def test_a_newcomer_to_a_closed_list_is_merged_with_a_member(mock, data, kind, assumes):
+    assert kind(mock(data), settings={"assume_consistent": assumes}).rows(PEOPLE) == ["ann", "annie"]
+
+
+def test_the_facts_tell_how_a_class_in_the_query_is_read(mock):
+    proxy = Proxy(server := mock(":cy :knows :ann ."))
+    text = "SELECT ?x { ?x a [ owl:onProperty :note ; owl:minCardinality 1 ] }"
+    assert proxy.rows(text) == []
+    server.store.update(PROLOGUE + "INSERT DATA { :ann :note 'late' }")
+    proxy.mirror.refresh()
+    assert proxy.rows(text) == Proxy(server).rows(text) == ["ann"]
+
+
+@pytest.mark.parametrize("kind", [Proxy, Copying])
+@pytest.mark.parametrize("text", ["SELECT ?c { :ann a ?c }", "SELECT ?p { :ann ?p ?o }"])
+def test_a_variable_could_be_a_name_that_only_a_skipped_axiom_has(mock, kind, text):
+    server = mock(":Student rdfs:subClassOf [ owl:intersectionOf ( :Person [ owl:onProperty :takes ] ) ] .")
+    server.store.update(PROLOGUE + "INSERT DATA { :ann a :Student }")
+    assert kind(server).answer(text)[0] == Embedded(server.store).answer(text)[0] == "incomplete"
+
+
+def test_a_local_merge_of_properties_that_only_the_store_uses(mock):
+    server = mock(":ann :likes :bob .")
+    local = Sources(data=PROLOGUE + ":loves owl:sameAs :likes . :secret owl:sameAs :hidden .")
+    assert Proxy(server, local).rows("SELECT ?q { :loves rdfs:subPropertyOf ?q }") == ["likes"]
+    assert not any("secret" in call.query for call in server.calls)
+
+
+def test_a_merge_of_properties_is_an_axiom_in_every_graph(mock):
+    server = mock(":loves owl:sameAs :likes . :ann :likes :bob . :g { :cy a :Person }")
+    text = "SELECT ?q { GRAPH :g { :loves rdfs:subPropertyOf ?q } }"
+    assert Proxy(server, settings={"reason_in_graphs": True}).rows(text) == ["likes"]
+
+
+@pytest.mark.parametrize("ignored", ["", ":old { :x :note 1 }"])
+def test_an_ignored_graph_does_not_show_when_it_is_filled(mock, ignored):
+    server = mock(f":g {{ {AXIOMS} {FACTS} }} {ignored}", union=True)
+    proxy = Proxy(server, freshness=3600, ignored_graphs=("http://example.org/old",))
+    assert proxy.rows(PEOPLE) == ["ann", "bob", "cy"]
+    assert proxy.forwarded
+    server.store.update(PROLOGUE + "INSERT DATA { GRAPH :old { :di a :Student } }")
+    assert proxy.rows(PEOPLE) == ["ann", "bob", "cy"]
+
+
+def test_checks_on_further_graphs_do_not_prolong_the_period(mock, monkeypatch):
+    def before(call):
+        now[0] += 50 * ("?check" in call.query)
+
+    now, server = [0], mock(AXIOMS + FACTS, before=before)
+    monkeypatch.setattr("omq_sparql.upstream.mirror.time", SimpleNamespace(monotonic=lambda: now[0]))
+    proxy = Proxy(server, freshness=60)
+    for graph in "ghij":
+        assert proxy.rows(f"SELECT ?x FROM :{graph} {{ ?x a :Person }}") == []
+    server.store.update(PROLOGUE + "INSERT DATA { GRAPH :g { :di a :Person, :Course } }")
+    assert proxy.answer("SELECT ?x FROM :g { ?x a :Person }") is None

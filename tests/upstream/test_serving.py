@@ -30,8 +30,9 @@ def test_a_rewritten_query_is_answered_again_while_it_is_fresh(mock):
         assert rows(app.query(PEOPLE)) == [("ann",), ("bob",)]
 
 
-def test_a_query_with_no_edits_always_sees_the_store(mock):
-    with proxy(server := mock(DATA)) as app:
+@pytest.mark.parametrize("union", [False, True])
+def test_a_query_that_no_axiom_bears_on_always_sees_the_store(mock, union):
+    with proxy(server := mock(f":g {{ {DATA} }}" if union else DATA, union=union)) as app:
         assert rows(app.query(LABELS)) == [("Ann",)]
         server.store.update(PROLOGUE + "INSERT DATA { :bob rdfs:label 'Bob' }")
         assert rows(app.query(LABELS)) == [("Ann",), ("Bob",)]
@@ -71,6 +72,12 @@ def test_rewrite_shows_what_is_sent(mock, capfd):
 def test_rewrite_says_why_nothing_is_sent(mock, capfd):
     assert main(["rewrite", "--upstream", mock(DATA + ":a owl:sameAs :b .").url, "-q", PEOPLE]) == 0
     assert capfd.readouterr().out == "# It is not sent, but answered from a copy: owl:sameAs merges names.\n"
+
+
+def test_rewrite_knows_that_a_union_of_graphs_cannot_be_asked_for(mock, capfd):
+    options = ["--upstream", mock(DATA).url, "--union-default-graph", "--reasoning", "none"]
+    assert main(["rewrite", *options, "-q", PEOPLE]) == 0
+    assert capfd.readouterr().out.startswith("# It is not sent")
 
 
 def test_rewrite_needs_files_or_a_store(capfd):
