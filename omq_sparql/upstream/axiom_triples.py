@@ -40,7 +40,11 @@ KINDS = frozenset(
         *_terms(SWRL, "SameIndividualAtom DifferentIndividualsAtom DatavaluedPropertyAtom BuiltinAtom"),
     ]
 )
-OWNING = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith, RDFS.domain, RDFS.range, OMQ.closedOn)
+# These give a name a blank node, which another name could get in its place with no other change.
+OWNING = (
+    *(RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith, OWL.disjointUnionOf, OWL.hasKey),
+    *(RDFS.domain, RDFS.range, OWL.propertyChainAxiom, OMQ.closedOn),
+)
 # Axioms are read from these too, but so are facts.
 SHARED = (RDF.first, RDF.rest, OWL.sameAs, *EMPTY_PROPERTIES)
 

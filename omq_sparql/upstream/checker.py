@@ -11,10 +11,12 @@ from omq_sparql.upstream.datasets import Dataset, within
 from omq_sparql.upstream.endpoint import Endpoint, integer
 from omq_sparql.upstream.footprint import Shape
 from omq_sparql.upstream.pushdown.violation_queries import CULPRIT, Check
+from omq_sparql.upstream.transport import Unavailable
 
 # Of one request. Virtuoso's compiler gives up on much more, and each request has the whole time limit.
 _MAX_CHECKS = 16
 _MAX_TEXT = 20_000
+_ADVICE = "it was checking its data, which --assume-consistent or upstream.push_down = false spares it"
 Matches = dict[Check, NamedNode | None]  # each with a thing that it blames
 
 
@@ -67,10 +69,12 @@ class Checker:
                     f"SELECT * {{ {' UNION '.join(branches)} }}",
                     [("default-graph-uri", each.value) for each in sources],
                 )
-            except UpstreamError as error:
+            except Unavailable as error:
                 if error.timed_out:
-                    raise
-                return found | dict.fromkeys(batch)  # a copy takes their place, or shows the same failure
+                    error.args = (f"{error}; {_ADVICE}",)
+                raise
+            except UpstreamError:
+                return found | dict.fromkeys(batch)  # a copy takes their place
             if not rows:
                 break
             with self._endpoint.parsing():

@@ -11,6 +11,7 @@ from omq_sparql.upstream.mirror import Mirror
 from omq_sparql.upstream.pushdown.formulas import Unfit
 from omq_sparql.upstream.remote_results import Results, as_embedded
 from omq_sparql.upstream.routing import Route, Router
+from omq_sparql.upstream.transport import Unavailable
 
 _KEPT_QUESTIONS = 256
 
@@ -94,10 +95,10 @@ class Delegator:
             found = self._client.evaluate(route.text, question, query, max_bytes)
         except LimitError as error:
             raise ResultTooLarge(str(error)) from None  # a copy would give no less
-        except UpstreamError as error:
-            if error.timed_out:
-                raise
-            return None  # a copy can be paged; and if the store is down, that will show
+        except Unavailable:
+            raise
+        except UpstreamError:
+            return None  # a copy can be paged, and takes simpler queries
         return as_embedded(found, self._client.endpoint.is_virtuoso)
 
     def _route(self, question: Question) -> Route | Unfit:

@@ -74,6 +74,10 @@ class _GaveUp(Exception):
     """The store met its time limit while it was sending, and dropped the connection."""
 
 
+class Unavailable(UpstreamError):
+    """It is down, busy or slow, so there is no point in asking it in another way."""
+
+
 class _Unreachable(OSError):
     """Nothing was sent."""
 
@@ -107,17 +111,21 @@ class Transport:
     def excerpt(self, reply: Reply) -> str:
         return self.quote(reply.body.read(CHUNK).decode(errors="replace"))
 
-    def error(self, cause: str, timed_out: bool = False) -> UpstreamError:
-        error = UpstreamError(f"the upstream store at {self._config.address} {cause}")
+    def error(self, cause: str, timed_out: bool = False, is_down: bool = False) -> UpstreamError:
+        kind = Unavailable if timed_out or is_down else UpstreamError
+        error = kind(f"the upstream store at {self._config.address} {cause}")
         error.timed_out = timed_out
         return error
 
     def refusal(self, reply: Reply) -> UpstreamError:
         if reply.status in (401, 403, 407):
-            return self.error(f"denied access ({reply.status}); check the credentials in [upstream]")
+            return self.error(
+                f"denied access ({reply.status}); check the credentials in [upstream]", is_down=True
+            )
         timed_out, said = reply.is_time_out or reply.status == 408, self.excerpt(reply)
         cause = f"answered {reply.status}{': ' if said else ''}{said}"
-        return self.error(f"ran out of time, and {cause}" if timed_out else cause, timed_out)
+        cause = f"ran out of time, and {cause}" if timed_out else cause
+        return self.error(cause, timed_out, is_down=reply.status in (429, 502, 503))
 
     def interruption(self) -> UpstreamError:
         return self.error("ran out of time in the middle of its answer", timed_out=True)
@@ -133,7 +141,7 @@ class Transport:
             except _Unreachable as error:
                 if is_last or time.monotonic() + pause >= deadline:
                     timed_out = isinstance(error.__cause__, TimeoutError)
-                    raise self.error(f"cannot be reached: {error}", timed_out) from None
+                    raise self.error(f"cannot be reached: {error}", timed_out, is_down=True) from None
             except _GaveUp:
                 raise self.interruption() from None
             except TimeoutError:

@@ -354,3 +354,34 @@ def test_checks_on_further_graphs_do_not_prolong_the_period(mock, monkeypatch):
         assert proxy.rows(f"SELECT ?x FROM :{graph} {{ ?x a :Person }}") == []
     server.store.update(PROLOGUE + "INSERT DATA { GRAPH :g { :di a :Person, :Course } }")
     assert proxy.answer("SELECT ?x FROM :g { ?x a :Person }") is None
+
+
+@pytest.mark.parametrize("mark", ["?check", "SELECT ?x { {"])
+def test_a_busy_store_is_not_asked_for_a_copy_instead(mock, mark):
+    def before(call):
+        if mark in call.query:
+            server.script.append((429, {"Retry-After": "3600"}, b"slow down"))
+
+    server = mock(AXIOMS + FACTS, before=before)
+    with pytest.raises(UpstreamError, match="429"):
+        Proxy(server).rows(PEOPLE)
+    assert mark in server.calls[-1].query
+
+
+def test_a_check_that_times_out_says_how_to_do_without(mock):
+    server = mock(
+        AXIOMS + FACTS, before=lambda call: "?check" in call.query and server.script.append((504, {}, b""))
+    )
+    with pytest.raises(UpstreamError, match="assume-consistent") as raised:
+        Proxy(server).rows(PEOPLE)
+    assert raised.value.timed_out
+
+
+def test_a_chain_that_is_turned_round_while_the_copy_is_fresh(mock):
+    def version(chain, end):
+        return dataset(f":t owl:propertyChainAxiom ( {chain} ) . :a :r :b . :b :s :{end} . :{end} :r :z .")
+
+    proxy = Proxy(server := mock(), freshness=3600)
+    for chain, end, rows in ((":r :s", "c", ["a c"]), (":s :r", "d", ["b z"])):
+        server.store = version(chain, end)
+        assert proxy.rows("SELECT * { ?x :t ?y }") == rows
