@@ -10,7 +10,6 @@ from omq_sparql.answering.lookups import has_spellings
 from omq_sparql.answering.owl_patterns import OwlReading
 from omq_sparql.answering.translation import Unknown, conjunctive_query
 from omq_sparql.datalog.program import Argument, Atom, Rule
-from omq_sparql.digraphs import reachable
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.splitting import Splitter
 from omq_sparql.logic.symbols import NamedClass, NamedRole, Nominal, ValuesIn
@@ -36,6 +35,7 @@ from omq_sparql.upstream.pushdown.role_paths import RolePaths
 from omq_sparql.upstream.pushdown.unfolder import Unfolder
 
 _MAX_CASES = 50
+_MAX_PAIRS = 10_000  # of a class and one above it, in the table for a variable class
 
 
 class _AnyData:
@@ -205,21 +205,18 @@ class Matches:
             raise Unfit("a variable stands for a thing and for its class")
         named = {symbols.concept(each): each for each in self._terminology.ontology.classes}
         above: dict[int, set[NamedNode]] = defaultdict(set)
+        pairs: list[tuple[NamedNode, NamedNode]] = []
         for concept, iri in named.items():
-            for each in {concept, *reachable(definitions.subclasses, [concept])}:
+            for each in definitions.below(concept):
                 above[each].add(iri)
-        pairs, ways = (
-            list[tuple[NamedNode, NamedNode]](),
-            defaultdict[frozenset[NamedNode], list[Formula]](list),
-        )
+                if each in named and each != concept:
+                    pairs.append((named[each], iri))
+            if len(pairs) > _MAX_PAIRS:
+                raise Unfit("the class hierarchy is too large to send")
+        ways: dict[frozenset[NamedNode], list[Formula]] = defaultdict(list)
         for concept in sorted(above):
             ways[frozenset(above[concept])].append(
                 self._unfolder.beyond_subclasses(concept, term, concept in named)
-            )
-            pairs += (
-                (named[concept], each)
-                for each in above[concept]
-                if concept in named and each != named[concept]
             )
         stated = self._unfolder.fresh()
         inherited: list[Formula] = [

@@ -58,7 +58,8 @@ class Definitions:
         self.rules: dict[int, list[Rule]] = defaultdict(list)  # by head; `roles` has the inclusions
         self.constraints: list[Constraint] = []
         self.by_cases = set(unsettled)  # their members can rest on a case or on an unnamed thing
-        self._readers: dict[int, list[Rule]] = defaultdict(list)
+        self._readers: dict[int, list[Rule]] = defaultdict(list)  # by premise, for `implied`
+        self._below: dict[Concept, frozenset[Concept]] = {}
         for statement in self.statements:
             if (rules := self._rules_of(statement)) is None:
                 self.by_cases.update(each for each in conclusions(statement) if not theory.is_closed(each))
@@ -127,8 +128,18 @@ class Definitions:
             return
         if not isinstance(statement, Inclusion):
             self.rules[head[0].predicate].append(rule)
-        for predicate in () if absent or rule.unequal else rule.premises:
-            self._readers[predicate].append(rule)
+        body = tuple(each for each in rule.body if each.predicate not in _TOPS)
+        bound = {arg for each in body for arg in each.args}
+        is_safe = all(arg in bound for arg in head[0].args if isinstance(arg, str))
+        if is_safe and not (absent or rule.unequal):
+            rule = replace(rule, body=body)
+            for predicate in rule.premises:
+                self._readers[predicate].append(rule)
+
+    def implies(self, atoms: Sequence[Atom], goal: Atom) -> bool:
+        """The predicates alone mostly show that they do not, and at far less cost."""
+        rules = self._above({each.predicate for each in atoms})
+        return any(each.head[0].predicate == goal.predicate for each in rules) and goal in self.implied(atoms)
 
     def implied(self, atoms: Sequence[Atom]) -> set[Atom]:
         """What follows from the atoms, whatever their variables stand for."""
@@ -156,9 +167,9 @@ class Definitions:
         todo, seen = list(filled), set[Rule]()
         while todo:
             for rule in self._readers.get(todo.pop(), ()):
-                if rule not in seen and rule.premises <= filled | _TOPS:
+                if rule.premises <= filled and rule not in seen:
                     seen.add(rule)
-                    yield replace(rule, body=tuple(e for e in rule.body if e.predicate not in _TOPS))
+                    yield rule
                     if (head := rule.head[0].predicate) not in filled:
                         filled.add(head)
                         todo.append(head)
@@ -172,16 +183,21 @@ class Definitions:
                 return None if self.symbols.is_data(role) else (role if ends[0] == "X" else -role, concept)
         return None
 
-    def under_all(self, rule: Rule) -> set[Concept]:
+    def under_all(self, rule: Rule) -> frozenset[Concept]:
         """For A(X) :- B(X), C(X), the subclasses of both B and C."""
         if rule.absent or rule.unequal or any(each.args != ("X",) for each in (*rule.head, *rule.body)):
-            return set()
-        return set.intersection(
-            *({e.predicate, *reachable(self.subclasses, [e.predicate])} for e in rule.body)
-        )
+            return frozenset()
+        fewest, *others = sorted((self.below(each.predicate) for each in rule.body), key=len)
+        return fewest.intersection(*others)
+
+    def below(self, concept: Concept) -> frozenset[Concept]:
+        """It and its subclasses, down to those in a cycle."""
+        if concept not in self._below:
+            self._below[concept] = frozenset({concept, *reachable(self._subclasses, [concept])})
+        return self._below[concept]
 
     @cached_property
-    def subclasses(self) -> dict[Concept, list[Concept]]:
+    def _subclasses(self) -> dict[Concept, list[Concept]]:
         """The direct ones, of the concepts that are in no cycle."""
         found: dict[Concept, list[Concept]] = defaultdict(list)
         for concept, rules in self.rules.items():

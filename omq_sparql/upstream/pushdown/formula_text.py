@@ -20,6 +20,7 @@ from omq_sparql.upstream.pushdown.formulas import (
     Rows,
     Test,
     Unfit,
+    is_of_kind,
     knowing,
     leaves,
     variables_of,
@@ -90,7 +91,7 @@ class FormulaWriter:
             case Link(subject, predicate, value, kind):
                 subject, value = subject or self._fresh(), value or self._fresh()
                 if kind != Kind.ANY:
-                    filters.append(f"FILTER({'!' * (kind == Kind.THING)}isLiteral({value}))")
+                    filters.append(f"FILTER({is_of_kind(value, kind)})")
                 return f"{subject} {predicate.text if isinstance(predicate, Path) else predicate} {value} ."
             case Member(term, classes) if len(classes) > _FEW_CLASSES and not self._joins_only:
                 name = self._fresh()

@@ -22,7 +22,7 @@ class Kind(Flag):
     """What the object of a triple may be."""
 
     THING = auto()
-    VALUE = auto()
+    VALUE = auto()  # a literal or a triple term
     ANY = THING | VALUE
 
 
@@ -96,6 +96,12 @@ def link(
     return FALSE if isinstance(subject, Literal) else Link(subject, predicate, value, kind)
 
 
+def is_of_kind(term: End, kind: Kind) -> str:
+    """As an expression. It does without `isTriple`, which SPARQL 1.1 lacks."""
+    is_thing = f"isIRI({term}) || isBlank({term})"
+    return is_thing if kind == Kind.THING else f"!({is_thing})"
+
+
 def among(term: End, terms: Iterable[NamedNode | Literal]) -> Formula:
     if not isinstance(term, Variable):
         return TRUE if term in terms else FALSE
@@ -149,7 +155,7 @@ def any_of(parts: Iterable[Formula]) -> Formula:
 
 
 def knowing(formula: Formula, things: frozenset[End | None] = frozenset()) -> Formula:
-    """Without the tests for a literal of what is the subject of a triple."""
+    """Without the tests for being a thing of what is the subject of a triple."""
     match formula:
         case Link(kind=Kind.THING) if formula.object and formula.object in things:
             return replace(formula, kind=Kind.ANY)

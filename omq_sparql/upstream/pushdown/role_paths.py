@@ -9,6 +9,7 @@ from omq_sparql.upstream.pushdown.formulas import Path, Unfit
 
 _MAX_STATES = 12
 _MAX_TEXT = 6000
+Way = tuple[bool, Path | None]  # whether it can stay on the spot, and the paths of one edge or more
 
 
 def one_of(paths: Iterable[Path | None]) -> Path | None:
@@ -77,13 +78,11 @@ class RolePaths:
             else one_after_another(*parts)
         )
 
-    def between(
-        self, states: frozenset[Concept]
-    ) -> Mapping[tuple[Concept, Concept], tuple[bool, Path | None]]:
-        """Whether moves lead from one to another on the spot, and along which paths (after Kleene)."""
+    def between(self, states: frozenset[Concept]) -> Mapping[tuple[Concept, Concept], Way]:
+        """How moves lead from one to another (after Kleene)."""
         if len(states) > _MAX_STATES:
             raise Unfit("too many classes define each other along edges")
-        ways: dict[tuple[Concept, Concept], tuple[bool, Path | None]] = {
+        ways: dict[tuple[Concept, Concept], Way] = {
             (one, other): (one == other, None) for one, other in product(states, repeat=2)
         }
         for state in states:
@@ -92,33 +91,24 @@ class RolePaths:
                     stays, path = ways[state, target]
                     ways[state, target] = stays or not role, one_of([path, self.of(role) if role else None])
         for middle in sorted(states):
-            loop = ways[middle, middle][1]
-            around = True, loop and repeated(loop, "+")
-            ways = {
-                (one, other): _through(
-                    known, ways[one, middle], around, ways[middle, other], middle, one, other
-                )
-                for (one, other), known in ways.items()
-            }
+            ways = {(one, other): _through(ways, one, middle, other) for one, other in ways}
         return ways
 
 
-Way = tuple[bool, Path | None]
-
-
 def _through(
-    known: Way, first: Way, around: Way, last: Way, middle: Concept, one: Concept, other: Concept
+    ways: Mapping[tuple[Concept, Concept], Way], one: Concept, middle: Concept, other: Concept
 ) -> Way:
+    """The known ways from one to the other, and those that pass the middle any number of times."""
+    loop = ways[middle, middle][1]
+    new: Way = True, loop and repeated(loop, "+")
+    if one != middle:
+        new = _then(ways[one, middle], new)
+    if other != middle:
+        new = _then(new, ways[middle, other])
     if middle in (one, other):  # then the known ways are among the new ones
-        return (
-            _then(around, last)
-            if one == middle != other
-            else around
-            if one == other
-            else _then(first, around)
-        )
-    new = _then(_then(first, around), last)
-    return known[0] or new[0], one_of([known[1], new[1]])
+        return new
+    stays, path = ways[one, other]
+    return stays or new[0], one_of([path, new[1]])
 
 
 def _then(first: Way, second: Way) -> Way:

@@ -31,12 +31,8 @@ def tamed(theory: Theory, statements: Sequence[Statement], asked: Collection[int
 
 class _Taming:
     def __init__(self, theory: Theory, statements: Sequence[Statement], asked: Collection[int]) -> None:
-        self._theory, self._symbols, self._roles, self._asked = (
-            theory,
-            theory.symbols,
-            Roles(statements),
-            asked,
-        )
+        self._theory, self._symbols = theory, theory.symbols
+        self._roles, self._asked = Roles(statements), asked
         self.limits = [each for each in statements if isinstance(each, AtMost)]
         self._looping = looping_roles(statements)
         self._tests: dict[Role, list[Forall]] = defaultdict(list)
@@ -84,9 +80,12 @@ class _Taming:
         for each in self._under[limit.role]:
             if each.filler in (THING, LITERAL, limit.filler):
                 continue
-            if symbols.is_data(limit.role):  # it asks for more than it must, which only leads to a copy
+            if symbols.is_data(limit.role):
+                # It can ask for more than it must, which only leads to a copy of what these statements read.
                 others = symbols.of(ValuesIn(owl.DataNot(symbols.range(each.filler))))
-                yield Forall(others, -limit.role, NOTHING, origin)
+                has_other = symbols.helper("has a value in", limit.role, others)
+                yield Forall(others, -limit.role, has_other, origin)
+                yield clause([limit.guard, each.trigger, has_other], [], origin)
             elif limit.guard == THING:
                 yield Forall(each.trigger, limit.role, each.filler, origin)
             else:

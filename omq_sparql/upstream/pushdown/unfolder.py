@@ -38,11 +38,14 @@ from omq_sparql.upstream.pushdown.formulas import (
     all_of,
     among,
     any_of,
+    is_of_kind,
     link,
 )
 from omq_sparql.upstream.pushdown.role_paths import RolePaths
 
-_MAX_WORK = 20_000  # rules applied for one query or constraint
+_MAX_WORK = 200_000  # for one query or constraint, in classes visited
+_WORK_OF_RULE = 20
+_MAX_DEPTH = 40  # of definitions within definitions; both Python and the stores recurse on them
 VALUE = Variable("value")  # in a guard
 Binding = Mapping[Argument, End | None]
 
@@ -68,11 +71,18 @@ class Unfolder:
         self._shortest: dict[tuple[Atom, ...], tuple[Atom, ...]] = {}
         self.work = 0
 
+    def _spend(self, work: int, context: _Context) -> None:
+        self.work += work
+        if self.work > _MAX_WORK or len(context.roots) > _MAX_DEPTH:
+            raise Unfit("the rules unfold into too much")
+
     def body(self, rule: Rule, binding: Binding, context: _Context = _Context()) -> Formula:
         """The variables that the binding lacks are the formula's own. None in it stands for anything."""
-        self.work += 1
-        if self.work > _MAX_WORK:
-            raise Unfit("the rules unfold into too much")
+        self._spend(_WORK_OF_RULE, context)
+        for atom in rule.body:
+            ends = tuple(binding.get(arg) if isinstance(arg, str) else arg for arg in atom.args)
+            if (atom.predicate, ends) in context.assumed:
+                return FALSE
         atoms = self.shortest(rule.body)
         uses = Counter(arg for atom in (*atoms, *rule.absent) for arg in atom.args)
         uses.update(arg for pair in rule.unequal for arg in pair)
@@ -90,8 +100,6 @@ class Unfolder:
         }
         terms: dict[Argument, End | None] = {arg: _constant(arg) for arg in uses if not isinstance(arg, str)}
         terms |= {arg: own.get(arg) or binding.get(arg) for arg in uses if isinstance(arg, str)}
-        if any((atom.predicate, tuple(map(terms.get, atom.args))) in context.assumed for atom in atoms):
-            return FALSE
         parts = [self._atom(atom, terms, atoms, context) for atom in atoms]
         parts += (Lacks(self._atom(atom, terms, atoms, _Context())) for atom in rule.absent)
         for one, other in ((terms[left], terms[right]) for left, right in rule.unequal):
@@ -107,7 +115,7 @@ class Unfolder:
                 raise Unfit("an axiom speaks of everything")
             for atom in [each for each in kept if len(each.args) == 1] if len(kept) + len(also) > 1 else ():
                 others = [each for each in kept if each != atom]
-                if atom in also or atom in self.definitions.implied([*others, *also]):
+                if atom in also or self.definitions.implies([*others, *also], atom):
                     kept = others
             if also:
                 return tuple(kept)
@@ -183,7 +191,9 @@ class Unfolder:
             return link(source, path, target, kind)
         own = [] if source else [self.fresh()]
         start = source or own[0]
-        tests = [Test(f"!isLiteral({start})", frozenset([start]))] if isinstance(start, Variable) else []
+        tests = (
+            [Test(is_of_kind(start, Kind.THING), frozenset([start]))] if isinstance(start, Variable) else []
+        )
         return all_of([link(start, path, target, kind), *tests], own)
 
     def members(self, concept: Concept, term: End | None, context: _Context = _Context()) -> Formula:
@@ -225,11 +235,14 @@ class Unfolder:
                 role, target = definitions.move(rule) or (None, None)
                 if target is None or (role and target not in cycle):
                     rules.append(rule)
-                    below += (new := sorted(definitions.under_all(rule) - seen - definitions.cycles.keys()))
-                    seen.update(new)
+                    if not cycle:  # or one of these could lead back into it, by a move that no path has
+                        new = sorted(definitions.under_all(rule) - seen - definitions.cycles.keys())
+                        below += new
+                        seen.update(new)
                 elif target not in cycle and target not in seen:
                     seen.add(target)
                     below.append(target)
+        self._spend(len(below), context)
         # A proof that needs one of these for the same term has a shorter one inside it.
         context = replace(context, assumed=context.assumed.union((each, ends) for each in seen))
         yield from (self._applied(rule, ends, context) for rule in rules)

@@ -1,9 +1,8 @@
 """Data ranges as SPARQL expressions. They are exact on *plain* literals, on which stores agree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from math import inf
 
 from pyoxigraph import Literal, NamedNode, Variable
 
@@ -24,13 +23,14 @@ _DAY = (
 )
 _TIME = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?"
 _FLOATING = "[+-]?[0-9]+([.][0-9]+)?([eE][+-]?[0-9]{1,2})?"
+_NOT_XML = "%00|%EF%BF%B[EF]"  # encoded, since stores do not agree on a way to write these characters
 _V = "\0"  # stands for the variable
 
 
 @dataclass(frozen=True)
 class _Sort:
     datatype: NamedNode
-    form: str | None = None  # that its plain literals have
+    form: str | None = None  # that its plain literals have; None for any text
 
     @property
     def test(self) -> str:
@@ -47,8 +47,16 @@ class _Sort:
 
     @property
     def well_formed(self) -> str:
-        checks = [self.test, *([f"isNumeric({_V})"] if self.is_exact_number else [])]
-        return " && ".join([*checks, *([f'REGEX(STR({_V}), "^({self.form})$")'] if self.form else [])])
+        checks = [self.test]
+        if self.datatype == RDF.langString:  # one with a base direction has another datatype
+            checks.append(f"DATATYPE({_V}) = {RDF.langString}")
+        if self.is_exact_number:
+            checks.append(f"isNumeric({_V})")
+        if self.form:
+            checks.append(f'REGEX(STR({_V}), "^({self.form})$")')
+        else:
+            checks.append(f'!REGEX(ENCODE_FOR_URI(STR({_V})), "{_NOT_XML}")')
+        return " && ".join(checks)
 
 
 _SORTS = (
@@ -105,7 +113,7 @@ def _negated(test: str | bool) -> str | bool:
     return not test if isinstance(test, bool) else f"!({test})"
 
 
-def _joined(tests: Iterator[str | bool], decisive: bool) -> str | bool:
+def _joined(tests: Iterable[str | bool], decisive: bool) -> str | bool:
     found = list(tests)
     if decisive in found:
         return decisive
@@ -134,13 +142,13 @@ def _within(sort: _Sort, values: owl.DataRange) -> str | bool:
             return _joined((_equals(sort, each) for each in literals), True)
         case owl.Datatype(iri) if sort.is_exact_number and iri in INTEGER_BOUNDS:
             bounds = zip((">=", "<="), INTEGER_BOUNDS[iri], strict=True)
-            limits = [f"{_V} {sign} {each}" for sign, each in bounds if abs(each) < min(inf, 10**18)]
-            return _joined(iter([*limits, sort.datatype == XSD.integer or f"{_V} = FLOOR({_V})"]), False)
+            limits = [f"{_V} {sign} {each}" for sign, each in bounds if abs(each) < 10**18]
+            return _joined([*limits, sort.datatype == XSD.integer or f"{_V} = FLOOR({_V})"], False)
         case owl.Facets(base, facets) if all(facet in _SIGNS for facet, _ in facets):
             limits = [
                 f"{_V} {_SIGNS[facet]} {_number(sort, datatypes.value_of(each))}" for facet, each in facets
             ]
-            return _joined(iter([_within(sort, base), *limits]), False)
+            return _joined([_within(sort, base), *limits], False)
     raise Unfit("a data range has a facet that SPARQL cannot test exactly")
 
 

@@ -17,7 +17,9 @@ from omq_sparql.upstream.pushdown.formulas import FALSE, Formula, Unfit, leaves,
 from omq_sparql.upstream.pushdown.unfolder import VALUE, Unfolder
 
 MAX_LEAVES = 1500  # of a query; stores plan larger ones slowly, or run out of stack
-_MAX_WORK = 30_000  # rules applied for all constraints; the rest are checked on a copy
+# For all constraints. The rest are checked on a copy.
+_MAX_WORK = 600_000  # as an `Unfolder` counts it
+_MAX_TEXT = 2_000_000
 CULPRIT = Variable("culprit")
 
 
@@ -38,15 +40,17 @@ def checks_of(
     definitions: Definitions, is_wanted: Callable[[Statement], bool], joins_only: bool
 ) -> dict[Statement, list[Check]]:
     """For each constraint that the store can check. A match does not always show a clash."""
-    found, work = {}, 0
+    found, work, size = {}, 0, 0
     for constraint in (each for each in definitions.constraints if is_wanted(each.statement)):
         unfolder = Unfolder(definitions, _variables().__next__)
         with suppress(Unfit):
+            checks = _check(constraint, unfolder, joins_only)
+            size += sum(len(each.text) for each in checks)
             found[constraint.statement] = [
-                *_check(constraint, unfolder, joins_only),
+                *checks,
                 *(guard_check(each, joins_only) for each in unfolder.guards),
             ]
-        if (work := work + unfolder.work) > _MAX_WORK:
+        if (work := work + unfolder.work) > _MAX_WORK or size > _MAX_TEXT:
             break
     return found
 
