@@ -13,7 +13,7 @@ from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.independence import entangled
 from omq_sparql.logic.modules import Cones, can_merge_names, reachable, relevant
-from omq_sparql.logic.normal_form import Statement, conclusions, signature
+from omq_sparql.logic.normal_form import SafeRule, Statement, conclusions, signature
 from omq_sparql.logic.symbols import NOTHING, THING, NamedClass, NamedRole, Nominal, ValuesIn
 from omq_sparql.logic.theory import Theory
 from omq_sparql.owl import model as owl
@@ -257,7 +257,11 @@ class Footprints:
         # hold of everything, can make it an answer or tie it to something closed.
         universal = reachable(statements, lambda symbol: isinstance(self._symbols[symbol], ValuesIn))
         concluded = {symbol for each in universal for symbol in conclusions(each)} - {NOTHING, THING}
-        if THING in asked or any(symbol in asked or theory.is_closed(symbol) for symbol in concluded):
+        # Or if a rule has a variable that ranges over all names.
+        ranging = (each.rule.premises for each in statements if isinstance(each, SafeRule))
+        if any(THING in each for each in (asked, *ranging)) or any(
+            symbol in asked or theory.is_closed(symbol) for symbol in concluded
+        ):
             yield EVERYTHING
         yield from self._shapes(signature(statements))
 

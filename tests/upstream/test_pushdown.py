@@ -10,6 +10,7 @@ from pyoxigraph import NamedNode
 from omq_sparql.errors import InconsistentError, UpstreamError
 from omq_sparql.rdf.vocabulary import XSD
 from omq_sparql.sources import Sources
+from tests.support import rule
 from tests.upstream import unfolding_cases
 from tests.upstream.support import PROLOGUE, Copying, Embedded, Proxy, dataset, question
 
@@ -271,6 +272,8 @@ def test_a_triple_in_two_of_the_default_graphs_counts_once(oxigraph):
         (':a omq:complete :u . :g { :x :u "t" }', "SELECT * { :b ?p ?o }"),
         (":u omq:closed true ; a owl:ObjectProperty . :b :u :c . :c a :C .", "SELECT * { ?p rdfs:range ?c }"),
         (":K omq:closed true ; a owl:Class . :c a :K, :C .", "SELECT * { :K ?p ?o }"),
+        (rule("A(?x) -> B(?y)") + ":a a :A . :b a :C .", "SELECT * { ?y a :B }"),
+        (rule("s(?x, ?y) -> sameAs(?x, ?z)") + ":a :s :a ; a :A . :b a :C .", "SELECT * { ?y a :A }"),
         (":x a [ rdfs:subClassOf :A ] .", "SELECT * { ?x a :A }"),
     ],
 )
