@@ -119,6 +119,9 @@ class Router:
     def _as_it_is(self, needs: Needs) -> Pushdown:
         if self._mirror.config.ignored_graphs and needs.dataset.intruders:
             raise Unfit(_IGNORED)
+        triples = (each for pattern in needs.query.patterns for each in pattern.triples)
+        if self._mirror.client.endpoint.is_virtuoso and any(each.subject == each.object for each in triples):
+            raise Unfit("Virtuoso can lose the condition that both ends of a triple are one")
         self._require_upstream(needs.plain)
         return Pushdown(needs.query.text, self._mirror.whole.theory, frozenset(needs.matched))
 

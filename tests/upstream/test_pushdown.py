@@ -59,12 +59,7 @@ def compare(server, seeds):
             for text in (unfolding_cases.query(random) for _ in range(5)):
                 expected = embedded.answer(text)
                 for proxy in proxies:
-                    found = proxy.answer(text)
-                    # A query that no axiom bears on gets Virtuoso's own reading of SPARQL.
-                    if found == expected or not (
-                        proxy.client.endpoint.is_virtuoso and "OPTIONAL" in text and proxy.forwarded
-                    ):
-                        assert found == expected, (seed, text, local.data)
+                    assert proxy.answer(text) == expected, (seed, text, local.data)
                 routes[tuple(bool(each.forwarded) for each in proxies)] += 1
     return routes
 
@@ -100,6 +95,11 @@ def test_no_fact_is_copied(mock, text, rows):
 def test_repeats_beside_a_pattern_stay(server):
     server.replace(dataset(AXIOMS + FACTS))
     assert Proxy(server).rows("SELECT ?x { VALUES ?x { :bob :bob } ?x a :Person }") == ["bob", "bob"]
+
+
+def test_a_loop_before_an_optional(server):
+    server.replace(dataset(":a :p :b . :c :p :c ."))
+    assert Proxy(server).rows("SELECT * { ?x :p ?x OPTIONAL { ?x :p ?y } }") == ["c c"]
 
 
 def test_a_ground_pattern_that_does_not_hold(server):
