@@ -344,6 +344,6 @@ def test_a_skipped_statement_that_could_rule_out_a_witness_is_a_reason():
     assert (rows(result), result.status) == ("", "incomplete")
 
 
-def test_a_datatype_as_range_is_not_denied_exactly():
+def test_a_wider_datatype_is_a_range_too():
     result = reasoner(":p rdfs:range xsd:integer .").query("ASK { :p rdfs:range xsd:decimal }")
-    assert result.status == "incomplete"
+    assert (result.status, bool(result)) == ("exact", True)
