@@ -5,26 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from hashlib import blake2b
-from itertools import filterfalse
+from itertools import compress, filterfalse
 
 from pyoxigraph import NamedNode
 
 from omq_sparql.knowledge.base import KnowledgeBase
+from omq_sparql.knowledge.coincidences import Coincidences
 from omq_sparql.knowledge.subsumption import subsumptions
 from omq_sparql.knowledge.taxonomy import Taxonomy
 from omq_sparql.limits import Limits
 from omq_sparql.logic.caveats import Caveat, Reason
 from omq_sparql.logic.modules import reachable
-from omq_sparql.logic.normal_form import (
-    AtMost,
-    Exists,
-    Forall,
-    Inclusion,
-    SafeRule,
-    Within,
-    conclusions,
-    signature,
-)
+from omq_sparql.logic.normal_form import Disjoint, Inclusion, Statement, conclusions
 from omq_sparql.logic.symbols import NOTHING, Helper, NamedRole, ValuesIn
 from omq_sparql.owl import model as owl
 from omq_sparql.owl.constructs import Expressions
@@ -60,7 +52,7 @@ class Schema:
         self._sees_facts = sees_facts or bool(self._ontology.axioms or self._ontology.closures)
         self._is_bounded = is_bounded
         self._budget = _MOST_CASES + 10 * len(self.classes) if is_bounded else float("inf")
-        self._inclusions: dict[owl.Property, list[Inclusion]] = {}
+        self._definitions: dict[owl.Property, list[Statement]] = {}
 
     def check(self, cases: int) -> None:
         if cases > self._budget:
@@ -191,7 +183,7 @@ class Schema:
         self.spend(len(lefts))
         theory = self.base.theory.fork()
         used = dict.fromkeys(getattr(left, "property", None) for left in lefts)
-        theory.statements += (each for prop in used if prop for each in self._inclusions.get(prop, ()))
+        theory.statements += (each for prop in used if prop for each in self._definitions.get(prop, ()))
         subs, sups = [*map(theory.stronger, lefts)], [*map(theory.weaker, rights)]
         for number, sub in enumerate(subs):
             if isinstance(
@@ -217,7 +209,7 @@ class Schema:
         """A new property under all of these, for a restriction at the top of one of the `lefts`."""
         label = blake2b(repr((properties, data)).encode(), digest_size=16).hexdigest()
         shared, role = owl.Property(NamedNode(f"{OMQ.iri}below:{label}")), self.base.symbols.role
-        self._inclusions[shared] = [
+        self._definitions[shared] = [
             Inclusion((role(shared, data),), role(each, data), "the query")
             for each in properties
             if each.iri not in UNIVERSAL_PROPERTIES
@@ -290,47 +282,54 @@ class Schema:
         for other, symbol in others.items():
             if symbol in above or (closed and not certain[role] - certain[symbol]):
                 yield other
-        if not closed and self._may_coincide(role, above):
+        if closed:
+            return
+        if self._coincidences.are_undecided(role):
             cause = "an rdfs:subPropertyOf triple may be missing, unless it follows from property axioms"
             self.reasons.add(Caveat(f"the superproperties of {iri}", cause))
+        elif self._coincidences.are_worth_a_search(role):
+            yield from self._covering[iri]
 
     @cached_property
-    def _rules_reach_all(self) -> bool:
-        """Whether a rule concludes values, and a list may leave some class no member without a name."""
-        theory, symbols = self.base.theory, self.base.symbols
-        rules = (each for each in theory.statements if isinstance(each, SafeRule))
-        others = (each for each in theory.statements if not isinstance(each, SafeRule))
-        return any(symbols.is_data(head) for each in rules for head in conclusions(each)) and any(
-            (symbol != NOTHING and theory.is_closed(symbol) and not isinstance(symbols[symbol], ValuesIn))
-            or not symbols.arity(symbol)
-            for symbol in signature(others)
-        )
+    def _coincidences(self) -> Coincidences:
+        return Coincidences(self.base)
 
-    def _may_coincide(self, role: int, above: frozenset[int]) -> bool:
-        """Whether counting, a closure, a rule or a short list of values could put the role under another."""
-        base = self.base
-        if self._rules_reach_all:
-            return True
-        scoped = (each.role for each in base.theory.statements if isinstance(each, Within))
-        if any(map(base.theory.is_closed, above)) or not above.isdisjoint(scoped):
-            return True
-        forced = [
-            each.role
-            for each in base.theory.statements
-            if isinstance(each, Exists) and base.symbols.is_data(each.role) and each.role not in above
+    @cached_property
+    def _covering(self) -> dict[NamedNode, list[NamedNode]]:
+        """For each data property that is worth a search, those that are above it by other axioms.
+
+        One is if the two cannot differ in a value. That search is dear, and most pairs fail sooner: the other
+        must have all the certain triples of the one, and all its subjects.
+        """
+        base, coincidences = self.base, self._coincidences
+        roles = {iri: self._data_role(iri) for iri in self.properties(True) if iri not in EXTREMES}
+        certain, doubts = base.certain(roles.values())
+        pairs = [
+            (iri, other)
+            for iri, role in roles.items()
+            if coincidences.are_worth_a_search(role)
+            and not (base.theory.is_closed(role) or coincidences.are_undecided(role))
+            for other, sup in roles.items()
+            if sup not in base.witnesses.roles.above(role) and (doubts or not certain[role] - certain[sup])
         ]
-        for statement in base.theory.statements if forced else ():
-            match statement:
-                case AtMost(role=shared) if shared in above:
-                    if any(shared in base.witnesses.roles.above(each) for each in forced):
-                        return True
-                case Forall(trigger, back) if -back in above:
-                    if any(
-                        isinstance(part, owl.Values | owl.Facets)
-                        for part in owl.parts(base.symbols.range(trigger))
-                    ):
-                        return True
-        return False
+        subjects = {iri: owl.Some(owl.Property(iri), owl.LITERAL) for pair in pairs for iri in pair}
+        shared = self.compare([*{subjects[iri]: None for iri, _ in pairs}], [*subjects.values()])
+        pairs = [(iri, other) for iri, other in pairs if subjects[other] in shared[subjects[iri]]]
+        found: dict[NamedNode, list[NamedNode]] = defaultdict(list)
+        for iri, other in compress(pairs, self.are_empty([self._differing(*pair) for pair in pairs])):
+            found[iri].append(other)
+        return found
+
+    def _differing(self, iri: NamedNode, other: NamedNode) -> owl.ClassExpression:
+        """The things with a value of the one data property that is none of the other."""
+        label = blake2b(repr((iri, other)).encode(), digest_size=16).hexdigest()
+        rest = NamedNode(f"{OMQ.iri}without:{label}")
+        own, sup, shunned = map(self._data_role, (rest, iri, other))
+        self._definitions[owl.Property(rest)] = [
+            Inclusion((own,), sup, "the query"),
+            Disjoint(own, shunned, "the query"),
+        ]
+        return owl.Some(owl.Property(rest), owl.LITERAL)
 
     def _datatypes(self, iri: NamedNode) -> set[NamedNode]:
         """The named datatypes that are stated as ranges of the property or of those above it."""

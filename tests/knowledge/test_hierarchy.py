@@ -95,3 +95,29 @@ def test_a_rule_puts_a_property_under_another_only_if_all_its_subjects_have_name
         "ASK { :p rdfs:subPropertyOf :q }"
     )
     assert (result.status, bool(result)) == (status, False)
+
+
+ONLY_A = ":p rdfs:domain [ owl:oneOf ( :a ) ] . "
+ONLY_1 = ":p rdfs:range [ a rdfs:Datatype ; owl:oneOf ( 1 ) ] . "
+BOOLEAN = ":p rdfs:range xsd:boolean ; rdfs:domain [ owl:onProperty :q ; owl:hasValue true ] . "
+COPIED = ":a :p 1 . " + rule("p(?x, ?n) -> q(?x, ?n)")
+
+
+@pytest.mark.parametrize(
+    ("data", "holds"),
+    [
+        (ONLY_1 + COPIED + ":p a owl:InverseFunctionalProperty .", True),
+        (ONLY_1 + COPIED + "owl:Thing owl:hasKey ( :p ) .", False),
+        (COPIED + ":p a owl:InverseFunctionalProperty, owl:FunctionalProperty .", False),
+        (ONLY_A + ONLY_1 + ":a :q 1 .", True),
+        (ONLY_A + ONLY_1 + ":a :q 2 .", False),
+        (ONLY_A + ":p a owl:FunctionalProperty . :a :p 1 ; :q 1 .", True),
+        (ONLY_A + ":p a owl:FunctionalProperty . :a :q 1 .", False),
+        (BOOLEAN + ":p rdfs:domain [ owl:onProperty :q ; owl:hasValue false ] .", True),
+        (BOOLEAN, False),
+    ],
+)
+def test_a_data_property_whose_few_values_another_has_too(data, holds):
+    declared = ":p a owl:DatatypeProperty . :q a owl:DatatypeProperty . "
+    result = reasoner(declared + data).query("ASK { :p rdfs:subPropertyOf :q }")
+    assert (result.status, bool(result)) == ("exact", holds)
