@@ -20,6 +20,7 @@ from omq_sparql.upstream.inventory import Inventory, rows_of
 from omq_sparql.upstream.refreshing import Refresher, TooManyParts
 from omq_sparql.upstream.selection import EVERY_GRAPH, BlankEnd, Selection, Wildcard, without_overlap
 from omq_sparql.upstream.survey import watched_layout
+from omq_sparql.upstream.transport import Unavailable
 
 # Stores compile long VALUES tables slowly, or refuse them. Beyond these, the whole is fetched.
 _MAX_PARTS = 400  # of one property
@@ -154,9 +155,9 @@ class Cache:
             try:
                 with suppress(Changed):
                     ground = self._fetcher.renewed(ground, held, census.size - len(blank.quads))
-            except UpstreamError as error:
-                if error.timed_out:
-                    raise
+            except Unavailable:
+                raise
+            except UpstreamError:
                 break  # it may be grouping that the store cannot do
             census, blank = self._fetcher.snapshot(held, len(blank.quads))
             if census == ground.census.plus(blank.census) and census.size <= self._config.max_triples:

@@ -9,6 +9,7 @@ from pyoxigraph import NamedNode, Store
 
 from omq_sparql.answering.translation import EQUALITY
 from omq_sparql.engines.lazy.forced_merges import may_merge
+from omq_sparql.knowledge.coincidences import may_be_few
 from omq_sparql.knowledge.hierarchy import ABOUT_PROPERTIES
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.logic.independence import entangled
@@ -57,6 +58,14 @@ def matched_in(pattern: BasicPattern) -> Iterator[Shape]:
 
 def _iri(term: PatternTerm) -> NamedNode | None:
     return term if isinstance(term, NamedNode) else None
+
+
+def _ranges_over_all(statement: SafeRule, universal: Collection[int]) -> bool:
+    """Whether only predicates that can hold of everything bind one of its individuals."""
+    binding = (
+        each for each in statement.rule.body if each.predicate != THING and each.predicate not in universal
+    )
+    return not {argument for each in binding for argument in each.args}.issuperset(statement.individuals)
 
 
 class Footprints:
@@ -173,14 +182,26 @@ class Footprints:
             return {*self._module(theory, self._goals(demand) | spelled, narrow), *self._shapes(spelled)}
         for each in demand.expressions:
             theory.stronger(each)
-        # Facts bear on what the schema entails only through closures and enumerations.
+        # Facts bear on what the schema entails only through closures, enumerations and shared values.
         symbols = signature(theory.statements) | spelled
-        if has_facts := self.has_lists or any(isinstance(self._symbols[each], Nominal) for each in symbols):
+        has_nominals = any(isinstance(self._symbols[each], Nominal) for each in symbols)
+        if has_facts := self.has_lists or has_nominals or self._may_name_by_value(symbols):
             names = (*self._ontology.classes, *self._ontology.properties, *self._ontology.closures)
             spelled |= symbols - {THING}
             spelled.update(self._symbols_of(names))
         narrow = self._has_model and self._ontology.unique_names and not has_facts
         return {*self._module(theory, self._goals(demand) | spelled, narrow), *self._shapes(spelled)}
+
+    def _may_name_by_value(self, symbols: Iterable[int]) -> bool:
+        """Whether an inverse-functional data property can leave a class no member without a name."""
+        meanings = (self._symbols[each] for each in symbols)
+        ranges = tuple(each.range for each in meanings if isinstance(each, ValuesIn))
+        return any(map(may_be_few, owl.parts(ranges))) and any(
+            isinstance(each, owl.Characteristic)
+            and each.trait is owl.Trait.INVERSE_FUNCTIONAL
+            and each.property.iri in self._ontology.data_properties
+            for each in self._ontology.axioms
+        )
 
     @cached_property
     def undeclared(self) -> set[Shape]:
@@ -258,9 +279,11 @@ class Footprints:
         universal = reachable(statements, lambda symbol: isinstance(self._symbols[symbol], ValuesIn))
         concluded = {symbol for each in universal for symbol in conclusions(each)} - {NOTHING, THING}
         # Or if a rule has a variable that ranges over all names.
-        ranging = (each.rule.premises for each in statements if isinstance(each, SafeRule))
-        if any(THING in each for each in (asked, *ranging)) or any(
-            symbol in asked or theory.is_closed(symbol) for symbol in concluded
+        rules = (each for each in statements if isinstance(each, SafeRule))
+        if (
+            THING in asked
+            or any(symbol in asked or theory.is_closed(symbol) for symbol in concluded)
+            or any(_ranges_over_all(each, concluded) for each in rules)
         ):
             yield EVERYTHING
         yield from self._shapes(signature(statements))

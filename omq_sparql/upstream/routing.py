@@ -17,10 +17,11 @@ from omq_sparql.knowledge.equality import stated_merging
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.rdf.vocabulary import XSD
 from omq_sparql.sparql.outliner import read_outline
+from omq_sparql.sparql.syntax import Query
 from omq_sparql.sparql.terms import Source
 from omq_sparql.upstream import axiom_triples
 from omq_sparql.upstream.datasets import can_forward, within
-from omq_sparql.upstream.derived_queries import ANY_DEPTH
+from omq_sparql.upstream.derived_queries import ANY_DEPTH, graph_bodies
 from omq_sparql.upstream.mirror import Mirror
 from omq_sparql.upstream.needs import Needs
 from omq_sparql.upstream.pushdown.formula_text import values_text
@@ -56,13 +57,13 @@ class Router:
     def draft(self, question: Question) -> Pushdown:
         """What would be sent, by the axioms alone."""
         needs = self._mirror.needs(question)
-        return self._rewritten(question, needs) or self._as_it_is(needs)
+        return self._rewritten(question, needs) or self._as_it_is(question, needs)
 
     def route(self, question: Question) -> Route:
         mirror, answerer = self._mirror, self._answerer
         needs = mirror.needs(question)
         rewritten, dataset = self._rewritten(question, needs), needs.dataset
-        pushdown, standing = rewritten or self._as_it_is(needs), mirror.standing(dataset)
+        pushdown, standing = rewritten or self._as_it_is(question, needs), mirror.standing(dataset)
         parts = {
             gap: replace(question, text=gap.query, default_graphs=dataset.graphs or (), named_graphs=())
             for gap in pushdown.gaps
@@ -108,6 +109,8 @@ class Router:
             raise Unfit("owl:sameAs merges names")
         if mirror.config.ignored_graphs and (query.graphs or needs.dataset.given):
             raise Unfit(_IGNORED)
+        if query.graphs:  # their bodies are sent as they are
+            self._refuse_repeats(question, query)
         is_affected, found = self._is_affected(needs), self._pushdown(question, needs)
         if isinstance(found, Unfit) and is_affected:
             raise found.with_traceback(None)
@@ -116,14 +119,20 @@ class Router:
         self._require_upstream(self._reads(needs, found))
         return found
 
-    def _as_it_is(self, needs: Needs) -> Pushdown:
+    def _as_it_is(self, question: Question, needs: Needs) -> Pushdown:
         if self._mirror.config.ignored_graphs and needs.dataset.intruders:
             raise Unfit(_IGNORED)
-        triples = (each for pattern in needs.query.patterns for each in pattern.triples)
-        if self._mirror.client.endpoint.is_virtuoso and any(each.subject == each.object for each in triples):
-            raise Unfit("Virtuoso can lose the condition that both ends of a triple are one")
+        self._refuse_repeats(question, needs.query)
         self._require_upstream(needs.plain)
         return Pushdown(needs.query.text, self._mirror.whole.theory, frozenset(needs.matched))
+
+    def _refuse_repeats(self, question: Question, query: Query) -> None:
+        if not self._mirror.client.endpoint.is_virtuoso:
+            return
+        bodies = (body for _, body, _ in graph_bodies(query, question.base, dict(question.prefixes)))
+        triples = (each for part in (query, *bodies) for pattern in part.patterns for each in pattern.triples)
+        if any(len({each.subject, each.predicate, each.object}) < 3 for each in triples):
+            raise Unfit("Virtuoso can lose the condition that two terms of a triple are one")
 
     def _pushdown(self, question: Question, needs: Needs) -> Pushdown | Unfit:
         mirror, answerer, query = self._mirror, self._answerer, needs.query

@@ -97,9 +97,19 @@ def test_repeats_beside_a_pattern_stay(server):
     assert Proxy(server).rows("SELECT ?x { VALUES ?x { :bob :bob } ?x a :Person }") == ["bob", "bob"]
 
 
-def test_a_loop_before_an_optional(server):
-    server.replace(dataset(":a :p :b . :c :p :c ."))
-    assert Proxy(server).rows("SELECT * { ?x :p ?x OPTIONAL { ?x :p ?y } }") == ["c c"]
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("{ ?x :p ?x OPTIONAL { ?x :p ?y } }", ["c c"]),
+        ("{ ?x ?x ?z OPTIONAL { ?x :p ?y } }", ["p a a"]),
+        ("{ ?z ?x ?x OPTIONAL { ?z :p ?y } }", []),
+        ("{ ?x ?x ?z }", ["p a"]),
+        ("{ GRAPH :g { ?x :p ?x OPTIONAL { ?x :p ?y } } }", ["c c"]),
+    ],
+)
+def test_a_variable_twice_in_a_triple(server, text, rows):
+    server.replace(dataset(":a :p :b . :c :p :c . :p :p :a . :g { :a :p :b . :c :p :c }"))
+    assert Proxy(server).rows(f"SELECT * {text}") == rows
 
 
 def test_a_ground_pattern_that_does_not_hold(server):
@@ -274,12 +284,27 @@ def test_a_triple_in_two_of_the_default_graphs_counts_once(oxigraph):
         (":K omq:closed true ; a owl:Class . :c a :K, :C .", "SELECT * { :K ?p ?o }"),
         (rule("A(?x) -> B(?y)") + ":a a :A . :b a :C .", "SELECT * { ?y a :B }"),
         (rule("s(?x, ?y) -> sameAs(?x, ?z)") + ":a :s :a ; a :A . :b a :C .", "SELECT * { ?y a :A }"),
+        (
+            ":p a owl:InverseFunctionalProperty, owl:DatatypeProperty ; rdfs:range [ owl:oneOf ( 1 ) ] ."
+            " :q a owl:DatatypeProperty . :a :p 1 ; :q 1 .",
+            "ASK { :p rdfs:subPropertyOf :q }",
+        ),
         (":x a [ rdfs:subClassOf :A ] .", "SELECT * { ?x a :A }"),
     ],
 )
 def test_a_new_proxy_knows_what_only_the_facts_mention(mock, data, text):
     server = mock(data)
     assert Proxy(server).answer(text) == Embedded(server.store).answer(text)
+
+
+@pytest.mark.parametrize("kind", [Proxy, Copying])
+@pytest.mark.parametrize(
+    ("axiom", "atom"),
+    [("owl:Thing rdfs:subClassOf :T .", "T(?y)"), (":r a owl:ReflexiveProperty .", "r(?y, ?y)")],
+)
+def test_a_rule_variable_that_is_bound_by_what_holds_of_everything(mock, kind, axiom, atom):
+    server = mock(axiom + rule(f"A(?x) ^ {atom} -> B(?y)") + ":a a :A . :b a :C .")
+    assert kind(server).rows("SELECT * { ?y a :B }") == ["a", "b"]
 
 
 @pytest.mark.parametrize("kind", [Proxy, Copying])

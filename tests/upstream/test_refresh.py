@@ -100,6 +100,22 @@ def test_the_copy_starts_again_where_parts_cannot_be_compared(mock, fault):
     assert len(proxy.rows(PEOPLE)) == 43
 
 
+def test_a_busy_store_is_not_copied_anew(mock):
+    def before(call):
+        if "GROUP BY" in call.query:
+            server.script.append((429, {"Retry-After": "3600"}, b"slow down"))
+
+    server = mock(
+        "".join(f":C{n} rdfs:subClassOf :Person . :x{n} a :C{n} ." for n in range(44)), before=before
+    )
+    proxy = Copying(server, freshness=0)
+    proxy.mirror.prepare_all()
+    server.store.update(PROLOGUE + "DELETE WHERE { :x9 a ?c }")
+    with pytest.raises(UpstreamError, match="429"):
+        proxy.rows(PEOPLE)
+    assert "GROUP BY" in server.calls[-1].query
+
+
 def test_a_triple_that_is_also_local_stays(mock):
     server = mock(school(2))
     proxy = Copying(server, Sources(data=PROLOGUE + ":s0 a :Student ."), freshness=0)
