@@ -32,6 +32,7 @@ from omq_sparql.upstream.selection import Selection
 from omq_sparql.upstream.vouching import Standing
 
 _ESCAPE = re.compile(r"\\[uU]")
+_EQUATION = re.compile(r"[?$]\w+\s*=\s*[?$]|sameTerm", re.IGNORECASE)  # of two variables
 _KEPT_PUSHDOWNS = 256
 _MAX_ROWS = 10_000  # of a table in a query
 _IN_PART = "an axiom that could matter is used only in part"
@@ -131,8 +132,9 @@ class Router:
             return
         bodies = (body for _, body, _ in graph_bodies(query, question.base, dict(question.prefixes)))
         triples = (each for part in (query, *bodies) for pattern in part.patterns for each in pattern.triples)
-        if any(len({each.subject, each.predicate, each.object}) < 3 for each in triples):
-            raise Unfit("Virtuoso can lose the condition that two terms of a triple are one")
+        is_equated = "OPTIONAL" in query.text.upper() and _EQUATION.search(query.text)
+        if is_equated or any(len({each.subject, each.predicate, each.object}) < 3 for each in triples):
+            raise Unfit("Virtuoso can lose the condition that two terms are one")
 
     def _pushdown(self, question: Question, needs: Needs) -> Pushdown | Unfit:
         mirror, answerer, query = self._mirror, self._answerer, needs.query

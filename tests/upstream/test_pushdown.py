@@ -70,7 +70,7 @@ def test_random_queries_with_and_without_push_down(server):
 
 @pytest.mark.slow
 def test_many_random_queries_with_and_without_push_down(server):
-    assert compare(server, range(3, 60))[True, False] >= 100
+    assert compare(server, range(3, 60))[True, False] >= 50  # Virtuoso is sent the fewest
 
 
 @pytest.mark.parametrize(
@@ -103,6 +103,7 @@ def test_repeats_beside_a_pattern_stay(server):
         ("{ ?x :p ?x OPTIONAL { ?x :p ?y } }", ["c c"]),
         ("{ ?x ?x ?z OPTIONAL { ?x :p ?y } }", ["p a a"]),
         ("{ ?z ?x ?x OPTIONAL { ?z :p ?y } }", []),
+        ("{ ?x :p ?z FILTER(?x = ?z) OPTIONAL { ?x :p ?y } }", ["c c c"]),
         ("{ ?x ?x ?z }", ["p a"]),
         ("{ GRAPH :g { ?x :p ?x OPTIONAL { ?x :p ?y } } }", ["c c"]),
     ],
