@@ -120,6 +120,10 @@ class FormulaWriter:
                 return f"!({self._condition(part, bound)})"
             case Rows((variable,), rows) if len(rows) <= _MANY_CLASSES:
                 return " || ".join(f"sameTerm({variable}, {each})" for (each,) in rows) or "1 = 0"
+            case AnyOf((Member() as listed, *others)) if others:
+                # Most members are asserted ones, and a store may try the operands of || in any order.
+                rest = self._condition(AnyOf(tuple(others)), bound)
+                return f"IF({self._condition(listed, bound)}, true, {rest})"
             case AnyOf(parts):
                 return " || ".join(f"({self._condition(each, bound)})" for each in parts) or "1 = 0"
             case All(parts, own) if not own:
