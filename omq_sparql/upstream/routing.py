@@ -16,6 +16,7 @@ from omq_sparql.knowledge.base import KnowledgeBase
 from omq_sparql.knowledge.equality import stated_merging
 from omq_sparql.knowledge.terminology import Terminology
 from omq_sparql.rdf.vocabulary import XSD
+from omq_sparql.sparql.outline import Filter, Optional, Outline
 from omq_sparql.sparql.outliner import read_outline
 from omq_sparql.sparql.syntax import Query
 from omq_sparql.sparql.terms import Source
@@ -32,7 +33,6 @@ from omq_sparql.upstream.selection import Selection
 from omq_sparql.upstream.vouching import Standing
 
 _ESCAPE = re.compile(r"\\[uU]")
-_EQUATION = re.compile(r"[?$]\w+\s*=\s*[?$]|sameTerm", re.IGNORECASE)  # of two variables
 _KEPT_PUSHDOWNS = 256
 _MAX_ROWS = 10_000  # of a table in a query
 _IN_PART = "an axiom that could matter is used only in part"
@@ -132,8 +132,11 @@ class Router:
             return
         bodies = (body for _, body, _ in graph_bodies(query, question.base, dict(question.prefixes)))
         triples = (each for part in (query, *bodies) for pattern in part.patterns for each in pattern.triples)
-        is_equated = "OPTIONAL" in query.text.upper() and _EQUATION.search(query.text)
-        if is_equated or any(len({each.subject, each.predicate, each.object}) < 3 for each in triples):
+        outline = _outline(question, query)
+        may_equate = any(isinstance(each, Optional) for each in outline.parts) and any(
+            isinstance(each, Filter) and len(outline.variables_in(each.span)) > 1 for each in outline.parts
+        )
+        if may_equate or any(len({each.subject, each.predicate, each.object}) < 3 for each in triples):
             raise Unfit("Virtuoso can lose the condition that two terms are one")
 
     def _pushdown(self, question: Question, needs: Needs) -> Pushdown | Unfit:
@@ -150,7 +153,7 @@ class Router:
         # The facts can change how a class that the query spells out is read.
         if (key := (question, quirks, frozenset(needs.demand.expressions))) not in self._pushdowns:
             readings = read_patterns(query, answerer.store, answerer.settings.limits.ontology_depth)
-            outline = read_outline(Source(query.text, question.base, dict(question.prefixes), ANY_DEPTH))
+            outline = _outline(question, query)
             try:
                 self._pushdowns[key] = pushed_down(
                     answerer.terminology, query, outline, readings, needs.mode == "w3c", quirks
@@ -204,6 +207,10 @@ class Router:
         if base.facts.merging or self._answerer.view(needs.dataset.graphs).withheld:
             raise Unfit("names are merged, or facts are set aside")
         return base
+
+
+def _outline(question: Question, query: Query) -> Outline:
+    return read_outline(Source(query.text, question.base, dict(question.prefixes), ANY_DEPTH))
 
 
 def _table(answerer: Answerer, gap: Gap, question: Question) -> str:

@@ -12,6 +12,7 @@ from omq_sparql.rdf.vocabulary import XSD
 from omq_sparql.sources import Sources
 from tests.support import rule
 from tests.upstream import unfolding_cases
+from tests.upstream.servers import Virtuoso
 from tests.upstream.support import PROLOGUE, Copying, Embedded, Proxy, dataset, question
 
 AXIOMS = """
@@ -70,7 +71,7 @@ def test_random_queries_with_and_without_push_down(server):
 
 @pytest.mark.slow
 def test_many_random_queries_with_and_without_push_down(server):
-    assert compare(server, range(3, 60))[True, False] >= 50  # Virtuoso is sent the fewest
+    assert compare(server, range(3, 60))[True, False] >= (50 if isinstance(server, Virtuoso) else 100)
 
 
 @pytest.mark.parametrize(
@@ -104,6 +105,7 @@ def test_repeats_beside_a_pattern_stay(server):
         ("{ ?x ?x ?z OPTIONAL { ?x :p ?y } }", ["p a a"]),
         ("{ ?z ?x ?x OPTIONAL { ?z :p ?y } }", []),
         ("{ ?x :p ?z FILTER(?x = ?z) OPTIONAL { ?x :p ?y } }", ["c c c"]),
+        ("{ ?x :p ?z FILTER((?x) IN (?z)) OPTIONAL { ?x :p ?y } }", ["c c c"]),
         ("{ ?x ?x ?z }", ["p a"]),
         ("{ GRAPH :g { ?x :p ?x OPTIONAL { ?x :p ?y } } }", ["c c"]),
     ],
